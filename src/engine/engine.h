@@ -1,0 +1,231 @@
+/*
+ * engine.h
+ *	  The connectivity engine's public interface.
+ *
+ * An engine holds a multiset of rows, each a key, a disk and perhaps a group,
+ * and knows the connected components of their disk graph at all times.
+ * docs/design.md says how.
+ *
+ * The engine's state lives in memory that the host hands out and holds no
+ * pointers, so processes that map it at different addresses can share it.  Each
+ * reaches it through a DcEngine of its own.  The host does the locking: functions
+ * marked "reads" write nothing to the shared state and may run side by side; the
+ * others need it to themselves.
+ *
+ * If a function that writes fails, or is abandoned halfway, the engine is broken:
+ * it answers DC_BROKEN from then on and can only be destroyed.  A callback may
+ * abandon any call by longjmp, provided that the host then frees the scratch memory
+ * itself and does not use that DcEngine again.
+ */
+#ifndef DISKCONN_ENGINE_H
+#define DISKCONN_ENGINE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Changes whenever the shared state's layout does. */
+#define DC_LAYOUT_VERSION 1
+
+/* The largest magnitude of a coordinate or a radius. */
+#define DC_MAX_MAGNITUDE 1e15
+
+typedef enum DcStatus
+{
+	DC_OK,
+	DC_NOT_FOUND,	/* no row has that key; or a removed row was not there */
+	DC_BAD_DISK,	/* see dc_disk_fault() */
+	DC_NO_MEMORY,	/* the host refused an allocation */
+	DC_TOO_LARGE,	/* past the 64 GB or 2^31 rows that an engine can address */
+	DC_INTERRUPTED, /* the host asked to stop */
+	DC_BROKEN,		/* an earlier write failed */
+	DC_MISMATCH		/* dc_audit() found a fault */
+} DcStatus;
+
+typedef struct DcBytes
+{
+	const void *data;
+	size_t length;
+} DcBytes;
+
+/* Byte keys are ordered as by memcmp, a prefix first. */
+typedef union DcKey
+{
+	int64_t integer;
+	DcBytes bytes;
+} DcKey;
+
+/* On the globe x and y are longitude and latitude in degrees, the radius metres. */
+typedef struct DcDisk
+{
+	double x;
+	double y;
+	double radius;
+} DcDisk;
+
+/* Equal groups must have equal hashes. */
+typedef struct DcGroup
+{
+	DcBytes value;
+	uint32_t hash;
+} DcGroup;
+
+typedef struct DcRow
+{
+	DcKey key;
+	DcDisk disk;
+	DcGroup group; /* ignored unless the engine is grouped */
+} DcRow;
+
+typedef struct DcChange
+{
+	DcRow row;
+	bool add; /* otherwise remove */
+} DcChange;
+
+typedef struct DcMetric
+{
+	bool geodesic;
+	double semi_major; /* the spheroid's axes in metres, if geodesic */
+	double semi_minor;
+} DcMetric;
+
+typedef struct DcOptions
+{
+	DcMetric metric;
+	bool byte_keys;
+	bool grouped;
+} DcOptions;
+
+/* Names an allocation in every process that shares it.  Zero is none. */
+typedef uint64_t DcHandle;
+
+typedef struct DcHost
+{
+	void *arg; /* passed to each function below */
+
+	/*
+	 * The engine's state, asked for in blocks of up to a megabyte and a few
+	 * larger ones, aligned to 8 bytes or better.  allocate returns 0 to refuse.
+	 */
+	DcHandle (*allocate)(void *arg, size_t size);
+	void (*release)(void *arg, DcHandle handle);
+	void *(*address)(void *arg, DcHandle handle);
+
+	/* Memory private to one DcEngine, of any size.  NULL refuses. */
+	void *(*scratch_allocate)(void *arg, size_t size);
+	void (*scratch_release)(void *arg, void *memory);
+
+	/* Polled during long work; true ends it with DC_INTERRUPTED.  Optional. */
+	bool (*interrupted)(void *arg);
+
+	/*
+	 * Whether two groups with equal hashes and different bytes are the same.  The
+	 * engine's copies are aligned to 8 bytes.  Optional: by default they are not.
+	 */
+	bool (*same_group)(void *arg, DcBytes a, DcBytes b);
+
+	/* Told how many of a build's steps are done.  Optional. */
+	void (*progress)(void *arg, uint64_t done, uint64_t total);
+} DcHost;
+
+/* Byte keys in results point into the engine and last until it is next written. */
+typedef struct DcComponent
+{
+	DcKey id; /* its smallest key */
+	uint64_t size;
+} DcComponent;
+
+typedef struct DcStats
+{
+	uint64_t rows;
+	uint64_t components;
+	uint64_t memory_bytes;
+	uint64_t vertices; /* of the proxy graph */
+	uint64_t edges;
+} DcStats;
+
+typedef enum DcDiskFault
+{
+	DC_DISK_OK,
+	DC_DISK_BAD_X, /* not finite, or too large */
+	DC_DISK_BAD_Y,
+	DC_DISK_BAD_LATITUDE, /* beyond a pole */
+	DC_DISK_BAD_RADIUS	  /* not finite, too large, or negative */
+} DcDiskFault;
+
+typedef struct DcMismatch
+{
+	const char *what; /* a static phrase */
+	bool has_key;
+	DcKey key; /* the row concerned */
+} DcMismatch;
+
+typedef struct DcEngine DcEngine;
+
+typedef void (*DcKeyVisitor)(void *arg, DcKey key);
+typedef void (*DcComponentVisitor)(void *arg, DcComponent component);
+typedef void (*DcLabelVisitor)(void *arg, DcKey key, DcComponent component);
+
+extern DcDiskFault dc_disk_fault(const DcMetric *metric, DcDisk disk);
+
+/*
+ * Life cycle.  The host is copied.  An engine is built by dc_create(), any number
+ * of dc_load() calls and dc_build(); only then can it be opened, changed or asked.
+ * On failure, functions that return an engine leave nothing allocated.
+ */
+extern DcStatus dc_create(const DcHost *host, const DcOptions *options,
+						  DcEngine **engine);
+extern DcStatus dc_load(DcEngine *engine, const DcRow *rows, size_t count);
+extern DcStatus dc_build(DcEngine *engine);
+
+/* The handle by which other processes open the engine.  It never changes. */
+extern DcHandle dc_handle(const DcEngine *engine);
+
+/* Reads.  The result stays good across other processes' writes, broken or not. */
+extern DcStatus dc_open(const DcHost *host, DcHandle handle, DcEngine **engine);
+
+/* Reads.  Makes an independent engine in host's memory, at the cost of a memcpy. */
+extern DcStatus dc_copy(DcEngine *source, const DcHost *host, DcEngine **copy);
+
+/* Frees the DcEngine alone, without touching the shared state. */
+extern void dc_close(DcEngine *engine);
+
+/* Frees the shared state, broken or not, and the DcEngine. */
+extern void dc_destroy(DcEngine *engine);
+
+/*
+ * Adds and removes rows.  Order does not matter: a batch may remove a row before it
+ * adds it.  A removal names the whole row, and fails the batch with DC_NOT_FOUND
+ * if no such row is left.  Now and then the engine rebuilds itself to give memory
+ * back, and for a moment needs room for both forms.
+ */
+extern DcStatus dc_apply(DcEngine *engine, const DcChange *changes, size_t count);
+
+/*
+ * Reads.  Finds a key that several rows have, or returns DC_NOT_FOUND.  While there
+ * is one, the answers below describe one arbitrary row for each key.
+ */
+extern DcStatus dc_find_duplicate(DcEngine *engine, DcKey *key);
+
+/* Reads.  Visitors are called in no particular order and must not call the engine. */
+extern DcStatus dc_get_stats(DcEngine *engine, DcStats *stats);
+extern DcStatus dc_are_connected(DcEngine *engine, DcKey a, DcKey b, bool *connected);
+extern DcStatus dc_find_component(DcEngine *engine, DcKey key, DcComponent *component);
+extern DcStatus dc_visit_members(DcEngine *engine, DcKey key, DcKeyVisitor visit,
+								 void *arg);
+extern DcStatus dc_visit_components(DcEngine *engine, DcComponentVisitor visit,
+									void *arg);
+
+/* Reads.  Every row with its component, far faster than asking for each. */
+extern DcStatus dc_visit_labels(DcEngine *engine, DcLabelVisitor visit, void *arg);
+
+/*
+ * Reads.  Checks the engine's invariants, that it holds exactly these rows, and
+ * each row's component against a computation that shares only the touch test with
+ * the engine.  The rows' keys must be distinct.
+ */
+extern DcStatus dc_audit(DcEngine *engine, const DcRow *rows, size_t count,
+						 DcMismatch *mismatch);
+
+#endif
