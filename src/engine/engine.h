@@ -33,13 +33,13 @@
 typedef enum DcStatus
 {
 	DC_OK,
-	DC_NOT_FOUND,	/* no row has that key; or a removed row was not there */
-	DC_BAD_DISK,	/* see dc_disk_fault() */
-	DC_NO_MEMORY,	/* the host refused an allocation */
-	DC_TOO_LARGE,	/* past the 64 GB or 2^31 rows that an engine can address */
+	DC_NOT_FOUND,   /* no row has that key; or a removed row was not there */
+	DC_BAD_DISK,    /* see dc_disk_fault() */
+	DC_NO_MEMORY,   /* the host refused an allocation */
+	DC_TOO_LARGE,   /* past the 64 GB or 2^31 rows that an engine can address */
 	DC_INTERRUPTED, /* the host asked to stop */
-	DC_BROKEN,		/* an earlier write failed */
-	DC_MISMATCH		/* dc_audit() found a fault */
+	DC_BROKEN,      /* an earlier write failed */
+	DC_MISMATCH     /* dc_audit() found a fault */
 } DcStatus;
 
 typedef struct DcBytes
@@ -151,7 +151,7 @@ typedef enum DcDiskFault
 	DC_DISK_BAD_X, /* not finite, or too large */
 	DC_DISK_BAD_Y,
 	DC_DISK_BAD_LATITUDE, /* beyond a pole */
-	DC_DISK_BAD_RADIUS	  /* not finite, too large, or negative */
+	DC_DISK_BAD_RADIUS    /* not finite, too large, or negative */
 } DcDiskFault;
 
 typedef struct DcMismatch

@@ -1,0 +1,311 @@
+/*
+ * arena.c
+ *	  The allocator of an engine's shared records.
+ *
+ * The arena takes chunks from the host and cuts them into blocks, named by 32 bits:
+ * a chunk number and an offset.  Chunks grow with the engine up to a megabyte, so a
+ * small table costs a few kilobytes and a large one never copies itself to grow.
+ *
+ * Freed blocks wait in a list for their size and are never joined; the engine
+ * rebuilds itself when too many wait.  Only a block so large that it has a chunk to
+ * itself goes back to the host at once.
+ */
+#include "arena.h"
+
+#include <string.h>
+
+#define CACHE_LINE 64
+#define MIN_CHUNK 4096
+#define MAX_CHUNK (ARENA_UNIT << ARENA_OFFSET_BITS)
+#define MAX_CHUNKS (1U << (32 - ARENA_OFFSET_BITS))
+
+/* Each size has its own class up to here, and then four share each doubling. */
+#define EXACT_BITS 13
+#define LARGE_BITS 18
+#define LARGE_BLOCK ((size_t) 1 << LARGE_BITS)
+
+_Static_assert(ARENA_CLASSES ==
+				   1 + (1 << EXACT_BITS) / ARENA_UNIT + 4 * (LARGE_BITS - EXACT_BITS),
+			   "one free list for each class");
+
+typedef struct Chunk
+{
+	DcHandle handle; /* zero if the number is free */
+	uint64_t size;   /* CACHE_LINE of it goes to alignment */
+} Chunk;
+
+/* Rounds *size up to its class, and returns the class. */
+static size_t
+size_class(size_t *size)
+{
+	if (*size <= (size_t) 1 << EXACT_BITS)
+	{
+		size_t units = (*size + ARENA_UNIT - 1) / ARENA_UNIT;
+
+		*size = units * ARENA_UNIT;
+		return units;
+	}
+
+	int bits = bit_length(*size - 1) - 1;
+	size_t quarters = ((*size - 1) >> (bits - 2)) + 1;
+
+	*size = quarters << (bits - 2);
+	return (1U << EXACT_BITS) / ARENA_UNIT + 4 * (size_t) (bits - EXACT_BITS) +
+		   (quarters - 4);
+}
+
+static Chunk *
+directory(const DcHost *host, const Arena *arena)
+{
+	return arena->directory ? host->address(host->arg, arena->directory) : NULL;
+}
+
+static char *
+chunk_base(const DcEngine *e, DcHandle handle)
+{
+	char *start = e->host.address(e->host.arg, handle);
+
+	return start + (-(uintptr_t) start & (CACHE_LINE - 1));
+}
+
+/* Makes room for count bases.  They outlive failures, so are not chained scratch. */
+static bool
+reserve_bases(DcEngine *e, uint32_t count)
+{
+	if (count <= e->base_capacity)
+		return true;
+
+	char **base = e->host.scratch_allocate(e->host.arg, count * sizeof(char *));
+
+	if (base == NULL)
+		return false;
+	memset(base, 0, count * sizeof(char *));
+	if (e->base != NULL)
+	{
+		memcpy(base, e->base, e->base_capacity * sizeof(char *));
+		e->host.scratch_release(e->host.arg, e->base);
+	}
+	e->base = base;
+	e->base_capacity = count;
+	return true;
+}
+
+bool
+arena_attach(DcEngine *e)
+{
+	const Arena *arena = &e->shared->arena;
+
+	if (e->generation == arena->generation)
+		return true;
+	if (!reserve_bases(e, arena->chunk_capacity))
+		return false;
+
+	const Chunk *chunks = directory(&e->host, arena);
+
+	for (uint32_t i = 0; i < arena->chunk_count; i++)
+		e->base[i] = chunks[i].handle ? chunk_base(e, chunks[i].handle) : NULL;
+	e->generation = arena->generation;
+	return true;
+}
+
+static DcHandle
+host_allocate(DcEngine *e, size_t size)
+{
+	DcHandle handle = e->host.allocate(e->host.arg, size);
+
+	if (handle == 0)
+		engine_fail(e, DC_NO_MEMORY);
+	e->shared->arena.held += size;
+	return handle;
+}
+
+static void
+grow_directory(DcEngine *e, uint32_t capacity)
+{
+	Arena *arena = &e->shared->arena;
+	DcHandle old = arena->directory;
+
+	if (capacity > MAX_CHUNKS)
+		engine_fail(e, DC_TOO_LARGE);
+	if (!reserve_bases(e, capacity))
+		engine_fail(e, DC_NO_MEMORY);
+
+	DcHandle handle = host_allocate(e, capacity * sizeof(Chunk));
+	Chunk *chunks = e->host.address(e->host.arg, handle);
+
+	memset(chunks, 0, capacity * sizeof(Chunk));
+	if (old != 0)
+		memcpy(chunks, e->host.address(e->host.arg, old),
+			   arena->chunk_count * sizeof(Chunk));
+	arena->held -= arena->chunk_capacity * sizeof(Chunk);
+	arena->directory = handle;
+	arena->chunk_capacity = capacity;
+	if (old != 0)
+		e->host.release(e->host.arg, old);
+}
+
+static void
+fill_chunk(DcEngine *e, uint32_t number, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+	Chunk *chunk = &directory(&e->host, arena)[number];
+
+	chunk->size = size;
+	chunk->handle = host_allocate(e, size);
+	if (number >= arena->chunk_count)
+		arena->chunk_count = number + 1;
+	e->base[number] = chunk_base(e, chunk->handle);
+	e->generation = ++arena->generation;
+}
+
+/* Chunk 0 is never filled, so that no block is named 0. */
+static Ref
+add_chunk(DcEngine *e, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+	uint32_t number = 1;
+
+	while (number < arena->chunk_count && e->base[number] != NULL)
+		number++;
+	if (number >= arena->chunk_capacity)
+		grow_directory(e, arena->chunk_capacity ? 2 * arena->chunk_capacity : 16);
+	fill_chunk(e, number, size);
+	return number << ARENA_OFFSET_BITS;
+}
+
+static void
+push_free(DcEngine *e, Ref ref, size_t class)
+{
+	Ref *head = &e->shared->arena.free[class];
+
+	*(Ref *) arena_at(e, ref) = *head;
+	*head = ref;
+}
+
+/* Cuts a new block.  One that fills whole cache lines starts on one. */
+static Ref
+cut_block(DcEngine *e, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+	uint32_t padding = size % CACHE_LINE == 0 ? arena->room % CACHE_LINE : 0;
+
+	if (arena->room < size + padding)
+	{
+		size_t chunk = MIN_CHUNK;
+
+		while (chunk < MAX_CHUNK && (chunk < arena->held / 8 || chunk < 4 * size))
+			chunk *= 2;
+		arena->next = add_chunk(e, chunk);
+		arena->room = (uint32_t) (chunk - CACHE_LINE);
+		padding = 0;
+	}
+	if (padding > 0)
+		push_free(e, arena->next, padding / ARENA_UNIT);
+
+	Ref ref = arena->next + padding / ARENA_UNIT;
+
+	arena->next = ref + (Ref) (size / ARENA_UNIT);
+	arena->room -= padding + (uint32_t) size;
+	return ref;
+}
+
+Ref
+arena_alloc(DcEngine *e, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+
+	if (size > LARGE_BLOCK)
+	{
+		arena->used += size;
+		return add_chunk(e, size + CACHE_LINE);
+	}
+
+	Ref *head = &arena->free[size_class(&size)];
+	Ref ref = *head;
+
+	arena->used += size;
+	if (ref == 0)
+		return cut_block(e, size);
+	*head = *(Ref *) arena_at(e, ref);
+	return ref;
+}
+
+Ref
+arena_alloc_zero(DcEngine *e, size_t size)
+{
+	Ref ref = arena_alloc(e, size);
+
+	memset(arena_at(e, ref), 0, size);
+	return ref;
+}
+
+void
+arena_free(DcEngine *e, Ref ref, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+
+	if (size > LARGE_BLOCK)
+	{
+		Chunk *chunk = &directory(&e->host, arena)[ref >> ARENA_OFFSET_BITS];
+		DcHandle handle = chunk->handle;
+
+		chunk->handle = 0;
+		arena->held -= chunk->size;
+		e->base[ref >> ARENA_OFFSET_BITS] = NULL;
+		e->generation = ++arena->generation;
+		e->host.release(e->host.arg, handle);
+	}
+	else if (size > 0)
+		push_free(e, ref, size_class(&size));
+	arena->used -= size;
+}
+
+Ref
+arena_resize(DcEngine *e, Ref ref, size_t old_size, size_t new_size)
+{
+	Ref moved = new_size > 0 ? arena_alloc(e, new_size) : 0;
+	size_t kept = old_size < new_size ? old_size : new_size;
+
+	if (kept > 0)
+		memcpy(arena_at(e, moved), arena_at(e, ref), kept);
+	arena_free(e, ref, old_size);
+	return moved;
+}
+
+/* Fills e's empty arena with source's blocks, under the same names. */
+void
+arena_copy(DcEngine *e, const DcEngine *source)
+{
+	const Arena *from = &source->shared->arena;
+	const Chunk *chunks = directory(&source->host, from);
+	Arena *arena = &e->shared->arena;
+
+	if (from->chunk_capacity > 0)
+		grow_directory(e, from->chunk_capacity);
+	for (uint32_t i = 0; i < from->chunk_count; i++)
+	{
+		if (chunks[i].handle == 0)
+			continue;
+		fill_chunk(e, i, chunks[i].size);
+		memcpy(e->base[i], source->base[i], chunks[i].size - CACHE_LINE);
+		engine_check_interrupt(e);
+	}
+	arena->used = from->used;
+	arena->next = from->next;
+	arena->room = from->room;
+	memcpy(arena->free, from->free, sizeof(arena->free));
+}
+
+void
+arena_release(const DcHost *host, const Arena *arena)
+{
+	if (arena->directory == 0)
+		return;
+
+	const Chunk *chunks = directory(host, arena);
+
+	for (uint32_t i = 0; i < arena->chunk_count; i++)
+		if (chunks[i].handle != 0)
+			host->release(host->arg, chunks[i].handle);
+	host->release(host->arg, arena->directory);
+}

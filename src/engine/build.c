@@ -1,0 +1,171 @@
+/*
+ * build.c
+ *	  Building an engine from all its rows at once.
+ *
+ * Rows are piled up, sorted into each group's tree, and linked node by node.  The
+ * cost is near-linear however many pairs touch, since a pair of vertices stops
+ * looking at its first witness.
+ */
+#include "lifecycle.h"
+#include "link.h"
+#include "pile.h"
+#include "plant.h"
+#include "spare.h"
+#include "tree.h"
+
+#define LOOKAHEAD 16
+
+DcStatus
+dc_load(DcEngine *e, const DcRow *rows, size_t count)
+{
+	ENTER(e, PHASE_LOADING);
+	e->shared->writing = true;
+	for (size_t i = 0; i < count; i++)
+	{
+		engine_admit(e, rows[i].disk);
+
+		Site site =
+			site_from_disk(&e->geometry, key_intern(e, rows[i].key), rows[i].disk);
+		Ref group = group_intern(e, &rows[i].group);
+
+		pile_add(e, &site);
+		if (e->shared->options.grouped)
+			list_push(e, &e->work.pile.groups, group);
+		engine_poll(e, 2);
+	}
+	e->shared->writing = false;
+	return DC_OK;
+}
+
+static inline Key
+piled_key(const DcEngine *e, uint32_t index)
+{
+	return pile_site(e, index).key;
+}
+
+/* Tables are often stored in key order, which shows the keys distinct at a glance. */
+static bool
+keys_ascend(const DcEngine *e)
+{
+	for (uint32_t i = 1; i < e->work.pile.count; i++)
+		if (piled_key(e, i - 1) >= piled_key(e, i))
+			return false;
+	return true;
+}
+
+/*
+ * Makes a seed, with its group as its code, for one row of each key, and spares of
+ * the rest.  Returns the number of seeds.
+ */
+static size_t
+make_seeds(DcEngine *e, Seed *seeds)
+{
+	const Pile *pile = &e->work.pile;
+	Shared *shared = e->shared;
+	bool distinct = e->byte_keys ? shared->keys.count == pile->count : keys_ascend(e);
+	size_t count = 0;
+
+	map_reserve(e, &shared->sites, pile->count);
+	for (uint32_t i = 0; i < pile->count; i++)
+	{
+		Ref group =
+			shared->options.grouped ? pile->groups.items[i] : shared->only_group;
+
+		engine_poll(e, 1);
+		if (!distinct)
+		{
+			Site site = pile_site(e, i);
+
+			if (i + LOOKAHEAD < pile->count)
+				map_prefetch(e, &shared->sites, piled_key(e, i + LOOKAHEAD));
+			if (map_find(e, &shared->sites, site.key) != NULL)
+			{
+				spare_add(e, &site, group);
+				continue;
+			}
+
+			/* Planting will say where the site really is. */
+			map_add(e, &shared->sites, site.key, group, 0);
+		}
+		seeds[count++] = make_seed(group, i);
+	}
+	return count;
+}
+
+/* Plants each group's tree, and lists the trees. */
+static void
+plant_groups(DcEngine *e, RefList *trees)
+{
+	Seed *seeds = scratch_alloc(e, e->work.pile.count * sizeof(Seed));
+	Seed *spare = scratch_alloc(e, e->work.pile.count * sizeof(Seed));
+	size_t count = make_seeds(e, seeds);
+
+	if (e->shared->options.grouped)
+		sort_seeds(e, seeds, spare, count);
+	for (size_t first = 0, end = 0; first < count; first = end)
+	{
+		Ref group = seed_code(seeds[first]);
+
+		while (end < count && seed_code(seeds[end]) == group)
+			end++;
+		entry_at(e, group)->tree = plant(e, group, 0, grid_top_level(&e->geometry),
+										 seeds + first, spare, end - first);
+		list_push(e, trees, entry_at(e, group)->tree);
+	}
+	scratch_free(e, seeds);
+	scratch_free(e, spare);
+}
+
+static void
+list_vertices(DcEngine *e, Ref ref, void *list)
+{
+	Ref vertices[TILE_SLOTS];
+	uint32_t count = node_list_vertices(e, node_at(e, ref), vertices);
+
+	for (uint32_t i = 0; i < count; i++)
+		list_push(e, list, vertices[i]);
+}
+
+static void
+load_links(DcEngine *e, Ref ref, void *unused)
+{
+	(void) unused;
+	link_node(e, ref);
+	engine_progress(e, node_at(e, ref)->count);
+}
+
+static void
+build(DcEngine *e)
+{
+	RefList trees = {0};
+	RefList vertices = {0};
+
+	e->shared->horizon = horizon_for(e->shared->widest);
+	plant_groups(e, &trees);
+	for (size_t i = 0; i < trees.count; i++)
+	{
+		/* A tree of one node has no edges. */
+		if (node_at(e, trees.items[i])->is_tile)
+			continue;
+		vertices.count = 0;
+		tree_visit(e, trees.items[i], list_vertices, &vertices);
+		graph_begin_load(e, vertices.items, vertices.count);
+		tree_visit(e, trees.items[i], load_links, NULL);
+		graph_end_load(e, vertices.items, vertices.count);
+	}
+	cover_settle(e);
+	scratch_free_all(e);
+}
+
+DcStatus
+dc_build(DcEngine *e)
+{
+	ENTER(e, PHASE_LOADING);
+	e->shared->writing = true;
+	build(e);
+	if (e->host.progress != NULL)
+		e->host.progress(e->host.arg, 2 * e->shared->rows, 2 * e->shared->rows);
+	e->shared->phase = PHASE_READY;
+	e->shared->writing = false;
+	return DC_OK;
+}

@@ -1,0 +1,307 @@
+/*
+ * check.c
+ *	  Checking an engine's invariants.
+ *
+ * This checks that each record agrees with its neighbours.  That no edge or claim is
+ * missing is left to audit.c, which compares the answers.
+ */
+#include "check.h"
+
+#include "crowd.h"
+#include "tree.h"
+#include "vertex.h"
+
+typedef struct Check
+{
+	DcEngine *e;
+	DcMismatch *mismatch;
+	uint64_t sites;
+	uint64_t vertices;
+	uint64_t half_edges;
+	uint64_t roots;
+	uint64_t claims;
+	uint64_t fresh_tallies;
+	uint64_t hung_components;
+} Check;
+
+_Noreturn void
+report_mismatch(DcEngine *e, DcMismatch *mismatch, const char *what, const DcKey *key)
+{
+	*mismatch = (DcMismatch){.what = what, .has_key = key != NULL};
+	if (key != NULL)
+		mismatch->key = *key;
+	engine_fail(e, DC_MISMATCH);
+}
+
+static void
+require(const Check *check, bool holds, const char *otherwise)
+{
+	if (!holds)
+		report_mismatch(check->e, check->mismatch, otherwise, NULL);
+}
+
+static bool
+same_load(Load a, Load b)
+{
+	return a.weight == b.weight && (a.weight == 0 || a.least == b.least);
+}
+
+/* Checks a cluster and all below it. */
+static void
+check_cluster(const Check *check, Ref ref)
+{
+	DcEngine *e = check->e;
+	Cluster *cluster = cluster_at(e, ref);
+
+	require(check, cluster->side == 0, "a search left its mark");
+	require(check, cluster->size <= (uint64_t) 1 << cluster->level,
+			"a cluster is too large for its level");
+	if (cluster->level == 0)
+		return;
+	require(check, cluster->count >= 2, "a cluster has a single child");
+
+	Cluster sum = forest_summarize(e, cluster);
+
+	require(check,
+			same_load(cluster_load(&sum), cluster_load(cluster)) &&
+				sum.size == cluster->size && sum.levels == cluster->levels &&
+				sum.anchor == cluster->anchor && sum.height == cluster->height,
+			"a cluster's summary is out of date");
+	for (unsigned i = 0; i < cluster->count; i++)
+	{
+		Ref below = cluster_children(e, cluster)[i];
+		const Cluster *child = cluster_at(e, below);
+
+		require(check, child->parent == ref, "a cluster does not know its parent");
+		require(check,
+				child->bundle ? child->level == cluster->level
+							  : child->level < cluster->level,
+				"a cluster's level is out of order");
+		require(check,
+				!cluster->bundle || bit_length(child->size) < bit_length(cluster->size),
+				"a bundle does not outrank its child");
+		check_cluster(check, below);
+	}
+	engine_poll(e, 20);
+}
+
+/* The next of the vertex's sites with this tag, from *slot on. */
+static bool
+find_tagged(const DcEngine *e, Ref vertex, uint32_t tag, uint32_t *slot, Site *site)
+{
+	const Node *node = node_at(e, vertex_at(e, vertex)->node);
+	Pack *packs = node_packs(e, node);
+
+	for (; *slot < node->used; ++*slot)
+	{
+		if (key_tag(slot_key(e, packs, *slot)) == tag &&
+			*slot_vertex(e, packs, *slot) == vertex && !slot_is_vacant(e, packs, *slot))
+		{
+			*site = slot_site(e, packs, (*slot)++);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Finding a witness in a large crowd by its tag would make the check quadratic. */
+static bool
+is_searchable(const DcEngine *e, Ref vertex)
+{
+	return vertex_at(e, vertex)->own_weight <= 16 * TILE_SLOTS;
+}
+
+static bool
+witnesses_touch(const DcEngine *e, Ref u, const HalfEdge *edge)
+{
+	Site a;
+	Site b;
+
+	if (!is_searchable(e, u) || !is_searchable(e, edge->other))
+		return true;
+	for (uint32_t i = 0; find_tagged(e, u, edge->witness, &i, &a);)
+		for (uint32_t j = 0;
+			 find_tagged(e, edge->other, edge_twin(e, edge)->witness, &j, &b);)
+			if (sites_touch(&e->geometry, &a, &b))
+				return true;
+	return false;
+}
+
+static void
+check_edges(Check *check, Ref ref)
+{
+	DcEngine *e = check->e;
+	const Vertex *vertex = vertex_at(e, ref);
+	const HalfEdge *edges = vertex_edges(e, vertex);
+	uint32_t levels = 0;
+
+	for (uint32_t i = 0; i < vertex->degree; i++)
+	{
+		const HalfEdge *edge = &edges[i];
+		const HalfEdge *twin = edge_twin(e, edge);
+
+		require(check,
+				twin->other == ref && twin->twin == i && twin->level == edge->level,
+				"an edge's halves disagree");
+		require(check, i == 0 || edges[i - 1].level <= edge->level,
+				"a vertex's edges are out of order");
+		require(check, graph_find_edge(e, ref, edge->other) == edge,
+				"an edge is doubled");
+		require(check,
+				forest_top_below(e, ref, edge->level + 1U) ==
+					forest_top_below(e, edge->other, edge->level + 1U),
+				"an edge leaves the cluster of its level");
+		require(check, ref < edge->other || witnesses_touch(e, ref, edge),
+				"an edge's witnesses do not touch");
+		require(check, edge->cursor == 0 || node_at(e, vertex->node)->crowd != 0,
+				"an edge has a cursor where there is no crowd");
+		levels |= 1U << edge->level;
+		engine_poll(e, 50);
+	}
+	require(check, levels == vertex->cluster.levels, "a vertex has the wrong levels");
+	check->half_edges += vertex->degree;
+}
+
+static void
+check_vertex(Check *check, Ref node, Ref ref)
+{
+	DcEngine *e = check->e;
+	const Vertex *vertex = vertex_at(e, ref);
+	Ref root = forest_root(e, ref);
+
+	require(check, vertex->node == node, "a vertex does not know its node");
+	require(check,
+			same_load(vertex_own_load(vertex),
+					  node_vertex_load(e, node_at(e, node), ref)) &&
+				same_load(cluster_load(&vertex->cluster), cover_total_load(e, vertex)),
+			"a vertex's load is out of date");
+	check_edges(check, ref);
+	for (Ref claim = vertex->claims; claim != 0; claim = node_at(e, claim)->next_claim)
+	{
+		const Node *claimed = node_at(e, claim);
+		bool covered = !is_searchable(e, ref);
+		Site site;
+
+		for (uint32_t i = 0;
+			 !covered && find_tagged(e, ref, claimed->cover_witness, &i, &site);)
+			covered = site_covers_node(e, &site, claimed);
+		require(check, covered && claimed->cover == ref,
+				"a claim has no covering site");
+		check->claims++;
+	}
+	if (cluster_at(e, root)->anchor == ref)
+	{
+		check_cluster(check, root);
+		check->roots++;
+	}
+	check->vertices++;
+}
+
+static void
+check_sites(Check *check, Ref ref)
+{
+	DcEngine *e = check->e;
+	const Geometry *g = &e->geometry;
+	const Node *node = node_at(e, ref);
+	Cell cell = node_cell(node);
+	uint32_t count = 0;
+
+	for (uint32_t slot = 0; slot < node->used; slot++)
+	{
+		if (slot_is_vacant(e, node_packs(e, node), slot))
+			continue;
+
+		Site site = slot_site(e, node_packs(e, node), slot);
+		const MapEntry *entry = map_find(e, &e->shared->sites, site.key);
+		int level = grid_site_level(g, site.radius);
+
+		require(check, entry != NULL && entry->ref == ref && entry->slot == slot,
+				"a key does not lead to its site");
+		require(check,
+				grid_holds(g, &cell, site.at) &&
+					(node->is_tile ? level <= cell.level : level == cell.level),
+				"a site is in the wrong node");
+		count++;
+		engine_poll(e, 10);
+	}
+	require(check, count == node->count, "a node miscounts its sites");
+	require(check,
+			node->crowd != 0 ? !node->is_tile && crowd_is_sound(e, node)
+							 : count == node->used && count <= TILE_SLOTS,
+			"a node's storage is unsound");
+	check->sites += count;
+}
+
+static void
+check_tally(Check *check, const Node *node)
+{
+	require(check, node->unsettled == 0 && (node->cover == 0 || node->tally_is_fresh),
+			"a claim is unsettled");
+	if (!node->tally_is_fresh)
+		return;
+
+	Tally tally = cover_count(check->e, node);
+
+	require(check,
+			tally.components == node->tally.components &&
+				same_load((Load){tally.least, tally.weight},
+						  (Load){node->tally.least, node->tally.weight}),
+			"a tally is out of date");
+	check->fresh_tallies++;
+	check->hung_components += node->cover != 0 ? tally.components : 0;
+}
+
+static void
+check_node(DcEngine *e, Ref ref, void *arg)
+{
+	Check *check = arg;
+	const Node *node = node_at(e, ref);
+	Cell cell = node_cell(node);
+	Box extent = node_measure(e, node);
+	Ref vertices[TILE_SLOTS];
+	uint64_t weight = 0;
+
+	require(check, node->count > 0 || (node->child[0] != 0 && node->child[1] != 0),
+			"a node is idle");
+	require(check, box_contains(&node->extent, &extent), "an extent is too small");
+	for (int half = 0; half < 2; half++)
+	{
+		const Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
+
+		if (child == NULL)
+			continue;
+		require(check,
+				!node->is_tile && child->parent == ref && child->group == node->group &&
+					child->level < node->level &&
+					grid_holds(&e->geometry, &cell, child->corner) &&
+					grid_half(&e->geometry, node->level, child->corner) == half,
+				"a node is out of place");
+		require(check, !node->tally_is_fresh || child->tally_is_fresh,
+				"a fresh tally rests on a stale one");
+	}
+	check_sites(check, ref);
+	for (uint32_t i = node_list_vertices(e, node, vertices); i-- > 0;)
+	{
+		check_vertex(check, ref, vertices[i]);
+		weight += vertex_at(e, vertices[i])->own_weight;
+	}
+	require(check, weight == node->count, "a node's vertices miss some of its sites");
+	check_tally(check, node);
+}
+
+void
+check_invariants(DcEngine *e, DcMismatch *mismatch)
+{
+	const Shared *shared = e->shared;
+	Check check = {.e = e, .mismatch = mismatch};
+
+	tree_visit_all(e, check_node, &check);
+	require(&check,
+			check.sites == shared->sites.count && check.vertices == shared->vertices &&
+				check.half_edges == 2 * shared->edges &&
+				check.roots == shared->graph_components &&
+				check.claims == shared->claims &&
+				check.fresh_tallies == shared->fresh_tallies &&
+				check.hung_components == shared->hung_components,
+			"a running count is wrong");
+}

@@ -1,0 +1,352 @@
+/*
+ * cover.c
+ *	  Components of the proxy graph that hang on wider disks.
+ *
+ * A wide disk has no edges to the nodes that it covers, so it costs its rim and not
+ * its area.  The price is that a true component may be several components of the
+ * proxy graph.  All its uncovered sites are in one of them, its main part.  Call the
+ * vertex in a component's highest node its anchor: the main part's anchor is never
+ * covered, and the others' always are.  So each other part "hangs" on a disk that
+ * covers its anchor, which lives in a higher node still.
+ *
+ * Each maximal node that a site covers is claimed by some vertex that covers it.  A
+ * node's tally sums the components anchored in it or below, short of any node that is
+ * claimed itself.  The vertex carries its claims' tallies on top of its own sites, so
+ * a main part's root knows the whole component's size and smallest key.
+ *
+ * Tallies are computed only when a claim needs them.  A change marks those above it
+ * stale, stopping at the first that already is, so a table with no wide disks pays
+ * nothing.
+ */
+#include "cover.h"
+
+#include "crowd.h"
+
+static inline Load
+tally_load(Tally tally)
+{
+	return (Load){tally.least, tally.weight};
+}
+
+static void
+tally_include(const DcEngine *e, Tally *tally, Load load, uint32_t components)
+{
+	Load sum = tally_load(*tally);
+
+	load_include(e, &sum, load);
+	*tally = (Tally){sum.least, sum.weight, tally->components + components};
+}
+
+static void
+unsettle(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	if (node->unsettled != 0)
+		return;
+	list_push(e, &e->work.unsettled, ref);
+	node->unsettled = (uint32_t) e->work.unsettled.count;
+}
+
+void
+cover_outdate(DcEngine *e, Ref ref)
+{
+	while (ref != 0 && node_at(e, ref)->tally_is_fresh)
+	{
+		Node *node = node_at(e, ref);
+
+		node->tally_is_fresh = false;
+		e->shared->fresh_tallies--;
+		if (node->cover != 0)
+		{
+			unsettle(e, ref);
+			return;
+		}
+		ref = node->parent;
+	}
+}
+
+Load
+cover_total_load(const DcEngine *e, const Vertex *vertex)
+{
+	Load load = {vertex->own_least, vertex->own_weight};
+
+	for (Ref ref = vertex->claims; ref != 0; ref = node_at(e, ref)->next_claim)
+		load_include(e, &load, tally_load(node_at(e, ref)->tally));
+	return load;
+}
+
+void
+cover_reload(DcEngine *e, Ref vertex, Load before, Load after)
+{
+	Load load = cluster_load(cluster_at(e, vertex));
+
+	if (before.weight == after.weight &&
+		(after.weight == 0 || before.least == after.least))
+		return;
+	if (before.weight > 0 && before.least == load.least &&
+		(after.weight == 0 || after.least != before.least))
+		load = cover_total_load(e, vertex_at(e, vertex));
+	else
+	{
+		load_include(e, &load, after);
+		load.weight -= before.weight;
+	}
+	cover_outdate_component(e, vertex);
+	forest_set_load(e, vertex, load);
+}
+
+static void
+list_claim(DcEngine *e, Ref ref, Ref vertex)
+{
+	Node *node = node_at(e, ref);
+	Vertex *holder = vertex_at(e, vertex);
+
+	node->cover = vertex;
+	node->previous_claim = 0;
+	node->next_claim = holder->claims;
+	if (holder->claims != 0)
+		node_at(e, holder->claims)->previous_claim = ref;
+	holder->claims = ref;
+}
+
+void
+cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
+{
+	Node *node = node_at(e, ref);
+
+	if (node->cover != 0)
+		return;
+	cover_outdate(e, node->parent);
+	list_claim(e, ref, vertex);
+	node->cover_witness = key_tag(witness);
+	e->shared->claims++;
+	if (!node->tally_is_fresh)
+	{
+		/* A claimed node's tally is always what its vertex carries for it. */
+		node->tally = (Tally){0, 0, 0};
+		unsettle(e, ref);
+	}
+	e->shared->hung_components += node->tally.components;
+	cover_reload(e, vertex, (Load){0, 0}, tally_load(node->tally));
+}
+
+/* Leaves the vertex's load to the caller. */
+static void
+unclaim(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	if (node->previous_claim != 0)
+		node_at(e, node->previous_claim)->next_claim = node->next_claim;
+	else
+		vertex_at(e, node->cover)->claims = node->next_claim;
+	if (node->next_claim != 0)
+		node_at(e, node->next_claim)->previous_claim = node->previous_claim;
+	if (node->unsettled != 0)
+		e->work.unsettled.items[node->unsettled - 1] = 0;
+	node->unsettled = 0;
+	node->cover = 0;
+	e->shared->claims--;
+	e->shared->hung_components -= node->tally.components;
+	cover_outdate(e, node->parent);
+}
+
+void
+cover_release(DcEngine *e, Ref vertex, const Departed *departed)
+{
+	Load lost = {0, 0};
+	Ref next;
+
+	for (Ref ref = vertex_at(e, vertex)->claims; ref != 0; ref = next)
+	{
+		const Node *node = node_at(e, ref);
+
+		next = node->next_claim;
+		if (!has_departed(departed, node->cover_witness))
+			continue;
+		load_include(e, &lost, tally_load(node->tally));
+		unclaim(e, ref);
+		list_push(e, &e->work.stack, ref);
+	}
+	cover_reload(e, vertex, lost, (Load){0, 0});
+}
+
+void
+cover_transfer(DcEngine *e, Ref from, Ref to)
+{
+	Vertex *giver = vertex_at(e, from);
+	Load moved = {0, 0};
+
+	while (giver->claims != 0)
+	{
+		Ref ref = giver->claims;
+
+		giver->claims = node_at(e, ref)->next_claim;
+		load_include(e, &moved, tally_load(node_at(e, ref)->tally));
+		list_claim(e, ref, to);
+	}
+	cover_reload(e, from, moved, (Load){0, 0});
+	cover_reload(e, to, (Load){0, 0}, moved);
+}
+
+void
+cover_forget(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+	Ref vertex = node->cover;
+
+	cover_outdate(e, ref);
+	if (vertex == 0)
+		return;
+	unclaim(e, ref);
+	cover_reload(e, vertex, tally_load(node->tally), (Load){0, 0});
+}
+
+/* Looks for a cover in the subtree at "from", and claims the node for it. */
+static bool
+seek(DcEngine *e, Ref from, Ref ref, const Target *target)
+{
+	if (from == 0)
+		return false;
+
+	const Node *node = node_at(e, from);
+
+	if (node->level <= node_at(e, ref)->level ||
+		!box_contains(&node->extent, &target->box))
+		return false;
+	if (node->count > 0)
+	{
+		Pack *packs = node_packs(e, node);
+		uint32_t slot = node->crowd != 0
+							? crowd_find_covering(e, node, target)
+							: packs_find_covering(e, packs, 0, node->count, target);
+
+		if (slot != NO_SLOT)
+		{
+			cover_claim(e, ref, *slot_vertex(e, packs, slot), slot_key(e, packs, slot));
+			return true;
+		}
+	}
+	return seek(e, node->child[0], ref, target) || seek(e, node->child[1], ref, target);
+}
+
+void
+cover_seek(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+
+	if (node->cover != 0)
+		return;
+
+	Target target = node_target(e, node);
+
+	if (target.beyond < e->shared->widest)
+		seek(e, entry_at(e, node->group)->tree, ref, &target);
+	engine_poll(e, 20);
+}
+
+void
+cover_seek_down_to(DcEngine *e, size_t stack_height)
+{
+	while (e->work.stack.count > stack_height)
+		cover_seek(e, list_pop(&e->work.stack));
+}
+
+uint32_t
+cover_anchored_roots(const DcEngine *e, const Node *node, Ref *roots)
+{
+	uint32_t vertices = node_list_vertices(e, node, roots);
+	uint32_t count = 0;
+
+	for (uint32_t i = 0; i < vertices; i++)
+	{
+		Ref ref = roots[i];
+
+		while (cluster_at(e, ref)->anchor == roots[i] &&
+			   cluster_at(e, ref)->parent != 0)
+			ref = cluster_at(e, ref)->parent;
+		if (cluster_at(e, ref)->anchor == roots[i])
+			roots[count++] = ref;
+	}
+	return count;
+}
+
+Tally
+cover_count(const DcEngine *e, const Node *node)
+{
+	Ref roots[TILE_SLOTS];
+	uint32_t count = cover_anchored_roots(e, node, roots);
+	Tally tally = {0, 0, 0};
+
+	for (uint32_t i = 0; i < count; i++)
+		tally_include(e, &tally, cluster_load(cluster_at(e, roots[i])), 1);
+	for (int half = 0; half < 2; half++)
+	{
+		const Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
+
+		if (child != NULL && child->cover == 0)
+			tally_include(e, &tally, tally_load(child->tally), child->tally.components);
+	}
+	return tally;
+}
+
+static void
+freshen(DcEngine *e, Node *node)
+{
+	for (int half = 0; half < 2; half++)
+	{
+		Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
+
+		if (child != NULL && child->cover == 0 && !child->tally_is_fresh)
+			freshen(e, child);
+	}
+	node->tally = cover_count(e, node);
+	node->tally_is_fresh = true;
+	e->shared->fresh_tallies++;
+	engine_poll(e, 50);
+}
+
+/* A new tally can unsettle only nodes of higher levels, so this ends. */
+void
+cover_settle(DcEngine *e)
+{
+	RefList *list = &e->work.unsettled;
+
+	for (size_t i = 0; i < list->count; i++)
+	{
+		if (list->items[i] == 0)
+			continue;
+
+		Node *node = node_at(e, list->items[i]);
+		Tally old = node->tally;
+
+		node->unsettled = 0;
+		freshen(e, node);
+		e->shared->hung_components += node->tally.components;
+		e->shared->hung_components -= old.components;
+		cover_reload(e, node->cover, tally_load(old), tally_load(node->tally));
+	}
+	list->count = 0;
+}
+
+Ref
+cover_main_root(const DcEngine *e, Ref vertex)
+{
+	for (;;)
+	{
+		Ref root = forest_root(e, vertex);
+
+		if (e->shared->hung_components == 0)
+			return root;
+
+		const Node *node = node_at(e, vertex_at(e, cluster_at(e, root)->anchor)->node);
+
+		/* Between a claim and the anchors that it counts, every tally is fresh. */
+		while (node->cover == 0 && node->tally_is_fresh && node->parent != 0)
+			node = node_at(e, node->parent);
+		if (node->cover == 0)
+			return root;
+		vertex = node->cover;
+	}
+}

@@ -1,0 +1,75 @@
+/*
+ * cover.h
+ *	  Components of the proxy graph that hang on wider disks.
+ */
+#ifndef DISKCONN_COVER_H
+#define DISKCONN_COVER_H
+
+#include "covering.h"
+#include "graph.h"
+
+/* The tags of some sites that have left a vertex.  NULL stands for all. */
+typedef struct Departed
+{
+	uint32_t count;
+	uint32_t tags[TILE_SLOTS];
+} Departed;
+
+static inline bool
+has_departed(const Departed *departed, uint32_t tag)
+{
+	bool found = departed == NULL;
+
+	for (uint32_t i = 0; departed != NULL && i < departed->count; i++)
+		found |= departed->tags[i] == tag;
+	return found;
+}
+
+/* Gives a node to a vertex whose site covers it, unless it is claimed already. */
+extern void cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness);
+
+/* Gives an unclaimed node to any site that covers it. */
+extern void cover_seek(DcEngine *e, Ref ref);
+
+/*
+ * Ends the vertex's claims that rest on departed sites, and pushes their nodes on
+ * the stack.  Once the tree is whole again, cover_seek_down_to() pops them.
+ */
+extern void cover_release(DcEngine *e, Ref vertex, const Departed *departed);
+extern void cover_seek_down_to(DcEngine *e, size_t stack_height);
+
+extern void cover_transfer(DcEngine *e, Ref from, Ref to);
+
+/* Before a node is freed. */
+extern void cover_forget(DcEngine *e, Ref ref);
+
+/* The components anchored in a node or below it are changing.  ref may be zero. */
+extern void cover_outdate(DcEngine *e, Ref ref);
+
+/* The vertex's component is about to change, or has just been split off. */
+static inline void
+cover_outdate_component(DcEngine *e, Ref vertex)
+{
+	if (e->shared->fresh_tallies > 0)
+		cover_outdate(
+			e, vertex_at(e, cluster_at(e, forest_root(e, vertex))->anchor)->node);
+}
+
+/* One part of what a vertex carries, its own sites or a tally, has changed. */
+extern void cover_reload(DcEngine *e, Ref vertex, Load before, Load after);
+
+/* What the vertex should carry, and what a node's tally should be given its children's.
+ */
+extern Load cover_total_load(const DcEngine *e, const Vertex *vertex);
+extern Tally cover_count(const DcEngine *e, const Node *node);
+
+/* Brings every claimed node's tally up to date.  Queries need this done. */
+extern void cover_settle(DcEngine *e);
+
+/* The root of the main part of the vertex's true component. */
+extern Ref cover_main_root(const DcEngine *e, Ref vertex);
+
+/* Writes the roots anchored in the node to an array of TILE_SLOTS; returns how many. */
+extern uint32_t cover_anchored_roots(const DcEngine *e, const Node *node, Ref *roots);
+
+#endif

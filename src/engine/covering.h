@@ -1,0 +1,96 @@
+/*
+ * covering.h
+ *	  The test for Minkowski covering.
+ *
+ * A site covers a node if its disk holds every disk that the node or its subtree
+ * could ever hold, with a margin to spare.  Then whatever touches one of those also
+ * touches the site.  That must be true of the rounded touch test, whose error grows
+ * with the widest radius involved, so the margin follows the engine's horizon.
+ *
+ * Each step of the test is monotonic, so a site that covers a node passes the test
+ * for the node's descendants too, to the last bit.
+ */
+#ifndef DISKCONN_COVERING_H
+#define DISKCONN_COVERING_H
+
+#include "node.h"
+
+/* What a site must reach to cover a node. */
+typedef struct Target
+{
+	Box box;
+	double beyond;
+} Target;
+
+/* A first test that almost always fails, without reading past a node's level. */
+static inline bool
+wide_enough(const Geometry *g, double radius, int level)
+{
+	return radius > power_of_two(grid_exponent(g, level, 0));
+}
+
+static inline Target
+node_target(const DcEngine *e, const Node *node)
+{
+	const Geometry *g = &e->geometry;
+	Cell cell = node_cell(node);
+	double margin = 3 * g->slack + (is_globe(g) ? 0 : ROUNDING * e->shared->horizon);
+
+	/* No site that fails wide_enough() may pass. */
+	double limit = greater(grid_radius_limit(g, node->level),
+						   power_of_two(grid_exponent(g, node->level, 0)));
+
+	return (Target){grid_box(g, &cell), limit + margin};
+}
+
+/* Whether a site of this radius covers the target from anywhere in a box. */
+static inline bool
+box_covers(const Geometry *g, const Box *box, double radius, const Target *target)
+{
+	double sum = 0;
+
+	for (int axis = 0; axis < MAX_AXES; axis++)
+	{
+		double gap = greater(box->high[axis] - target->box.low[axis],
+							 target->box.high[axis] - box->low[axis]);
+
+		sum += gap * gap;
+	}
+	return sqrt(sum) + target->beyond <= chord_within(g, radius);
+}
+
+static inline bool
+site_covers(const Geometry *g, const Site *site, const Target *target)
+{
+	Box box = point_box(site->at);
+
+	return site->radius > target->beyond && box_covers(g, &box, site->radius, target);
+}
+
+/* The first of these slots whose site covers the target, or NO_SLOT. */
+static inline uint32_t
+packs_find_covering(const DcEngine *e, Pack *packs, uint32_t first, uint32_t end,
+					const Target *target)
+{
+	for (uint32_t slot = first; slot < end; slot++)
+	{
+		Site site = slot_site(e, packs, slot);
+
+		if (!slot_is_vacant(e, packs, slot) && site_covers(&e->geometry, &site, target))
+			return slot;
+	}
+	return NO_SLOT;
+}
+
+static inline bool
+site_covers_node(const DcEngine *e, const Site *site, const Node *node)
+{
+	if (!wide_enough(&e->geometry, site->radius, node->level))
+		return false;
+
+	Target target = node_target(e, node);
+
+	return site_covers(&e->geometry, site, &target);
+}
+
+#endif

@@ -1,0 +1,347 @@
+/*
+ * crowd.c
+ *	  Disk-union queries on a clique of many sites.
+ *
+ * A crowd is a complete binary tree of bounds over runs of its slots.  New sites are
+ * appended, and whenever an aligned power-of-two run fills up it is sorted as a k-d
+ * tree, so the slots are always a few k-d trees end to end.  A removed site leaves
+ * its slot vacant until half are.  Updates take O(log^2 n) amortized time.
+ *
+ * Queries are exact, and usually logarithmic, but have no such worst case: many
+ * sites just out of reach are all looked at.
+ *
+ * Slots otherwise keep their order because edges hold cursors into it (see link.c).
+ * Whatever moves sites pulls those cursors back.
+ */
+#include "crowd.h"
+
+#include "graph.h"
+#include "median.h"
+
+#define LEAF_SLOTS 32
+
+/* Makes up for chord_within() being monotonic only before rounding. */
+#define RADIUS_TOLERANCE 0x1p-30
+
+typedef struct Bounds
+{
+	Box centres;
+	Box extent;
+	double narrowest;
+	double widest;
+	Load load;
+} Bounds;
+
+/* Bounds 1 is the root, and those of i's children are 2i and 2i + 1. */
+typedef struct Crowd
+{
+	uint32_t leaves;
+	Bounds bounds[];
+} Crowd;
+
+typedef struct Query
+{
+	const DcEngine *e;
+	const Crowd *crowd;
+	const Node *node;
+	const Site *site;
+	const Target *target;
+} Query;
+
+static inline Crowd *
+crowd_of(const DcEngine *e, const Node *node)
+{
+	return arena_at(e, node->crowd);
+}
+
+static size_t
+crowd_size(uint32_t leaves)
+{
+	return sizeof(Crowd) + 2 * (size_t) leaves * sizeof(Bounds);
+}
+
+static void
+bounds_include(const DcEngine *e, Bounds *bounds, const Bounds *other)
+{
+	box_include(&bounds->centres, &other->centres);
+	box_include(&bounds->extent, &other->extent);
+	bounds->narrowest = lesser(bounds->narrowest, other->narrowest);
+	bounds->widest = greater(bounds->widest, other->widest);
+	load_include(e, &bounds->load, other->load);
+}
+
+/* The slots in use of the leaf that starts at this slot. */
+static inline uint32_t
+leaf_count(const Node *node, uint32_t first)
+{
+	if (first >= node->used)
+		return 0;
+	return node->used - first < LEAF_SLOTS ? node->used - first : LEAF_SLOTS;
+}
+
+static Bounds
+measure(const DcEngine *e, const Node *node, uint32_t i)
+{
+	const Crowd *crowd = crowd_of(e, node);
+	Bounds bounds = {empty_box(), empty_box(), INFINITY, 0, {0, 0}};
+
+	if (i < crowd->leaves)
+	{
+		bounds = crowd->bounds[2 * (size_t) i];
+		bounds_include(e, &bounds, &crowd->bounds[2 * (size_t) i + 1]);
+		return bounds;
+	}
+
+	uint32_t first = (i - crowd->leaves) * LEAF_SLOTS;
+
+	for (uint32_t slot = first; slot < first + leaf_count(node, first); slot++)
+	{
+		Site site = slot_site(e, node_packs(e, node), slot);
+
+		if (!slot_is_vacant(e, node_packs(e, node), slot))
+			bounds_include(e, &bounds,
+						   &(Bounds){point_box(site.at),
+									 site_extent(&e->geometry, &site),
+									 site.radius,
+									 site.radius,
+									 {site.key, 1}});
+	}
+	return bounds;
+}
+
+/* Measures the leaves from one slot's to another's, and all the bounds over them. */
+static void
+refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
+{
+	Crowd *crowd = crowd_of(e, node);
+
+	for (uint32_t low = crowd->leaves + first / LEAF_SLOTS,
+				  high = crowd->leaves + last / LEAF_SLOTS;
+		 low > 0; low /= 2, high /= 2)
+	{
+		for (uint32_t i = low; i <= high; i++)
+		{
+			crowd->bounds[i] = measure(e, node, i);
+			engine_poll(e, 10);
+		}
+	}
+}
+
+void
+crowd_drop_bounds(DcEngine *e, Node *node)
+{
+	if (node->crowd != 0)
+		arena_free(e, node->crowd, crowd_size(crowd_of(e, node)->leaves));
+	node->crowd = 0;
+}
+
+static void
+make_bounds(DcEngine *e, Node *node)
+{
+	uint32_t leaves = 1U << bit_length((node->used - 1) / LEAF_SLOTS);
+
+	crowd_drop_bounds(e, node);
+	node->crowd = arena_alloc(e, crowd_size(leaves));
+	crowd_of(e, node)->leaves = leaves;
+	refit(e, node, 0, leaves * LEAF_SLOTS - 1);
+}
+
+/* Returns whether any site may have moved. */
+static bool
+sort_sites(DcEngine *e, Site *sites, size_t count)
+{
+	if (count <= LEAF_SLOTS)
+		return false;
+
+	size_t half = (size_t) 1 << (bit_length(count - 1) - 1);
+
+	engine_poll(e, (int32_t) (count / 2));
+	if (!split_sites(sites, count, half))
+		return false;
+	sort_sites(e, sites, half);
+	sort_sites(e, sites + half, count - half);
+	return true;
+}
+
+/* Sorts the sites from this slot on, and moves the vacancies among them to the end. */
+static void
+sort_tail(DcEngine *e, Ref ref, uint32_t first)
+{
+	const Node *node = node_at(e, ref);
+	Pack *packs = node_packs(e, node);
+	Ref vertex = node_only_vertex(e, node);
+	Site *sites = scratch_alloc(e, (node->used - first) * sizeof(Site));
+	uint32_t count = 0;
+
+	for (uint32_t slot = first; slot < node->used; slot++)
+		if (!slot_is_vacant(e, packs, slot))
+			sites[count++] = slot_site(e, packs, slot);
+	if (sort_sites(e, sites, count) || first + count < node->used)
+	{
+		for (uint32_t i = 0; i < count; i++)
+		{
+			if (i + 8 < count)
+				map_prefetch(e, &e->shared->sites, sites[i + 8].key);
+			node_put(e, ref, first + i, &sites[i], vertex);
+			engine_poll(e, 4);
+		}
+		for (uint32_t slot = first + count; slot < node->used; slot++)
+			slot_vacate(e, packs, slot);
+
+		HalfEdge *edges = vertex_edges(e, vertex_at(e, vertex));
+
+		for (uint32_t i = 0; i < vertex_at(e, vertex)->degree; i++)
+			if (edges[i].cursor > first)
+				edges[i].cursor = first & MAX_CURSOR;
+	}
+	scratch_free(e, sites);
+}
+
+void
+crowd_form(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	sort_tail(e, ref, 0);
+	node->used = node->count;
+	if (node->count > TILE_SLOTS)
+		make_bounds(e, node);
+	else
+		crowd_drop_bounds(e, node);
+}
+
+void
+crowd_appended(DcEngine *e, Node *node)
+{
+	if (node->crowd == 0 || node->used > crowd_of(e, node)->leaves * LEAF_SLOTS)
+		make_bounds(e, node);
+	else
+		refit(e, node, node->used - 1, node->used - 1);
+}
+
+void
+crowd_tidy(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+	uint32_t run = node->used & -node->used;
+
+	if (node->crowd == 0 || run <= LEAF_SLOTS)
+		return;
+	sort_tail(e, ref, node->used - run);
+	refit(e, node, node->used - run, node->used - 1);
+}
+
+void
+crowd_vacated(DcEngine *e, Ref ref, uint32_t slot)
+{
+	Node *node = node_at(e, ref);
+
+	if (node->count > node->used / 2)
+	{
+		refit(e, node, slot, slot);
+		return;
+	}
+	crowd_form(e, ref);
+	node_set_capacity(e, node, node->count);
+}
+
+Box
+crowd_extent(const DcEngine *e, const Node *node)
+{
+	return crowd_of(e, node)->bounds[1].extent;
+}
+
+Load
+crowd_load(const DcEngine *e, const Node *node)
+{
+	return crowd_of(e, node)->bounds[1].load;
+}
+
+static uint32_t
+find_touching(const Query *query, uint32_t i)
+{
+	const Geometry *g = &query->e->geometry;
+	const Bounds *bounds = &query->crowd->bounds[i];
+
+	if (bounds->load.weight == 0 ||
+		!box_is_within(&bounds->centres, query->site->at,
+					   reach(g, query->site->radius + bounds->widest)) ||
+		(query->target != NULL &&
+		 box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
+					query->target)))
+		return NO_SLOT;
+	if (i < query->crowd->leaves)
+	{
+		uint32_t slot = find_touching(query, 2 * i);
+
+		return slot != NO_SLOT ? slot : find_touching(query, 2 * i + 1);
+	}
+
+	uint32_t first = (i - query->crowd->leaves) * LEAF_SLOTS;
+	Pack *packs = pack_of(query->e, node_packs(query->e, query->node), first);
+	Mask found = packs_touching(
+		query->e, packs, mask_first(leaf_count(query->node, first)), query->site);
+
+	return mask_any(found) ? first + mask_lowest(found) : NO_SLOT;
+}
+
+uint32_t
+crowd_find_touching(const DcEngine *e, const Node *node, const Site *site,
+					const Target *spare)
+{
+	return find_touching(&(Query){e, crowd_of(e, node), node, site, spare}, 1);
+}
+
+static uint32_t
+find_covering(const Query *query, uint32_t i)
+{
+	const Geometry *g = &query->e->geometry;
+	const Bounds *bounds = &query->crowd->bounds[i];
+	const Box *box = &query->target->box;
+	Site best = {.radius = bounds->widest * (1 + RADIUS_TOLERANCE)};
+
+	/* No site here does better than the widest would, nearest the target's middle. */
+	for (int axis = 0; axis < MAX_AXES; axis++)
+		best.at[axis] = lesser(
+			greater((box->low[axis] + box->high[axis]) / 2, bounds->centres.low[axis]),
+			bounds->centres.high[axis]);
+	if (bounds->load.weight == 0 || !site_covers(g, &best, query->target))
+		return NO_SLOT;
+	if (i < query->crowd->leaves)
+	{
+		uint32_t slot = find_covering(query, 2 * i);
+
+		return slot != NO_SLOT ? slot : find_covering(query, 2 * i + 1);
+	}
+
+	uint32_t first = (i - query->crowd->leaves) * LEAF_SLOTS;
+
+	return packs_find_covering(query->e, node_packs(query->e, query->node), first,
+							   first + leaf_count(query->node, first), query->target);
+}
+
+uint32_t
+crowd_find_covering(const DcEngine *e, const Node *node, const Target *target)
+{
+	return find_covering(&(Query){e, crowd_of(e, node), node, NULL, target}, 1);
+}
+
+bool
+crowd_is_sound(const DcEngine *e, const Node *node)
+{
+	const Crowd *crowd = crowd_of(e, node);
+
+	for (uint32_t i = 1; i < 2 * crowd->leaves; i++)
+	{
+		const Bounds *held = &crowd->bounds[i];
+		Bounds right = measure(e, node, i);
+
+		if (held->load.weight != right.load.weight ||
+			(right.load.weight > 0 && held->load.least != right.load.least) ||
+			!box_contains(&held->centres, &right.centres) ||
+			held->narrowest != right.narrowest || held->widest != right.widest)
+			return false;
+	}
+	return node->used <= crowd->leaves * LEAF_SLOTS &&
+		   crowd->bounds[1].load.weight == node->count;
+}

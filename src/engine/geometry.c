@@ -1,0 +1,92 @@
+/*
+ * geometry.c
+ *	  Between callers' disks and the engine's sites.
+ */
+#include "geometry.h"
+
+/*
+ * Coordinates this small vanish in any difference that does not itself vanish when
+ * squared.  Treating them as zero changes no touch test, and keeps the grid's
+ * scaling exact.
+ */
+#define NEGLIGIBLE 0x1p-700
+
+DcDiskFault
+dc_disk_fault(const DcMetric *metric, DcDisk disk)
+{
+	/* Written so that NaN fails each test. */
+	if (!(fabs(disk.x) <= DC_MAX_MAGNITUDE))
+		return DC_DISK_BAD_X;
+	if (!(fabs(disk.y) <= DC_MAX_MAGNITUDE))
+		return DC_DISK_BAD_Y;
+	if (metric->geodesic && fabs(disk.y) > 90)
+		return DC_DISK_BAD_LATITUDE;
+	if (!(disk.radius >= 0 && disk.radius <= DC_MAX_MAGNITUDE))
+		return DC_DISK_BAD_RADIUS;
+	return DC_DISK_OK;
+}
+
+/*
+ * Sites of radius zero live in the smallest cells, so all positions in such a cell
+ * must be at distance zero.  In the plane their differences underflow when squared.
+ * On the globe their angles agree to far better than globe_distance()'s tolerance,
+ * even at a pole.
+ */
+void
+geometry_init(Geometry *g, const DcMetric *metric)
+{
+	if (!metric->geodesic)
+	{
+		*g = (Geometry){.axes = 2, .min_exponent = -538, .slack = 0x1p-500};
+		return;
+	}
+
+	double larger = greater(metric->semi_major, metric->semi_minor);
+	double smaller = lesser(metric->semi_major, metric->semi_minor);
+	double curvature = smaller * smaller / larger;
+
+	*g = (Geometry){.axes = 3,
+					.min_exponent = -120,
+					.slack = larger * 0x1p-42,
+					.semi_major = metric->semi_major,
+					.semi_minor = metric->semi_minor,
+					.curvature = curvature,
+					.bend = 1 / (24 * curvature * curvature)};
+}
+
+Site
+site_from_disk(const Geometry *g, Key key, DcDisk disk)
+{
+	Site site = {.key = key, .radius = disk.radius};
+
+	if (is_globe(g))
+	{
+		site.longitude = disk.x;
+		site.latitude = disk.y;
+		globe_position(g, &site);
+	}
+	else
+	{
+		site.at[0] = disk.x;
+		site.at[1] = disk.y;
+	}
+	for (int axis = 0; axis < MAX_AXES; axis++)
+		if (fabs(site.at[axis]) < NEGLIGIBLE)
+			site.at[axis] = 0;
+	return site;
+}
+
+DcDisk
+site_disk(const Geometry *g, const Site *site)
+{
+	if (is_globe(g))
+		return (DcDisk){site->longitude, site->latitude, site->radius};
+	return (DcDisk){site->at[0], site->at[1], site->radius};
+}
+
+bool
+sites_coincide(const Site *a, const Site *b)
+{
+	return a->radius == b->radius && a->at[0] == b->at[0] && a->at[1] == b->at[1] &&
+		   a->longitude == b->longitude && a->latitude == b->latitude;
+}

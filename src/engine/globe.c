@@ -1,0 +1,99 @@
+/*
+ * globe.c
+ *	  Positions and distances on a spheroid.
+ *
+ * A tie must fall as it does for ST_DWithin on geography, so the distance is rounded
+ * at the same steps as PostGIS's: angles go to radians and back, points that agree
+ * to a tolerance are one, and a sphere is measured by its own formula.  That formula
+ * can differ in the last bit when its points are swapped.  A graph needs one answer,
+ * so we put them in order first.
+ */
+#include "geometry.h"
+
+#include <geodesic.h>
+
+#define PI 3.14159265358979323846
+
+/* In radians: angles this close are the same to PostGIS. */
+#define SAME_ANGLE 5e-14
+
+/* In degrees: a longitude this little out of range is taken to mean 180. */
+#define LONGITUDE_OVERSHOOT 1e-10
+
+typedef struct Angles
+{
+	double longitude; /* in (-pi, pi] */
+	double latitude;
+} Angles;
+
+static Angles
+site_angles(const Site *site)
+{
+	double longitude = site->longitude;
+
+	if (fabs(longitude) > 180)
+		longitude = fabs(longitude) - 180 <= LONGITUDE_OVERSHOOT
+						? 180
+						: remainder(longitude, 360);
+
+	Angles angles = {PI * longitude / 180, PI * site->latitude / 180};
+
+	if (angles.longitude == -PI)
+		angles.longitude = PI;
+	return angles;
+}
+
+void
+globe_position(const Geometry *g, Site *site)
+{
+	Angles angles = site_angles(site);
+	double out = g->semi_major * cos(angles.latitude);
+	double up = g->semi_minor * sin(angles.latitude);
+	double scale = 1 / sqrt(out * out + up * up);
+
+	out *= g->semi_major * scale;
+	site->at[0] = out * cos(angles.longitude);
+	site->at[1] = out * sin(angles.longitude);
+	site->at[2] = up * g->semi_minor * scale;
+}
+
+/* The angle at the sphere's centre, by Vincenty's formula. */
+static double
+central_angle(Angles from, Angles to)
+{
+	double turn = to.longitude - from.longitude;
+	double sin_from = sin(from.latitude);
+	double cos_from = cos(from.latitude);
+	double sin_to = sin(to.latitude);
+	double cos_to = cos(to.latitude);
+	double east = cos_to * sin(turn);
+	double north = cos_from * sin_to - sin_from * cos_to * cos(turn);
+	double ahead = sin_from * sin_to + cos_from * cos_to * cos(turn);
+
+	return atan2(sqrt(east * east + north * north), ahead);
+}
+
+double
+globe_distance(const Geometry *g, const Site *a, const Site *b)
+{
+	bool ordered = a->latitude != b->latitude ? a->latitude < b->latitude
+											  : a->longitude < b->longitude;
+	Angles from = site_angles(ordered ? a : b);
+	Angles to = site_angles(ordered ? b : a);
+
+	if (fabs(from.latitude - to.latitude) <= SAME_ANGLE &&
+		fabs(from.longitude - to.longitude) <= SAME_ANGLE)
+		return 0;
+	if (g->semi_major == g->semi_minor)
+		return (2 * g->semi_major + g->semi_minor) / 3 * central_angle(from, to);
+
+	struct geod_geodesic spheroid;
+	double distance = 0;
+
+	geod_init(&spheroid, g->semi_major,
+			  (g->semi_major - g->semi_minor) / g->semi_major);
+	geod_inverse(&spheroid, from.latitude * 180 / PI, from.longitude * 180 / PI,
+				 to.latitude * 180 / PI, to.longitude * 180 / PI, &distance, NULL,
+				 NULL);
+	return distance;
+}

@@ -1,0 +1,80 @@
+/*
+ * graph.h
+ *	  Fully dynamic connectivity for the proxy graph.
+ */
+#ifndef DISKCONN_GRAPH_H
+#define DISKCONN_GRAPH_H
+
+#include "forest.h"
+
+#define MAX_CURSOR ((1U << 27) - 1)
+
+/* What the geometry remembers at one end of an edge; see link.c. */
+typedef struct EdgeEnd
+{
+	uint32_t witness;
+	uint32_t cursor;
+} EdgeEnd;
+
+/* An edge as one of its vertices lists it. */
+typedef struct HalfEdge
+{
+	Ref other;
+	uint32_t twin; /* the other half's place in the other's list */
+	uint32_t witness;
+	unsigned cursor : 27;
+	unsigned level : 5;
+} HalfEdge;
+
+typedef struct Vertex
+{
+	Cluster cluster;
+	Ref edges; /* in order of level */
+	uint32_t degree;
+	uint32_t capacity;
+
+	/* The rest is the geometry's; see vertex.c. */
+	Ref node;
+	Ref claims;
+	uint32_t own_weight;
+	Key own_least;
+} Vertex;
+
+static inline Vertex *
+vertex_at(const DcEngine *e, Ref ref)
+{
+	return arena_at(e, ref);
+}
+
+static inline HalfEdge *
+vertex_edges(const DcEngine *e, const Vertex *vertex)
+{
+	return vertex->capacity > 0 ? arena_at(e, vertex->edges) : NULL;
+}
+
+static inline HalfEdge *
+edge_twin(const DcEngine *e, const HalfEdge *edge)
+{
+	return &vertex_edges(e, vertex_at(e, edge->other))[edge->twin];
+}
+
+extern Ref graph_add_vertex(DcEngine *e, Load load, int height);
+extern void graph_remove_vertex(DcEngine *e, Ref isolated);
+
+/* u's half of the edge, or NULL.  It moves when the graph is next changed. */
+extern HalfEdge *graph_find_edge(const DcEngine *e, Ref u, Ref v);
+
+extern void graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v);
+
+/* Returns whether the component fell in two. */
+extern bool graph_cut(DcEngine *e, Ref u, const HalfEdge *edge);
+
+/*
+ * Bulk loading, with no other changes in between.  The vertices are all there are,
+ * and should come in an order that keeps neighbours close.
+ */
+extern void graph_begin_load(DcEngine *e, const Ref *vertices, size_t count);
+extern void graph_load_edge(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v);
+extern void graph_end_load(DcEngine *e, const Ref *vertices, size_t count);
+
+#endif

@@ -1,0 +1,106 @@
+/*
+ * grid.h
+ *	  The hierarchical grid.
+ *
+ * A cell of one level is halved along one axis to make two of the level below, the
+ * axes taking turns.  Sides are powers of two, so finding a point's cell is exact
+ * even where the cell is far smaller than the gap between two doubles.  The top
+ * level has one cell, centred on the origin, that holds every legal position.
+ *
+ * A site's level is the highest whose cells are so small that any two sites of that
+ * level in one cell touch.
+ */
+#ifndef DISKCONN_GRID_H
+#define DISKCONN_GRID_H
+
+#include <string.h>
+
+#include "geometry.h"
+
+#define TOP_EXPONENT 52
+
+typedef struct Cell
+{
+	double corner[MAX_AXES];
+	int level;
+} Cell;
+
+static inline double
+power_of_two(int exponent)
+{
+	uint64_t bits = (uint64_t) (exponent + 1023) << 52;
+	double value;
+
+	memcpy(&value, &bits, sizeof(value));
+	return value;
+}
+
+/* Dividing by a constant is several times faster. */
+static inline int
+per_axis(const Geometry *g, int steps)
+{
+	return is_globe(g) ? steps / 3 : steps / 2;
+}
+
+static inline int
+grid_top_level(const Geometry *g)
+{
+	return g->axes * (TOP_EXPONENT - g->min_exponent);
+}
+
+/* A cell's side along this axis is two to this power. */
+static inline int
+grid_exponent(const Geometry *g, int level, int axis)
+{
+	return per_axis(g, level + g->axes - 1 - axis) + g->min_exponent;
+}
+
+/* The axis along which a cell of this level is halved. */
+static inline int
+grid_split_axis(const Geometry *g, int level)
+{
+	return level - 1 - per_axis(g, level - 1) * g->axes;
+}
+
+/*
+ * The low bits of the number of the interval of length 2^exponent that holds x.
+ * Numbers count from the top cell's edge.
+ */
+static inline uint64_t
+grid_index(double x, int exponent)
+{
+	double scaled = x * power_of_two(-exponent);
+
+	if (fabs(scaled) >= 0x1p62)
+		scaled = fmod(scaled, 0x1p62);
+
+	int64_t whole = (int64_t) scaled;
+	uint64_t index = (uint64_t) (whole - ((double) whole > scaled));
+	int origin = TOP_EXPONENT - 1 - exponent;
+
+	return origin >= 0 && origin < 62 ? index + (UINT64_C(1) << origin) : index;
+}
+
+/* Which half of its cell of this level a position lies in. */
+static inline int
+grid_half(const Geometry *g, int level, const double *at)
+{
+	int axis = grid_split_axis(g, level);
+
+	return (int) (grid_index(at[axis], grid_exponent(g, level - 1, axis)) & 1);
+}
+
+extern Cell grid_cell(const Geometry *g, int level, const double *at);
+extern Box grid_box(const Geometry *g, const Cell *cell);
+extern bool grid_holds(const Geometry *g, const Cell *cell, const double *at);
+
+/* The lowest level from this one up at which two positions share a cell. */
+extern int grid_common_level(const Geometry *g, int level, const double *a,
+							 const double *b);
+
+extern int grid_site_level(const Geometry *g, double radius);
+
+/* More than the radius of any site of this level or below. */
+extern double grid_radius_limit(const Geometry *g, int level);
+
+#endif

@@ -1,0 +1,42 @@
+/*
+ * lifecycle.h
+ *	  What the public functions share about an engine's life.
+ */
+#ifndef DISKCONN_LIFECYCLE_H
+#define DISKCONN_LIFECYCLE_H
+
+#include "state.h"
+
+#define MAX_ROWS INT32_MAX
+
+/* Gets this process ready to use the engine, which must be in this phase. */
+extern DcStatus engine_enter(DcEngine *e, Phase phase);
+
+/* GUARD(), for a function that needs the engine in some phase. */
+#define ENTER(e, phase)                                                                \
+	do                                                                                 \
+	{                                                                                  \
+		DcStatus entered = engine_enter(e, phase);                                     \
+                                                                                       \
+		if (entered != DC_OK)                                                          \
+			return entered;                                                            \
+		GUARD(e);                                                                      \
+	} while (0)
+
+/*
+ * Builds the engine afresh from its own rows, ready for radii up to widest.  If that
+ * fails, the engine is as it was.
+ */
+extern DcStatus engine_rebuild(DcEngine *e, double widest);
+
+/* Counts a new row, or fails if it cannot be held. */
+extern void engine_admit(DcEngine *e, DcDisk disk);
+
+/* The horizon for an engine whose widest site this is. */
+static inline double
+horizon_for(double widest)
+{
+	return widest * 0x1p20;
+}
+
+#endif

@@ -1,0 +1,21 @@
+/*
+ * link.h
+ *	  Finding the proxy graph's edges, and keeping them true.
+ */
+#ifndef DISKCONN_LINK_H
+#define DISKCONN_LINK_H
+
+#include "vertex.h"
+
+/*
+ * Makes every edge and claim that some of a node's sites call for: one that has just
+ * been appended, those in some slots, or all.
+ */
+extern void link_newcomer(DcEngine *e, Ref ref, uint32_t slot);
+extern void link_slots(DcEngine *e, Ref ref, Mask slots);
+extern void link_node(DcEngine *e, Ref ref);
+
+/* Finds new witnesses for the edges that rest on departed sites, or cuts them. */
+extern void link_repair(DcEngine *e, Ref vertex, const Departed *departed);
+
+#endif

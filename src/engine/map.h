@@ -1,0 +1,61 @@
+/*
+ * map.h
+ *	  A hash table in the arena, from 64-bit words to a block and a number.
+ *
+ * A word may have several entries.  Entries move when the map is next changed.
+ */
+#ifndef DISKCONN_MAP_H
+#define DISKCONN_MAP_H
+
+#include "arena.h"
+
+typedef struct MapEntry
+{
+	int64_t word;
+	Ref ref; /* zero in an empty entry */
+	uint32_t slot;
+} MapEntry;
+
+static inline uint64_t
+hash_word(uint64_t word)
+{
+	word = (word ^ (word >> 31)) * UINT64_C(0x9e3779b97f4a7c15);
+	word = (word ^ (word >> 29)) * UINT64_C(0xd1342543de82ef95);
+	return word ^ (word >> 32);
+}
+
+static inline uint32_t
+map_home(const Map *map, int64_t word)
+{
+	return (uint32_t) (((hash_word((uint64_t) word) >> 32) * map->capacity) >> 32);
+}
+
+static inline MapEntry *
+map_entries(const DcEngine *e, const Map *map)
+{
+	return map->capacity > 0 ? arena_at(e, map->entries) : NULL;
+}
+
+static inline void
+map_prefetch(const DcEngine *e, const Map *map, int64_t word)
+{
+	if (map->capacity > 0)
+		__builtin_prefetch(&map_entries(e, map)[map_home(map, word)]);
+}
+
+/* The word's first entry, or its next one; NULL at the end. */
+extern MapEntry *map_find(const DcEngine *e, const Map *map, int64_t word);
+extern MapEntry *map_find_next(const DcEngine *e, const Map *map,
+							   const MapEntry *entry);
+
+/* The first entry at or after *position, which it advances; NULL at the end. */
+extern MapEntry *map_iterate(const DcEngine *e, const Map *map, uint32_t *position);
+
+extern void map_reserve(DcEngine *e, Map *map, uint32_t count);
+extern void map_add(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot);
+extern void map_remove(DcEngine *e, Map *map, MapEntry *entry);
+
+/* Removes the word's entry for this block, which must exist. */
+extern void map_remove_ref(DcEngine *e, Map *map, int64_t word, Ref ref);
+
+#endif

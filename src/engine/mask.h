@@ -1,0 +1,90 @@
+/*
+ * mask.h
+ *	  A set of the slots of one tile.
+ */
+#ifndef DISKCONN_MASK_H
+#define DISKCONN_MASK_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define MASK_SLOTS 128
+
+typedef struct Mask
+{
+	uint64_t low;
+	uint64_t high;
+} Mask;
+
+#define NO_SLOTS ((Mask){0, 0})
+
+static inline Mask
+mask_of(uint32_t slot)
+{
+	return (Mask){(uint64_t) (slot < 64) << (slot & 63), (uint64_t) (slot >= 64)
+															 << (slot & 63)};
+}
+
+/* Slots 0 to count - 1. */
+static inline Mask
+mask_first(uint32_t count)
+{
+	uint64_t part = (UINT64_C(1) << (count & 63)) - 1;
+
+	if (count >= MASK_SLOTS)
+		return (Mask){UINT64_MAX, UINT64_MAX};
+	return count < 64 ? (Mask){part, 0} : (Mask){UINT64_MAX, part};
+}
+
+static inline Mask
+mask_or(Mask a, Mask b)
+{
+	return (Mask){a.low | b.low, a.high | b.high};
+}
+
+static inline Mask
+mask_and(Mask a, Mask b)
+{
+	return (Mask){a.low & b.low, a.high & b.high};
+}
+
+static inline Mask
+mask_minus(Mask a, Mask b)
+{
+	return (Mask){a.low & ~b.low, a.high & ~b.high};
+}
+
+static inline bool
+mask_any(Mask mask)
+{
+	return (mask.low | mask.high) != 0;
+}
+
+static inline uint32_t
+mask_count(Mask mask)
+{
+	return (uint32_t) (__builtin_popcountll(mask.low) +
+					   __builtin_popcountll(mask.high));
+}
+
+/* The lowest slot, of a mask that has one. */
+static inline uint32_t
+mask_lowest(Mask mask)
+{
+	return (uint32_t) __builtin_ctzll(mask.low ? mask.low : mask.high) +
+		   (mask.low ? 0 : 64);
+}
+
+/* Takes the lowest slot out, if there is one. */
+static inline bool
+mask_take(Mask *mask, uint32_t *slot)
+{
+	if (!mask_any(*mask))
+		return false;
+	*slot = mask_lowest(*mask);
+	mask->high &= mask->high - (mask->low == 0);
+	mask->low &= mask->low - 1;
+	return true;
+}
+
+#endif

@@ -1,0 +1,88 @@
+/*
+ * median.c
+ *	  The splitting step of a k-d tree over sites.
+ */
+#include "median.h"
+
+#include "map.h"
+
+#define RADIUS_AXIS MAX_AXES
+
+static inline double
+along(const Site *site, int axis)
+{
+	return axis == RADIUS_AXIS ? site->radius : site->at[axis];
+}
+
+/* Negative if the sites are all alike. */
+static int
+widest_axis(const Site *sites, size_t count)
+{
+	double low[RADIUS_AXIS + 1];
+	double high[RADIUS_AXIS + 1];
+	double widest = 0;
+	int found = -1;
+
+	for (int axis = 0; axis <= RADIUS_AXIS; axis++)
+		low[axis] = high[axis] = along(&sites[0], axis);
+	for (size_t i = 1; i < count; i++)
+	{
+		for (int axis = 0; axis <= RADIUS_AXIS; axis++)
+		{
+			low[axis] = lesser(low[axis], along(&sites[i], axis));
+			high[axis] = greater(high[axis], along(&sites[i], axis));
+		}
+	}
+	for (int axis = 0; axis <= RADIUS_AXIS; axis++)
+	{
+		if (high[axis] - low[axis] > widest)
+		{
+			widest = high[axis] - low[axis];
+			found = axis;
+		}
+	}
+	return found;
+}
+
+bool
+split_sites(Site *sites, size_t count, size_t rank)
+{
+	int axis = widest_axis(sites, count);
+	ptrdiff_t low = 0;
+	ptrdiff_t high = (ptrdiff_t) count - 1;
+	uint64_t random = count;
+
+	if (axis < 0)
+		return false;
+
+	/* Hoare's selection, which stays linear however many values are equal. */
+	while (low < high)
+	{
+		random = hash_word(random + 1);
+
+		double pivot = along(
+			&sites[low + (ptrdiff_t) (random % (uint64_t) (high - low + 1))], axis);
+		ptrdiff_t i = low;
+		ptrdiff_t j = high;
+
+		while (i <= j)
+		{
+			while (along(&sites[i], axis) < pivot)
+				i++;
+			while (along(&sites[j], axis) > pivot)
+				j--;
+			if (i <= j)
+			{
+				Site swapped = sites[i];
+
+				sites[i++] = sites[j];
+				sites[j--] = swapped;
+			}
+		}
+		if (j < (ptrdiff_t) rank)
+			low = i;
+		if ((ptrdiff_t) rank < i)
+			high = j;
+	}
+	return true;
+}

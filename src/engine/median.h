@@ -1,0 +1,17 @@
+/*
+ * median.h
+ *	  The splitting step of a k-d tree over sites.
+ */
+#ifndef DISKCONN_MEDIAN_H
+#define DISKCONN_MEDIAN_H
+
+#include "geometry.h"
+
+/*
+ * Reorders sites so that none of the first rank is greater than any of the rest, in
+ * whichever of the coordinates and the radius they are most spread.  Returns false,
+ * and does nothing, if they are all alike.  Takes linear expected time.
+ */
+extern bool split_sites(Site *sites, size_t count, size_t rank);
+
+#endif

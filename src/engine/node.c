@@ -1,0 +1,161 @@
+/*
+ * node.c
+ *	  The storage of one node's sites.
+ */
+#include "node.h"
+
+#include "crowd.h"
+
+Ref
+node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
+			bool is_tile)
+{
+	Ref ref = arena_alloc(e, sizeof(Node));
+	Cell cell = grid_cell(&e->geometry, level, at);
+
+	*node_at(e, ref) =
+		(Node){.extent = empty_box(),
+			   .level = (int16_t) level,
+			   .is_tile = is_tile,
+			   .parent = parent,
+			   .group = group,
+			   .corner = {cell.corner[0], cell.corner[1], cell.corner[2]}};
+	return ref;
+}
+
+static size_t
+packs_size(const DcEngine *e, uint32_t capacity)
+{
+	return (size_t) (capacity / PACK_SLOTS) * e->pack_size;
+}
+
+void
+node_free(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	crowd_drop_bounds(e, node);
+	arena_free(e, node->packs, packs_size(e, node->capacity));
+	arena_free(e, ref, sizeof(Node));
+}
+
+uint32_t
+node_list_vertices(const DcEngine *e, const Node *node, Ref *vertices)
+{
+	Mask rest = mask_first(node->count);
+
+	for (uint32_t i = 0; i < node->vertices; i++)
+	{
+		vertices[i] = *slot_vertex(e, node_packs(e, node), mask_lowest(rest));
+		rest = mask_minus(rest, node_members(e, node, vertices[i]));
+	}
+	return node->vertices;
+}
+
+void
+node_set_capacity(DcEngine *e, Node *node, uint32_t slots)
+{
+	uint32_t capacity = (slots + PACK_SLOTS - 1) / PACK_SLOTS * PACK_SLOTS;
+	size_t old_size = packs_size(e, node->capacity);
+	size_t size = packs_size(e, capacity);
+
+	node->packs = arena_resize(e, node->packs, old_size, size);
+
+	/* Scans read whole packs.  This makes each new slot's coordinates NaN. */
+	if (size > old_size)
+		memset((char *) node_packs(e, node) + old_size, 0xff, size - old_size);
+	node->capacity = capacity;
+}
+
+void
+node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site, Ref vertex)
+{
+	MapEntry *entry = map_find(e, &e->shared->sites, site->key);
+
+	slot_fill(e, node_packs(e, node_at(e, ref)), slot, site, vertex);
+	if (entry == NULL)
+		map_add(e, &e->shared->sites, site->key, ref, slot);
+	else
+		*entry = (MapEntry){site->key, ref, slot};
+}
+
+uint32_t
+node_append(DcEngine *e, Ref ref, const Site *site, Ref vertex)
+{
+	Node *node = node_at(e, ref);
+	uint32_t slot = node->used;
+
+	if (slot == node->capacity)
+		node_set_capacity(e, node, slot < TILE_SLOTS ? slot + 1 : slot + slot / 4);
+	node->used++;
+	node->count++;
+	node_put(e, ref, slot, site, vertex);
+	if (node->used > TILE_SLOTS)
+		crowd_appended(e, node);
+	return slot;
+}
+
+void
+node_remove(DcEngine *e, Ref ref, uint32_t slot)
+{
+	Node *node = node_at(e, ref);
+	Pack *packs = node_packs(e, node);
+
+	node->count--;
+	if (node->crowd != 0)
+	{
+		slot_vacate(e, packs, slot);
+		crowd_vacated(e, ref, slot);
+		return;
+	}
+
+	uint32_t last = --node->used;
+
+	if (slot != last)
+	{
+		Site moved = slot_site(e, packs, last);
+
+		node_put(e, ref, slot, &moved, *slot_vertex(e, packs, last));
+	}
+	slot_vacate(e, packs, last);
+	if (last == 0 || last + 2 * PACK_SLOTS <= node->capacity)
+		node_set_capacity(e, node, last == 0 ? 0 : last + 1);
+}
+
+Box
+node_measure(const DcEngine *e, const Node *node)
+{
+	Box extent = node->crowd != 0 ? crowd_extent(e, node) : empty_box();
+
+	for (uint32_t slot = 0; node->crowd == 0 && slot < node->count; slot++)
+	{
+		Site site = slot_site(e, node_packs(e, node), slot);
+		Box box = site_extent(&e->geometry, &site);
+
+		box_include(&extent, &box);
+	}
+	for (int half = 0; half < 2; half++)
+		if (node->child[half] != 0)
+			box_include(&extent, &node_at(e, node->child[half])->extent);
+	return extent;
+}
+
+Load
+node_load(const DcEngine *e, const Node *node, Mask slots)
+{
+	Pack *packs = node_packs(e, node);
+	Load load = {0, 0};
+	uint32_t slot;
+
+	while (mask_take(&slots, &slot))
+		load_include(e, &load, (Load){slot_key(e, packs, slot), 1});
+	return load;
+}
+
+Load
+node_vertex_load(const DcEngine *e, const Node *node, Ref vertex)
+{
+	if (node->crowd != 0)
+		return crowd_load(e, node);
+	return node_load(e, node, node_members(e, node, vertex));
+}

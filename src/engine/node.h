@@ -1,0 +1,120 @@
+/*
+ * node.h
+ *	  The nodes of the tree that holds a group's sites, and their storage.
+ *
+ * Each node is a grid cell, and its children lie in its two halves.  There are two
+ * kinds:
+ *
+ * - A clique holds the sites of exactly its level that lie in its cell, if any.  They
+ *   all touch, and make one vertex of the proxy graph.
+ * - A tile is a leaf that stands in for a whole sparse subtree.  It holds at most
+ *   TILE_SLOTS sites, of its level or any lower one, and has a vertex for each
+ *   component that they form among themselves.
+ *
+ * Sites fill a node's slots from the first, with no gaps.  The exception is a
+ * "crowd", a clique that has outgrown a mask; see crowd.c.
+ */
+#ifndef DISKCONN_NODE_H
+#define DISKCONN_NODE_H
+
+#include "forest.h"
+#include "grid.h"
+#include "pack.h"
+
+#define TILE_SLOTS MASK_SLOTS
+
+/* Some components of the proxy graph, and their sites; see cover.c. */
+typedef struct Tally
+{
+	Key least;
+	uint32_t weight;
+	uint32_t components;
+} Tally;
+
+typedef struct Node
+{
+	/* The first cache line has all that a search needs on its way past. */
+	Box extent; /* of the sites here and below */
+	Ref child[2];
+	uint32_t count; /* of the sites here */
+	int16_t level;
+	bool is_tile;
+	uint8_t vertices;
+
+	Ref packs;
+	uint32_t used; /* slots, vacant ones included */
+	uint32_t capacity;
+	Ref crowd; /* array of bounds, if it is one */
+	Ref parent;
+	Ref group;
+	double corner[MAX_AXES];
+
+	/* See cover.c. */
+	Ref cover;
+	uint32_t cover_witness;
+	Ref previous_claim;
+	Ref next_claim;
+	Tally tally;
+	uint32_t unsettled; /* its place in that list, plus one */
+	bool tally_is_fresh;
+} Node;
+
+static inline Node *
+node_at(const DcEngine *e, Ref ref)
+{
+	return arena_at(e, ref);
+}
+
+static inline Pack *
+node_packs(const DcEngine *e, const Node *node)
+{
+	return arena_at(e, node->packs);
+}
+
+static inline Cell
+node_cell(const Node *node)
+{
+	return (Cell){{node->corner[0], node->corner[1], node->corner[2]}, node->level};
+}
+
+/* The vertex of a node that has just one. */
+static inline Ref
+node_only_vertex(const DcEngine *e, const Node *node)
+{
+	return node_packs(e, node)->vertex[0];
+}
+
+/* The slots of one vertex, in any node but a crowd. */
+static inline Mask
+node_members(const DcEngine *e, const Node *node, Ref vertex)
+{
+	if (node->vertices == 1)
+		return mask_first(node->count);
+	return packs_of_vertex(e, node_packs(e, node), node->count, vertex);
+}
+
+extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
+					   bool is_tile);
+extern void node_free(DcEngine *e, Ref ref);
+
+/* Writes the node's vertices to an array of TILE_SLOTS, and returns how many. */
+extern uint32_t node_list_vertices(const DcEngine *e, const Node *node, Ref *vertices);
+
+/* Makes room for this many slots, no fewer than are in use. */
+extern void node_set_capacity(DcEngine *e, Node *node, uint32_t slots);
+
+/* Fills a slot, and points the site's key at it. */
+extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site, Ref vertex);
+
+/* These leave vertices and extents to the caller.  Removal moves other sites. */
+extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site, Ref vertex);
+extern void node_remove(DcEngine *e, Ref ref, uint32_t slot);
+
+/* What the node's extent should be, given its children's. */
+extern Box node_measure(const DcEngine *e, const Node *node);
+
+/* The sites in some slots of a node, or all of one vertex's. */
+extern Load node_load(const DcEngine *e, const Node *node, Mask slots);
+extern Load node_vertex_load(const DcEngine *e, const Node *node, Ref vertex);
+
+#endif

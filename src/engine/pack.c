@@ -1,0 +1,192 @@
+/*
+ * pack.c
+ *	  Scans of packed sites, the engine's innermost loops.
+ *
+ * A scan compares squared distances with two bounds, one that proves a touch and one
+ * that rules it out.  The few sites between them get the touch test itself, so the
+ * answer does not depend on the instructions, which are chosen at run time.
+ */
+#include "pack.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#define HAVE_X86_VECTORS
+#endif
+
+/* One bit for each of the 64 slots of eight packs. */
+typedef struct Verdict
+{
+	uint64_t maybe;
+	uint64_t surely;
+} Verdict;
+
+/* One slot at a time, a second bound would save nothing. */
+static inline Verdict
+judge_portably(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+{
+	const Geometry *g = &e->geometry;
+	Verdict verdict = {0, 0};
+
+	for (; among != 0; among &= among - 1)
+	{
+		uint32_t slot = (uint32_t) __builtin_ctzll(among);
+		const Pack *pack = pack_of(e, packs, slot);
+		double sum = pack->radius[slot % PACK_SLOTS] + site->radius;
+		double square = 0;
+
+		for (int axis = 0; axis < g->axes; axis++)
+		{
+			double gap = pack->column[axis][slot % PACK_SLOTS] - site->at[axis];
+
+			square += gap * gap;
+		}
+		verdict.maybe |= (uint64_t) (square <= reach(g, sum) * reach(g, sum)) << slot;
+	}
+	return verdict;
+}
+
+#ifdef HAVE_X86_VECTORS
+
+typedef double Lanes4 __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
+
+/* The bounds of reach() and chord_within(), on WIDTH slots at a time. */
+#define JUDGE_IN_LANES(Lanes, WIDTH, AT_MOST)                                          \
+	const Geometry *g = &e->geometry;                                                  \
+	Verdict verdict = {0, 0};                                                          \
+                                                                                       \
+	for (uint32_t slot = 0; slot < 64 && among >> slot != 0; slot += (WIDTH))          \
+	{                                                                                  \
+		const Pack *pack = pack_of(e, packs, slot);                                    \
+		uint32_t lane = slot % PACK_SLOTS;                                             \
+		Lanes dx = *(const Lanes *) &pack->column[0][lane] - site->at[0];              \
+		Lanes dy = *(const Lanes *) &pack->column[1][lane] - site->at[1];              \
+		Lanes sum = *(const Lanes *) &pack->radius[lane] + site->radius;               \
+		Lanes square = dx * dx + dy * dy;                                              \
+		Lanes doubt = sum * ROUNDING + g->slack;                                       \
+		Lanes outer = sum + doubt;                                                     \
+		Lanes inner = sum - doubt;                                                     \
+                                                                                       \
+		if (is_globe(g))                                                               \
+		{                                                                              \
+			Lanes dz = *(const Lanes *) &pack->column[2][lane] - site->at[2];          \
+                                                                                       \
+			square += dz * dz;                                                         \
+			inner -= g->bend * sum * sum * sum;                                        \
+		}                                                                              \
+		verdict.maybe |= (uint64_t) AT_MOST(square, outer * outer) << slot;            \
+		verdict.surely |=                                                              \
+			(uint64_t) (AT_MOST(square, inner * inner) & AT_MOST(doubt, inner))        \
+			<< slot;                                                                   \
+	}                                                                                  \
+	return verdict
+
+#define AT_MOST_4(a, b) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ))
+#define AT_MOST_8(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ)
+
+__attribute__((target("avx"))) static Verdict
+judge_avx(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+{
+	JUDGE_IN_LANES(Lanes4, 4, AT_MOST_4);
+}
+
+__attribute__((target("avx512f"))) static Verdict
+judge_avx512(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+{
+	JUDGE_IN_LANES(Lanes8, 8, AT_MOST_8);
+}
+
+#endif
+
+static inline uint64_t
+touching_word(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+{
+	Verdict verdict;
+
+#ifdef HAVE_X86_VECTORS
+	if (e->vectors == VECTORS_AVX512)
+		verdict = judge_avx512(e, packs, among, site);
+	else if (e->vectors == VECTORS_AVX)
+		verdict = judge_avx(e, packs, among, site);
+	else
+#endif
+		verdict = judge_portably(e, packs, among, site);
+
+	uint64_t touching = verdict.surely & among;
+
+	for (uint64_t rest = verdict.maybe & among & ~touching; rest != 0; rest &= rest - 1)
+	{
+		uint32_t slot = (uint32_t) __builtin_ctzll(rest);
+		Site other = slot_site(e, packs, slot);
+
+		touching |= (uint64_t) sites_touch(&e->geometry, site, &other) << slot;
+	}
+	return touching;
+}
+
+Mask
+packs_touching(const DcEngine *e, Pack *packs, Mask among, const Site *site)
+{
+	return (Mask){among.low ? touching_word(e, packs, among.low, site) : 0,
+				  among.high ? touching_word(e, pack_of(e, packs, 64), among.high, site)
+							 : 0};
+}
+
+Mask
+packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
+{
+	uint64_t words[2] = {0, 0};
+	uint32_t slot;
+
+	while (mask_take(&among, &slot))
+	{
+		Site site = slot_site(e, packs, slot);
+
+		words[slot / 64] |= (uint64_t) site_meets(&e->geometry, &site, extent)
+							<< (slot % 64);
+	}
+	return (Mask){words[0], words[1]};
+}
+
+static inline uint64_t
+pack_of_vertex(const Pack *pack, Ref vertex)
+{
+#ifdef HAVE_X86_VECTORS
+	__m128i wanted = _mm_set1_epi32((int) vertex);
+	__m128i low = _mm_loadu_si128((const __m128i *) &pack->vertex[0]);
+	__m128i high = _mm_loadu_si128((const __m128i *) &pack->vertex[4]);
+	__m128i equal =
+		_mm_packs_epi32(_mm_cmpeq_epi32(low, wanted), _mm_cmpeq_epi32(high, wanted));
+
+	return (uint8_t) _mm_movemask_epi8(_mm_packs_epi16(equal, equal));
+#else
+	uint64_t found = 0;
+
+	for (int i = 0; i < PACK_SLOTS; i++)
+		found |= (uint64_t) (pack->vertex[i] == vertex) << i;
+	return found;
+#endif
+}
+
+Mask
+packs_of_vertex(const DcEngine *e, Pack *packs, uint32_t count, Ref vertex)
+{
+	uint64_t words[2] = {0, 0};
+
+	for (uint32_t slot = 0; slot < count; slot += PACK_SLOTS)
+		words[slot / 64] |= pack_of_vertex(pack_of(e, packs, slot), vertex)
+							<< (slot % 64);
+	return mask_and((Mask){words[0], words[1]}, mask_first(count));
+}
+
+Vectors
+pack_best_vectors(void)
+{
+#ifdef HAVE_X86_VECTORS
+	if (__builtin_cpu_supports("avx512f"))
+		return VECTORS_AVX512;
+	if (__builtin_cpu_supports("avx"))
+		return VECTORS_AVX;
+#endif
+	return VECTORS_NONE;
+}

@@ -1,0 +1,45 @@
+/*
+ * pile.h
+ *	  Sites waiting in scratch memory to be planted in a tree.
+ *
+ * A bulk load keeps every row here at once, so a record holds only the words that
+ * this engine needs, and the pile grows by blocks and is never copied.
+ */
+#ifndef DISKCONN_PILE_H
+#define DISKCONN_PILE_H
+
+#include <string.h>
+
+#include "state.h"
+
+#define PILE_BLOCK 1024
+
+/* In the plane a site ends after its second coordinate. */
+static inline size_t
+pile_site_size(const DcEngine *e)
+{
+	return is_globe(&e->geometry) ? sizeof(Site) : offsetof(Site, at[2]);
+}
+
+static inline char *
+pile_record(const DcEngine *e, uint32_t index)
+{
+	return e->work.pile.blocks[index / PILE_BLOCK] +
+		   (index % PILE_BLOCK) * pile_site_size(e);
+}
+
+static inline Site
+pile_site(const DcEngine *e, uint32_t index)
+{
+	Site site = {0};
+
+	if (is_globe(&e->geometry))
+		memcpy(&site, pile_record(e, index), sizeof(Site));
+	else
+		memcpy(&site, pile_record(e, index), offsetof(Site, at[2]));
+	return site;
+}
+
+extern void pile_add(DcEngine *e, const Site *site);
+
+#endif

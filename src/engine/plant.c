@@ -1,0 +1,283 @@
+/*
+ * plant.c
+ *	  Growing a tree, or a subtree, from the sites in the pile.
+ *
+ * Each site gets a code: its path through the next PATH_BITS levels, then how many of
+ * those steps it may take before it reaches its own level.  Sorting by code puts the
+ * sites in the tree's preorder, so that each node's share is a range.  A range that
+ * is still too large when its codes run out is coded again from there.
+ */
+#include "plant.h"
+
+#include "crowd.h"
+#include "pile.h"
+#include "tile.h"
+
+#define DEPTH_BITS 5
+#define PATH_BITS (32 - DEPTH_BITS)
+#define RADIX_BITS 11
+#define SHORT_SORT 48
+#define LOOKAHEAD 16
+
+typedef struct Planting
+{
+	DcEngine *e;
+	Ref group;
+	Seed *spare;
+} Planting;
+
+/* What a range's codes count from.  Zero marks a range with no codes yet. */
+typedef int CodeLevel;
+
+static void
+insertion_sort(Seed *seeds, size_t count)
+{
+	for (size_t i = 1; i < count; i++)
+	{
+		Seed seed = seeds[i];
+		size_t j = i;
+
+		for (; j > 0 && seeds[j - 1] > seed; j--)
+			seeds[j] = seeds[j - 1];
+		seeds[j] = seed;
+	}
+}
+
+void
+sort_seeds(DcEngine *e, Seed *seeds, Seed *spare, size_t count)
+{
+	int bits = count < (size_t) 1 << RADIX_BITS ? 8 : RADIX_BITS;
+	uint32_t digits = 1U << bits;
+	Seed *from = seeds;
+	Seed *to = spare;
+
+	if (count <= SHORT_SORT)
+	{
+		insertion_sort(seeds, count);
+		return;
+	}
+	for (int shift = 32; shift < 64; shift += bits)
+	{
+		uint32_t next[1 << RADIX_BITS];
+		uint32_t total = 0;
+
+		memset(next, 0, digits * sizeof(uint32_t));
+		for (size_t i = 0; i < count; i++)
+			next[from[i] >> shift & (digits - 1)]++;
+		if (next[from[0] >> shift & (digits - 1)] == count)
+			continue;
+		for (uint32_t digit = 0; digit < digits; digit++)
+		{
+			total += next[digit];
+			next[digit] = total - next[digit];
+		}
+		for (size_t i = 0; i < count; i++)
+			to[next[from[i] >> shift & (digits - 1)]++] = from[i];
+		to = from;
+		from = from == seeds ? spare : seeds;
+		engine_poll(e, (int32_t) (count / 4));
+	}
+	if (from != seeds)
+		memcpy(seeds, from, count * sizeof(Seed));
+}
+
+/* Reads the sites of a range in order, fetching ahead. */
+static inline Site
+read_site(const DcEngine *e, const Seed *seeds, size_t i, size_t count)
+{
+	if (i + LOOKAHEAD < count)
+		__builtin_prefetch(pile_record(e, seed_index(seeds[i + LOOKAHEAD])));
+	return pile_site(e, seed_index(seeds[i]));
+}
+
+/* Puts axes - 1 zeroes between each two of a value's low bits. */
+static inline uint64_t
+spread_bits(uint64_t value, int axes)
+{
+	if (axes == 2)
+	{
+		value &= 0xffff;
+		value = (value | value << 8) & 0x00ff00ff;
+		value = (value | value << 4) & 0x0f0f0f0f;
+		value = (value | value << 2) & 0x33333333;
+		return (value | value << 1) & 0x55555555;
+	}
+	value &= 0x3ff;
+	value = (value | value << 16) & 0x030000ff;
+	value = (value | value << 8) & 0x0300f00f;
+	value = (value | value << 4) & 0x030c30c3;
+	return (value | value << 2) & 0x09249249;
+}
+
+/* Codes and sorts a range, from the level of the smallest cell that can hold it all. */
+static CodeLevel
+encode(const Planting *planting, Seed *seeds, size_t count)
+{
+	DcEngine *e = planting->e;
+	const Geometry *g = &e->geometry;
+	Box centres = empty_box();
+	double widest = 0;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		Site site = read_site(e, seeds, i, count);
+		Box centre = point_box(site.at);
+
+		box_include(&centres, &centre);
+		widest = greater(widest, site.radius);
+		engine_poll(e, 1);
+	}
+
+	int top =
+		grid_common_level(g, grid_site_level(g, widest), centres.low, centres.high);
+	int steps = top < PATH_BITS ? top : PATH_BITS;
+	int whole = per_axis(g, top - steps); /* rounds of all the axes, below the path */
+	double radius = -1;
+	int depth = 0;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		Site site = read_site(e, seeds, i, count);
+		uint64_t path = 0;
+
+		if (site.radius != radius)
+		{
+			radius = site.radius;
+			depth = top - grid_site_level(g, radius);
+			depth = depth < steps ? depth : steps;
+		}
+
+		/* Bit b is the step into level whole * axes + b. */
+		for (int axis = 0; axis < g->axes; axis++)
+			path |=
+				spread_bits(grid_index(site.at[axis], whole + g->min_exponent), g->axes)
+				<< axis;
+		path = path >> (top - depth - whole * g->axes) & ((1U << depth) - 1);
+		seeds[i] = make_seed((uint32_t) (path << (32 - depth)) | (uint32_t) depth,
+							 seed_index(seeds[i]));
+		engine_poll(e, 1);
+	}
+	sort_seeds(e, seeds, planting->spare, count);
+	return top + 1;
+}
+
+static void
+fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
+{
+	Node *node = node_at(e, ref);
+	Site sites[MASK_SLOTS];
+	Load load = {0, 0};
+
+	node_set_capacity(e, node, (uint32_t) count);
+	node->used = node->count = (uint32_t) count;
+
+	/* In stages, so that the cache misses of each overlap. */
+	for (size_t first = 0; first < count; first += MASK_SLOTS)
+	{
+		size_t some = count - first < MASK_SLOTS ? count - first : MASK_SLOTS;
+
+		for (size_t i = 0; i < some; i++)
+			__builtin_prefetch(pile_record(e, seed_index(seeds[first + i])));
+		for (size_t i = 0; i < some; i++)
+		{
+			sites[i] = pile_site(e, seed_index(seeds[first + i]));
+			map_prefetch(e, &e->shared->sites, sites[i].key);
+			load_include(e, &load, (Load){sites[i].key, 1});
+		}
+		for (size_t i = 0; i < some; i++)
+			node_put(e, ref, (uint32_t) (first + i), &sites[i], 0);
+		engine_progress(e, some);
+	}
+	if (node->is_tile)
+	{
+		tile_find_vertices(e, ref);
+		return;
+	}
+
+	Ref vertex = vertex_create(e, ref, load);
+
+	for (uint32_t slot = 0; slot < count; slot++)
+		*slot_vertex(e, node_packs(e, node), slot) = vertex;
+	if (count > TILE_SLOTS)
+		crowd_form(e, ref);
+}
+
+static inline int
+seed_depth(Seed seed)
+{
+	return (int) (seed_code(seed) & ((1U << DEPTH_BITS) - 1));
+}
+
+/* How many of a sorted range's codes are less than this one. */
+static size_t
+count_below(const Seed *seeds, size_t count, uint32_t code)
+{
+	size_t low = 0;
+
+	while (low < count)
+	{
+		size_t middle = low + (count - low) / 2;
+
+		if (seed_code(seeds[middle]) < code)
+			low = middle + 1;
+		else
+			count = middle;
+	}
+	return low;
+}
+
+/* The depth of the node where a sorted range's paths part, or the first one ends. */
+static int
+parting_depth(const Seed *seeds, size_t count)
+{
+	uint32_t differing =
+		(seed_code(seeds[0]) ^ seed_code(seeds[count - 1])) >> DEPTH_BITS;
+	int shared = PATH_BITS - bit_length(differing);
+
+	return shared < seed_depth(seeds[0]) ? shared : seed_depth(seeds[0]);
+}
+
+static Ref
+grow(const Planting *planting, Ref parent, int level, CodeLevel coded, Seed *seeds,
+	 size_t count)
+{
+	DcEngine *e = planting->e;
+	bool is_tile = count <= TILE_SLOTS;
+	size_t residents = count;
+	size_t lower_end = count;
+
+	if (!is_tile)
+	{
+		if (coded == 0 || parting_depth(seeds, count) == PATH_BITS)
+			coded = encode(planting, seeds, count);
+
+		int depth = parting_depth(seeds, count);
+		uint32_t path = seed_code(seeds[0]) & ~(UINT32_MAX >> depth);
+
+		level = coded - 1 - depth;
+		residents = count_below(seeds, count, path + (uint32_t) depth + 1);
+		lower_end = count_below(seeds, count, path | 1U << (31 - depth));
+	}
+
+	Ref ref = node_create(e, planting->group, parent, level,
+						  pile_site(e, seed_index(seeds[0])).at, is_tile);
+	Node *node = node_at(e, ref);
+
+	if (residents > 0)
+		fill(e, ref, seeds, residents);
+	if (lower_end > residents)
+		node->child[0] = grow(planting, ref, level - 1, coded, seeds + residents,
+							  lower_end - residents);
+	if (count > lower_end)
+		node->child[1] =
+			grow(planting, ref, level - 1, coded, seeds + lower_end, count - lower_end);
+	node->extent = node_measure(e, node);
+	return ref;
+}
+
+Ref
+plant(DcEngine *e, Ref group, Ref parent, int level, Seed *seeds, Seed *spare,
+	  size_t count)
+{
+	return grow(&(Planting){e, group, spare}, parent, level, 0, seeds, count);
+}

@@ -1,0 +1,111 @@
+/*
+ * recluster.c
+ *	  Components computed from scratch, to check the engine's against.
+ *
+ * This uses no grid, cliques, covers or cluster forest, so that it shares no faults
+ * with them.  Each site searches a k-d tree for the narrower sites that touch it, and
+ * skips any subtree that is known to be all in its own set already.
+ */
+#include "recluster.h"
+
+#include "median.h"
+
+#define LEAF_SITES 8
+
+typedef struct Region
+{
+	Box centres;
+	double narrowest;
+	double widest;
+	bool united;
+} Region;
+
+typedef struct Search
+{
+	DcEngine *e;
+	Site *sites;
+	Region *regions; /* region i splits into 2i and 2i + 1 */
+	uint32_t *parent;
+} Search;
+
+uint32_t
+recluster_find(uint32_t *parent, uint32_t index)
+{
+	while (parent[index] != index)
+	{
+		parent[index] = parent[parent[index]];
+		index = parent[index];
+	}
+	return index;
+}
+
+static inline uint32_t
+set_of(const Search *search, const Site *site)
+{
+	return recluster_find(search->parent, (uint32_t) site->key);
+}
+
+static void
+divide(const Search *search, size_t i, Site *sites, size_t count)
+{
+	Region *region = &search->regions[i];
+
+	*region = (Region){empty_box(), INFINITY, 0, false};
+	for (size_t j = 0; j < count; j++)
+	{
+		Box centre = point_box(sites[j].at);
+
+		box_include(&region->centres, &centre);
+		region->narrowest = lesser(region->narrowest, sites[j].radius);
+		region->widest = greater(region->widest, sites[j].radius);
+	}
+	engine_poll(search->e, (int32_t) count);
+	if (count <= LEAF_SITES)
+		return;
+	split_sites(sites, count, count / 2);
+	divide(search, 2 * i, sites, count / 2);
+	divide(search, 2 * i + 1, sites + count / 2, count - count / 2);
+}
+
+static void
+unite(const Search *search, const Site *site, size_t i, const Site *sites, size_t count)
+{
+	const Geometry *g = &search->e->geometry;
+	Region *region = &search->regions[i];
+	double sum = site->radius + lesser(site->radius, region->widest);
+
+	if (region->narrowest > site->radius ||
+		!box_is_within(&region->centres, site->at, reach(g, sum)) ||
+		(region->united && set_of(search, sites) == set_of(search, site)))
+		return;
+	if (count > LEAF_SITES)
+	{
+		const Site *rest = sites + count / 2;
+
+		unite(search, site, 2 * i, sites, count / 2);
+		unite(search, site, 2 * i + 1, rest, count - count / 2);
+		region->united = search->regions[2 * i].united &&
+						 search->regions[2 * i + 1].united &&
+						 set_of(search, sites) == set_of(search, rest);
+		return;
+	}
+	for (size_t j = 0; j < count; j++)
+		if (sites_touch(g, site, &sites[j]))
+			search->parent[set_of(search, site)] = set_of(search, &sites[j]);
+	region->united = true;
+	for (size_t j = 1; j < count && region->united; j++)
+		region->united = set_of(search, &sites[j]) == set_of(search, sites);
+	engine_poll(search->e, 10);
+}
+
+void
+recluster(DcEngine *e, Site *sites, size_t count, uint32_t *parent)
+{
+	size_t regions = (size_t) 2 << bit_length(count / LEAF_SITES);
+	Search search = {e, sites, scratch_alloc(e, regions * sizeof(Region)), parent};
+
+	divide(&search, 1, sites, count);
+	for (size_t i = 0; i < count; i++)
+		unite(&search, &sites[i], 1, sites, count);
+	scratch_free(e, search.regions);
+}

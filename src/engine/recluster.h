@@ -1,0 +1,18 @@
+/*
+ * recluster.h
+ *	  Components computed from scratch, to check the engine's against.
+ */
+#ifndef DISKCONN_RECLUSTER_H
+#define DISKCONN_RECLUSTER_H
+
+#include "state.h"
+
+/*
+ * Unites the sets of the sites that touch.  Each site's key is its index in parent,
+ * a union-find forest.  The sites are reordered.
+ */
+extern void recluster(DcEngine *e, Site *sites, size_t count, uint32_t *parent);
+
+extern uint32_t recluster_find(uint32_t *parent, uint32_t index);
+
+#endif

@@ -1,0 +1,122 @@
+/*
+ * spare.c
+ *	  Rows whose key another row already has.
+ *
+ * A key can stand for one site only, but a table may hold it twice, and so may a
+ * batch that adds a row before it removes the old version.  The extra rows wait
+ * here, outside the graph, until they are removed or their key comes free.  Each
+ * operation takes constant time however many share a key.
+ */
+#include "spare.h"
+
+#include <string.h>
+
+static inline Spare *
+spare_at(const DcEngine *e, Ref ref)
+{
+	return arena_at(e, ref);
+}
+
+static int64_t
+hash_row(const Site *site, Ref group)
+{
+	/* Adding zero makes -0 hash as 0. */
+	const double values[] = {site->radius + 0.0, site->at[0], site->at[1]};
+	uint64_t hash = hash_word((uint64_t) site->key) + group;
+
+	for (int i = 0; i < 3; i++)
+	{
+		uint64_t bits;
+
+		memcpy(&bits, &values[i], sizeof(bits));
+		hash = hash_word(hash ^ bits);
+	}
+	return (int64_t) hash;
+}
+
+static Ref
+find(const DcEngine *e, const Site *site, Ref group)
+{
+	const Map *map = &e->shared->spares_by_row;
+
+	for (const MapEntry *entry = map_find(e, map, hash_row(site, group)); entry != NULL;
+		 entry = map_find_next(e, map, entry))
+	{
+		const Spare *spare = spare_at(e, entry->ref);
+
+		if (spare->site.key == site->key && spare->group == group &&
+			sites_coincide(&spare->site, site))
+			return entry->ref;
+	}
+	return 0;
+}
+
+void
+spare_add(DcEngine *e, const Site *site, Ref group)
+{
+	Shared *shared = e->shared;
+	Ref ref = find(e, site, group);
+
+	if (ref != 0)
+	{
+		spare_at(e, ref)->copies++;
+		return;
+	}
+	ref = arena_alloc(e, sizeof(Spare));
+	*spare_at(e, ref) = (Spare){.site = *site, .group = group, .copies = 1};
+	map_add(e, &shared->spares_by_row, hash_row(site, group), ref, 0);
+
+	MapEntry *first = map_find(e, &shared->spares_by_key, site->key);
+
+	if (first == NULL)
+	{
+		map_add(e, &shared->spares_by_key, site->key, ref, 0);
+		return;
+	}
+	spare_at(e, ref)->next = first->ref;
+	spare_at(e, first->ref)->previous = ref;
+	first->ref = ref;
+}
+
+static void
+drop_copy(DcEngine *e, Ref ref)
+{
+	Shared *shared = e->shared;
+	Spare *spare = spare_at(e, ref);
+
+	if (--spare->copies > 0)
+		return;
+	if (spare->next != 0)
+		spare_at(e, spare->next)->previous = spare->previous;
+	if (spare->previous != 0)
+		spare_at(e, spare->previous)->next = spare->next;
+	else if (spare->next != 0)
+		map_find(e, &shared->spares_by_key, spare->site.key)->ref = spare->next;
+	else
+		map_remove_ref(e, &shared->spares_by_key, spare->site.key, ref);
+	map_remove_ref(e, &shared->spares_by_row, hash_row(&spare->site, spare->group),
+				   ref);
+	arena_free(e, ref, sizeof(Spare));
+}
+
+bool
+spare_remove(DcEngine *e, const Site *site, Ref group)
+{
+	Ref ref = e->shared->spares_by_row.count > 0 ? find(e, site, group) : 0;
+
+	if (ref != 0)
+		drop_copy(e, ref);
+	return ref != 0;
+}
+
+bool
+spare_take(DcEngine *e, Key key, Spare *taken)
+{
+	const MapEntry *first = map_find(e, &e->shared->spares_by_key, key);
+
+	if (first == NULL)
+		return false;
+	*taken = *spare_at(e, first->ref);
+	drop_copy(e, first->ref);
+	return true;
+}

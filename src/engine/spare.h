@@ -1,0 +1,27 @@
+/*
+ * spare.h
+ *	  Rows whose key another row already has.
+ */
+#ifndef DISKCONN_SPARE_H
+#define DISKCONN_SPARE_H
+
+#include "dictionary.h"
+
+typedef struct Spare
+{
+	Site site;
+	Ref group;
+	uint32_t copies;
+	Ref previous; /* among those of its key */
+	Ref next;
+} Spare;
+
+extern void spare_add(DcEngine *e, const Site *site, Ref group);
+
+/* Takes out one copy of this very row, if there is one. */
+extern bool spare_remove(DcEngine *e, const Site *site, Ref group);
+
+/* Takes out one copy of any row with this key, if there is one. */
+extern bool spare_take(DcEngine *e, Key key, Spare *taken);
+
+#endif

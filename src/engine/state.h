@@ -1,0 +1,194 @@
+/*
+ * state.h
+ *	  An engine's shared state, and one process's view of it.
+ *
+ * Inside the engine a failure does not return.  engine_fail() jumps back to the
+ * public function that was called, which frees the scratch memory and reports the
+ * status.  Nothing is repaired, since a failed write leaves the engine broken and
+ * the arena knows all that must be freed.
+ */
+#ifndef DISKCONN_STATE_H
+#define DISKCONN_STATE_H
+
+#include <setjmp.h>
+
+#include "engine.h"
+#include "geometry.h"
+
+/* Names a block of the arena.  Zero is none. */
+typedef uint32_t Ref;
+
+#define ARENA_CLASSES 533
+
+typedef struct Arena
+{
+	DcHandle directory; /* array of chunks */
+	uint32_t chunk_count;
+	uint32_t chunk_capacity;
+	uint64_t generation; /* changes with the set of chunks */
+	uint64_t held;       /* bytes taken from the host */
+	uint64_t used;       /* bytes in live blocks */
+	Ref next;            /* the unused end of the newest chunk */
+	uint32_t room;
+	Ref free[ARENA_CLASSES];
+} Arena;
+
+typedef struct Map
+{
+	Ref entries;
+	uint32_t capacity;
+	uint32_t count;
+} Map;
+
+typedef enum Phase
+{
+	PHASE_LOADING,
+	PHASE_READY
+} Phase;
+
+typedef struct Shared
+{
+	DcOptions options;
+	Phase phase;
+	bool writing;       /* found set on entry, this means broken */
+	DcHandle successor; /* the engine being built to replace this one */
+	uint64_t compact_below;
+
+	Map sites;  /* key -> node and slot */
+	Map keys;   /* dictionary of byte keys */
+	Map groups; /* dictionary of groups, each with its tree */
+	Map spares_by_key;
+	Map spares_by_row;
+	Ref only_group; /* of an ungrouped engine */
+	uint64_t rows;  /* spares included */
+
+	uint64_t vertices;
+	uint64_t edges;
+	uint64_t graph_components;
+
+	double widest;  /* radius since the last build */
+	double horizon; /* no radius in the plane exceeds it; see covering.h */
+	uint64_t claims;
+	uint64_t fresh_tallies;
+	uint64_t hung_components;
+
+	Arena arena;
+} Shared;
+
+/* A growable array in scratch memory. */
+typedef struct RefList
+{
+	Ref *items;
+	size_t count;
+	size_t capacity;
+} RefList;
+
+/* Sites waiting to be planted; see pile.h. */
+typedef struct Pile
+{
+	char **blocks;
+	size_t block_count;
+	size_t block_capacity;
+	uint32_t count;
+	RefList groups; /* of each site, in the bulk load of a grouped engine */
+} Pile;
+
+/* One end of the search for a replacement edge; see graph.c. */
+typedef struct SearchLists
+{
+	RefList clusters;
+	RefList pending;
+	RefList edges;
+} SearchLists;
+
+/* Scratch memory that is kept from call to call.  All zeroes is empty. */
+typedef struct Workspace
+{
+	SearchLists search[2];
+	RefList stack;     /* callers push, and pop back to where they found it */
+	RefList unsettled; /* claimed nodes whose tallies are stale */
+	RefList retired;   /* dictionary entries to release after the batch */
+	Pile pile;
+} Workspace;
+
+/* The instructions that scans use; each processor also has those before its own. */
+typedef enum Vectors
+{
+	VECTORS_NONE,
+	VECTORS_AVX,
+	VECTORS_AVX512
+} Vectors;
+
+struct DcEngine
+{
+	char **base; /* where each chunk is mapped */
+	Shared *shared;
+	bool byte_keys;
+	uint32_t pack_size;
+	Vectors vectors;
+	Geometry geometry;
+
+	uint32_t base_capacity;
+	uint64_t generation; /* of the arena, when base was filled */
+	int32_t poll_countdown;
+	uint64_t steps_done; /* of a build */
+	DcHandle handle;
+	DcHost host;
+
+	Workspace work;
+	struct ScratchHeader *scratch;
+	DcStatus failure;
+	jmp_buf escape;
+};
+
+extern _Noreturn void engine_fail(DcEngine *e, DcStatus status);
+extern DcStatus engine_recover(DcEngine *e);
+extern void engine_check_interrupt(DcEngine *e);
+
+/* Counts sites that a build has planted, or has linked. */
+extern void engine_progress(DcEngine *e, uint64_t sites);
+
+/* Opens each public function that can fail.  Its locals must not change after it. */
+#define GUARD(e)                                                                       \
+	do                                                                                 \
+	{                                                                                  \
+		if (setjmp((e)->escape) != 0)                                                  \
+			return engine_recover(e);                                                  \
+	} while (0)
+
+/* Counts work, in steps of some nanoseconds, toward the next interrupt check. */
+static inline void
+engine_poll(DcEngine *e, int32_t steps)
+{
+	e->poll_countdown -= steps;
+	if (e->poll_countdown < 0)
+		engine_check_interrupt(e);
+}
+
+extern void *scratch_alloc(DcEngine *e, size_t size);
+extern void scratch_free(DcEngine *e, void *memory);
+extern void scratch_free_all(DcEngine *e);
+extern void list_grow(DcEngine *e, RefList *list);
+
+static inline void
+list_push(DcEngine *e, RefList *list, Ref ref)
+{
+	if (list->count == list->capacity)
+		list_grow(e, list);
+	list->items[list->count++] = ref;
+}
+
+static inline Ref
+list_pop(RefList *list)
+{
+	return list->items[--list->count];
+}
+
+/* The number of bits that value needs: 0 for 0, 1 for 1, 3 for 7. */
+static inline int
+bit_length(uint64_t value)
+{
+	return value == 0 ? 0 : 64 - __builtin_clzll(value);
+}
+
+#endif

@@ -1,0 +1,174 @@
+/*
+ * tile.c
+ *	  The components that a tile's sites form among themselves.
+ *
+ * Contracting each to one vertex makes the proxy graph ten times smaller than a graph
+ * of cells, and lets most updates leave it alone.  Edges within a tile are not
+ * stored.  A tile has a bounded number of sites, so finding them again by scanning
+ * takes constant time.
+ */
+#include "tile.h"
+
+/* A breadth-first search through one piece of a vertex. */
+typedef struct Flood
+{
+	Mask reached;
+	Mask front;
+	Mask behind; /* the next front */
+} Flood;
+
+static void
+label(const DcEngine *e, Pack *packs, Mask slots, Ref vertex)
+{
+	uint32_t slot;
+
+	while (mask_take(&slots, &slot))
+		*slot_vertex(e, packs, slot) = vertex;
+}
+
+static void
+make_vertex(DcEngine *e, Ref ref, Mask slots)
+{
+	const Node *node = node_at(e, ref);
+
+	label(e, node_packs(e, node), slots,
+		  vertex_create(e, ref, node_load(e, node, slots)));
+}
+
+static inline Mask
+touching_slot(const DcEngine *e, Pack *packs, Mask among, uint32_t slot)
+{
+	Site site = slot_site(e, packs, slot);
+
+	return packs_touching(e, packs, among, &site);
+}
+
+void
+tile_find_vertices(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+	Pack *packs = node_packs(e, node);
+	Mask rest = mask_first(node->count);
+	uint32_t slot;
+
+	while (mask_take(&rest, &slot))
+	{
+		Mask reached = mask_of(slot);
+		Mask front = reached;
+
+		while (mask_any(rest) && mask_take(&front, &slot))
+		{
+			Mask found = touching_slot(e, packs, rest, slot);
+
+			rest = mask_minus(rest, found);
+			front = mask_or(front, found);
+			reached = mask_or(reached, found);
+		}
+		make_vertex(e, ref, reached);
+	}
+}
+
+Ref
+tile_merge_around(DcEngine *e, Ref ref, const Site *site)
+{
+	const Node *node = node_at(e, ref);
+
+	if (node->count == 0)
+		return 0;
+
+	Pack *packs = node_packs(e, node);
+	Mask touching = packs_touching(e, packs, mask_first(node->count), site);
+	Ref keeper = 0;
+	uint32_t slot;
+
+	while (mask_take(&touching, &slot))
+	{
+		Ref vertex = *slot_vertex(e, packs, slot);
+
+		if (keeper != 0 && vertex != keeper)
+		{
+			/* Move the fewer edges. */
+			bool swap = vertex_at(e, vertex)->degree > vertex_at(e, keeper)->degree;
+			Ref loser = swap ? keeper : vertex;
+
+			vertex = swap ? vertex : keeper;
+			label(e, packs, node_members(e, node, loser), vertex);
+			vertex_absorb(e, vertex, loser);
+		}
+		keeper = vertex;
+		if (node->vertices == 1)
+			break;
+	}
+	return keeper;
+}
+
+/*
+ * Takes one step of flood i, merging any floods that it runs into.  Returns how many
+ * are left.  The merged flood takes the first place among them.
+ */
+static uint32_t
+advance(const DcEngine *e, Pack *packs, Mask members, Flood *floods, uint32_t count,
+		uint32_t i)
+{
+	Flood flood = floods[i];
+	uint32_t slot = 0;
+
+	if (!mask_any(flood.front))
+		flood = (Flood){flood.reached, flood.behind, NO_SLOTS};
+	mask_take(&flood.front, &slot);
+
+	Mask found = touching_slot(e, packs, mask_minus(members, flood.reached), slot);
+	uint32_t kept = 0;
+
+	floods[i].reached = NO_SLOTS;
+	for (uint32_t j = 0; j < count; j++)
+	{
+		if (mask_any(mask_and(found, floods[j].reached)))
+			flood = (Flood){mask_or(flood.reached, floods[j].reached),
+							mask_or(flood.front, floods[j].front),
+							mask_or(flood.behind, floods[j].behind)};
+		else if (j != i)
+			floods[kept++] = floods[j];
+	}
+	flood.behind = mask_or(flood.behind, mask_minus(found, flood.reached));
+	flood.reached = mask_or(flood.reached, found);
+	floods[kept] = flood;
+	return kept + 1;
+}
+
+/*
+ * Floods from all the site's neighbours in turn, until they have met or all but one
+ * has run dry.  So the work is about that of the smaller pieces.
+ */
+Mask
+tile_split_around(DcEngine *e, Ref vertex, const Site *site)
+{
+	Ref ref = vertex_at(e, vertex)->node;
+	const Node *node = node_at(e, ref);
+	Pack *packs = node_packs(e, node);
+	Mask members = node_members(e, node, vertex);
+	Mask neighbors = packs_touching(e, packs, members, site);
+	Mask moved = NO_SLOTS;
+	Flood floods[TILE_SLOTS];
+	uint32_t count = 0;
+	uint32_t slot;
+
+	while (mask_take(&neighbors, &slot) && (count > 0 || mask_any(neighbors)))
+	{
+		floods[count] = (Flood){mask_of(slot), mask_of(slot), NO_SLOTS};
+		count = advance(e, packs, members, floods, count + 1, count);
+		neighbors = mask_minus(neighbors, floods[count - 1].reached);
+	}
+	while (count > 1)
+	{
+		if (mask_any(mask_or(floods[0].front, floods[0].behind)))
+		{
+			count = advance(e, packs, members, floods, count, 0);
+			continue;
+		}
+		make_vertex(e, ref, floods[0].reached);
+		moved = mask_or(moved, floods[0].reached);
+		floods[0] = floods[--count];
+	}
+	return moved;
+}

@@ -1,0 +1,101 @@
+/*
+ * vertex.c
+ *	  Changes to the proxy graph, with the bookkeeping that covers need.
+ *
+ * A vertex stands for sites of one node that are connected among themselves.  Every
+ * change to the graph goes through here, since it may outdate a tally.
+ */
+#include "vertex.h"
+
+Ref
+vertex_create(DcEngine *e, Ref node, Load load)
+{
+	Ref ref = graph_add_vertex(e, load, node_at(e, node)->level);
+	Vertex *vertex = vertex_at(e, ref);
+
+	vertex->node = node;
+	vertex->own_least = load.least;
+	vertex->own_weight = load.weight;
+	node_at(e, node)->vertices++;
+	cover_outdate_component(e, ref);
+	return ref;
+}
+
+void
+vertex_dissolve(DcEngine *e, Ref ref)
+{
+	const Vertex *vertex = vertex_at(e, ref);
+
+	cover_release(e, ref, NULL);
+
+	/* From the highest level down, so that no search climbs to an edge soon to go. */
+	while (vertex->degree > 0)
+		vertex_cut(e, ref, &vertex_edges(e, vertex)[vertex->degree - 1]);
+	cover_outdate_component(e, ref);
+	node_at(e, vertex->node)->vertices--;
+	graph_remove_vertex(e, ref);
+}
+
+void
+vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
+{
+	const Vertex *vertex = vertex_at(e, ref);
+	Load load = vertex_own_load(vertex_at(e, keeper));
+
+	load_include(e, &load, vertex_own_load(vertex));
+	vertex_set_load(e, keeper, load);
+	cover_transfer(e, ref, keeper);
+
+	/* Linking moves only the halves at its own two vertices. */
+	for (uint32_t i = 0; i < vertex->degree; i++)
+	{
+		const HalfEdge *edge = &vertex_edges(e, vertex)[i];
+
+		if (graph_find_edge(e, keeper, edge->other) == NULL)
+			vertex_link(e, keeper, edge->other, (EdgeEnd){edge->witness, 0},
+						(EdgeEnd){edge_twin(e, edge)->witness, 0});
+	}
+	vertex_dissolve(e, ref);
+}
+
+void
+vertex_set_load(DcEngine *e, Ref ref, Load load)
+{
+	Vertex *vertex = vertex_at(e, ref);
+	Load before = vertex_own_load(vertex);
+
+	vertex->own_least = load.least;
+	vertex->own_weight = load.weight;
+	cover_reload(e, ref, before, load);
+}
+
+void
+vertex_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
+{
+	if (e->shared->phase == PHASE_LOADING)
+	{
+		graph_load_edge(e, u, v, at_u, at_v);
+		return;
+	}
+	if (e->shared->fresh_tallies > 0 && forest_root(e, u) != forest_root(e, v))
+	{
+		cover_outdate_component(e, u);
+		cover_outdate_component(e, v);
+	}
+	graph_link(e, u, v, at_u, at_v);
+	engine_poll(e, 30);
+}
+
+void
+vertex_cut(DcEngine *e, Ref u, const HalfEdge *edge)
+{
+	Ref v = edge->other;
+
+	/* One of the two parts keeps the old anchor. */
+	if (graph_cut(e, u, edge))
+	{
+		cover_outdate_component(e, u);
+		cover_outdate_component(e, v);
+	}
+	engine_poll(e, 30);
+}
