@@ -1,0 +1,50 @@
+/*
+ * model.h
+ *	  The oracle: a table of rows that tests every pair.
+ */
+#ifndef DISKCONN_MODEL_H
+#define DISKCONN_MODEL_H
+
+#include "engine.h"
+
+#define MODEL_ROWS 2048
+
+/* Rows are known by their number, which also fixes their key. */
+typedef struct Model
+{
+	DcOptions options;
+	uint32_t count;
+	bool present[MODEL_ROWS];
+	DcDisk disk[MODEL_ROWS];
+	uint32_t group[MODEL_ROWS];
+	char text[MODEL_ROWS][16];
+	uint64_t touches[MODEL_ROWS][MODEL_ROWS / 64];
+} Model;
+
+#define MODEL_GROUPS 4
+
+extern Model *model_create(DcOptions options);
+extern void model_add(Model *model, uint32_t row, DcDisk disk, uint32_t group);
+extern void model_remove(Model *model, uint32_t row);
+
+extern DcRow model_row(const Model *model, uint32_t row);
+
+/* Writes the rows present to an array of MODEL_ROWS, and returns how many. */
+extern size_t model_rows(const Model *model, DcRow *rows);
+
+/* The number of the row with this key. */
+extern uint32_t model_number(const Model *model, DcKey key);
+
+/* The distance that the touch test compares, as it is rounded. */
+extern double model_distance(const Model *model, DcDisk a, DcDisk b);
+
+/*
+ * Gives each present row the number of its component's smallest key, leaving out
+ * those that are marked gone.  gone may be NULL.
+ */
+extern void model_label(const Model *model, const bool *gone, uint32_t *label);
+
+/* What the engine gets wrong about the model's rows, or NULL. */
+extern const char *model_compare(const Model *model, DcEngine *engine);
+
+#endif

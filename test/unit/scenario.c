@@ -1,0 +1,190 @@
+/*
+ * scenario.c
+ *	  Random changes made to an engine and to the oracle alike.
+ */
+#include "scenario.h"
+
+#include <stdlib.h>
+
+#include "state.h"
+#include "tap.h"
+
+const DcMetric plane = {.geodesic = false};
+const DcMetric earth = {true, 6378137, 6356752.314245179};
+const DcMetric moon = {true, 1737400, 1737400};
+
+static uint32_t
+random_row(const Scenario *scenario, bool present)
+{
+	uint32_t row = dice_below(scenario->dice, MODEL_ROWS);
+
+	while (scenario->model->present[row] != present)
+		row = (row + 1) % MODEL_ROWS;
+	return row;
+}
+
+static uint32_t
+widest_row(const Model *model)
+{
+	uint32_t widest = 0;
+
+	for (uint32_t row = 0; row < MODEL_ROWS; row++)
+		if (model->present[row] &&
+			(!model->present[widest] ||
+			 model->disk[row].radius > model->disk[widest].radius))
+			widest = row;
+	return widest;
+}
+
+static uint32_t
+least_row(const Model *model)
+{
+	uint32_t row = 0;
+
+	while (!model->present[row])
+		row++;
+	return row;
+}
+
+static DcChange
+add(Scenario *scenario, uint32_t row)
+{
+	Dice *dice = scenario->dice;
+	DcDisk disk = random_disk(dice, scenario->model, scenario->shape, scenario->frame);
+
+	/* Most rows share a group, so that it grows a real tree. */
+	model_add(scenario->model, row, disk,
+			  dice_below(dice, 4) > 0 ? 0 : dice_below(dice, MODEL_GROUPS));
+	return (DcChange){model_row(scenario->model, row), true};
+}
+
+static DcChange
+take(Scenario *scenario, uint32_t row)
+{
+	model_remove(scenario->model, row);
+	return (DcChange){model_row(scenario->model, row), false};
+}
+
+Scenario *
+scenario_create(Dice *dice, DcOptions options, Shape shape, uint32_t rows)
+{
+	Scenario *scenario = malloc(sizeof(Scenario));
+
+	REQUIRE(scenario != NULL);
+	scenario->dice = dice;
+	scenario->model = model_create(options);
+	scenario->shape = shape;
+	scenario->frame = random_frame(dice, &options.metric);
+	scenario->goal = MODEL_ROWS * 3 / 4;
+	while (scenario->model->count < rows)
+		add(scenario, random_row(scenario, false));
+	return scenario;
+}
+
+void
+scenario_destroy(Scenario *scenario)
+{
+	free(scenario->model);
+	free(scenario);
+}
+
+size_t
+scenario_step(Scenario *scenario)
+{
+	static const uint32_t sizes[] = {1, 1, 2, 5, 20, 60, 200, MAX_BATCH / 2};
+	static const uint32_t goals[] = {0, 100, 700, 1300, 1300, MODEL_ROWS - 1};
+	Dice *dice = scenario->dice;
+	const Model *model = scenario->model;
+	uint32_t operations = sizes[dice_choose(dice, 8)];
+	uint32_t style = dice_choose(dice, 16);
+	size_t count = 0;
+
+	if (style == 0)
+		scenario->goal = goals[dice_choose(dice, 6)];
+	for (uint32_t i = 0; i < operations; i++)
+	{
+		bool growing = model->count < scenario->goal;
+
+		if (model->count == 0 || (growing && dice_below(dice, 3) > 0))
+		{
+			scenario->batch[count++] = add(scenario, random_row(scenario, false));
+			continue;
+		}
+
+		uint32_t row = style < 3   ? widest_row(model)
+					   : style < 5 ? least_row(model)
+								   : random_row(scenario, true);
+
+		scenario->batch[count++] = take(scenario, row);
+		if (growing || dice_below(dice, 3) == 0)
+			scenario->batch[count++] = add(scenario, row);
+	}
+	for (size_t i = count; i > 1; i--)
+	{
+		size_t j = dice_below(dice, (uint32_t) i);
+		DcChange swapped = scenario->batch[i - 1];
+
+		scenario->batch[i - 1] = scenario->batch[j];
+		scenario->batch[j] = swapped;
+	}
+	return count;
+}
+
+/* Now and then goes on with a copy, other instructions or, if mixing, another shape. */
+static DcEngine *
+vary(Scenario *scenario, TestHost *host, DcEngine *engine, bool mixing)
+{
+	uint32_t choice = dice_choose(scenario->dice, 32);
+	DcEngine *copy;
+
+	if (choice == 0)
+	{
+		REQUIRE(dc_copy(engine, &host->host, &copy) == DC_OK);
+		dc_destroy(engine);
+		return copy;
+	}
+	if (choice == 1 && engine->vectors != VECTORS_NONE)
+		engine->vectors--;
+	if (choice >= 28 && mixing)
+		scenario->shape = (Shape) dice_choose(scenario->dice, SHAPE_COUNT);
+	if (choice == 27 && mixing)
+		scenario->frame =
+			random_frame(scenario->dice, &scenario->model->options.metric);
+	return engine;
+}
+
+const char *
+scenario_play(Dice *dice, DcMetric metric, Shape shape, uint32_t steps)
+{
+	static DcRow rows[MODEL_ROWS];
+	uint32_t kind = dice_choose(dice, 64);
+	DcOptions options = {metric, (kind & 3) == 0, (kind & 12) == 0};
+	Scenario *scenario =
+		scenario_create(dice, options, shape, 500 * dice_choose(dice, 4));
+	TestHost host;
+
+	test_host_init(&host);
+
+	DcEngine *engine =
+		build_engine(&host, options, rows, model_rows(scenario->model, rows));
+	const char *fault = model_compare(scenario->model, engine);
+
+	for (uint32_t step = 0; step < steps && fault == NULL; step++)
+	{
+		DcEngine *other;
+
+		engine = vary(scenario, &host, engine, (kind & 48) == 0);
+
+		/* Another view stands for another process, which must see the change. */
+		REQUIRE(dc_open(&host.host, dc_handle(engine), &other) == DC_OK);
+		if (dc_apply(step % 2 ? other : engine, scenario->batch,
+					 scenario_step(scenario)) != DC_OK)
+			fault = "the status of a batch";
+		else
+			fault = model_compare(scenario->model, engine);
+		dc_close(other);
+	}
+	dc_destroy(engine);
+	scenario_destroy(scenario);
+	return fault == NULL && host.blocks != 0 ? "a leak" : fault;
+}

@@ -1,0 +1,40 @@
+/*
+ * shapes.h
+ *	  Random disks, aimed at what is hard for the engine.
+ */
+#ifndef DISKCONN_SHAPES_H
+#define DISKCONN_SHAPES_H
+
+#include "dice.h"
+#include "model.h"
+
+typedef enum Shape
+{
+	SHAPE_THRESHOLD, /* equal disks, about to percolate */
+	SHAPE_LATTICE,   /* on cell borders, exactly tangent */
+	SHAPE_TANGENT,   /* within an ulp of tangent to another row */
+	SHAPE_COPIES,
+	SHAPE_POINTS,
+	SHAPE_HEAVY_TAIL,
+	SHAPE_WIDE,       /* specks under a few wide disks */
+	SHAPE_CROWDS,     /* dense clumps that barely touch */
+	SHAPE_WIDE_CROWD, /* a clump of wide disks over specks */
+	SHAPE_NESTED,     /* radii over hundreds of binary orders */
+	SHAPE_CHAIN,
+	SHAPE_COUNT
+} Shape;
+
+/* Where a shape is drawn: about a point, in some unit of length. */
+typedef struct Frame
+{
+	double x;
+	double y;
+	double unit;
+} Frame;
+
+extern const char *const shape_names[SHAPE_COUNT];
+
+extern Frame random_frame(Dice *dice, const DcMetric *metric);
+extern DcDisk random_disk(Dice *dice, const Model *model, Shape shape, Frame frame);
+
+#endif
