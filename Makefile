@@ -1,0 +1,126 @@
+# Builds diskconn with PGXS.  docs/contributing.md describes the other targets.
+
+PG_CONFIG ?= pg_config
+export PG_CONFIG
+
+ENGINE_SOURCES = $(sort $(wildcard src/engine/*.c))
+ENGINE_OBJS = $(ENGINE_SOURCES:.c=.o)
+ENGINE_LIBS = -lproj -lm
+
+# A fused multiply-add rounds differently, and would change which disks touch.
+COMMON_CFLAGS = -ffp-contract=off -MMD -MP
+C11_CFLAGS = -std=c11 -Wno-declaration-after-statement
+ENGINE_CFLAGS = $(C11_CFLAGS) -fno-math-errno -fvisibility=hidden
+
+ifdef STRICT
+COMMON_CFLAGS += -Werror -Wextra -Wshadow -Wno-unused-parameter
+C11_CFLAGS += -Wpedantic -Wstrict-prototypes -Wundef -Wwrite-strings
+endif
+
+EXTENSION = diskconn
+MODULE_big = diskconn
+OBJS = $(ENGINE_OBJS) $(patsubst %.c,%.o,$(sort $(wildcard src/pg/*.c)))
+DATA = $(wildcard sql/diskconn--*.sql)
+PG_CPPFLAGS = -Isrc -Isrc/engine
+PG_CFLAGS = $(COMMON_CFLAGS)
+SHLIB_LINK = $(ENGINE_LIBS)
+EXTRA_CLEAN = build $(OBJS:.o=.d)
+
+names = $(sort $(basename $(notdir $(1))))
+REGRESS = $(call names,$(filter-out $(DATA),$(wildcard sql/*.sql)))
+REGRESS_OPTS = --load-extension=diskconn --encoding=UTF8 --no-locale
+ISOLATION = $(call names,$(wildcard test/isolation/specs/*.spec))
+ISOLATION_OPTS = --load-extension=diskconn --inputdir=test/isolation
+
+# No JIT bitcode: an inlined function could not reach the engine's hidden symbols,
+# and the touch test must be compiled once, with the flags above.
+override with_llvm = no
+
+# The targets that install PostgreSQL have to work before it is there.
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+ifdef PGXS
+include $(PGXS)
+$(ENGINE_OBJS): override CFLAGS += $(ENGINE_CFLAGS)
+-include $(OBJS:.o=.d)
+else
+all install installcheck clean:
+	$(error PostgreSQL's build files are missing: set PG_CONFIG, or run scripts/install-packages build)
+endif
+
+# Programs that use the engine without a server
+
+UNIT_MAINS = $(sort $(wildcard test/unit/test_*.c))
+UNIT_PROGRAMS = $(UNIT_MAINS:test/unit/%.c=build/%)
+TESTED_SOURCES = $(ENGINE_SOURCES) $(filter-out $(UNIT_MAINS),$(wildcard test/unit/*.c))
+
+CLANG ?= clang
+PROGRAM_CFLAGS = $(COMMON_CFLAGS) $(C11_CFLAGS) -D_GNU_SOURCE -Isrc/engine -Itest/unit \
+	-Wall -Wmissing-prototypes -g -O2
+SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer
+
+build/unit/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(PROGRAM_CFLAGS) $(SANITIZE) -c -o $@ $<
+
+build/fuzz/%.o: %.c
+	@mkdir -p $(@D)
+	$(CLANG) $(PROGRAM_CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -c -o $@ $<
+
+build/bench/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(PROGRAM_CFLAGS) -c -o $@ $<
+
+$(UNIT_PROGRAMS): build/%: build/unit/test/unit/%.o $(TESTED_SOURCES:%.c=build/unit/%.o)
+	$(CC) $(SANITIZE) -o $@ $^ $(ENGINE_LIBS)
+
+build/fuzz_engine: $(patsubst %.c,build/fuzz/%.o,test/fuzz/fuzz_engine.c $(TESTED_SOURCES))
+	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(ENGINE_LIBS)
+
+# Linked with the very objects that the extension is made of.
+build/bench_engine: $(patsubst %.c,build/bench/%.o,$(wildcard bench/engine/*.c)) $(ENGINE_OBJS)
+	$(CC) $(CFLAGS) -o $@ $^ $(ENGINE_LIBS)
+
+-include $(wildcard build/*/*/*/*.d)
+
+unit: $(UNIT_PROGRAMS)
+	prove --exec '' $^
+
+# Commands that install what they need, and leave no server behind
+
+FUZZ_SECONDS = 300
+SOAK_COMPARISONS = 100000
+BUILD = --no-print-directory --silent --jobs=$(shell nproc)
+
+demo:
+	@scripts/install-packages build postgis
+	@$(MAKE) $(BUILD) all
+	@mkdir -p build
+	@scripts/with-cluster examples/demo/run build/demo.svg
+
+test:
+	@scripts/install-packages build postgis test
+	@$(MAKE) $(BUILD) all $(UNIT_PROGRAMS) build/fuzz_engine
+	@scripts/run-tests $(TESTS)
+
+fuzz:
+	@scripts/install-packages build test
+	@$(MAKE) $(BUILD) build/fuzz_engine
+	@mkdir -p build/corpus
+	build/fuzz_engine -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/ build/corpus
+
+soak:
+	@scripts/install-packages build postgis test $(if $(VALGRIND),valgrind)
+	@$(MAKE) $(BUILD) all
+	@SOAK_COMPARISONS=$(SOAK_COMPARISONS) scripts/run-tap $(if $(VALGRIND),--valgrind) test/t/soak.pl
+
+bench:
+	@scripts/install-packages build postgis bench
+	@$(MAKE) $(BUILD) all build/bench_engine
+	@scripts/with-cluster --config bench/postgresql.conf bench/run $(BENCH)
+
+lint:
+	@scripts/install-packages build test bench lint
+	@scripts/lint
+
+.PHONY: unit demo test fuzz soak bench lint
