@@ -8,7 +8,7 @@ ENGINE_OBJS = $(ENGINE_SOURCES:.c=.o)
 ENGINE_LIBS = -lproj -lm
 
 # A fused multiply-add rounds differently, and would change which disks touch.
-COMMON_CFLAGS = -ffp-contract=off -MMD -MP
+COMMON_CFLAGS = -ffp-contract=off -MD -MP
 C11_CFLAGS = -std=c11 -Wno-declaration-after-statement
 ENGINE_CFLAGS = $(C11_CFLAGS) -fno-math-errno -fvisibility=hidden
 
@@ -21,7 +21,7 @@ EXTENSION = diskconn
 MODULE_big = diskconn
 OBJS = $(ENGINE_OBJS) $(patsubst %.c,%.o,$(sort $(wildcard src/pg/*.c)))
 DATA = $(wildcard sql/diskconn--*.sql)
-PG_CPPFLAGS = -Isrc -Isrc/engine
+PG_CPPFLAGS = -Isrc -Isrc/engine -isystem $(shell $(PG_CONFIG) --includedir-server)
 PG_CFLAGS = $(COMMON_CFLAGS)
 SHLIB_LINK = $(ENGINE_LIBS)
 EXTRA_CLEAN = build $(OBJS:.o=.d)
