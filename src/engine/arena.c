@@ -21,7 +21,7 @@
 
 /* Each size has its own class up to here, and then four share each doubling. */
 #define EXACT_BITS 13
-#define LARGE_BITS 18
+#define LARGE_BITS 16
 #define LARGE_BLOCK ((size_t) 1 << LARGE_BITS)
 
 _Static_assert(ARENA_CLASSES ==
@@ -193,7 +193,7 @@ cut_block(DcEngine *e, size_t size)
 	{
 		size_t chunk = MIN_CHUNK;
 
-		while (chunk < MAX_CHUNK && (chunk < arena->held / 8 || chunk < 4 * size))
+		while (chunk < MAX_CHUNK && (chunk < arena->held / 8 || chunk < 2 * size))
 			chunk *= 2;
 		arena->next = add_chunk(e, chunk);
 		arena->room = (uint32_t) (chunk - CACHE_LINE);

@@ -18,7 +18,7 @@
 /* Names a block of the arena.  Zero is none. */
 typedef uint32_t Ref;
 
-#define ARENA_CLASSES 533
+#define ARENA_CLASSES 525
 
 typedef struct Arena
 {
