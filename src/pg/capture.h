@@ -1,0 +1,10 @@
+/*
+ * capture.h
+ *	  The row trigger that feeds the journal.
+ */
+#ifndef DISKCONN_CAPTURE_H
+#define DISKCONN_CAPTURE_H
+
+extern void capture_invalidate(Oid relid);
+
+#endif

@@ -1,0 +1,50 @@
+/*
+ * catalog.h
+ *	  Finding the extension's own objects and triggers in the system catalogs.
+ */
+#ifndef DISKCONN_CATALOG_H
+#define DISKCONN_CATALOG_H
+
+#include "nodes/pg_list.h"
+#include "utils/snapshot.h"
+
+typedef struct ExtensionObjects
+{
+	Oid capture_function;
+	Oid queued_function;
+	Oid definition_function;
+	Oid log;
+	Oid log_index;
+} ExtensionObjects;
+
+/* What we need of a pg_trigger row. */
+typedef struct TriggerRow
+{
+	Oid oid;
+	Oid relation;
+	Oid parent; /* the trigger that this one is a clone of */
+	Oid function;
+	NameData name;
+	char enabled;
+	bool captures; /* has exactly the form of a capture trigger */
+	TransactionId xmin;
+	ItemPointerData tid;
+	List *columns; /* attribute numbers */
+	List *arguments;
+} TriggerRow;
+
+extern bool extension_is_installed(void);
+extern const ExtensionObjects *extension_objects(void);
+extern void extension_objects_invalidate(Oid relid);
+extern Oid extension_schema(const char *extension);
+
+extern TriggerRow *trigger_by_oid(Oid oid, Snapshot snapshot);
+extern bool trigger_may_exist(Oid oid);
+extern TriggerRow *find_capture_trigger(Oid relid, Oid parent);
+extern TriggerRow *find_definition_trigger(Oid relid);
+extern List *triggers_calling(Oid function);
+extern List *indexed_tables(void);
+
+extern char *relation_label(Oid relid);
+
+#endif

@@ -1,0 +1,224 @@
+/*
+ * change.c
+ *	  Packed lists of added and removed rows.
+ *
+ * One format serves a transaction's journal, the log, and the uncommitted changes that
+ * an engine carries.  It holds no pointers, lists concatenate, and each change is its
+ * own inverse but for one bit.  A change takes 40 bytes plus its group and byte key.
+ *
+ * The log stores these bytes, so altering them means a new LOG_VERSION.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+#include "utils/memutils.h"
+
+#include "change.h"
+
+/* Followed by the group and then any byte key, padded with zeroes to 8 bytes. */
+typedef struct Change
+{
+	int64 key; /* the integer, or the length of the bytes */
+	DcDisk disk;
+	uint32 group_hash;
+	uint32 info; /* the group's length, and two flags */
+} Change;
+
+#define CHANGE_ADD 0x80000000U
+#define CHANGE_BYTE_KEY 0x40000000U
+#define CHANGE_GROUP_LENGTH 0x3FFFFFFFU
+
+/* Left-out rows are only counted, so all of them look alike. */
+#define LEFT_OUT_RADIUS (-1.0)
+
+static inline int
+change_size(const Change *change)
+{
+	size_t size = sizeof(Change) + (change->info & CHANGE_GROUP_LENGTH);
+
+	if ((change->info & CHANGE_BYTE_KEY) != 0)
+		size += change->key;
+	return (int) TYPEALIGN(8, size);
+}
+
+static inline int
+change_sign(const Change *change)
+{
+	return (change->info & CHANGE_ADD) != 0 ? 1 : -1;
+}
+
+static inline const Change *
+change_at(const char *changes, int offset)
+{
+	return (const Change *) (changes + offset);
+}
+
+void
+changes_add_row(StringInfo list, const DcRow *row, bool byte_key, bool add)
+{
+	DcBytes group = row->group.value;
+	Change change = {.key = byte_key ? (int64) row->key.bytes.length : row->key.integer,
+					 .disk = row->disk,
+					 .group_hash = row->group.hash,
+					 .info = (uint32) group.length | (add ? CHANGE_ADD : 0) |
+							 (byte_key ? CHANGE_BYTE_KEY : 0)};
+	int size = change_size(&change);
+	char *out;
+
+	/* Either the whole change is added or none of it. */
+	enlargeStringInfo(list, size);
+	out = list->data + list->len;
+	memset(out + size - 8, 0, 8);
+	memcpy(out, &change, sizeof(Change));
+	if (group.length > 0)
+		memcpy(out + sizeof(Change), group.data, group.length);
+	if (byte_key)
+		memcpy(out + sizeof(Change) + group.length, row->key.bytes.data, change.key);
+	list->len += size;
+}
+
+void
+changes_add_left_out(StringInfo list, bool add)
+{
+	DcRow row = {.disk.radius = LEFT_OUT_RADIUS};
+
+	changes_add_row(list, &row, false, add);
+}
+
+/* Appends changes, which need not be aligned, or what would undo them. */
+void
+changes_append(StringInfo list, const char *changes, int length, bool undo)
+{
+	int offset = list->len;
+
+	if (length == 0)
+		return;
+	appendBinaryStringInfo(list, changes, length);
+	while (undo && offset < list->len)
+	{
+		Change *change = (Change *) (list->data + offset);
+
+		change->info ^= CHANGE_ADD;
+		offset += change_size(change);
+	}
+}
+
+static inline uint32
+hash_row(const Change *change)
+{
+	return hash_combine(
+		hash_bytes((const unsigned char *) change, offsetof(Change, info)),
+		hash_bytes((const unsigned char *) (change + 1),
+				   change_size(change) - (int) sizeof(Change)));
+}
+
+static inline bool
+same_row(const Change *a, const Change *b)
+{
+	return memcmp(a, b, offsetof(Change, info)) == 0 &&
+		   ((a->info ^ b->info) & ~CHANGE_ADD) == 0 &&
+		   memcmp(a + 1, b + 1, change_size(a) - sizeof(Change)) == 0;
+}
+
+typedef struct Balance
+{
+	const Change *row;
+	int32 surplus; /* additions less removals */
+	char status;
+} Balance;
+
+#define SH_PREFIX balances
+#define SH_ELEMENT_TYPE Balance
+#define SH_KEY_TYPE const Change *
+#define SH_KEY row
+#define SH_HASH_KEY(table, key) hash_row(key)
+#define SH_EQUAL(table, a, b) same_row(a, b)
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+/* Cancels additions against removals of the same row. */
+void
+changes_net(StringInfo list)
+{
+	uint32 count = (uint32) changes_tally(list->data, list->len).changes;
+	balances_hash *table;
+	StringInfoData netted;
+	bool cancels = false;
+
+	if (count < 2)
+		return;
+	table = balances_create(CurrentMemoryContext, count, NULL);
+	for (int at = 0; at < list->len; at += change_size(change_at(list->data, at)))
+	{
+		const Change *change = change_at(list->data, at);
+		bool found;
+		Balance *balance = balances_insert(table, change, &found);
+
+		balance->surplus = (found ? balance->surplus : 0) + change_sign(change);
+		cancels |= found;
+	}
+
+	if (cancels)
+	{
+		initStringInfo(&netted);
+		for (int at = 0; at < list->len; at += change_size(change_at(list->data, at)))
+		{
+			const Change *change = change_at(list->data, at);
+			Balance *balance = balances_lookup(table, change);
+
+			if (balance->surplus * change_sign(change) <= 0)
+				continue;
+			balance->surplus -= change_sign(change);
+			changes_append(&netted, list->data + at, change_size(change), false);
+		}
+		pfree(list->data);
+		*list = netted;
+	}
+	balances_destroy(table);
+}
+
+ChangeTally
+changes_tally(const char *changes, int length)
+{
+	ChangeTally tally = {0};
+
+	for (int at = 0; at < length; at += change_size(change_at(changes, at)))
+	{
+		const Change *change = change_at(changes, at);
+
+		tally.changes++;
+		if (change->disk.radius == LEFT_OUT_RADIUS)
+			tally.left_out += change_sign(change);
+		else
+			tally.sites += change_sign(change);
+	}
+	return tally;
+}
+
+/* The changes to sites, as the engine takes them.  They point into the list. */
+DcChange *
+changes_unpack(const StringInfoData *list, size_t *count)
+{
+	DcChange *result = MemoryContextAllocHuge(
+		CurrentMemoryContext, list->len / sizeof(Change) * sizeof(DcChange));
+
+	*count = 0;
+	for (int at = 0; at < list->len; at += change_size(change_at(list->data, at)))
+	{
+		const Change *change = change_at(list->data, at);
+		DcBytes group = {change + 1, change->info & CHANGE_GROUP_LENGTH};
+		DcKey key = {.integer = change->key};
+
+		if (change->disk.radius == LEFT_OUT_RADIUS)
+			continue;
+		if ((change->info & CHANGE_BYTE_KEY) != 0)
+			key.bytes =
+				(DcBytes){(const char *) group.data + group.length, change->key};
+		result[(*count)++] =
+			(DcChange){.row = {key, change->disk, {group, change->group_hash}},
+					   .add = change_sign(change) > 0};
+	}
+	return result;
+}

@@ -1,0 +1,35 @@
+/*
+ * compat.h
+ *	  Every difference between the PostgreSQL versions that we support.
+ *
+ * The rest of the code is written for the newest spelling of each.
+ */
+#ifndef DISKCONN_COMPAT_H
+#define DISKCONN_COMPAT_H
+
+#if PG_VERSION_NUM < 150000
+#error "diskconn needs PostgreSQL 15 or later"
+#endif
+
+#include "commands/trigger.h"
+#include "lib/dshash.h"
+#include "utils/acl.h"
+#include "utils/regproc.h"
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#else
+#define object_ownercheck(catalog, relid, role) pg_class_ownercheck(relid, role)
+#define stringToQualifiedNameList(string, escontext) stringToQualifiedNameList(string)
+#define EnableDisableTrigger(rel, name, parent, when, skip_system, recurse, mode)      \
+	EnableDisableTrigger(rel, name, when, skip_system, mode)
+#endif
+
+/* The members of dshash_parameters for keys that are plain bytes. */
+#if PG_VERSION_NUM >= 170000
+#define DSHASH_BYTEWISE_KEYS dshash_memcmp, dshash_memhash, dshash_memcpy
+#else
+#define DSHASH_BYTEWISE_KEYS dshash_memcmp, dshash_memhash
+#endif
+
+#endif

@@ -1,0 +1,255 @@
+/*
+ * definition.c
+ *	  Storing an index's definition in a trigger, and reading it back.
+ *
+ * The definition trigger does nothing when it fires.  It exists because a trigger is
+ * dumped and restored with its table, and because the server maintains its UPDATE OF
+ * list for us: the list follows renames, and guards its columns against DROP and ALTER
+ * TYPE.  The arguments are name=value pairs.  Those that name a role give a position in
+ * the list, so nothing dumped holds an OID or an attribute number:
+ *
+ *		BEFORE UPDATE OF id, geom, range_m ON towers EXECUTE FUNCTION
+ *		dc_definition('version=1', 'key=1', 'location=2', 'radius=3', 'srid=32631')
+ *
+ * A table's owner can write such a trigger by hand, so decoding trusts nothing.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "common/hashfn.h"
+#include "common/shortest_dec.h"
+#include "nodes/value.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "definition.h"
+
+#define DEFINITION_VERSION 1
+
+/* Also the names of dc_create_index()'s arguments. */
+const char *
+role_name(ColumnRole role)
+{
+	static const char *const names[NUM_ROLES] = {
+		[ROLE_KEY] = "key", [ROLE_LOCATION] = "location", [ROLE_X] = "x",
+		[ROLE_Y] = "y",     [ROLE_RADIUS] = "radius",     [ROLE_GROUP] = "group_by"};
+
+	return names[role];
+}
+
+/* Returns NULL, or a hint at the types that would do. */
+static const char *
+try_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
+{
+	IndexedColumn *column = &definition->columns[role];
+	int32 typmod;
+	Oid type;
+
+	get_atttypetypmodcoll(definition->table, attnum, &type, &typmod,
+						  &column->collation);
+	column->attnum = attnum;
+	column->base_type = getBaseType(type);
+	namestrcpy(&column->name, get_attname(definition->table, attnum, false));
+
+	switch (role)
+	{
+		case ROLE_KEY:
+			if (!key_kind_of_type(column->base_type, &definition->key_kind))
+				return "A key is smallint, integer, bigint, uuid, text or varchar.";
+			break;
+		case ROLE_LOCATION:
+			if (!location_type_lookup(type, typmod, &definition->location_type))
+				return "A location is point, geometry or geography. For two numeric columns, use the arguments x and y.";
+			break;
+		case ROLE_X:
+		case ROLE_Y:
+		case ROLE_RADIUS:
+			if (!is_number_type(column->base_type))
+				return "Use a column of a numeric type.";
+			break;
+		case ROLE_GROUP:
+			definition->group_type = lookup_type_cache(
+				column->base_type, TYPECACHE_EQ_OPR_FINFO | TYPECACHE_HASH_PROC_FINFO);
+			if (!OidIsValid(definition->group_type->hash_proc) ||
+				!OidIsValid(definition->group_type->eq_opr))
+				return "Use a column whose type has a default hash operator class.";
+			break;
+	}
+	return NULL;
+}
+
+void
+definition_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
+{
+	const char *hint = try_set_column(definition, role, attnum);
+
+	if (hint != NULL)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("column \"%s\" of table \"%s\" cannot be used as %s",
+					   NameStr(definition->columns[role].name),
+					   get_rel_name(definition->table), role_name(role)),
+				errdetail("Its type is %s.",
+						  format_type_be(get_atttype(definition->table, attnum))),
+				errhint("%s", hint));
+}
+
+static List *
+add_argument(List *arguments, const char *name, double value)
+{
+	return lappend(arguments, makeString(psprintf("%s=%s", name,
+												  double_to_shortest_decimal(value))));
+}
+
+/* Produces two lists of String nodes, as CreateTrigStmt takes them. */
+void
+definition_encode(const Definition *definition, List **columns, List **arguments)
+{
+	*columns = NIL;
+	*arguments = add_argument(NIL, "version", DEFINITION_VERSION);
+
+	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	{
+		String *name = makeString(pstrdup(NameStr(definition->columns[role].name)));
+		ListCell *cell;
+
+		if (!definition_has(definition, role))
+			continue;
+
+		/* A column with two roles may be listed only once. */
+		*columns = list_append_unique(*columns, name);
+		foreach(cell, *columns)
+		{
+			if (equal(lfirst(cell), name))
+				*arguments = add_argument(*arguments, role_name(role),
+										  foreach_current_index(cell) + 1);
+		}
+	}
+	if (!definition_has(definition, ROLE_RADIUS))
+		*arguments = add_argument(*arguments, "fixed_radius", definition->fixed_radius);
+	*arguments = add_argument(*arguments, "srid", definition->srid);
+	if (definition->metric.geodesic)
+	{
+		*arguments =
+			add_argument(*arguments, "semi_major", definition->metric.semi_major);
+		*arguments =
+			add_argument(*arguments, "semi_minor", definition->metric.semi_minor);
+	}
+}
+
+/* NaN if it is absent or no number, which fails every comparison made of it. */
+static double
+get_argument(const TriggerRow *trigger, const char *name)
+{
+	size_t length = strlen(name);
+	ListCell *cell;
+
+	foreach(cell, trigger->arguments)
+	{
+		const char *argument = lfirst(cell);
+		char *end;
+		double value;
+
+		if (strncmp(argument, name, length) != 0 || argument[length] != '=')
+			continue;
+		value = strtod(argument + length + 1, &end);
+		return *end == '\0' ? value : NAN;
+	}
+	return NAN;
+}
+
+static bool
+within(double value, double low, double high)
+{
+	return value >= low && value <= high;
+}
+
+static bool
+decode_columns(const TriggerRow *trigger, Definition *definition)
+{
+	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	{
+		double position = get_argument(trigger, role_name(role));
+		int attnum;
+
+		if (isnan(position))
+			continue;
+		if (!within(position, 1, list_length(trigger->columns)))
+			return false;
+		attnum = list_nth_int(trigger->columns, (int) position - 1);
+		if (try_set_column(definition, role, (AttrNumber) attnum) != NULL)
+			return false;
+	}
+	return definition_has(definition, ROLE_KEY) &&
+		   definition_has(definition, ROLE_X) == definition_has(definition, ROLE_Y) &&
+		   definition_has(definition, ROLE_X) !=
+			   definition_has(definition, ROLE_LOCATION);
+}
+
+/* Differs between definitions that would decode a row differently. */
+static uint32
+checksum(const TriggerRow *trigger)
+{
+	uint32 hash = 0;
+	ListCell *cell;
+
+	foreach(cell, trigger->columns)
+		hash = hash_combine(hash, hash_bytes_uint32(lfirst_int(cell)));
+	foreach(cell, trigger->arguments)
+		hash = hash_combine(hash, hash_bytes(lfirst(cell), (int) strlen(lfirst(cell))));
+	return hash;
+}
+
+/* False if the trigger is not one that this version wrote. */
+bool
+definition_decode(const TriggerRow *trigger, Definition *definition)
+{
+	double srid = get_argument(trigger, "srid");
+	DcMetric *metric = &definition->metric;
+
+	*definition = (Definition){.table = trigger->relation,
+							   .trigger = trigger->oid,
+							   .checksum = checksum(trigger)};
+	if (get_argument(trigger, "version") != DEFINITION_VERSION ||
+		!decode_columns(trigger, definition) || !within(srid, 0, PG_INT32_MAX))
+		return false;
+	definition->srid = (int32) srid;
+
+	if (!definition_has(definition, ROLE_RADIUS))
+		definition->fixed_radius = get_argument(trigger, "fixed_radius");
+	if (!within(definition->fixed_radius, 0, DC_MAX_MAGNITUDE))
+		return false;
+
+	if (isnan(get_argument(trigger, "semi_major")))
+		return true;
+	metric->geodesic = true;
+	metric->semi_major = get_argument(trigger, "semi_major");
+	metric->semi_minor = get_argument(trigger, "semi_minor");
+	return within(metric->semi_major, 1, DC_MAX_MAGNITUDE) &&
+		   within(metric->semi_minor, metric->semi_major / 4, metric->semi_major * 4);
+}
+
+/* False if the table has no index. */
+bool
+definition_load(Oid table, Definition *definition)
+{
+	const TriggerRow *trigger = find_definition_trigger(table);
+
+	if (trigger != NULL && !definition_decode(trigger, definition))
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg("definition of the diskconn index on table \"%s\" is not valid",
+				   get_rel_name(table)),
+			errdetail("Trigger \"%s\" was not made by this version of diskconn.",
+					  NameStr(trigger->name)),
+			errhint("Call dc_drop_index() and then dc_create_index() on the table."));
+	return trigger != NULL;
+}
+
+void
+report_no_index(Oid table)
+{
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+			errmsg("table \"%s\" has no diskconn index", get_rel_name(table)),
+			errhint("Create one with dc_create_index()."));
+}

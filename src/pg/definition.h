@@ -1,0 +1,67 @@
+/*
+ * definition.h
+ *	  What an index is: its table, its columns and its options.
+ */
+#ifndef DISKCONN_DEFINITION_H
+#define DISKCONN_DEFINITION_H
+
+#include "access/attnum.h"
+#include "utils/typcache.h"
+
+#include "catalog.h"
+#include "key.h"
+#include "location.h"
+
+typedef enum ColumnRole
+{
+	ROLE_KEY,
+	ROLE_LOCATION,
+	ROLE_X,
+	ROLE_Y,
+	ROLE_RADIUS,
+	ROLE_GROUP
+} ColumnRole;
+
+#define NUM_ROLES (ROLE_GROUP + 1)
+
+typedef struct IndexedColumn
+{
+	AttrNumber attnum; /* in the indexed table; invalid if the role is not used */
+	NameData name;
+	Oid base_type;
+	Oid collation;
+} IndexedColumn;
+
+/* Owns no memory, so it is copied by assignment. */
+typedef struct Definition
+{
+	Oid table;
+	Oid trigger; /* the one that stores it */
+	IndexedColumn columns[NUM_ROLES];
+	double fixed_radius; /* if there is no radius column */
+	int32 srid;
+	DcMetric metric;
+
+	/* These follow from the above. */
+	uint32 checksum;
+	KeyKind key_kind;
+	LocationType location_type;
+	TypeCacheEntry *group_type;
+} Definition;
+
+static inline bool
+definition_has(const Definition *definition, ColumnRole role)
+{
+	return definition->columns[role].attnum != InvalidAttrNumber;
+}
+
+extern const char *role_name(ColumnRole role);
+extern void definition_set_column(Definition *definition, ColumnRole role,
+								  AttrNumber attnum);
+extern void definition_encode(const Definition *definition, List **columns,
+							  List **arguments);
+extern bool definition_decode(const TriggerRow *trigger, Definition *definition);
+extern bool definition_load(Oid table, Definition *definition);
+extern void report_no_index(Oid table) pg_attribute_noreturn();
+
+#endif

@@ -1,0 +1,131 @@
+/*
+ * host.c
+ *	  The server, as an engine sees it: memory, interrupts, equality and progress.
+ *
+ * These callbacks raise errors freely.  The engine allows that, provided that its
+ * scratch memory is freed for it, which a memory context does.
+ */
+#include "postgres.h"
+
+#include "commands/progress.h"
+#include "miscadmin.h"
+#include "utils/backend_progress.h"
+#include "utils/timestamp.h"
+
+#include "pool.h"
+#include "host.h"
+#include "row.h"
+
+/* How long a cancelled catch-up may go on, to spare everyone a rebuild. */
+#define PATIENCE_MS 100
+
+static void *
+local_allocate(void *arg, size_t size)
+{
+	return MemoryContextAllocHuge(((Host *) arg)->context, size);
+}
+
+static void
+local_release(void *arg, void *memory)
+{
+	if (memory != NULL)
+		pfree(memory);
+}
+
+static DcHandle
+private_allocate(void *arg, size_t size)
+{
+	return (uintptr_t) local_allocate(arg, size);
+}
+
+static void *
+private_address(void *arg, DcHandle handle)
+{
+	return (void *) (uintptr_t) handle;
+}
+
+static void
+private_release(void *arg, DcHandle handle)
+{
+	local_release(arg, private_address(arg, handle));
+}
+
+static DcHandle
+shared_allocate(void *arg, size_t size)
+{
+	return slot_allocate(((Host *) arg)->slot, size);
+}
+
+static void *
+shared_address(void *arg, DcHandle handle)
+{
+	return pool_address(handle);
+}
+
+static void
+shared_release(void *arg, DcHandle handle)
+{
+	slot_release(((Host *) arg)->slot, handle);
+}
+
+/* Not every interrupt is a reason to stop, and those that are do not return. */
+static bool
+interrupted(void *arg)
+{
+	Host *host = arg;
+
+	if (host->patient && INTERRUPTS_PENDING_CONDITION())
+	{
+		TimestampTz now = GetCurrentTimestamp();
+
+		if (host->interrupted_at == 0)
+			host->interrupted_at = now;
+		if (!TimestampDifferenceExceeds(host->interrupted_at, now, PATIENCE_MS))
+			return false;
+	}
+	CHECK_FOR_INTERRUPTS();
+	return false;
+}
+
+static bool
+same_group(void *arg, DcBytes a, DcBytes b)
+{
+	return groups_equal(((Host *) arg)->definition, a, b);
+}
+
+static void
+progress(void *arg, uint64_t done, uint64_t total)
+{
+	const int parameters[] = {PROGRESS_CREATEIDX_TUPLES_DONE,
+							  PROGRESS_CREATEIDX_TUPLES_TOTAL};
+	const int64 values[] = {(int64) done, (int64) total};
+
+	if (((Host *) arg)->report_progress)
+		pgstat_progress_update_multi_param(lengthof(values), parameters, values);
+}
+
+void
+host_init(Host *host, const Definition *definition, MemoryContext context, bool shared)
+{
+	*host = (Host){.definition = definition, .context = context};
+	host->functions = (DcHost){.arg = host,
+							   .allocate = shared ? shared_allocate : private_allocate,
+							   .release = shared ? shared_release : private_release,
+							   .address = shared ? shared_address : private_address,
+							   .scratch_allocate = local_allocate,
+							   .scratch_release = local_release,
+							   .interrupted = interrupted,
+							   .same_group = same_group,
+							   .progress = progress};
+}
+
+/* Since the callbacks never refuse, only one failure is to be expected. */
+void
+report_engine_failure(DcStatus status)
+{
+	if (status == DC_TOO_LARGE)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("table is too large for a diskconn index"),
+				errdetail("An index holds at most 2^31 rows and 64 GB."));
+	elog(ERROR, "diskconn engine failed with status %d", (int) status);
+}

@@ -1,0 +1,44 @@
+/*
+ * host.h
+ *	  The server, as an engine sees it.
+ */
+#ifndef DISKCONN_HOST_H
+#define DISKCONN_HOST_H
+
+#include "datatype/timestamp.h"
+
+#include "definition.h"
+#include "registry.h"
+
+typedef struct Host
+{
+	DcHost functions;
+	const Definition *definition;
+	MemoryContext context; /* for scratch memory, and a private engine's state */
+	Slot *slot;            /* for a shared engine's state, while it is locked */
+	bool patient;          /* whether to put interrupts off for a moment */
+	TimestampTz interrupted_at;
+	bool report_progress;
+} Host;
+
+extern void host_init(Host *host, const Definition *definition, MemoryContext context,
+					  bool shared);
+extern void report_engine_failure(DcStatus status) pg_attribute_noreturn();
+
+static inline void
+engine_check(DcStatus status)
+{
+	if (unlikely(status != DC_OK))
+		report_engine_failure(status);
+}
+
+/* For calls that take a key, or look for one. */
+static inline bool
+engine_found(DcStatus status)
+{
+	if (status != DC_NOT_FOUND)
+		engine_check(status);
+	return status == DC_OK;
+}
+
+#endif

@@ -1,0 +1,355 @@
+/*
+ * instance.c
+ *	  An engine that knows which rows it holds, and can be moved to hold others.
+ *
+ * Shared and private engines differ only in their memory and their lock.  Either keeps
+ * a copy of the uncommitted changes that it carries, so whoever comes next can undo
+ * them, whatever has become of their owner.  A move is then one batch: undo those,
+ *cross the gap in the log, add the mover's own.  Netting drops what the three have in
+ *common, as when the changes that an engine carries have since committed.
+ *
+ * Which engine to move, and whether the log may be used, is for view.c to say.
+ */
+#include "postgres.h"
+
+#include "commands/progress.h"
+#include "utils/backend_status.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+
+#include "pool.h"
+#include "instance.h"
+#include "scan.h"
+
+#define MIN_BUFFER_BYTES 256
+
+/* One statement's large list of changes is not kept in memory for ever. */
+#define BUFFER_SLACK 8
+
+static char *
+buffer_data(const Instance *instance, const StateBuffer *buffer)
+{
+	const DcHost *host = &instance->host.functions;
+
+	return buffer->data != 0 ? host->address(host->arg, buffer->data) : NULL;
+}
+
+/* Makes the buffer a copy of data, whose first kept bytes it holds already. */
+static void
+buffer_assign(const Instance *instance, StateBuffer *buffer, const void *data,
+			  int length, int kept)
+{
+	const DcHost *host = &instance->host.functions;
+	int fitting = Max(length, MIN_BUFFER_BYTES);
+
+	if (length > buffer->capacity || buffer->capacity / BUFFER_SLACK > fitting)
+	{
+		if (buffer->data != 0)
+			host->release(host->arg, buffer->data);
+		buffer->capacity = 2 * fitting;
+		buffer->data = host->allocate(host->arg, buffer->capacity);
+		kept = 0;
+	}
+	if (length > kept)
+		memcpy(buffer_data(instance, buffer) + kept, (const char *) data + kept,
+			   length - kept);
+	buffer->length = length;
+}
+
+static Instance *
+create_instance(DiskIndex *index, MemoryContext parent, bool shared)
+{
+	MemoryContext context =
+		AllocSetContextCreate(parent, "diskconn engine", ALLOCSET_START_SMALL_SIZES);
+	Instance *instance =
+		MemoryContextAllocZero(shared ? parent : context, sizeof(Instance));
+
+	instance->index = index;
+	instance->state = &instance->private_state;
+	host_init(&instance->host, &index->definition, context, shared);
+	return instance;
+}
+
+/* To be followed by instance_release() before the SQL function returns. */
+Instance *
+instance_lock_shared(DiskIndex *index, LOCKMODE mode)
+{
+	Instance *instance;
+
+	if (index->shared == NULL)
+		index->shared = create_instance(index, index->context, true);
+	instance = index->shared;
+	instance->host.slot = slot_lock(index->table, index->definition.trigger, mode);
+	instance->state = slot_state(instance->host.slot);
+	instance->lock = mode;
+	if (instance->in_use)
+		instance->generation = 0;
+	return instance;
+}
+
+void
+instance_downgrade(Instance *instance)
+{
+	if (instance->lock != ExclusiveLock)
+		return;
+	slot_downgrade(instance->index->table);
+	instance->lock = ShareLock;
+}
+
+/* It lasts no longer than the transaction. */
+Instance *
+instance_create_private(DiskIndex *index)
+{
+	return create_instance(index, TopTransactionContext, false);
+}
+
+void
+instance_free_private(Instance *instance)
+{
+	MemoryContextDelete(instance->host.context);
+}
+
+static bool
+is_shared(const Instance *instance)
+{
+	return instance->state != &instance->private_state;
+}
+
+/* The engine of a sound instance, until instance_release(). */
+DcEngine *
+instance_engine(Instance *instance)
+{
+	Assert(instance->state->sound);
+	if (instance->generation != instance->state->generation ||
+		(instance->in_use && !is_shared(instance)))
+	{
+		instance->generation = 0;
+		if (is_shared(instance))
+			MemoryContextReset(instance->host.context);
+		engine_check(dc_open(&instance->host.functions, instance->state->engine,
+							 &instance->engine));
+		instance->generation = instance->state->generation;
+	}
+	instance->in_use = true;
+	return instance->engine;
+}
+
+void
+instance_release(Instance *instance)
+{
+	instance->in_use = false;
+	if (instance->lock != NoLock)
+		slot_unlock(instance->index->table, instance->lock);
+	instance->lock = NoLock;
+}
+
+Moment
+instance_moment(Instance *instance)
+{
+	const EngineState *state = instance->state;
+
+	return (Moment){state->xmax, state->running.length / (int) sizeof(uint64),
+					(const uint64 *) buffer_data(instance, &state->running)};
+}
+
+/* Fills an empty private instance with a copy of a sound one. */
+void
+instance_copy(Instance *source, Instance *copy)
+{
+	const EngineState *from = source->state;
+	EngineState state = *from;
+
+	engine_check(
+		dc_copy(instance_engine(source), &copy->host.functions, &copy->engine));
+	state.engine = dc_handle(copy->engine);
+	state.running = state.own = (StateBuffer){0};
+	buffer_assign(copy, &state.running, buffer_data(source, &from->running),
+				  from->running.length, 0);
+	buffer_assign(copy, &state.own, buffer_data(source, &from->own), from->own.length,
+				  0);
+	copy->generation = state.generation;
+	*copy->state = state;
+}
+
+static void
+begin_write(Instance *instance)
+{
+	instance->state->sound = false;
+	instance->host.interrupted_at = 0;
+	if (is_shared(instance))
+	{
+		Assert(instance->lock == ExclusiveLock);
+		slot_begin_write(instance->host.slot);
+	}
+}
+
+/* Records the new position.  Only now can anyone use the engine again. */
+static void
+end_write(Instance *instance, const Position *position, int own_kept)
+{
+	EngineState *state = instance->state;
+	const OwnChanges *own = &position->own;
+
+	state->xmax = position->moment.xmax;
+	buffer_assign(instance, &state->running, position->moment.running,
+				  position->moment.nrunning * (int) sizeof(uint64), 0);
+	buffer_assign(instance, &state->own, own_changes_data(own), own->length, own_kept);
+	state->own_xid = own->xid;
+	state->own_epoch = own->epoch;
+	state->version = pool_tick();
+	state->sound = true;
+	instance->in_use = false;
+	if (is_shared(instance))
+		slot_end_write(instance->host.slot);
+}
+
+static void
+load_rows(void *arg, const DcRow *rows, size_t count)
+{
+	Instance *instance = arg;
+
+	engine_check(dc_load(instance->engine, rows, count));
+	instance->state->sites += (int64) count;
+}
+
+/* A backend has one progress report, and COPY or CLUSTER may be using it. */
+static bool
+start_progress(Oid table)
+{
+	if (MyBEEntry == NULL || MyBEEntry->st_progress_command != PROGRESS_COMMAND_INVALID)
+		return false;
+	pgstat_progress_start_command(PROGRESS_COMMAND_CREATE_INDEX, table);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_COMMAND,
+								 PROGRESS_CREATEIDX_COMMAND_CREATE);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_PHASE,
+								 PROGRESS_CREATEIDX_PHASE_BUILD);
+	return true;
+}
+
+/*
+ * Builds a locked shared instance, or an empty private one, from the rows that a
+ * snapshot sees.  The caller vouches that they are those of the position.
+ */
+void
+instance_build(Instance *instance, Snapshot snapshot, const Position *position)
+{
+	const DiskIndex *index = instance->index;
+	const Definition *definition = &index->definition;
+	DcOptions options = {.metric = definition->metric,
+						 .byte_keys = definition->key_kind != KEY_INTEGER,
+						 .grouped = definition_has(definition, ROLE_GROUP)};
+	ChangeTally own =
+		changes_tally(own_changes_data(&position->own), position->own.length);
+	EngineState *state = instance->state;
+	Host *host = &instance->host;
+
+	if (is_shared(instance))
+	{
+		slot_empty(host->slot);
+		MemoryContextReset(host->context);
+	}
+	instance->generation = 0;
+	begin_write(instance);
+	host->patient = false;
+	host->report_progress = start_progress(index->table);
+
+	engine_check(dc_create(&host->functions, &options, &instance->engine));
+	state->left_out =
+		scan_table(index, snapshot, host->report_progress, load_rows, instance);
+	engine_check(dc_build(instance->engine));
+
+	if (host->report_progress)
+		pgstat_progress_end_command();
+	host->report_progress = false;
+	state->sites -= own.sites;
+	state->left_out -= own.left_out;
+	state->engine = dc_handle(instance->engine);
+	state->fingerprint = index->storage.fingerprint;
+	state->generation = instance->generation = pool_tick();
+	end_write(instance, position, 0);
+	registry_count(index->table, definition->trigger, 1, 0);
+}
+
+static void
+plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
+{
+	const EngineState *state = instance->state;
+	int carried = state->own.length;
+	int kept = 0;
+
+	if (state->own_xid == own->xid && state->own_epoch == own->epoch)
+		kept = Min(carried, own->length);
+	if (carried > kept)
+		changes_append(&move->changes, buffer_data(instance, &state->own) + kept,
+					   carried - kept, true);
+	if (own->length > kept)
+	{
+		const char *added = own_changes_data(own) + kept;
+
+		changes_append(&move->changes, added, own->length - kept, false);
+		move->pull += changes_tally(added, own->length - kept).changes;
+	}
+	move->own_kept = kept;
+}
+
+/*
+ * Finds the way from a sound instance's position to another, writing nothing.  Returns
+ * false if the log does not know it, or if a build would be quicker.  Without use_log,
+ * the caller vouches that nothing was committed to the table in between.
+ */
+bool
+instance_plan(Instance *instance, const Position *to, bool use_log, Move *move)
+{
+	const LogFilter *filter = &instance->index->storage.filter;
+	int64 limit = Max(2 * (int64) filter->stream.budget, instance->state->sites / 2);
+	Moment from = instance_moment(instance);
+
+	*move = (Move){.version = instance->state->version};
+	initStringInfo(&move->changes);
+	if (use_log && !log_read_gap(filter, &from, &to->moment, limit, &move->changes))
+		return false;
+	move->committed = changes_tally(move->changes.data, move->changes.len);
+	if (moment_precedes(&to->moment, &from))
+		move->pull = move->committed.changes;
+
+	plan_own_changes(instance, &to->own, move);
+	move->needed = move->changes.len > 0;
+	changes_net(&move->changes);
+	return true;
+}
+
+/*
+ * Carries out a plan.  If that removes a row which the engine lacks, something changed
+ * the table behind our back; the instance is left empty or unsound, and we return
+ * false.
+ */
+bool
+instance_move(Instance *instance, const Position *to, const Move *move)
+{
+	DcEngine *engine = instance_engine(instance);
+	size_t count;
+	DcChange *changes = changes_unpack(&move->changes, &count);
+
+	Assert(move->version == instance->state->version);
+	begin_write(instance);
+	instance->host.patient = true;
+	if (count > 0 && !engine_found(dc_apply(engine, changes, count)))
+	{
+		if (is_shared(instance))
+		{
+			slot_empty(instance->host.slot);
+			slot_end_write(instance->host.slot);
+		}
+		ereport(WARNING, errcode(ERRCODE_INDEX_CORRUPTED),
+				errmsg("rebuilding the diskconn index on table \"%s\"",
+					   get_rel_name(instance->index->table)),
+				errdetail("A row was removed that the index did not hold."));
+		return false;
+	}
+	instance->host.patient = false;
+	instance->state->sites += move->committed.sites;
+	instance->state->left_out += move->committed.left_out;
+	end_write(instance, to, move->own_kept);
+	pfree(changes);
+	return true;
+}

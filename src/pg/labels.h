@@ -1,0 +1,16 @@
+/*
+ * labels.h
+ *	  A private map from every key to its component.
+ */
+#ifndef DISKCONN_LABELS_H
+#define DISKCONN_LABELS_H
+
+#include "key.h"
+
+typedef struct Labels Labels;
+
+extern Labels *labels_create(DcEngine *engine, KeyKind kind, MemoryContext parent);
+extern bool labels_find(const Labels *labels, DcKey key, DcComponent *component);
+extern void labels_free(Labels *labels);
+
+#endif

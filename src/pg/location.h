@@ -1,0 +1,47 @@
+/*
+ * location.h
+ *	  Reading coordinates out of SQL values.
+ */
+#ifndef DISKCONN_LOCATION_H
+#define DISKCONN_LOCATION_H
+
+#define SRID_NONE 0
+#define SRID_WGS84 4326
+
+typedef enum LocationKind
+{
+	LOCATION_POINT,
+	LOCATION_GEOMETRY,
+	LOCATION_GEOGRAPHY
+} LocationKind;
+
+typedef struct LocationType
+{
+	LocationKind kind;
+	int32 srid; /* that the type modifier demands, or SRID_NONE */
+	Oid send_function;
+} LocationType;
+
+typedef enum LocationShape
+{
+	SHAPE_POINT,
+	SHAPE_EMPTY,
+	SHAPE_OTHER
+} LocationShape;
+
+typedef struct Location
+{
+	LocationShape shape;
+	int32 srid;
+	double x; /* if a point */
+	double y;
+	const char *shape_name; /* if neither a point nor empty */
+} Location;
+
+extern bool location_type_lookup(Oid type, int32 typmod, LocationType *result);
+extern Location location_from_datum(Datum value, const LocationType *type);
+
+extern bool is_number_type(Oid base_type);
+extern double number_from_datum(Datum value, Oid base_type);
+
+#endif

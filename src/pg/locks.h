@@ -1,0 +1,32 @@
+/*
+ * locks.h
+ *	  The heavyweight locks of our own.
+ *
+ * They are user locks, a lock type that the server leaves to extensions: SQL cannot
+ * take or release one, and a standby grants them in every mode.
+ */
+#ifndef DISKCONN_LOCKS_H
+#define DISKCONN_LOCKS_H
+
+#include "storage/lock.h"
+
+typedef enum LockPurpose
+{
+	LOCK_ENGINE = 1, /* of a table's shared engine */
+	LOCK_TRIM = 2    /* of deleting an index's log entries */
+} LockPurpose;
+
+#define LOCK_MAGIC 0x6469736B /* "disk" */
+
+static inline LOCKTAG
+lock_tag(LockPurpose purpose, Oid database, Oid object)
+{
+	return (LOCKTAG){.locktag_field1 = database,
+					 .locktag_field2 = LOCK_MAGIC,
+					 .locktag_field3 = object,
+					 .locktag_field4 = purpose,
+					 .locktag_type = LOCKTAG_USERLOCK,
+					 .locktag_lockmethodid = DEFAULT_LOCKMETHOD};
+}
+
+#endif

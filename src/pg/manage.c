@@ -1,0 +1,241 @@
+/*
+ * manage.c
+ *	  The SQL functions that create, drop, rebuild and verify an index.
+ *
+ * All of them are for the table's owner.  Ownership is checked before any strong lock
+ *is asked for, so that nobody else can queue one and hold up the table's users.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "catalog/objectaddress.h"
+#include "commands/tablecmds.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
+
+#include "access.h"
+#include "compat.h"
+#include "options.h"
+#include "scan.h"
+#include "serve.h"
+#include "triggers.h"
+#include "trim.h"
+
+/* The arguments of dc_create_index(). */
+enum
+{
+	ARG_TABLE,
+	ARG_LOCATION,
+	ARG_RADIUS,
+	ARG_KEY,
+	ARG_FIXED_RADIUS,
+	ARG_X,
+	ARG_Y,
+	ARG_METRIC,
+	ARG_GROUP_BY,
+	ARG_STRATEGY
+};
+
+static void
+check_owner(Oid table)
+{
+	if (!object_ownercheck(RelationRelationId, table, GetUserId()))
+		aclcheck_error(ACLCHECK_NOT_OWNER, get_relkind_objtype(get_rel_relkind(table)),
+					   get_rel_name(table));
+}
+
+static void
+lock_as_owner(Oid table, LOCKMODE mode)
+{
+	check_owner(table);
+	lock_existing_table(table, mode);
+	check_owner(table);
+}
+
+/* Keeps writers out, and makes sure that no statement of ours is one. */
+static List *
+lock_members(Oid table)
+{
+	List *members = find_members(table, ShareRowExclusiveLock, NULL);
+	ListCell *cell;
+
+	check_indexable(members);
+	foreach(cell, members)
+	{
+		Relation relation = table_open(((Member *) lfirst(cell))->relid, NoLock);
+
+		CheckTableNotInUse(relation, "dc_create_index");
+		table_close(relation, NoLock);
+	}
+	return members;
+}
+
+static const char *
+name_argument(FunctionCallInfo fcinfo, int n)
+{
+	return PG_ARGISNULL(n) ? NULL : NameStr(*PG_GETARG_NAME(n));
+}
+
+static const char *
+text_argument(FunctionCallInfo fcinfo, int n)
+{
+	return PG_ARGISNULL(n) ? NULL : text_to_cstring(PG_GETARG_TEXT_PP(n));
+}
+
+static void
+create_triggers(Oid table, const IndexOptions *options)
+{
+	List *members = lock_members(table);
+	Definition definition;
+
+	if (find_definition_trigger(table) != NULL)
+		ereport(
+			ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+			errmsg("table \"%s\" already has a diskconn index", get_rel_name(table)),
+			errhint("Drop it first with dc_drop_index()."));
+
+	PushActiveSnapshot(GetLatestSnapshot());
+	resolve_options(table, members, options, &definition);
+	PopActiveSnapshot();
+
+	/* Dropping an indexed column with CASCADE leaves the capture trigger behind. */
+	triggers_drop(table);
+	triggers_create(&definition, members);
+}
+
+PG_FUNCTION_INFO_V1(diskconn_create_index);
+
+Datum
+diskconn_create_index(PG_FUNCTION_ARGS)
+{
+	double fixed_radius =
+		PG_ARGISNULL(ARG_FIXED_RADIUS) ? 0 : PG_GETARG_FLOAT8(ARG_FIXED_RADIUS);
+	IndexOptions options = {
+		.columns = {[ROLE_KEY] = name_argument(fcinfo, ARG_KEY),
+					[ROLE_LOCATION] = name_argument(fcinfo, ARG_LOCATION),
+					[ROLE_X] = name_argument(fcinfo, ARG_X),
+					[ROLE_Y] = name_argument(fcinfo, ARG_Y),
+					[ROLE_RADIUS] = name_argument(fcinfo, ARG_RADIUS),
+					[ROLE_GROUP] = name_argument(fcinfo, ARG_GROUP_BY)},
+		.fixed_radius = PG_ARGISNULL(ARG_FIXED_RADIUS) ? NULL : &fixed_radius,
+		.metric = text_argument(fcinfo, ARG_METRIC),
+		.strategy = text_argument(fcinfo, ARG_STRATEGY)};
+	Oid table = PG_GETARG_OID(ARG_TABLE);
+	int64 rows;
+
+	if (PG_ARGISNULL(ARG_TABLE))
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("the table to index cannot be NULL"));
+	PreventCommandIfReadOnly("dc_create_index()");
+	lock_as_owner(table, ShareRowExclusiveLock);
+	create_triggers(table, &options);
+
+	/* Like CREATE INDEX, take in every committed row, whatever the isolation level. */
+	PushActiveSnapshot(GetLatestSnapshot());
+	rows = serve_new_index(disk_index_open(table));
+	PopActiveSnapshot();
+
+	/* pg_upgrade gives triggers new OIDs, which orphans their entries. */
+	trim_dropped_indexes();
+	PG_RETURN_INT64(rows);
+}
+
+PG_FUNCTION_INFO_V1(diskconn_drop_index);
+
+Datum
+diskconn_drop_index(PG_FUNCTION_ARGS)
+{
+	Oid table = PG_GETARG_OID(0);
+	bool missing_ok = PG_GETARG_BOOL(1);
+
+	PreventCommandIfReadOnly("dc_drop_index()");
+	lock_as_owner(table, AccessExclusiveLock);
+	if (!triggers_drop(table) && !missing_ok)
+		report_no_index(table);
+	PG_RETURN_VOID();
+}
+
+PG_FUNCTION_INFO_V1(diskconn_reindex);
+
+Datum
+diskconn_reindex(PG_FUNCTION_ARGS)
+{
+	Oid table = PG_GETARG_OID(0);
+	int64 rows;
+
+	lock_as_owner(table, AccessShareLock);
+	if (find_definition_trigger(table) == NULL)
+		report_no_index(table);
+	triggers_repair(table);
+
+	PushActiveSnapshot(GetTransactionSnapshot());
+	rows = serve_rebuild(view_open(disk_index_open(table)));
+	PopActiveSnapshot();
+	PG_RETURN_INT64(rows);
+}
+
+typedef struct AllRows
+{
+	const Definition *definition;
+	DcRow *rows;
+	size_t count;
+	size_t capacity;
+} AllRows;
+
+static void
+keep_rows(void *arg, const DcRow *rows, size_t count)
+{
+	AllRows *all = arg;
+
+	if (all->count + count > all->capacity)
+	{
+		all->capacity = 2 * (all->count + count);
+		all->rows = repalloc_huge(all->rows, all->capacity * sizeof(DcRow));
+	}
+	for (size_t i = 0; i < count; i++)
+		all->rows[all->count++] = row_copy(all->definition, rows[i]);
+}
+
+static void
+report_mismatch(const Definition *definition, const DcMismatch *mismatch)
+{
+	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+			errmsg("diskconn index on table \"%s\" is corrupt",
+				   get_rel_name(definition->table)),
+			mismatch->has_key
+				? errdetail("At key %s: %s.",
+							key_to_cstring(mismatch->key, definition->key_kind),
+							mismatch->what)
+				: errdetail("The fault: %s.", mismatch->what),
+			errhint("Rebuild it with dc_reindex()."));
+}
+
+PG_FUNCTION_INFO_V1(diskconn_verify);
+
+/* Audits a copy of the very engine that would answer, so as to hold nobody up. */
+Datum
+diskconn_verify(PG_FUNCTION_ARGS)
+{
+	Oid table = PG_GETARG_OID(0);
+	AllRows all = {.rows = palloc(sizeof(DcRow)), .capacity = 1};
+	DcMismatch mismatch = {0};
+	DcEngine *engine;
+	DcStatus status;
+	View *view;
+
+	lock_as_owner(table, AccessShareLock);
+	view = access_view(fcinfo, table);
+	all.definition = &view->index->definition;
+	scan_table(view->index, GetActiveSnapshot(), false, keep_rows, &all);
+
+	engine = serve_private_engine(view);
+	status = dc_audit(engine, all.rows, all.count, &mismatch);
+	if (status == DC_MISMATCH)
+		report_mismatch(all.definition, &mismatch);
+	engine_check(status);
+	serve_done(view);
+	PG_RETURN_BOOL(true);
+}

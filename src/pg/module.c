@@ -1,0 +1,140 @@
+/*
+ * module.c
+ *	  Loading the library: its settings, and every hook that it sets.
+ *
+ * The library may be loaded at any point of any transaction.  That is early enough,
+ * since each hook only tends state that the library itself has made since.
+ */
+#include "postgres.h"
+
+#include <limits.h>
+
+#include "access/xact.h"
+#include "catalog/objectaccess.h"
+#include "catalog/pg_database.h"
+#include "catalog/pg_trigger.h"
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/inval.h"
+
+#include "access.h"
+#include "pool.h"
+#include "capture.h"
+#include "queue.h"
+#include "trim.h"
+
+PG_MODULE_MAGIC;
+
+PGDLLEXPORT void _PG_init(void);
+
+static object_access_hook_type next_object_access_hook;
+
+/* Whether this transaction may have dropped an index, or a database that had some. */
+static bool dropped_trigger;
+static bool dropped_database;
+
+static void
+on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
+				 void *arg)
+{
+	if (next_object_access_hook != NULL)
+		next_object_access_hook(access, catalog, object, column, arg);
+	if (access == OAT_TRUNCATE)
+		journals_at_truncate(object);
+	dropped_trigger |= access == OAT_DROP && catalog == TriggerRelationId;
+	dropped_database |= access == OAT_DROP && catalog == DatabaseRelationId;
+}
+
+static void
+on_relcache_invalidation(Datum arg, Oid relid)
+{
+	extension_objects_invalidate(relid);
+	capture_invalidate(relid);
+	disk_index_invalidate(relid);
+	default_table_invalidate();
+}
+
+static void
+before_commit(bool preparing)
+{
+	/* DROP EXTENSION takes the log, and every need for it. */
+	bool have_log = !dropped_trigger || extension_is_installed();
+
+	if (have_log)
+		journals_write_log(preparing);
+	if (have_log && dropped_trigger)
+		trim_dropped_indexes();
+	if (dropped_trigger || dropped_database)
+		registry_sweep();
+	pool_unmap_freed();
+}
+
+static void
+end_of_xact(void)
+{
+	dropped_trigger = false;
+	dropped_database = false;
+	views_at_end_of_xact();
+	disk_indexes_at_end_of_xact();
+	journals_at_end_of_xact();
+	queue_at_end_of_xact();
+}
+
+static void
+on_xact_event(XactEvent event, void *arg)
+{
+	switch (event)
+	{
+		case XACT_EVENT_PRE_COMMIT:
+		case XACT_EVENT_PRE_PREPARE:
+			before_commit(event == XACT_EVENT_PRE_PREPARE);
+			break;
+		case XACT_EVENT_PARALLEL_PRE_COMMIT:
+			break;
+		case XACT_EVENT_ABORT:
+		case XACT_EVENT_PARALLEL_ABORT:
+			registry_at_abort();
+			end_of_xact();
+			break;
+		case XACT_EVENT_COMMIT:
+		case XACT_EVENT_PARALLEL_COMMIT:
+		case XACT_EVENT_PREPARE:
+			end_of_xact();
+			break;
+	}
+}
+
+static void
+on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId parent,
+				 void *arg)
+{
+	if (event != SUBXACT_EVENT_ABORT_SUB)
+		return;
+	registry_at_abort();
+	journals_at_subabort(subxact);
+	queue_at_subabort(subxact);
+
+	/* Locks on tables may go with it. */
+	index_epoch++;
+}
+
+void
+_PG_init(void)
+{
+	DefineCustomStringVariable(
+		"diskconn.default_table", "Sets the table that the short forms ask about.",
+		"If empty, it is the database's only indexed table.", &default_table_name, "",
+		PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"diskconn.max_memory", "Limits the shared memory of all indexes together.",
+		"The least recently used are unloaded to stay below it. -1 means no limit.",
+		&max_memory_kb, -1, -1, INT_MAX, PGC_SUSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	MarkGUCPrefixReserved("diskconn");
+
+	pool_reserve_space();
+	next_object_access_hook = object_access_hook;
+	object_access_hook = on_object_access;
+	CacheRegisterRelcacheCallback(on_relcache_invalidation, (Datum) 0);
+	RegisterXactCallback(on_xact_event, NULL);
+	RegisterSubXactCallback(on_subxact_event, NULL);
+}

@@ -1,0 +1,294 @@
+/*
+ * row.c
+ *	  Turning a table's row into the engine's, and refusing bad values.
+ *
+ * Builds and triggers share this code, so they cannot disagree about a row.  A bad
+ * value is refused even in a row that a NULL elsewhere leaves out.  The DcRow may point
+ * into the slot and into the current memory context.
+ */
+#include "postgres.h"
+
+#include "utils/datum.h"
+#include "utils/float.h"
+#include "utils/lsyscache.h"
+
+#include "compat.h"
+#include "row.h"
+
+typedef enum RowFault
+{
+	FAULT_NONE,
+	FAULT_NULL_KEY,
+	FAULT_SHAPE,
+	FAULT_SRID,
+	FAULT_DISK
+} RowFault;
+
+/* Partitions have their parent's column names, but not its attribute numbers. */
+void
+row_decoder_init(RowDecoder *decoder, const Definition *definition, Oid relid)
+{
+	decoder->definition = definition;
+	decoder->natts = 0;
+	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	{
+		const char *name = NameStr(definition->columns[role].name);
+		AttrNumber attnum = InvalidAttrNumber;
+
+		if (definition_has(definition, role))
+		{
+			attnum = get_attnum(relid, name);
+			if (attnum <= 0)
+				elog(ERROR, "relation %u lacks column \"%s\"", relid, name);
+		}
+		decoder->offsets[role] = attnum - 1;
+		decoder->natts = Max(decoder->natts, attnum);
+	}
+}
+
+/* What a bad value's error says, apart from the names. */
+typedef struct Complaint
+{
+	int sqlstate;
+	ColumnRole role;
+	const char *value; /* completes "The row with key K has ..." */
+	const char *hint;
+} Complaint;
+
+static Complaint
+complain_of_disk(const Definition *definition, DcDisk disk)
+{
+	bool xy = definition_has(definition, ROLE_X);
+	Complaint complaint = {
+		.sqlstate = ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE,
+		.role = xy ? ROLE_Y : ROLE_LOCATION,
+		.hint = "Coordinates must be finite and at most 1e15 in magnitude."};
+
+	switch (dc_disk_fault(&definition->metric, disk))
+	{
+		case DC_DISK_BAD_X:
+			complaint.role = xy ? ROLE_X : ROLE_LOCATION;
+			complaint.value = psprintf("x coordinate %s", float8out_internal(disk.x));
+			break;
+		case DC_DISK_BAD_Y:
+			complaint.value = psprintf("y coordinate %s", float8out_internal(disk.y));
+			break;
+		case DC_DISK_BAD_LATITUDE:
+			complaint.value = psprintf("latitude %s", float8out_internal(disk.y));
+			complaint.hint =
+				"A latitude lies between -90 and 90. Perhaps x and y are swapped: x is the longitude.";
+			break;
+		default:
+			complaint.role = ROLE_RADIUS;
+			complaint.value = psprintf("radius %s", float8out_internal(disk.radius));
+			complaint.hint =
+				"A radius lies between 0 and 1e15. Use NULL to leave the row out.";
+			break;
+	}
+	return complaint;
+}
+
+static Complaint
+complain_of_location(const Definition *definition, RowFault fault,
+					 const Location *location)
+{
+	Complaint complaint = {.sqlstate = ERRCODE_INVALID_PARAMETER_VALUE,
+						   .role = ROLE_LOCATION};
+
+	if (fault == FAULT_SHAPE)
+	{
+		complaint.value = psprintf("a %s, not a single point", location->shape_name);
+		complaint.hint = "Store one point, such as ST_Centroid() gives.";
+		return complaint;
+	}
+	complaint.value = psprintf("SRID %d, but the index has SRID %d", location->srid,
+							   definition->srid);
+	complaint.hint =
+		"Convert the value with ST_Transform() or ST_SetSRID(). An index takes its SRID from the column's type, or else from the rows present when it is created.";
+	return complaint;
+}
+
+static pg_noinline void
+report_fault(const Definition *definition, RowFault fault, const Location *location,
+			 const DcRow *row)
+{
+	const char *table = get_rel_name(definition->table);
+	Complaint complaint;
+
+	if (fault == FAULT_NULL_KEY)
+		ereport(ERROR, errcode(ERRCODE_NOT_NULL_VIOLATION),
+				errmsg("invalid value in column \"%s\" of table \"%s\"",
+					   NameStr(definition->columns[ROLE_KEY].name), table),
+				errdetail("A row has key NULL."),
+				errhint("Every row of a table with a diskconn index needs a key."));
+
+	complaint = fault == FAULT_DISK ? complain_of_disk(definition, row->disk)
+									: complain_of_location(definition, fault, location);
+	ereport(ERROR, errcode(complaint.sqlstate),
+			errmsg("invalid value in column \"%s\" of table \"%s\"",
+				   NameStr(definition->columns[complaint.role].name), table),
+			errdetail("The row with key %s has %s.",
+					  key_to_cstring(row->key, definition->key_kind), complaint.value),
+			errhint("%s", complaint.hint));
+}
+
+/* False for NULL. */
+static inline bool
+get_column(const RowDecoder *decoder, TupleTableSlot *slot, ColumnRole role,
+		   Datum *value)
+{
+	*value = slot->tts_values[decoder->offsets[role]];
+	return !slot->tts_isnull[decoder->offsets[role]];
+}
+
+/* Leaves the result alone for NULL. */
+static inline bool
+get_number(const RowDecoder *decoder, TupleTableSlot *slot, ColumnRole role,
+		   double *result)
+{
+	Datum value;
+
+	if (!get_column(decoder, slot, role, &value))
+		return false;
+	*result = number_from_datum(value, decoder->definition->columns[role].base_type);
+	return true;
+}
+
+/* On the globe, no SRID means WGS 84, as in a cast to geography. */
+static inline bool
+srid_fits(const Definition *definition, int32 srid)
+{
+	return srid == definition->srid ||
+		   (srid == SRID_NONE && definition->srid == SRID_WGS84 &&
+			definition->metric.geodesic);
+}
+
+/* A group's bytes are its Datum, or else what that points to, detoasted. */
+static DcGroup
+make_group(const Definition *definition, Datum value)
+{
+	TypeCacheEntry *type = definition->group_type;
+	DcGroup group;
+
+	if (type->typlen == -1)
+		value = PointerGetDatum(PG_DETOAST_DATUM(value));
+	if (type->typbyval)
+		group.value = (DcBytes){memcpy(palloc(sizeof(Datum)), &value, sizeof(Datum)),
+								sizeof(Datum)};
+	else
+		group.value =
+			(DcBytes){DatumGetPointer(value), datumGetSize(value, false, type->typlen)};
+	group.hash = DatumGetUInt32(FunctionCall1Coll(
+		&type->hash_proc_finfo, definition->columns[ROLE_GROUP].collation, value));
+	return group;
+}
+
+static Datum
+group_datum(const Definition *definition, DcBytes bytes)
+{
+	Datum value = PointerGetDatum(bytes.data);
+
+	if (definition->group_type->typbyval)
+		memcpy(&value, bytes.data, sizeof(Datum));
+	return value;
+}
+
+/* Values can be equal and differ in their bytes, as the numerics 1.0 and 1.00 do. */
+bool
+groups_equal(const Definition *definition, DcBytes a, DcBytes b)
+{
+	return DatumGetBool(FunctionCall2Coll(&definition->group_type->eq_opr_finfo,
+										  definition->columns[ROLE_GROUP].collation,
+										  group_datum(definition, a),
+										  group_datum(definition, b)));
+}
+
+/* Clears *complete if the row is left out. */
+static inline RowFault
+decode_disk(const RowDecoder *decoder, TupleTableSlot *slot, Location *location,
+			DcDisk *disk, bool *complete)
+{
+	const Definition *definition = decoder->definition;
+	Datum value;
+
+	*disk = (DcDisk){.radius = definition->fixed_radius};
+	if (definition_has(definition, ROLE_X))
+	{
+		*complete &= get_number(decoder, slot, ROLE_X, &disk->x);
+		*complete &= get_number(decoder, slot, ROLE_Y, &disk->y);
+	}
+	else if (get_column(decoder, slot, ROLE_LOCATION, &value))
+	{
+		*location = location_from_datum(value, &definition->location_type);
+		if (location->shape == SHAPE_OTHER)
+			return FAULT_SHAPE;
+		if (location->shape == SHAPE_EMPTY)
+			*complete = false;
+		else if (!srid_fits(definition, location->srid))
+			return FAULT_SRID;
+		else
+			*disk = (DcDisk){location->x, location->y, disk->radius};
+	}
+	else
+		*complete = false;
+
+	if (definition_has(definition, ROLE_RADIUS))
+		*complete &= get_number(decoder, slot, ROLE_RADIUS, &disk->radius);
+	return dc_disk_fault(&definition->metric, *disk) == DC_DISK_OK ? FAULT_NONE
+																   : FAULT_DISK;
+}
+
+/* A bad value is an error, unless bad_ok.  Only ROW_SITE sets all of *row. */
+RowKind
+row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *row)
+{
+	const Definition *definition = decoder->definition;
+	RowFault fault = FAULT_NULL_KEY;
+	Location location = {0};
+	bool complete = true;
+	Datum value;
+
+	slot_getsomeattrs(slot, decoder->natts);
+	if (get_column(decoder, slot, ROLE_KEY, &value))
+	{
+		row->key = key_from_datum(value, definition->columns[ROLE_KEY].base_type);
+		fault = decode_disk(decoder, slot, &location, &row->disk, &complete);
+	}
+	if (unlikely(fault != FAULT_NONE))
+	{
+		if (!bad_ok)
+			report_fault(definition, fault, &location, row);
+		return ROW_BAD;
+	}
+
+	row->group = (DcGroup){0};
+	if (complete && definition_has(definition, ROLE_GROUP))
+	{
+		complete = get_column(decoder, slot, ROLE_GROUP, &value);
+		if (complete)
+			row->group = make_group(definition, value);
+	}
+	return complete ? ROW_SITE : ROW_LEFT_OUT;
+}
+
+/* Whether the indexed columns are stored identically.  Detoasts nothing. */
+bool
+rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
+{
+	slot_getsomeattrs(a, decoder->natts);
+	slot_getsomeattrs(b, decoder->natts);
+	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	{
+		int i = decoder->offsets[role];
+		Form_pg_attribute column;
+
+		if (i < 0)
+			continue;
+		column = TupleDescAttr(a->tts_tupleDescriptor, i);
+		if (a->tts_isnull[i] != b->tts_isnull[i] ||
+			(!a->tts_isnull[i] && !datumIsEqual(a->tts_values[i], b->tts_values[i],
+												column->attbyval, column->attlen)))
+			return false;
+	}
+	return true;
+}

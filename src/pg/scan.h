@@ -1,0 +1,17 @@
+/*
+ * scan.h
+ *	  Reading all of an indexed table's rows.
+ */
+#ifndef DISKCONN_SCAN_H
+#define DISKCONN_SCAN_H
+
+#include "index.h"
+
+/* What the rows point to lasts only for the call. */
+typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);
+
+extern int64 scan_table(const DiskIndex *index, Snapshot snapshot, bool report_progress,
+						RowSink sink, void *arg);
+extern DcRow row_copy(const Definition *definition, DcRow row);
+
+#endif

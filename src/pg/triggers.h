@@ -1,0 +1,14 @@
+/*
+ * triggers.h
+ *	  Making, mending and dropping the two triggers that are an index.
+ */
+#ifndef DISKCONN_TRIGGERS_H
+#define DISKCONN_TRIGGERS_H
+
+#include "definition.h"
+
+extern void triggers_create(const Definition *definition, List *members);
+extern void triggers_repair(Oid table);
+extern bool triggers_drop(Oid table);
+
+#endif

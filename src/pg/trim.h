@@ -1,0 +1,14 @@
+/*
+ * trim.h
+ *	  Keeping the log short.
+ */
+#ifndef DISKCONN_TRIM_H
+#define DISKCONN_TRIM_H
+
+struct LogTable;
+
+extern int change_budget(Oid table);
+extern void trim_after_writing(const struct LogTable *log, int64 weight, int budget);
+extern void trim_dropped_indexes(void);
+
+#endif
