@@ -35,6 +35,10 @@ CREATE FUNCTION dc_definition() RETURNS trigger
 COMMENT ON FUNCTION dc_definition() IS
 	'trigger that does nothing; its columns and arguments define an index';
 
+CREATE FUNCTION dc_plan(internal) RETURNS internal
+	AS 'MODULE_PATHNAME', 'diskconn_plan' LANGUAGE c STRICT;
+COMMENT ON FUNCTION dc_plan IS 'planner support: locks the table of a question early';
+
 CREATE FUNCTION dc_ddl() RETURNS event_trigger
 	AS 'MODULE_PATHNAME', 'diskconn_ddl' LANGUAGE c;
 COMMENT ON FUNCTION dc_ddl() IS 'event trigger that looks after indexes during DDL';
@@ -127,131 +131,131 @@ GRANT SELECT ON dc_indexes TO PUBLIC;
 
 CREATE FUNCTION dc_connected(tbl regclass, a bigint, b bigint) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'diskconn_connected_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_connected(regclass, bigint, bigint) IS
 	'whether a chain of touching rows joins two rows';
 
 CREATE FUNCTION dc_connected(tbl regclass, a uuid, b uuid) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'diskconn_connected_uuid'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_connected(regclass, uuid, uuid) IS
 	'whether a chain of touching rows joins two rows';
 
 CREATE FUNCTION dc_connected(tbl regclass, a text, b text) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'diskconn_connected_text'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_connected(regclass, text, text) IS
 	'whether a chain of touching rows joins two rows';
 
 CREATE FUNCTION dc_connected(a bigint, b bigint) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'diskconn_connected_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_connected(bigint, bigint) IS
 	'whether a chain of touching rows joins two rows of the default table';
 
 CREATE FUNCTION dc_connected(a uuid, b uuid) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'diskconn_connected_uuid'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_connected(uuid, uuid) IS
 	'whether a chain of touching rows joins two rows of the default table';
 
 CREATE FUNCTION dc_connected(a text, b text) RETURNS boolean
 	AS 'MODULE_PATHNAME', 'diskconn_connected_text'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_connected(text, text) IS
 	'whether a chain of touching rows joins two rows of the default table';
 
 CREATE FUNCTION dc_component(tbl regclass, a bigint) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_component_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component(regclass, bigint) IS
 	'the smallest key in the component of a row';
 
 CREATE FUNCTION dc_component(tbl regclass, a uuid) RETURNS uuid
 	AS 'MODULE_PATHNAME', 'diskconn_component_uuid'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component(regclass, uuid) IS
 	'the smallest key in the component of a row';
 
 CREATE FUNCTION dc_component(tbl regclass, a text) RETURNS text
 	AS 'MODULE_PATHNAME', 'diskconn_component_text'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component(regclass, text) IS
 	'the smallest key in the component of a row';
 
 CREATE FUNCTION dc_component(a bigint) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_component_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component(bigint) IS
 	'the smallest key in the component of a row of the default table';
 
 CREATE FUNCTION dc_component(a uuid) RETURNS uuid
 	AS 'MODULE_PATHNAME', 'diskconn_component_uuid'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component(uuid) IS
 	'the smallest key in the component of a row of the default table';
 
 CREATE FUNCTION dc_component(a text) RETURNS text
 	AS 'MODULE_PATHNAME', 'diskconn_component_text'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component(text) IS
 	'the smallest key in the component of a row of the default table';
 
 CREATE FUNCTION dc_component_size(tbl regclass, a bigint) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_component_size_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component_size(regclass, bigint) IS
 	'the number of rows in the component of a row';
 
 CREATE FUNCTION dc_component_size(tbl regclass, a uuid) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_component_size_uuid'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component_size(regclass, uuid) IS
 	'the number of rows in the component of a row';
 
 CREATE FUNCTION dc_component_size(tbl regclass, a text) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_component_size_text'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component_size(regclass, text) IS
 	'the number of rows in the component of a row';
 
 CREATE FUNCTION dc_component_count(tbl regclass) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_component_count'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 50;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 50 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_component_count(regclass) IS 'the number of components';
 
 CREATE FUNCTION dc_members(tbl regclass, a bigint) RETURNS SETOF bigint
 	AS 'MODULE_PATHNAME', 'diskconn_members_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 1000 ROWS 100;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 1000 ROWS 100 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_members(regclass, bigint) IS
 	'the keys of the rows in the component of a row';
 
 CREATE FUNCTION dc_members(tbl regclass, a uuid) RETURNS SETOF uuid
 	AS 'MODULE_PATHNAME', 'diskconn_members_uuid'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 1000 ROWS 100;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 1000 ROWS 100 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_members(regclass, uuid) IS
 	'the keys of the rows in the component of a row';
 
 CREATE FUNCTION dc_members(tbl regclass, a text) RETURNS SETOF text
 	AS 'MODULE_PATHNAME', 'diskconn_members_text'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 1000 ROWS 100;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 1000 ROWS 100 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_members(regclass, text) IS
 	'the keys of the rows in the component of a row';
 
 CREATE FUNCTION dc_components(tbl regclass)
 	RETURNS TABLE (component bigint, size bigint)
 	AS 'MODULE_PATHNAME', 'diskconn_components_bigint'
-	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000 ROWS 1000;
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000 ROWS 1000 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_components(regclass) IS 'every component, with its size';
 
 CREATE FUNCTION dc_components(tbl regclass, key_type uuid)
 	RETURNS TABLE (component uuid, size bigint)
 	AS 'MODULE_PATHNAME', 'diskconn_components_uuid'
-	LANGUAGE c STABLE PARALLEL RESTRICTED COST 10000 ROWS 1000;
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 10000 ROWS 1000 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_components(regclass, uuid) IS 'every component, with its size';
 
 CREATE FUNCTION dc_components(tbl regclass, key_type text)
 	RETURNS TABLE (component text, size bigint)
 	AS 'MODULE_PATHNAME', 'diskconn_components_text'
-	LANGUAGE c STABLE PARALLEL RESTRICTED COST 10000 ROWS 1000;
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 10000 ROWS 1000 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_components(regclass, text) IS 'every component, with its size';

@@ -9,15 +9,19 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "catalog/namespace.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "utils/inval.h"
+#include "nodes/nodeFuncs.h"
+#include "nodes/supportnodes.h"
+#include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
 
 #include "access.h"
 #include "compat.h"
+#include "default.h"
 
 typedef struct CallSite
 {
@@ -28,74 +32,6 @@ typedef struct CallSite
 	View *view;
 	uint64 view_serial;
 } CallSite;
-
-char *default_table_name;
-
-static Oid only_table;
-static uint64 only_table_invalidations;
-
-void
-default_table_invalidate(void)
-{
-	only_table = InvalidOid;
-	only_table_invalidations++;
-}
-
-static Oid
-find_only_table(void)
-{
-	List *tables = indexed_tables();
-	StringInfoData names;
-	ListCell *cell;
-
-	if (list_length(tables) == 1)
-		return linitial_oid(tables);
-	if (tables == NIL)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-				errmsg("no table in this database has a diskconn index"),
-				errhint("Create one with dc_create_index()."));
-
-	initStringInfo(&names);
-	foreach(cell, tables)
-		appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "",
-						 relation_label(lfirst_oid(cell)));
-	ereport(
-		ERROR, errcode(ERRCODE_AMBIGUOUS_PARAMETER),
-		errmsg("more than one table has a diskconn index"),
-		errdetail("The indexed tables are %s.", names.data),
-		errhint(
-			"Pass the table as the first argument, or set diskconn.default_table."));
-}
-
-/* The table of the short forms. */
-Oid
-default_table(void)
-{
-	uint64 before;
-	Oid table;
-
-	if (default_table_name != NULL && default_table_name[0] != '\0')
-	{
-		List *name = stringToQualifiedNameList(default_table_name, NULL);
-
-		table = RangeVarGetRelid(makeRangeVarFromNameList(name), AccessShareLock, true);
-		if (!OidIsValid(table))
-			ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-					errmsg("relation \"%s\" does not exist", default_table_name),
-					errhint("Correct the setting diskconn.default_table."));
-		return table;
-	}
-
-	/* The start of the transaction may be long past. */
-	AcceptInvalidationMessages();
-	if (OidIsValid(only_table))
-		return only_table;
-	before = only_table_invalidations;
-	table = find_only_table();
-	if (before == only_table_invalidations)
-		only_table = table;
-	return table;
-}
 
 static bool
 may_select_columns(const Definition *definition)
@@ -178,4 +114,42 @@ access_view(FunctionCallInfo fcinfo, Oid table)
 					   .view = view,
 					   .view_serial = view->serial};
 	return view;
+}
+
+/* The table that a call will ask about, if that is known before it runs. */
+static Oid
+planned_table(const FuncExpr *call)
+{
+	const Node *first = linitial(call->args);
+
+	if (exprType(first) != REGCLASSOID)
+		return default_table(true);
+	if (IsA(first, Const) && !((const Const *) first)->constisnull)
+		return DatumGetObjectId(((const Const *) first)->constvalue);
+	return InvalidOid;
+}
+
+PG_FUNCTION_INFO_V1(diskconn_plan);
+
+/*
+ * The questions' planner support function, which only locks the table.  A SELECT waits
+ * for TRUNCATE or a rewrite before it takes the snapshot that it runs with.  If we
+ * waited only at run time, our snapshot would predate the new rows and find the table
+ * empty.
+ */
+Datum
+diskconn_plan(PG_FUNCTION_ARGS)
+{
+	const Node *request = (Node *) PG_GETARG_POINTER(0);
+	Oid table = InvalidOid;
+
+	if (IsA(request, SupportRequestSimplify))
+		table = planned_table(((const SupportRequestSimplify *) request)->fcall);
+	if (OidIsValid(table))
+	{
+		LockRelationOid(table, AccessShareLock);
+		if (get_rel_relkind(table) == RELKIND_PARTITIONED_TABLE)
+			find_all_inheritors(table, AccessShareLock, NULL);
+	}
+	PG_RETURN_POINTER(NULL);
 }

@@ -9,11 +9,6 @@
 
 #include "view.h"
 
-extern char *default_table_name;
-
-extern Oid default_table(void);
-extern void default_table_invalidate(void);
-
 extern bool may_query(const Definition *definition);
 extern void check_may_query(const Definition *definition);
 extern View *access_view(FunctionCallInfo fcinfo, Oid table);

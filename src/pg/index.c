@@ -8,7 +8,6 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/hsearch.h"
 #include "utils/inval.h"
@@ -31,20 +30,18 @@ invalidate(DiskIndex *index)
 	index_epoch++;
 }
 
-static bool
-has_member(const DiskIndex *index, Oid relid)
+static void
+invalidate_if_concerned(DiskIndex *index, Oid relid)
 {
 	ListCell *cell;
 
 	foreach(cell, index->storage.members)
 	{
-		if (((const Member *) lfirst(cell))->relid == relid)
-			return true;
+		if (!OidIsValid(relid) || ((const Member *) lfirst(cell))->relid == relid)
+			invalidate(index);
 	}
-	return false;
 }
 
-/* An entry that is being loaded does not know its members yet. */
 void
 disk_index_invalidate(Oid relid)
 {
@@ -56,9 +53,14 @@ disk_index_invalidate(Oid relid)
 	hash_seq_init(&scan, indexes);
 	while ((index = hash_seq_search(&scan)) != NULL)
 	{
-		if (!OidIsValid(relid) || index->storage.members == NIL ||
-			has_member(index, relid))
-			invalidate(index);
+		invalidate_if_concerned(index, relid);
+		if (index->storage.members == NIL && index->storage_context != NULL)
+		{
+			MemoryContext caller = MemoryContextSwitchTo(index->storage_context);
+
+			index->missed = lappend_oid(index->missed, relid);
+			MemoryContextSwitchTo(caller);
+		}
 	}
 }
 
@@ -120,30 +122,31 @@ find_or_create(Oid table)
 	return index;
 }
 
-/* Starts over if anything is invalidated meanwhile. */
+/*
+ * If a member is invalidated meanwhile, the entry stays invalid.  It will still do for
+ * this statement, whose snapshot is older than anything we read.
+ */
 static void
 reload(DiskIndex *index)
 {
 	MemoryContext caller = MemoryContextSwitchTo(index->storage_context);
 	Storage storage;
-	uint64 epoch;
+	ListCell *cell;
 
-	do
-	{
-		CHECK_FOR_INTERRUPTS();
-		invalidate(index);
-		epoch = index_epoch;
-		index->storage = (Storage){0};
-		index->covered = (Moment){0};
-		MemoryContextReset(index->storage_context);
-		if (!definition_load(index->table, &index->definition))
-			report_no_index(index->table);
-		storage_load(&index->definition, &storage);
-	} while (epoch != index_epoch);
+	invalidate(index);
+	index->storage = (Storage){0};
+	index->covered = (Moment){0};
+	index->missed = NIL;
+	MemoryContextReset(index->storage_context);
+	if (!definition_load(index->table, &index->definition))
+		report_no_index(index->table);
+	storage_load(&index->definition, &storage);
+	MemoryContextSwitchTo(caller);
 
 	index->storage = storage;
 	index->valid = true;
-	MemoryContextSwitchTo(caller);
+	foreach(cell, index->missed)
+		invalidate_if_concerned(index, lfirst_oid(cell));
 }
 
 /* Takes the locks that a SELECT from the table would.  Checks no privileges. */

@@ -15,6 +15,7 @@ typedef struct DiskIndex
 	Definition definition;
 	Storage storage;
 	MemoryContext storage_context;
+	List *missed;   /* relations invalidated before the members were known */
 	Moment covered; /* the latest moment found to be, if its xmax is not 0 */
 
 	/* These belong to view.c. */

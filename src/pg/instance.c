@@ -176,6 +176,7 @@ begin_write(Instance *instance)
 {
 	instance->state->sound = false;
 	instance->host.interrupted_at = 0;
+	instance->host.report_progress = false;
 	if (is_shared(instance))
 	{
 		Assert(instance->lock == ExclusiveLock);
@@ -260,7 +261,6 @@ instance_build(Instance *instance, Snapshot snapshot, const Position *position)
 
 	if (host->report_progress)
 		pgstat_progress_end_command();
-	host->report_progress = false;
 	state->sites -= own.sites;
 	state->left_out -= own.left_out;
 	state->engine = dc_handle(instance->engine);

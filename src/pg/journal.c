@@ -69,6 +69,7 @@ struct Journal
 };
 
 static List *journals; /* in TopTransactionContext */
+static bool sealed;    /* they have been written to the log */
 
 static Journal *
 find_journal(Oid index_id)
@@ -136,6 +137,9 @@ journal_for(const LogStream *stream, Oid table)
 {
 	Journal *journal = find_journal(stream->index_id);
 
+	/* Only another extension's commit callback could get here. */
+	if (sealed)
+		elog(ERROR, "cannot use a table with a diskconn index this late in a commit");
 	if (journal == NULL)
 		return create_journal(stream, table);
 	if (journal->stream.checksum != stream->checksum)
@@ -383,23 +387,27 @@ make_batches(Journal *journal)
 	return batches;
 }
 
-/* Called after the last trigger of a transaction that is about to commit or prepare. */
+/*
+ * Called after the last trigger of a transaction that is about to commit or prepare.
+ * Indexes that it has dropped, perhaps along with the log, get no entries.
+ */
 void
-journals_write_log(bool preparing)
+journals_write_log(bool preparing, bool dropped_triggers)
 {
 	ListCell *cell;
 
+	sealed = true;
 	foreach(cell, journals)
 	{
 		Journal *journal = lfirst(cell);
 		List *batches;
 
+		if (dropped_triggers && !trigger_may_exist(journal->stream.index_id))
+			continue;
+
 		/* A crash would empty an unlogged table, yet leave us able to commit. */
 		if (journal->loss.any || (preparing && journal->unlogged))
-		{
-			if (trigger_may_exist(journal->stream.index_id))
-				log_write_mark(&journal->stream);
-		}
+			log_write_mark(&journal->stream);
 		else if ((batches = make_batches(journal)) != NIL)
 			log_write_changes(&journal->stream, batches);
 	}
@@ -409,4 +417,5 @@ void
 journals_at_end_of_xact(void)
 {
 	journals = NIL;
+	sealed = false;
 }

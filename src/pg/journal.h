@@ -51,7 +51,7 @@ extern OwnChanges journal_select(const LogFilter *filter, CommandId curcid);
 
 extern void journals_at_truncate(Oid relid);
 extern void journals_at_subabort(SubTransactionId subxact);
-extern void journals_write_log(bool preparing);
+extern void journals_write_log(bool preparing, bool dropped_triggers);
 extern void journals_at_end_of_xact(void);
 
 #endif

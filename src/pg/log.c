@@ -25,9 +25,10 @@
 #define MAX_GAP_BYTES (256 * 1024 * 1024)
 
 /*
- * For serializable transactions, one page number of the log stands for everything that
+ * For serializable transactions, one page number of the log's btree stands for all that
  * an index's log will ever hold.  Readers lock it, and writers announce that they have
- * written it.  That real page may exist, which costs at worst a needless retry.
+ * written it.  That page may really exist, which costs at worst a needless retry.  The
+ * heap would not do: predicate locking ignores materialized views.
  */
 static BlockNumber
 conflict_page(const LogTable *log)
@@ -39,7 +40,7 @@ static void
 finish_writing(const LogTable *log, int64 weight, int budget)
 {
 	/* After the insertion, so that a reader meets either the entry or this check. */
-	CheckForSerializableConflictIn(log->heap, NULL, conflict_page(log));
+	CheckForSerializableConflictIn(log->index, NULL, conflict_page(log));
 	trim_after_writing(log, weight, budget);
 	logtable_close(log, NoLock);
 }
@@ -201,7 +202,7 @@ check_conflicts_in_range(const LogTable *log, Snapshot snapshot, uint64 from,
 	while ((entry = logscan_next(&scan)) != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		CheckForSerializableConflictOut(log->heap, (TransactionId) entry->xid,
+		CheckForSerializableConflictOut(log->index, (TransactionId) entry->xid,
 										snapshot);
 	}
 	logscan_end(&scan);
@@ -218,9 +219,9 @@ log_check_conflicts(Oid index_id, Snapshot snapshot, const Moment *moment)
 	LogTable log = logtable_open(index_id, AccessShareLock);
 	bool complete = true;
 
-	if (CheckForSerializableConflictOutNeeded(log.heap, snapshot))
+	if (CheckForSerializableConflictOutNeeded(log.index, snapshot))
 	{
-		PredicateLockPage(log.heap, conflict_page(&log), snapshot);
+		PredicateLockPage(log.index, conflict_page(&log), snapshot);
 		for (int i = 0; i < moment->nrunning; i++)
 			check_conflicts_in_range(&log, snapshot, moment->running[i],
 									 moment->running[i] + 1);

@@ -67,7 +67,7 @@ lock_members(Oid table)
 	{
 		Relation relation = table_open(((Member *) lfirst(cell))->relid, NoLock);
 
-		CheckTableNotInUse(relation, "dc_create_index");
+		CheckTableNotInUse(relation, "index");
 		table_close(relation, NoLock);
 	}
 	return members;

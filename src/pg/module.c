@@ -17,11 +17,12 @@
 #include "utils/guc.h"
 #include "utils/inval.h"
 
-#include "access.h"
-#include "pool.h"
 #include "capture.h"
+#include "default.h"
+#include "pool.h"
 #include "queue.h"
 #include "trim.h"
+#include "view.h"
 
 PG_MODULE_MAGIC;
 
@@ -57,12 +58,8 @@ on_relcache_invalidation(Datum arg, Oid relid)
 static void
 before_commit(bool preparing)
 {
-	/* DROP EXTENSION takes the log, and every need for it. */
-	bool have_log = !dropped_trigger || extension_is_installed();
-
-	if (have_log)
-		journals_write_log(preparing);
-	if (have_log && dropped_trigger)
+	journals_write_log(preparing, dropped_trigger);
+	if (dropped_trigger && extension_is_installed())
 		trim_dropped_indexes();
 	if (dropped_trigger || dropped_database)
 		registry_sweep();

@@ -17,6 +17,7 @@
 
 #include "access.h"
 #include "compat.h"
+#include "default.h"
 #include "serve.h"
 
 /* Defines the C function behind each of a question's three overloads. */
@@ -65,7 +66,8 @@ static inline View *
 begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys)
 {
 	int first = PG_NARGS() - nkeys;
-	View *view = access_view(fcinfo, first > 0 ? PG_GETARG_OID(0) : default_table());
+	View *view =
+		access_view(fcinfo, first > 0 ? PG_GETARG_OID(0) : default_table(false));
 
 	if (!key_overload_fits(overload, key_kind(view)))
 		report_wrong_overload(fcinfo, view, overload, nkeys > 0);

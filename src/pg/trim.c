@@ -19,6 +19,8 @@
 #include "catalog/pg_inherits.h"
 #include "common/pg_prng.h"
 #include "miscadmin.h"
+#include "optimizer/plancat.h"
+#include "storage/lmgr.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
@@ -36,6 +38,38 @@
 /* A pass deletes at most this many times what its milestone stands for. */
 #define TRIM_PACE 8
 
+/* Waits for no lock, since a writer of one partition has no business with the others.
+ */
+static double
+estimate_rows(Oid relid)
+{
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
+	bool holds_rows;
+	double rows;
+
+	if (!HeapTupleIsValid(tuple))
+		return 0;
+	holds_rows = ((Form_pg_class) GETSTRUCT(tuple))->relkind == RELKIND_RELATION;
+	rows = ((Form_pg_class) GETSTRUCT(tuple))->reltuples;
+	ReleaseSysCache(tuple);
+
+	/* A table that has just been loaded has no statistics yet. */
+	if (holds_rows && rows <= 0 && ConditionalLockRelationOid(relid, AccessShareLock))
+	{
+		Relation relation = try_table_open(relid, NoLock);
+		BlockNumber pages;
+		double all_visible;
+
+		if (relation != NULL)
+		{
+			estimate_rel_size(relation, NULL, &pages, &rows, &all_visible);
+			table_close(relation, NoLock);
+		}
+		UnlockRelationOid(relid, AccessShareLock);
+	}
+	return holds_rows ? Max(rows, 0) : 0;
+}
+
 /* How many changes are worth listing, in one transaction or in the log. */
 int
 change_budget(Oid table)
@@ -44,17 +78,7 @@ change_budget(Oid table)
 	ListCell *cell;
 
 	foreach(cell, find_all_inheritors(table, NoLock, NULL))
-	{
-		HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(lfirst_oid(cell)));
-		Form_pg_class form;
-
-		if (!HeapTupleIsValid(tuple))
-			continue;
-		form = (Form_pg_class) GETSTRUCT(tuple);
-		if (form->relkind == RELKIND_RELATION && form->reltuples > 0)
-			rows += form->reltuples;
-		ReleaseSysCache(tuple);
-	}
+		rows += estimate_rows(lfirst_oid(cell));
 	return (int) Max(MIN_BUDGET, Min(rows / ROWS_PER_CHANGE, MAX_BUDGET));
 }
 
@@ -145,9 +169,11 @@ trim_after_writing(const LogTable *log, int64 weight, int budget)
 	PushActiveSnapshot(GetLatestSnapshot());
 	now = moment_of_snapshot(GetActiveSnapshot());
 	milestone.xid = (int64) moment_xmin(&now);
-	logtable_insert(log, milestone, NULL, 0);
 	if (try_trim_lock(log))
 		trim(log, budget, (int64) milestone.weight * TRIM_PACE);
+
+	/* Last, because a command cannot delete what it has inserted. */
+	logtable_insert(log, milestone, NULL, 0);
 	PopActiveSnapshot();
 }
 

@@ -9,7 +9,6 @@ RESET client_min_messages;
 CREATE SCHEMA test;
 GRANT ALL ON SCHEMA test TO PUBLIC;
 SET search_path = test, public;
-SET jit = off;
 \set SHOW_CONTEXT never
 
 -- Compares every answer of an index with a self-join and its transitive closure, and
@@ -19,7 +18,7 @@ SET jit = off;
 -- out.  The table's key must be called id.
 CREATE FUNCTION checked(tbl regclass,
 	touch text DEFAULT 'sqrt((a.p[0] - b.p[0]) ^ 2 + (a.p[1] - b.p[1]) ^ 2) <= a.r + b.r')
-RETURNS text STABLE LANGUAGE plpgsql AS $$
+RETURNS text STABLE LANGUAGE plpgsql SET jit = off AS $$
 DECLARE
 	result record;
 BEGIN

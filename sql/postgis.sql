@@ -1,0 +1,124 @@
+-- PostGIS locations, in the plane and on the globe.
+\i test/regress/oracle.sql
+CREATE SCHEMA "G I S";
+CREATE EXTENSION postgis SCHEMA "G I S";
+SET search_path = test, public, "G I S";
+\set planar '''ST_DWithin(a.g, b.g, a.r + b.r) AND NOT ST_IsEmpty(a.g) AND NOT ST_IsEmpty(b.g)'''
+\set globe '''ST_DWithin(a.g::geography, b.g::geography, a.r + b.r)'''
+
+-- Values as they come.  An untyped column takes its SRID from its rows.
+CREATE TABLE t (id integer PRIMARY KEY, g geometry, r float8 DEFAULT 1);
+INSERT INTO t VALUES (1, NULL), (2, 'POINT EMPTY'), (3, 'SRID=32631;POINT(0 0)'),
+	(4, 'SRID=32631;POINT Z (2 0 500)'), (5, 'SRID=32631;POINT M (4 0 500)');
+SELECT dc_create_index('t', 'g', 'r');
+INSERT INTO t VALUES (6, 'SRID=32631;POINT ZM (6 0 1 2)'), (7, 'SRID=32631;MULTIPOINT(8 0)'),
+	(8, 'SRID=32631;MULTIPOINT Z (10 0 7)'), (9, postgis_addbbox('SRID=32631;POINT(12 0)')),
+	(10, 'SRID=32631;POINT(14.001 0)'), (11, 'SRID=32631;MULTIPOINT EMPTY'),
+	(12, 'GEOMETRYCOLLECTION EMPTY'), (13, 'SRID=32631;POLYGON EMPTY');
+SELECT checked('t', :planar), dc_verify('t');
+SELECT metric, srid, sites, left_out FROM dc_indexes;
+
+INSERT INTO t VALUES (20, 'SRID=32631;LINESTRING(0 0, 1 1)');
+INSERT INTO t VALUES (20, 'SRID=32631;MULTIPOINT(0 0, 1 1)');
+INSERT INTO t VALUES (20, 'SRID=32631;CIRCULARSTRING(0 0, 1 1, 2 0)');
+INSERT INTO t VALUES (20, 'SRID=3857;POINT(0 0)');
+INSERT INTO t VALUES (20, 'POINT(0 0)');
+INSERT INTO t VALUES (20, ST_SetSRID(ST_MakePoint('NaN', 'NaN'), 32631));
+SELECT dc_drop_index('t');
+SELECT dc_create_index('t', 'g', 'r', metric => 'geodesic');
+DROP TABLE t;
+
+-- No silent degrees, whether the SRID is declared or found.
+CREATE DOMAIN place AS geometry(Point, 4269);
+CREATE TABLE t (id integer PRIMARY KEY, g place, untyped geometry, geog geography, r float8);
+INSERT INTO t SELECT i, ST_Point(i, 0, 4269), ST_Point(i, 0, 4326), ST_Point(i, 0), 0.5
+FROM generate_series(1, 3) i;
+SELECT dc_create_index('t', 'g', 'r');
+SELECT dc_create_index('t', 'untyped', 'r');
+SELECT dc_create_index('t', 'geog', 'r', metric => 'planar');
+SELECT dc_create_index('t', 'g', 'r', metric => 'planar');
+SELECT checked('t', :planar);
+SELECT dc_drop_index('t');
+
+-- Looking an SRID up does not depend on search_path.
+CREATE FUNCTION never(integer, integer) RETURNS boolean LANGUAGE sql AS 'SELECT false';
+CREATE OPERATOR = (leftarg = integer, rightarg = integer, function = never);
+CREATE TABLE spatial_ref_sys (decoy text);
+BEGIN;
+SET LOCAL search_path = test, pg_catalog;
+SELECT public.dc_create_index('t', 'g', 'r', metric => 'geodesic');
+COMMIT;
+DROP TABLE spatial_ref_sys;
+DROP OPERATOR test.= (integer, integer);
+SELECT checked('t', :globe);
+UPDATE t SET g = ST_Point(50, 100, 4269) WHERE id = 1;
+DROP TABLE t;
+
+-- A type of the same name is not PostGIS's.
+CREATE TYPE test.geometry AS (x integer);
+CREATE TABLE t (id integer PRIMARY KEY, g test.geometry);
+SELECT dc_create_index('t', 'g', fixed_radius => 1);
+DROP TABLE t;
+DROP TYPE test.geometry;
+
+-- Pairs whose radii add up to their distance, a hair less or a hair more: around both
+-- poles, across the antimeridian, and anywhere.  Half of them arrive after the index.
+INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400');
+CREATE FUNCTION near_ties(type text, srid integer, seed float8) RETURNS text
+LANGUAGE plpgsql AS $$
+DECLARE
+	touch text := 'ST_DWithin(a.g::geography, b.g::geography, a.r + b.r)';
+BEGIN
+	PERFORM setseed(seed);
+	CREATE TABLE pairs AS
+	SELECT i, ST_Point(x, y, srid) AS a,
+		ST_Point(x + (random() - 0.5) * spread, greatest(-90, least(90, y + random() / 500)), srid) AS b
+	FROM (
+		SELECT i, CASE i % 4 WHEN 2 THEN 180 - random() / 1000 ELSE random() * 360 END AS x,
+			CASE i % 4 WHEN 0 THEN 90 - random() / 5 WHEN 1 THEN random() / 5 - 90
+				ELSE random() * 170 - 85 END AS y,
+			CASE WHEN i % 4 < 2 THEN 1 ELSE 0.01 END AS spread
+		FROM generate_series(1, 80) i) AS s;
+	CREATE TABLE disks AS
+	SELECT 2 * i + side AS id, CASE side WHEN 0 THEN a ELSE b END AS g,
+		ST_Distance(a::geography, b::geography) / 2 * (1 + (i % 3 - 1) * 1e-7 + 1e-9) AS r
+	FROM pairs, generate_series(0, 1) side;
+
+	EXECUTE format('CREATE TABLE t (id integer PRIMARY KEY, g %s(Point, %s), r float8)', type, srid);
+	INSERT INTO t SELECT * FROM disks WHERE id % 4 < 2 OR id % 7 = 0;
+	PERFORM dc_create_index('t', 'g', 'r', metric => 'geodesic');
+	INSERT INTO t SELECT * FROM disks ON CONFLICT DO NOTHING;
+	PERFORM checked('t', touch), dc_verify('t');
+
+	-- A third of the pairs just miss, and a few pairs meet others.
+	ASSERT dc_component_count('t') BETWEEN 95 AND 107;
+	DROP TABLE pairs, disks, t;
+	RETURN 'agrees with ST_DWithin';
+END $$;
+SET client_min_messages = warning;
+SELECT near_ties('geography', 4326, 0.1);
+SELECT near_ties('geometry', 4326, 0.2);
+SELECT near_ties('geography', 4267, 0.3);
+SELECT near_ties('geography', 930100, 0.4);
+
+-- Every way to spell a place, and disks wider than a hemisphere.
+CREATE TABLE t (id integer PRIMARY KEY, g point, r float8);
+INSERT INTO t VALUES (1, '(0,90)', 0.001), (2, '(123,90)', 0.001), (3, '(180,10)', 0.001),
+	(4, '(-180,10)', 0.001), (5, '(350,-5)', 0.001), (6, '(-10,-5)', 0.001), (7, '(0,-90)', 0);
+SELECT dc_create_index('t', 'g', 'r', metric => 'geodesic');
+\set points '''ST_DWithin(a.g::geometry::geography, b.g::geometry::geography, a.r + b.r)'''
+SELECT checked('t', :points);
+UPDATE t SET r = 15e6 WHERE id = 7;
+SELECT checked('t', :points);
+UPDATE t SET r = 21e6 WHERE id = 7;
+SELECT checked('t', :points);
+DROP TABLE t;
+
+-- On the globe, a geometry with no SRID is WGS 84.
+CREATE TABLE t (id integer PRIMARY KEY, g geometry, r float8);
+SELECT dc_create_index('t', 'g', 'r', metric => 'geodesic');
+INSERT INTO t VALUES (1, 'POINT(0 0)', 55660), (2, 'SRID=4326;POINT(1 0)', 55660);
+SELECT checked('t', :globe), srid FROM dc_indexes;
+DROP TABLE t;
+
+DROP SCHEMA "G I S" CASCADE;

@@ -1,0 +1,114 @@
+-- Who may do what.
+\i test/regress/oracle.sql
+CREATE ROLE regress_owner;
+CREATE ROLE regress_reader;
+CREATE ROLE regress_writer;
+
+-- Managing needs ownership, and no more.
+SET ROLE regress_owner;
+CALL chain('t', 5);
+ALTER TABLE t ADD secret text;
+SELECT dc_reindex('t'), dc_verify('t');
+GRANT INSERT ON t TO regress_writer;
+GRANT SELECT (id, p), TRIGGER ON t TO regress_reader;
+SET ROLE regress_reader;
+SELECT dc_create_index('t', 'p', 'r');
+SELECT dc_drop_index('t');
+SELECT dc_reindex('t');
+SELECT dc_verify('t');
+
+-- Writing needs nothing, asking needs every indexed column.
+SET ROLE regress_writer;
+INSERT INTO t VALUES (6, '(50,0)', 1);
+SELECT dc_component_count('t');
+SET ROLE regress_reader;
+SELECT dc_connected(1, 5);
+SELECT count(*), dc_log_entries('t') FROM dc_indexes;
+RESET ROLE;
+GRANT SELECT (r) ON t TO regress_reader;
+SET ROLE regress_reader;
+SELECT checked('t'), tbl FROM dc_indexes;
+
+-- It is checked on every statement, prepared or in a loop.
+PREPARE ask AS SELECT dc_connected('t', 1, 5);
+EXECUTE ask;
+RESET ROLE;
+BEGIN;
+REVOKE SELECT (r) ON t FROM regress_reader;
+SET ROLE regress_reader;
+EXECUTE ask;
+ROLLBACK;
+DO $$
+DECLARE
+	who text;
+BEGIN
+	FOREACH who IN ARRAY '{regress_reader, regress_writer}'::text[] LOOP
+		PERFORM set_config('role', who, true);
+		RAISE NOTICE '%: %', who, dc_connected('t', 1, 5);
+	END LOOP;
+END $$;
+
+-- Row-level security.
+ALTER TABLE t ENABLE ROW LEVEL SECURITY;
+CREATE POLICY odd ON t USING (id % 2 = 1);
+SET ROLE regress_reader;
+SELECT dc_connected(1, 5);
+SET row_security = off;
+SELECT * FROM dc_components('t');
+RESET row_security;
+SELECT count(*) FROM dc_indexes;
+SET ROLE regress_owner;
+SELECT dc_connected(1, 5);
+ALTER TABLE t FORCE ROW LEVEL SECURITY;
+SELECT count(*) FROM dc_members('t', 1);
+ALTER TABLE t DISABLE ROW LEVEL SECURITY;
+RESET ROLE;
+
+-- No grant opens the log, and no publication includes it.
+BEGIN;
+GRANT ALL ON ALL TABLES IN SCHEMA public TO regress_writer;
+SET ROLE regress_writer;
+SAVEPOINT s;
+TABLE dc_log;
+ROLLBACK TO s;
+DELETE FROM dc_log;
+ROLLBACK TO s;
+INSERT INTO dc_log DEFAULT VALUES;
+ROLLBACK;
+BEGIN;
+SET LOCAL client_min_messages = error;
+CREATE PUBLICATION everything FOR ALL TABLES;
+SELECT count(*) FROM pg_publication_tables WHERE tablename = 'dc_log';
+ROLLBACK;
+
+-- Our trigger function on a table of one's own says nothing about another.
+SET ROLE regress_writer;
+CREATE TABLE mine (id integer, p point, r float8);
+CREATE TRIGGER forge AFTER INSERT ON mine FOR EACH ROW EXECUTE FUNCTION dc_capture('t');
+INSERT INTO mine VALUES (7, '(30,0)', 100);
+CREATE OR REPLACE TRIGGER forge AFTER INSERT OR UPDATE OR DELETE ON mine
+FOR EACH ROW WHEN (dc_queued()) EXECUTE FUNCTION dc_capture('t');
+INSERT INTO mine VALUES (7, '(30,0)', 100);
+SET diskconn.max_memory = 0;
+RESET ROLE;
+SELECT checked('t'), builds('t');
+
+-- The extension in another schema, under a hostile search_path and under none.
+CREATE SCHEMA "Disk Conn";
+ALTER EXTENSION diskconn SET SCHEMA "Disk Conn";
+CREATE TABLE dc_log (decoy text);
+CREATE FUNCTION dc_queued() RETURNS boolean LANGUAGE sql AS 'SELECT false';
+CREATE FUNCTION dc_capture() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+SET search_path = test, pg_catalog;
+SELECT "Disk Conn".dc_drop_index('t');
+SELECT "Disk Conn".dc_create_index('t', 'p', 'r');
+SET search_path = '';
+SET ROLE regress_writer;
+INSERT INTO test.t VALUES (7, '(30,0)', 100);
+RESET ROLE;
+SELECT "Disk Conn".dc_connected(1, 6), tbl, builds FROM "Disk Conn".dc_indexes;
+ALTER EXTENSION diskconn SET SCHEMA public;
+DROP SCHEMA "Disk Conn";
+
+DROP OWNED BY regress_owner, regress_reader, regress_writer;
+DROP ROLE regress_owner, regress_reader, regress_writer;
