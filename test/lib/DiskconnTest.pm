@@ -1,0 +1,148 @@
+# What the tests on real servers share: servers, sessions, tables and checks.
+
+package DiskconnTest;
+
+use strict;
+use warnings FATAL => 'all';
+
+use DBI;
+use Exporter       qw(import);
+use File::Basename qw(dirname);
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+use Time::HiRes qw(sleep time);
+
+our @EXPORT_OK = qw(
+  start_node install session value failure wait_until
+  create_sites move_sites create_chains status answers_ok);
+our %EXPORT_TAGS = (all => \@EXPORT_OK);
+
+# A running server.  "init" holds arguments of Cluster::init, "conf" holds settings.
+sub start_node
+{
+	my ($name, %options) = @_;
+	my $node = PostgreSQL::Test::Cluster->new($name);
+
+	$node->init(@{ $options{init} // [] });
+	$node->append_conf(
+		'postgresql.conf', join "\n",
+		'log_statement = none',
+		'shared_buffers = 64MB',
+		'max_connections = 30',
+		@{ $options{conf} // [] });
+	$node->start;
+	return $node;
+}
+
+sub session
+{
+	my ($node, $database) = @_;
+
+	return DBI->connect(
+		'dbi:Pg:' . $node->connstr($database // 'postgres'),
+		undef, undef,
+		{ RaiseError => 1, PrintError => 0, PrintWarn => 0, AutoInactiveDestroy => 1 });
+}
+
+# Installs diskconn and the oracle, and returns the session that did it.
+sub install
+{
+	my ($node, $database) = @_;
+	my $db = session($node, $database);
+
+	$db->do('CREATE EXTENSION diskconn');
+	$db->do(slurp_file(dirname(__FILE__) . '/oracle.sql'));
+	return $db;
+}
+
+# A query's first row, its columns joined by "|".
+sub value
+{
+	my ($db, $query, @parameters) = @_;
+
+	return join '|', map { $_ // '' } $db->selectrow_array($query, undef, @parameters);
+}
+
+# The SQLSTATE and text of a statement's error, or the empty string.
+sub failure
+{
+	my ($db, $statement) = @_;
+
+	local $db->{RaiseError} = 0;
+	return $db->do($statement) ? '' : $db->state . ' ' . $db->errstr;
+}
+
+sub wait_until
+{
+	my ($what, $condition) = @_;
+	my $deadline = time + $PostgreSQL::Test::Utils::timeout_default;
+
+	until ($condition->())
+	{
+		die "timed out waiting until $what\n" if time > $deadline;
+		sleep 0.002;
+	}
+	return;
+}
+
+# An indexed table of random disks near the percolation threshold, where most changes
+# alter some answer.
+sub create_sites
+{
+	my ($db, $table, $rows) = @_;
+
+	$db->do(<<~"SQL");
+		SELECT setseed(0.5);
+		CREATE TABLE $table (id int PRIMARY KEY, x float8, y float8, r float8);
+		INSERT INTO $table
+		SELECT id, random() * sqrt($rows * 3), random() * sqrt($rows * 3), 0.5 + random()
+		FROM generate_series(1, $rows) AS id;
+		SQL
+	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r')");
+	return;
+}
+
+# Mirrors the sites with keys in a range about the diagonal, and resizes them.
+sub move_sites
+{
+	my ($db, $table, $from, $to) = @_;
+
+	$db->do(
+		"UPDATE $table SET x = y, y = x, r = 0.5 + random() WHERE id BETWEEN $from AND $to");
+	return;
+}
+
+# An indexed table too large for the oracle, whose answers are plain: rows 1 to 1000
+# form a chain, rows 1001 to 2000 the next, and so on.
+sub create_chains
+{
+	my ($db, $table, $chains) = @_;
+
+	$db->do(<<~"SQL");
+		CREATE TABLE $table (id int PRIMARY KEY, x float8, y float8, r float8);
+		INSERT INTO $table
+		SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
+		FROM generate_series(0, $chains * 1000 - 1) AS i;
+		SQL
+	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r')");
+	return;
+}
+
+sub status
+{
+	my ($db, $table, $column) = @_;
+
+	return value($db, "SELECT $column FROM dc_indexes WHERE tbl = '$table'::regclass");
+}
+
+# Checks every row's answers against the oracle.
+sub answers_ok
+{
+	my ($db, $table, $name) = @_;
+
+	local $Test::Builder::Level = $Test::Builder::Level + 1;
+	return is(eval { value($db, "SELECT wrong_answers('$table')") } // $@, 0, $name);
+}
+
+1;

@@ -1,0 +1,126 @@
+# The soak: pgbench runs the scripts of test/soak in rounds, each of which ends in a
+# fault, until SOAK_COMPARISONS comparisons with the oracle have been made.
+
+use strict;
+use warnings FATAL => 'all';
+
+use IPC::Run;
+use PostgreSQL::Test::Utils;
+use Time::HiRes qw(sleep time);
+use DiskconnTest qw(:all);
+use Test::More;
+
+my $wanted = $ENV{SOAK_COMPARISONS} // 2000;
+my $slowness = $ENV{UNDER_VALGRIND} ? 10 : 1;
+my $deadline = time + $slowness * (300 + $wanted / 30);
+my %weight = (reader => 6, writer => 10, savepoints => 4, bulk => 1);
+
+# Serialization failures, and the ways in which a session hears of each fault.
+my %expected_state = map { $_ => 1 } qw(40001 57014 57P01 57P02 57P03 08006);
+
+my $node = start_node('main',
+	conf => [ 'restart_after_crash = on', "log_line_prefix = '%m [%p] %e '", 'log_min_error_statement = panic', 'jit = off' ]);
+my $db = install($node);
+
+create_sites($db, "sites_$_", $_) for 60, 1500;
+$db->do(slurp_file('test/soak/setup.sql'));
+
+my @scripts;
+for my $name (sort keys %weight)
+{
+	my $file = $node->basedir . "/$name.sql";
+	append_to_file($file, slurp_file("test/soak/$_.sql")) for 'begin', $name;
+	push @scripts, "--file=$file\@$weight{$name}";
+}
+
+# A client, by preference one that is using an engine.
+sub victim
+{
+	return value($db, <<~'SQL');
+		SELECT pid FROM pg_stat_activity WHERE application_name = 'soak'
+		ORDER BY pid IN (SELECT pid FROM pg_locks WHERE locktype = 'userlock' AND granted) DESC,
+			state = 'active' DESC, random()
+		LIMIT 1
+		SQL
+}
+
+sub signal_some
+{
+	my ($function) = @_;
+
+	for (1 .. 3)
+	{
+		my $pid = victim() or last;
+		$db->do("SELECT $function($pid)");
+		sleep 0.1;
+	}
+	return;
+}
+
+my @faults = (
+	sub { signal_some('pg_cancel_backend') },
+	sub { signal_some('pg_terminate_backend') },
+	sub {
+		my $offset = -s $node->logfile;
+		my $pid = victim() or return;
+		kill 'KILL', $pid or return;
+		$node->wait_for_log(qr/ready to accept connections/, $offset);
+	},
+	sub { signal_some('pg_cancel_backend') },
+	sub { $db->do("SELECT dc_reindex('sites_60')") },
+	sub { $node->stop('immediate'); $node->start });
+
+my ($rounds, $compared, $offset, @wrong, @unexpected) = (0, 0, 0);
+
+sub read_log
+{
+	my ($lines) = slurp_file($node->logfile, $offset) =~ /\A(.*\n)/s or return;
+
+	$offset += length $lines;
+	for (split /\n/, $lines)
+	{
+		if (/compared: (\S+) wrong/)
+		{
+			$compared++;
+			push @wrong, $_ if $1 ne '0';
+		}
+		elsif (/ (\w{5}) (?:WARNING|ERROR|FATAL|PANIC): /)
+		{
+			push @unexpected, $_ unless $expected_state{$1} || /transaction in progress/;
+		}
+		elsif (/VALGRIND-BEGIN|terminated by signal (?!9)/)
+		{
+			push @unexpected, $_;
+		}
+	}
+	return;
+}
+
+while (($compared < $wanted || $rounds < @faults) && time < $deadline && !@wrong)
+{
+	my $seconds = $slowness * ($wanted > 10_000 ? 6 : 2);
+	my $pgbench = IPC::Run::start(
+		[
+			'pgbench', '--no-vacuum', '--client=6', "--time=$seconds", @scripts,
+			$node->connstr('postgres') . ' application_name=soak'
+		],
+		'>&', \my $output);
+
+	sleep $seconds * (0.6 + rand 0.2);
+	$faults[ $rounds++ % @faults ]->();
+	$pgbench->finish;
+	note $output;
+
+	$db = session($node);
+	read_log();
+}
+
+is(value($db, "SELECT dc_verify('sites_$_')"), 1, "sites_$_ is sound at the end") for 60, 1500;
+$node->stop;
+read_log();
+
+cmp_ok($compared, '>=', $wanted, "$compared comparisons in $rounds rounds");
+is(join("\n", @wrong), '', 'none was wrong');
+is(join("\n", @unexpected), '', 'the server logged nothing unexpected');
+
+done_testing();
