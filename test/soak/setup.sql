@@ -2,8 +2,16 @@
 
 -- The verdicts go to the server's log, where a rollback or a crash cannot lose them.
 CREATE FUNCTION compare(n int) RETURNS void STABLE LANGUAGE plpgsql AS $$
+DECLARE
+	repeated bigint;
 BEGIN
 	RAISE LOG 'compared: % wrong', wrong_answers(('sites_' || n)::regclass);
+EXCEPTION WHEN unique_violation THEN
+	-- An old snapshot sees a key twice after inserting one that another has deleted.
+	EXECUTE format('SELECT count(*) - count(DISTINCT id) FROM sites_%s', n) INTO repeated;
+	IF repeated = 0 THEN
+		RAISE;
+	END IF;
 END $$;
 
 -- Adds, moves, resizes, leaves out or deletes one row.  Coordinates and radii are

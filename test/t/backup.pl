@@ -23,11 +23,11 @@ $db->do(<<~"SQL");
 	ALTER TABLE $odd DROP gone;
 	ALTER TABLE $odd RENAME east TO x;
 
-	CREATE TABLE parted (LIKE sites INCLUDING ALL) PARTITION BY HASH (id);
+	CREATE TABLE parted (LIKE sites) PARTITION BY HASH (id);
 	CREATE TABLE part0 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 0);
 	CREATE TABLE part1 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 1);
 	INSERT INTO parted TABLE sites;
-	SELECT dc_create_index('parted', x => 'x', y => 'y', radius => 'r');
+	SELECT dc_create_index('parted', key => 'id', x => 'x', y => 'y', radius => 'r');
 
 	CREATE TABLE ports (name text PRIMARY KEY, at point, fleet text);
 	INSERT INTO ports VALUES ('a', '(179.999, 0)', 'red'), ('b', '(-179.999, 0)', 'red'),

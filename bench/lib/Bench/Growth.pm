@@ -1,0 +1,60 @@
+# How the engine's costs grow, on the inputs that defeat simpler structures.
+
+package Bench::Growth;
+
+use strict;
+use warnings FATAL => 'all';
+use utf8;
+
+use Bench::Figures qw(:all);
+use Bench::Measure qw(:all);
+use Bench::Tables  qw(side);
+
+sub cases { return (wide => \&wide, chain => \&chain, copies => \&copies); }
+
+sub growth
+{
+	my ($what, $small, $large, $target) = @_;
+	my ($before, $after) = in_turns(sub { engine_time(@$small) }, sub { engine_time(@$large) });
+
+	figure(
+		'growth',
+		what => $what,
+		measured => duration($after),
+		beside => duration($before),
+		result => $after / $before,
+		unit => '× the time',
+		at_most => [$target]);
+	return;
+}
+
+sub wide
+{
+	my $rows = option('rows');
+
+	for my $narrow (map { $_ * side($rows) / side(1e6) } 8, 64)
+	{
+		my $wide = 8 * $narrow;
+		growth(
+			'Add and remove a disk of radius ' . number($wide) . ', beside ' . number($narrow),
+			[ 'wide', $rows, $narrow ],
+			[ 'wide', $rows, $wide ], 16);
+	}
+	return;
+}
+
+sub chain
+{
+	my ($long, $short) = (option('rows'), int(option('rows') / 100));
+
+	return growth('Cut and mend a chain of ' . number($long) . ', beside ' . number($short), [ 'chain', $short ], [ 'chain', $long ], 3);
+}
+
+sub copies
+{
+	my ($many, $few) = (option('rows'), int(option('rows') / 10));
+
+	return growth('Build from ' . number($many) . ' copies of a disk, beside ' . number($few), [ 'copies', $few ], [ 'copies', $many ], 20);
+}
+
+1;

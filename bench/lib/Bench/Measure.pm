@@ -1,0 +1,111 @@
+# Ways to time things: statements, pgbench scripts and the engine's own program.
+
+package Bench::Measure;
+
+use strict;
+use warnings FATAL => 'all';
+
+use DBI;
+use Exporter    qw(import);
+use IPC::Run    qw(run);
+use Time::HiRes qw(clock_gettime CLOCK_MONOTONIC);
+
+our @EXPORT_OK = qw(
+  configure option session db sql value timed time_sql median in_turns
+  pgbench_command throughput engine_time);
+our %EXPORT_TAGS = (all => \@EXPORT_OK);
+
+my (%options, $db);
+
+sub configure
+{
+	%options = @_;
+	$db = session();
+	sql("CREATE EXTENSION $_") for qw(postgis pgrouting diskconn);
+	return;
+}
+
+sub option { my ($name) = @_; return $options{$name}; }
+
+sub session
+{
+	return DBI->connect('dbi:Pg:', undef, undef,
+		{ RaiseError => 1, PrintError => 0, PrintWarn => 0, AutoInactiveDestroy => 1 });
+}
+
+sub db { return $db; }
+
+sub sql { my ($statement) = @_; return $db->do($statement); }
+
+sub value { my ($query) = @_; return scalar $db->selectrow_array($query); }
+
+sub timed
+{
+	my ($work) = @_;
+	my $start = clock_gettime(CLOCK_MONOTONIC);
+
+	$work->();
+	return clock_gettime(CLOCK_MONOTONIC) - $start;
+}
+
+sub time_sql
+{
+	my ($statement) = @_;
+
+	return timed(sub { sql($statement) });
+}
+
+sub median
+{
+	my @values = @_;
+	my @sorted = sort { $a <=> $b } @values;
+
+	return ($sorted[ $#sorted / 2 ] + $sorted[ @sorted / 2 ]) / 2;
+}
+
+# The median of each measurement.  They take turns, so that a slow spell of the machine
+# falls on all alike.
+sub in_turns
+{
+	my @measurements = @_;
+	my @results = map { [] } @measurements;
+
+	for (1 .. $options{repeats})
+	{
+		push @{ $results[$_] }, $measurements[$_]->() for 0 .. $#measurements;
+	}
+	my @medians = map { median(@$_) } @results;
+	return wantarray ? @medians : $medians[0];
+}
+
+# pgbench, reading its script from standard input.
+sub pgbench_command
+{
+	my @arguments = @_;
+
+	return [
+		qw(pgbench --no-vacuum --protocol=prepared --file=-), "--time=$options{seconds}",
+		"--define=rows=$options{rows}", @arguments
+	];
+}
+
+# Runs of a script a second.
+sub throughput
+{
+	my ($script, $clients) = @_;
+
+	run(pgbench_command("--client=$clients"), '<', \$script, '>&', \my $output)
+	  or die "pgbench failed: $?\n";
+	my ($rate) = $output =~ /^tps = ([\d.]+)/m or die "pgbench gave no rate:\n$output\n";
+	return $rate;
+}
+
+sub engine_time
+{
+	my @arguments = @_;
+
+	run([ 'build/bench_engine', @arguments ], '>', \my $seconds) or die "bench_engine failed\n";
+	return 0 + $seconds;
+}
+
+1;

@@ -1,0 +1,100 @@
+# Real tables, beside the self-join and pgRouting that per-row radii otherwise need.
+
+package Bench::RealData;
+
+use strict;
+use warnings FATAL => 'all';
+use utf8;
+
+use Bench::Figures qw(:all);
+use Bench::Measure qw(:all);
+use Bench::Tables  qw(:all);
+use IPC::Run       qw(run);
+
+sub cases { return (real => \&real); }
+
+# Locations, from expressions for longitude and latitude.
+my $EARTH = 'ST_Point(%s, %s, 4326)::geography';
+my $MOON = 'ST_Point(%s, %s, 930100)::geography';
+my $UTM = 'ST_SetSRID(ST_Transform(ST_Point(%%s, %%s, 4326), %d), 0)';
+
+my @TABLES = (
+	[ 'Belgian cell towers, an eighth of their range', 'cells_belgium', sprintf($UTM, 32631), 'radius_m / 8' ],
+	[ 'The same on the globe', 'cells_belgium', $EARTH, 'radius_m / 8' ],
+	[ 'The same at full range, planar', 'cells_belgium', sprintf($UTM, 32631), 'radius_m', 'join only' ],
+	[ 'Tree crowns in Konstanz', 'trees_konstanz', sprintf($UTM, 32632), 'radius_m' ],
+	[ 'Fires in Australia', 'fires_australia_modis', $EARTH, '1000' ],
+	[ 'Craters on the Moon', 'moon_craters', $MOON, 'radius_m' ]);
+
+# Each pair once, found from its wider disk, which lets the GiST index bound the search.
+my $PAIRS = <<~'SQL';
+	FROM real AS a JOIN real AS b ON ST_DWithin(a.at, b.at, 2 * a.r)
+		AND (a.r, a.id) > (b.r, b.id) AND ST_DWithin(a.at, b.at, a.r + b.r)
+	SQL
+
+# pgRouting leaves out the rows that touch no other, which are components too.
+my $COMPONENTS = <<~"SQL";
+	SELECT count(DISTINCT component) + (SELECT count(*) FROM real) - count(*)
+	FROM pgr_connectedComponents('SELECT 1 AS id, a.id AS source, b.id AS target, 1 AS cost $PAIRS')
+	SQL
+
+sub load
+{
+	my ($file, $location, $radius) = @_;
+
+	run([ 'gzip', '-dc', "$ENV{DISKCONN_DATA}/$file.csv.gz" ], '>', \my $csv) or die "cannot read $file\n";
+	my ($header) = $csv =~ /\A(.*)/;
+	my @columns = map { db()->quote_identifier($_) . ($_ eq 'radio' ? ' text' : ' float8') } $header =~ /\w+/g;
+
+	sql('CREATE TEMP TABLE raw (' . join(', ', @columns) . ')');
+	sql('COPY raw FROM STDIN (FORMAT csv, HEADER)');
+	db()->pg_putcopydata($csv);
+	db()->pg_putcopyend;
+
+	my $at = sprintf $location, 'lon', 'lat';
+	sql("CREATE TABLE real AS SELECT id::int, $at AS at, ($radius)::float8 AS r, lon, lat FROM raw");
+	sql('DROP TABLE raw; ALTER TABLE real ADD PRIMARY KEY (id); CREATE INDEX ON real USING gist (at)');
+	sql('VACUUM ANALYZE real');
+
+	# A move takes a row up to a hundredth of a degree from where it began.
+	return {
+		name => 'real',
+		key => 'n',
+		rows => value('SELECT count(*) FROM real'),
+		moved => sprintf($location, 'lon + random() / 100', 'lat - sign(lat) * random() / 100')
+	};
+}
+
+sub real
+{
+	if (!$ENV{DISKCONN_DATA})
+	{
+		print "    skipped: DISKCONN_DATA is not set\n";
+		return;
+	}
+	sql("INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400')");
+
+	for my $source (@TABLES)
+	{
+		my ($title, $file, $location, $radius, $join_only) = @$source;
+		my $table = load($file, $location, $radius);
+		my $build = in_turns(sub { build_time($table) });
+		my $answer;
+		my $theirs = timed(sub { $answer = value($join_only ? "SELECT count(*) $PAIRS" : $COMPONENTS) });
+
+		die "the index disagrees with pgRouting on $file\n"
+		  if !$join_only && $answer != value("SELECT dc_component_count('real')");
+		my $move = move_time($table, 20_000);
+		figure(
+			'real',
+			what => "$title (" . number($table->{rows}) . ' rows)',
+			measured => join(', ', duration($build), duration($move), bytes(bytes_a_row($table))),
+			beside => duration($theirs) . ($join_only ? ', the join alone' : ''),
+			result => $theirs / $build,
+			unit => '× faster');
+		sql('DROP TABLE real');
+	}
+	return;
+}
+
+1;
