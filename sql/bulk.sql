@@ -15,6 +15,13 @@ SELECT builds, copies FROM dc_indexes;
 ROLLBACK;
 SELECT dc_component_count('t'), builds('t');
 
+-- Asking in the middle of a statement takes a build each time, and says so.
+CREATE FUNCTION look() RETURNS bigint VOLATILE LANGUAGE plpgsql
+AS $$ BEGIN RETURN dc_component_count('t'); END $$;
+BEGIN;
+DELETE FROM t WHERE id IN (10, 20, 30, 40) RETURNING look();
+ROLLBACK;
+
 -- One that outgrows its journal builds once for itself, and keeps that up to date.
 BEGIN;
 DECLARE old CURSOR FOR SELECT dc_component_count('t');

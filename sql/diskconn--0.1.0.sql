@@ -7,7 +7,8 @@
 --
 
 -- Only a container: see src/pg/logtable.c.  The columns match LogEntry.
-CREATE MATERIALIZED VIEW dc_log WITH (vacuum_truncate = false) AS
+CREATE MATERIALIZED VIEW dc_log
+WITH (vacuum_truncate = false, toast.vacuum_truncate = false) AS
 SELECT NULL::int8 AS xid, NULL::oid AS index_id, NULL::oid AS source,
 	NULL::int4 AS checksum, NULL::int4 AS weight, NULL::int2 AS version,
 	NULL::"char" AS kind, NULL::bytea AS changes

@@ -121,4 +121,36 @@ INSERT INTO t VALUES (1, 'POINT(0 0)', 55660), (2, 'SRID=4326;POINT(1 0)', 55660
 SELECT checked('t', :globe), srid FROM dc_indexes;
 DROP TABLE t;
 
+-- An untyped column that is empty takes the SRID of its first rows, whoever writes them.
+CREATE TABLE t (id integer PRIMARY KEY, g geometry, r float8 DEFAULT 1);
+SELECT dc_create_index('t', 'g', 'r');
+INSERT INTO t VALUES (1, 'SRID=4326;POINT(0 0)');
+INSERT INTO t VALUES (1, 'SRID=3857;POINT(0 0)'), (2, 'SRID=32631;POINT(2 0)');
+BEGIN;
+INSERT INTO t VALUES (1, 'SRID=3857;POINT(0 0)');
+SELECT checked('t', :planar), srid FROM dc_indexes;
+ROLLBACK;
+BEGIN;
+INSERT INTO t VALUES (1, 'POINT(0 0)');
+INSERT INTO t VALUES (2, 'SRID=3857;POINT(0 0)');
+ROLLBACK;
+CREATE ROLE regress_writer;
+GRANT INSERT ON t TO regress_writer;
+SET ROLE regress_writer;
+INSERT INTO t VALUES (1, NULL), (2, 'SRID=32631;POINT(0 0)'), (3, 'SRID=32631;POINT(2 0)');
+RESET ROLE;
+SELECT checked('t', :planar), srid FROM dc_indexes;
+DELETE FROM t;
+INSERT INTO t VALUES (1, 'SRID=3857;POINT(0 0)');
+DROP TABLE t;
+DROP ROLE regress_writer;
+
+-- That settles the spheroid too: a degree on the Moon is 30,323 m.
+CREATE TABLE t (id integer PRIMARY KEY, g geography, r float8);
+SELECT dc_create_index('t', 'g', 'r');
+INSERT INTO t VALUES (1, 'SRID=930100;POINT(0 0)', 15162), (2, 'SRID=930100;POINT(1 0)', 15162),
+	(3, 'SRID=930100;POINT(2 0)', 15161);
+SELECT checked('t', :globe), srid FROM dc_indexes;
+DROP TABLE t;
+
 DROP SCHEMA "G I S" CASCADE;

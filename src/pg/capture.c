@@ -20,6 +20,7 @@
 #include "compat.h"
 #include "journal.h"
 #include "queue.h"
+#include "srid.h"
 #include "trim.h"
 
 /* What one capture trigger needs, kept until its relation or the table changes. */
@@ -178,10 +179,27 @@ record_row(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
 				   capture->definition.key_kind != KEY_INTEGER, add);
 }
 
+/* The capture to use for an event, whose new row may be the one to settle the SRID. */
+static const Capture *
+get_capture_for(const TriggerData *data)
+{
+	const Capture *capture = get_capture(data->tg_trigger->tgoid);
+	TupleTableSlot *slot =
+		TRIGGER_FIRED_BY_INSERT(data->tg_event) ? data->tg_trigslot : data->tg_newslot;
+	int32 srid;
+
+	if (!capture->defined || capture->definition.openness == SETTLED ||
+		TRIGGER_FIRED_BY_DELETE(data->tg_event) ||
+		!row_has_other_srid(&capture->decoder, slot, &srid))
+		return capture;
+	srid_adopt(&capture->definition, srid);
+	return get_capture(data->tg_trigger->tgoid);
+}
+
 static void
 capture_event(const TriggerData *data)
 {
-	const Capture *capture = get_capture(data->tg_trigger->tgoid);
+	const Capture *capture = get_capture_for(data);
 	Journal *journal = journal_for(&capture->stream, capture->table);
 	ChangeOrigin origin = {.source = capture->trigger,
 						   .unlogged = !RelationIsPermanent(data->tg_relation)};

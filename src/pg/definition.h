@@ -32,6 +32,14 @@ typedef struct IndexedColumn
 	Oid collation;
 } IndexedColumn;
 
+/* Whether a writer may still change the SRID; see srid.c.  The values are stored. */
+typedef enum SridOpenness
+{
+	SETTLED = 0,
+	OPEN_TO_ANY = 1,
+	OPEN_TO_UNAMBIGUOUS = 2 /* no metric was given */
+} SridOpenness;
+
 /* Owns no memory, so it is copied by assignment. */
 typedef struct Definition
 {
@@ -40,6 +48,7 @@ typedef struct Definition
 	IndexedColumn columns[NUM_ROLES];
 	double fixed_radius; /* if there is no radius column */
 	int32 srid;
+	SridOpenness openness;
 	DcMetric metric;
 
 	/* These follow from the above. */

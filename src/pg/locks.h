@@ -13,7 +13,8 @@
 typedef enum LockPurpose
 {
 	LOCK_ENGINE = 1, /* of a table's shared engine */
-	LOCK_TRIM = 2    /* of deleting an index's log entries */
+	LOCK_TRIM = 2,   /* of deleting an index's log entries */
+	LOCK_SRID = 3    /* of settling a table's SRID */
 } LockPurpose;
 
 #define LOCK_MAGIC 0x6469736B /* "disk" */

@@ -97,9 +97,7 @@ create_triggers(Oid table, const IndexOptions *options)
 			errmsg("table \"%s\" already has a diskconn index", get_rel_name(table)),
 			errhint("Drop it first with dc_drop_index()."));
 
-	PushActiveSnapshot(GetLatestSnapshot());
 	resolve_options(table, members, options, &definition);
-	PopActiveSnapshot();
 
 	/* Dropping an indexed column with CASCADE leaves the capture trigger behind. */
 	triggers_drop(table);

@@ -2,24 +2,18 @@
  * options.c
  *	  From the arguments of dc_create_index() to a definition.
  *
- * Everything that has a default, or depends on what the table holds, is settled here
- * once.  Writers and standbys then need nothing but the definition.
+ * Every default is settled here, once.  Writers and standbys then need nothing but the
+ * definition.
  */
 #include "postgres.h"
 
-#include "access/table.h"
-#include "access/tableam.h"
 #include "access/sysattr.h"
 #include "catalog/pg_constraint.h"
-#include "miscadmin.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
-#include "utils/memutils.h"
-#include "utils/snapmgr.h"
 
 #include "options.h"
-#include "spheroid.h"
-#include "storage.h"
+#include "srid.h"
 
 static void
 refuse(const char *message, const char *hint)
@@ -93,97 +87,20 @@ primary_key_column(Oid table)
 	return (AttrNumber) (member + FirstLowInvalidHeapAttributeNumber);
 }
 
-/* Finds the SRID of the relation's first point, if it has one. */
-static bool
-sample_srid(const Definition *definition, Oid relid, int32 *srid)
-{
-	AttrNumber attnum =
-		get_attnum(relid, NameStr(definition->columns[ROLE_LOCATION].name));
-	Relation relation = table_open(relid, NoLock);
-	TupleTableSlot *slot = table_slot_create(relation, NULL);
-	TableScanDesc scan = table_beginscan(relation, GetActiveSnapshot(), 0, NULL);
-	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "diskconn row",
-												  ALLOCSET_SMALL_SIZES);
-	Location location = {.shape = SHAPE_EMPTY};
-
-	while (location.shape == SHAPE_EMPTY &&
-		   table_scan_getnextslot(scan, ForwardScanDirection, slot))
-	{
-		MemoryContext caller = MemoryContextSwitchTo(context);
-		bool isnull;
-		Datum value = slot_getattr(slot, attnum, &isnull);
-
-		if (!isnull)
-			location = location_from_datum(value, &definition->location_type);
-		MemoryContextSwitchTo(caller);
-		MemoryContextReset(context);
-		CHECK_FOR_INTERRUPTS();
-	}
-	MemoryContextDelete(context);
-	table_endscan(scan);
-	ExecDropSingleTupleTableSlot(slot);
-	table_close(relation, NoLock);
-
-	if (location.shape != SHAPE_EMPTY)
-		*srid = location.srid;
-	return location.shape != SHAPE_EMPTY;
-}
-
-/* The SRID of a PostGIS column: as declared, or else as found. */
-static int32
-find_srid(const Definition *definition, List *members)
-{
-	int32 srid = definition->location_type.srid;
-	ListCell *cell;
-
-	if (srid != SRID_NONE)
-		return srid;
-	foreach(cell, members)
-	{
-		const Member *member = lfirst(cell);
-
-		if (member->holds_rows && sample_srid(definition, member->relid, &srid))
-			break;
-	}
-	return srid;
-}
-
 static void
 resolve_metric(const char *metric, List *members, Definition *definition)
 {
-	LocationKind kind = definition->location_type.kind;
-	const char *column = NameStr(definition->columns[ROLE_LOCATION].name);
-	bool geodesic =
-		metric != NULL ? strcmp(metric, "geodesic") == 0 : kind == LOCATION_GEOGRAPHY;
-	int32 srid = kind == LOCATION_POINT ? SRID_NONE : find_srid(definition, members);
+	bool geography = definition->location_type.kind == LOCATION_GEOGRAPHY;
+	bool geodesic = metric != NULL ? strcmp(metric, "geodesic") == 0 : geography;
 
-	if (kind == LOCATION_GEOGRAPHY && !geodesic)
-		refuse(psprintf("geography column \"%s\" cannot have a planar metric", column),
+	if (geography && !geodesic)
+		refuse(psprintf("geography column \"%s\" cannot have a planar metric",
+						NameStr(definition->columns[ROLE_LOCATION].name)),
 			   "Leave the metric out, or index a geometry column.");
-
-	/* Values that carry no SRID are taken to be WGS 84. */
-	definition->srid =
-		geodesic && srid == SRID_NONE && kind != LOCATION_POINT ? SRID_WGS84 : srid;
-	if (geodesic)
-	{
-		if (!spheroid_of_srid(srid == SRID_NONE ? SRID_WGS84 : srid,
-							  &definition->metric))
-			refuse(
-				psprintf("SRID %d of column \"%s\" is not longitude and latitude", srid,
-						 column),
-				"Use metric => 'planar', or convert the column with ST_Transform().");
-	}
-	else if (metric == NULL && spheroid_of_srid(srid, &definition->metric))
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("column \"%s\" holds longitude and latitude, so it needs a metric",
-				   column),
-			errdetail("With SRID %d, a radius could mean degrees or metres.", srid),
-			errhint(
-				"Pass metric => 'geodesic' for metres on the globe, or metric => 'planar' for degrees on a flat map."));
+	srid_resolve(definition, members, geodesic, metric != NULL);
 }
 
-/* The active snapshot must be newer than the locks that keep writers out. */
+/* The members are locked against writers. */
 void
 resolve_options(Oid table, List *members, const IndexOptions *options,
 				Definition *definition)

@@ -103,8 +103,7 @@ complain_of_location(const Definition *definition, RowFault fault,
 	}
 	complaint.value = psprintf("SRID %d, but the index has SRID %d", location->srid,
 							   definition->srid);
-	complaint.hint =
-		"Convert the value with ST_Transform() or ST_SetSRID(). An index takes its SRID from the column's type, or else from the rows present when it is created.";
+	complaint.hint = "Convert the value with ST_Transform() or ST_SetSRID().";
 	return complaint;
 }
 
@@ -269,6 +268,20 @@ row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *
 			row->group = make_group(definition, value);
 	}
 	return complete ? ROW_SITE : ROW_LEFT_OUT;
+}
+
+bool
+row_has_other_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid)
+{
+	Location location = {0};
+	bool complete = true;
+	DcDisk disk;
+
+	slot_getsomeattrs(slot, decoder->natts);
+	if (decode_disk(decoder, slot, &location, &disk, &complete) != FAULT_SRID)
+		return false;
+	*srid = location.srid;
+	return true;
 }
 
 /* Whether the indexed columns are stored identically.  Detoasts nothing. */

@@ -11,13 +11,14 @@
  */
 #include "postgres.h"
 
+#include "access/parallel.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "serve.h"
 
-/* Rough exchange rates, from the benchmark. */
+/* Rough exchange rates. */
 #define ROWS_COPIED_PER_CHANGE 64
 #define ROWS_LABELLED_PER_QUESTION 32
 #define QUESTIONS_PER_CHANGE 8
@@ -26,6 +27,10 @@
 /* Below these, the fixed costs of copying and labelling dominate. */
 #define MIN_PULL 256
 #define MIN_QUESTIONS 64
+
+/* When a transaction is told that it asks at a costly time. */
+#define NOTICE_ROWS 10000
+#define NOTICE_BUILDS 3
 
 static bool
 holds_storage(const Instance *instance, const View *view)
@@ -99,12 +104,30 @@ try_private(View *view)
 	return NULL;
 }
 
+/* A build for every row of a statement is right, but looks like a hang. */
+static void
+note_mid_statement_build(const Instance *instance)
+{
+	if (instance->state->sites >= NOTICE_ROWS &&
+		++instance->index->views->mid_statement_builds == NOTICE_BUILDS)
+		ereport(
+			NOTICE,
+			errmsg("diskconn index on table \"%s\" is being built again and again",
+				   get_rel_name(instance->index->table)),
+			errdetail(
+				"It is asked in the middle of a statement that changes the table."),
+			errhint(
+				"Ask from a deferred constraint trigger, or declare the asking function STABLE."));
+}
+
 static Instance *
 build_private(View *view)
 {
 	Instance *instance = replace_private(view);
 
 	instance_build(instance, GetActiveSnapshot(), &view->position);
+	if (view->mid_statement && !IsParallelWorker())
+		note_mid_statement_build(instance);
 	charge(view, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
 	return instance;
 }

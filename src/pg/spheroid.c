@@ -10,10 +10,13 @@
 
 #include <proj.h>
 
-#include "catalog/pg_type.h"
+#include "access/genam.h"
+#include "access/table.h"
 #include "executor/spi.h"
-#include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
 
 #include "catalog.h"
 #include "location.h"
@@ -72,30 +75,47 @@ read_description(const char *description, DcMetric *metric)
 	return understood;
 }
 
+/* The empty string for NULL. */
+static char *
+column_text(HeapTuple tuple, TupleDesc descriptor, const char *name)
+{
+	char *value = SPI_getvalue(tuple, descriptor, SPI_fnumber(descriptor, name));
+
+	return value != NULL ? value : pstrdup("");
+}
+
+/* Below SQL, since a writer may lack the right to use PostGIS's schema. */
 static void
 read_spatial_ref_sys(int32 srid, DcMetric *metric)
 {
-	const char *schema = get_namespace_name(extension_schema("postgis"));
-	const char *query =
-		psprintf("SELECT pg_catalog.concat(auth_name, ':', auth_srid), srtext, "
-				 "pg_catalog.concat(proj4text, ' +type=crs') "
-				 "FROM %s WHERE srid OPERATOR(pg_catalog.=) $1",
-				 quote_qualified_identifier(schema, "spatial_ref_sys"));
-	Oid type = INT4OID;
-	Datum value = Int32GetDatum(srid);
+	Oid relid = get_relname_relid("spatial_ref_sys", extension_schema("postgis"));
+	Relation relation = table_open(relid, AccessShareLock);
+	TupleDesc descriptor = RelationGetDescr(relation);
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple tuple;
 
-	SPI_connect();
-	if (SPI_execute_with_args(query, 1, &type, &value, NULL, true, 1) != SPI_OK_SELECT)
-		elog(ERROR, "could not read spatial_ref_sys");
-	for (int i = 1; SPI_processed > 0 && i <= SPI_tuptable->tupdesc->natts; i++)
+	ScanKeyInit(&key, get_attnum(relid, "srid"), BTEqualStrategyNumber, F_INT4EQ,
+				Int32GetDatum(srid));
+	scan = systable_beginscan(relation, InvalidOid, false, SnapshotSelf, 1, &key);
+	tuple = systable_getnext(scan);
+	if (HeapTupleIsValid(tuple))
 	{
-		const char *description =
-			SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, i);
+		const char *descriptions[] = {
+			psprintf("%s:%s", column_text(tuple, descriptor, "auth_name"),
+					 column_text(tuple, descriptor, "auth_srid")),
+			column_text(tuple, descriptor, "srtext"),
+			psprintf("%s +type=crs", column_text(tuple, descriptor, "proj4text"))};
 
-		if (description != NULL && read_description(description, metric))
-			break;
+		for (size_t i = 0; i < lengthof(descriptions); i++)
+		{
+			if (strlen(descriptions[i]) > 1 &&
+				read_description(descriptions[i], metric))
+				break;
+		}
 	}
-	SPI_finish();
+	systable_endscan(scan);
+	table_close(relation, AccessShareLock);
 }
 
 /*

@@ -9,16 +9,21 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/dependency.h"
+#include "catalog/indexing.h"
 #include "catalog/pg_trigger.h"
 #include "commands/defrem.h"
 #include "commands/event_trigger.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
+#include "utils/rel.h"
 
 #include "compat.h"
 #include "storage.h"
@@ -95,6 +100,42 @@ triggers_create(const Definition *definition, List *members)
 	create_trigger(statement, definition->table,
 				   extension_objects()->definition_function, NULL,
 				   TRIGGER_FIRES_ON_ORIGIN);
+}
+
+/*
+ * Stores new options for the same columns.  CREATE OR REPLACE TRIGGER would need a
+ * privilege that a writer lacks, and a lock that it would deadlock on.
+ */
+void
+triggers_rewrite_definition(const Definition *definition)
+{
+	Relation catalog = table_open(TriggerRelationId, RowExclusiveLock);
+	HeapTuple tuple =
+		get_catalog_object_by_oid(catalog, Anum_pg_trigger_oid, definition->trigger);
+	int replaced[] = {Anum_pg_trigger_tgnargs, Anum_pg_trigger_tgargs};
+	bool nulls[] = {false, false};
+	Datum values[2];
+	StringInfoData packed;
+	List *columns;
+	List *arguments;
+	ListCell *cell;
+
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "could not find trigger %u", definition->trigger);
+	definition_encode(definition, &columns, &arguments);
+	initStringInfo(&packed);
+	foreach(cell, arguments)
+		appendBinaryStringInfo(&packed, strVal(lfirst(cell)),
+							   (int) strlen(strVal(lfirst(cell))) + 1);
+	values[0] = Int16GetDatum((int16) list_length(arguments));
+	values[1] = PointerGetDatum(cstring_to_text_with_len(packed.data, packed.len));
+
+	tuple = heap_modify_tuple_by_cols(tuple, RelationGetDescr(catalog),
+									  lengthof(replaced), replaced, values, nulls);
+	CatalogTupleUpdate(catalog, &tuple->t_self, tuple);
+	table_close(catalog, RowExclusiveLock);
+	CacheInvalidateRelcacheByRelid(definition->table);
+	CommandCounterIncrement();
 }
 
 /* Its clones too. */

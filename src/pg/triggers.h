@@ -8,6 +8,7 @@
 #include "definition.h"
 
 extern void triggers_create(const Definition *definition, List *members);
+extern void triggers_rewrite_definition(const Definition *definition);
 extern void triggers_repair(Oid table);
 extern bool triggers_drop(Oid table);
 

@@ -103,7 +103,8 @@ classify(View *view, Snapshot snapshot)
 		journal_for(&storage->filter.stream, view->index->table);
 
 	*own = journal_select(&storage->filter, curcid);
-	if (has_uncaptured_changes(view->index, curcid) || (altered && !view->covered))
+	view->mid_statement = has_uncaptured_changes(view->index, curcid);
+	if (view->mid_statement || (altered && !view->covered))
 		*own = (OwnChanges){.knowledge = OWN_NONE};
 
 	view->basis = (Basis){own->knowledge, own->generation, FirstCommandId};

@@ -37,9 +37,10 @@ typedef struct View
 
 	Position position;
 	Basis basis;
-	bool covered;   /* see storage.c */
-	bool may_share; /* use the shared engine */
-	bool may_build; /* build the shared engine */
+	bool mid_statement; /* it sees changes whose triggers have not fired */
+	bool covered;       /* see storage.c */
+	bool may_share;     /* use the shared engine */
+	bool may_build;     /* build the shared engine */
 
 	uint64 version;     /* of an engine state that is known to serve it */
 	Instance *acquired; /* between serve_engine() and serve_done() */
@@ -60,6 +61,7 @@ typedef struct ViewCache
 	Instance *private;
 	Basis private_basis;
 	bool private_covered;
+	int mid_statement_builds;
 	int64 pull; /* what our moves of the shared engine have cost others */
 
 	struct ViewCache *next;

@@ -1,0 +1,151 @@
+/*
+ * srid.c
+ *	  Settling an index's SRID, and with it the metric.
+ *
+ * All of an index's points have one SRID, so that a writer can check a row by itself.
+ *It comes from the column's type, or else from the rows.  If neither tells, the index
+ * assumes the usual one and stays open: a writer that brings another to a table with no
+ * other points rewrites the definition.  That happens at most once, and is the only
+ *time that writers can wait for each other.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/tableam.h"
+#include "miscadmin.h"
+#include "utils/inval.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "locks.h"
+#include "spheroid.h"
+#include "srid.h"
+#include "storage.h"
+#include "triggers.h"
+
+#define NO_POINT (-1)
+
+static int32
+find_srid_in(const Definition *definition, Oid relid, Snapshot snapshot, int32 except)
+{
+	AttrNumber attnum =
+		get_attnum(relid, NameStr(definition->columns[ROLE_LOCATION].name));
+	Relation relation = table_open(relid, NoLock);
+	TupleTableSlot *slot = table_slot_create(relation, NULL);
+	TableScanDesc scan = table_beginscan(relation, snapshot, 0, NULL);
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "diskconn row",
+												  ALLOCSET_SMALL_SIZES);
+	int32 srid = NO_POINT;
+
+	while (srid == NO_POINT && table_scan_getnextslot(scan, ForwardScanDirection, slot))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(context);
+		Location location = {.shape = SHAPE_EMPTY};
+		bool isnull;
+		Datum value = slot_getattr(slot, attnum, &isnull);
+
+		if (!isnull)
+			location = location_from_datum(value, &definition->location_type);
+		if (location.shape != SHAPE_EMPTY && location.srid != except)
+			srid = location.srid;
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(context);
+		CHECK_FOR_INTERRUPTS();
+	}
+	MemoryContextDelete(context);
+	table_endscan(scan);
+	ExecDropSingleTupleTableSlot(slot);
+	table_close(relation, NoLock);
+	return srid;
+}
+
+/* An SRID other than except that a row has, committed or not; or else NO_POINT. */
+static int32
+find_srid(const Definition *definition, List *members, int32 except)
+{
+	int32 srid = NO_POINT;
+	SnapshotData dirty;
+	ListCell *cell;
+
+	InitDirtySnapshot(dirty);
+	foreach(cell, members)
+	{
+		const Member *member = lfirst(cell);
+
+		if (srid == NO_POINT && get_rel_relkind(member->relid) == RELKIND_RELATION)
+			srid = find_srid_in(definition, member->relid, &dirty, except);
+	}
+	return srid;
+}
+
+static void
+set_srid(Definition *definition, int32 srid, bool geodesic, bool metric_given)
+{
+	const char *column = NameStr(definition->columns[ROLE_LOCATION].name);
+
+	/* On the globe, values that carry no SRID are taken to be WGS 84. */
+	if (geodesic && srid == SRID_NONE)
+		srid = SRID_WGS84;
+	if (definition->location_type.kind != LOCATION_POINT)
+		definition->srid = srid;
+
+	if (geodesic && !spheroid_of_srid(srid, &definition->metric))
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("SRID %d of column \"%s\" is not longitude and latitude", srid,
+				   column),
+			errhint(
+				"Create the index with metric => 'planar', or convert the column with ST_Transform()."));
+	if (!geodesic && !metric_given && spheroid_of_srid(srid, &definition->metric))
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("column \"%s\" holds longitude and latitude, so it needs a metric",
+				   column),
+			errdetail("With SRID %d, a radius could mean degrees or metres.", srid),
+			errhint(
+				"Create the index with metric => 'geodesic' for metres on the globe, or with metric => 'planar' for degrees on a flat map."));
+}
+
+/* Completes a new definition.  The members are locked against writers. */
+void
+srid_resolve(Definition *definition, List *members, bool geodesic, bool metric_given)
+{
+	int32 srid = definition->location_type.srid;
+
+	if (srid == SRID_NONE && definition->location_type.kind != LOCATION_POINT)
+		srid = find_srid(definition, members, NO_POINT);
+	if (srid == NO_POINT)
+	{
+		definition->openness = metric_given ? OPEN_TO_ANY : OPEN_TO_UNAMBIGUOUS;
+		srid = SRID_NONE;
+	}
+	set_srid(definition, srid, geodesic, metric_given);
+}
+
+/*
+ * Called by a writer whose row has an SRID that an open definition does not expect.  If
+ * the definition changes, by our doing or another's, its invalidation has been
+ * processed on return.
+ */
+void
+srid_adopt(const Definition *definition, int32 srid)
+{
+	LOCKTAG tag = lock_tag(LOCK_SRID, MyDatabaseId, definition->table);
+	Definition current;
+
+	if (find_srid(definition, find_members(definition->table, AccessShareLock, NULL),
+				  srid) != NO_POINT)
+		return;
+
+	LockAcquire(&tag, ExclusiveLock, false, false);
+	AcceptInvalidationMessages();
+	if (!definition_load(definition->table, &current) || current.openness == SETTLED)
+	{
+		LockRelease(&tag, ExclusiveLock, false);
+		return;
+	}
+	set_srid(&current, srid, current.metric.geodesic, current.openness == OPEN_TO_ANY);
+	current.openness = SETTLED;
+	triggers_rewrite_definition(&current);
+}

@@ -1,0 +1,14 @@
+/*
+ * srid.h
+ *	  Settling an index's SRID, and with it the metric.
+ */
+#ifndef DISKCONN_SRID_H
+#define DISKCONN_SRID_H
+
+#include "definition.h"
+
+extern void srid_resolve(Definition *definition, List *members, bool geodesic,
+						 bool metric_given);
+extern void srid_adopt(const Definition *definition, int32 srid);
+
+#endif
