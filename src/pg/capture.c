@@ -90,6 +90,8 @@ find_budget(Oid table)
 	return change_budget(table);
 }
 
+static void report_misuse(void) pg_attribute_noreturn();
+
 static void
 report_misuse(void)
 {

@@ -26,7 +26,7 @@
 
 PG_MODULE_MAGIC;
 
-PGDLLEXPORT void _PG_init(void);
+PGDLLEXPORT void _PG_init(void); /* NOLINT: the server chose the name */
 
 static object_access_hook_type next_object_access_hook;
 

@@ -1,14 +1,15 @@
 /*
  * pool.c
- *	  The cluster's one area of dynamic shared memory.
+ *	  The dynamic shared memory that engines live in.
  *
  * The first backend to need it creates and pins a DSA area, and leaves its handle in a
  * few bytes of the main shared memory.  Those come from the server's spare space unless
  * we are preloaded.  The anchor's name holds the layout versions, so a replaced library
  * starts an area of its own rather than misread the old one.
  *
- * All engines share the area, so a small one costs kilobytes and not a segment.  Each
- * keeps its blocks on a list, so that it can be freed however broken it is.
+ * Engines start out in that area, so a small one costs kilobytes.  One that grows goes
+ * on in segments of its own; see segment.c.  Each keeps its blocks on a list, so that
+ *it can be freed however broken it is.
  */
 #include "postgres.h"
 
@@ -16,17 +17,30 @@
 #include "storage/ipc.h"
 #include "storage/lwlock.h"
 #include "storage/shmem.h"
+#include "utils/dsa.h"
 #include "utils/memutils.h"
 
-#include "pool.h"
 #include "compat.h"
 #include "engine/engine.h"
+#include "pool.h"
+#include "segment.h"
 
 /* Covers every struct that src/pg keeps in shared memory. */
 #define POOL_VERSION 1
 
 #define ANCHOR_NAME                                                                    \
 	"diskconn " CppAsString2(POOL_VERSION) "." CppAsString2(DC_LAYOUT_VERSION)
+
+/* Blocks this small, and lists this small, stay in the DSA area. */
+#define SMALL_BLOCK 8192
+#define SMALL_LIST (1024 * 1024)
+
+/* A new segment has room for a third as much again as its list holds. */
+#define MIN_SEGMENT (2 * 1024 * 1024)
+#define SEGMENT_GROWTH 3
+
+/* The server allows five, and parallel queries need theirs. */
+#define SEGMENTS_PER_BACKEND 2
 
 typedef struct Anchor
 {
@@ -36,13 +50,15 @@ typedef struct Anchor
 	dshash_table_handle directory;
 	pg_atomic_uint64 bytes;
 	pg_atomic_uint64 clock;
+	pg_atomic_uint32 segments;  /* that exist */
+	pg_atomic_uint64 destroyed; /* how many have been */
 } Anchor;
 
 /* Precedes each allocation. */
 typedef struct Block
 {
-	dsa_pointer previous;
-	dsa_pointer next;
+	uint64 previous;
+	uint64 next;
 	uint64 size;
 } Block;
 
@@ -83,6 +99,8 @@ find_anchor(void)
 		anchor->created = false;
 		pg_atomic_init_u64(&anchor->bytes, 0);
 		pg_atomic_init_u64(&anchor->clock, 0);
+		pg_atomic_init_u32(&anchor->segments, 0);
+		pg_atomic_init_u64(&anchor->destroyed, 0);
 	}
 	LWLockRelease(AddinShmemInitLock);
 	LWLockRegisterTranche(anchor->lock.tranche, "diskconn");
@@ -150,67 +168,123 @@ pool_directory(size_t key_size, size_t entry_size)
 	return directory;
 }
 
-/*
- * A freed segment goes back to the system only when every backend has unmapped it,
- * which DSA does when it next translates a pointer.
+/* A destroyed segment keeps one of the server's slots until everyone has unmapped it.
  */
 void
 pool_unmap_freed(void)
 {
-	if (area != NULL && !proc_exit_inprogress)
-		dsa_get_address(area, anchor->directory);
+	static uint64 seen;
+	uint64 destroyed = area != NULL ? pg_atomic_read_u64(&anchor->destroyed) : 0;
+
+	if (destroyed != seen)
+		segments_unmap_destroyed();
+	seen = destroyed;
+}
+
+static Block *
+block_at(uint64 pointer)
+{
+	return (pointer & SEGMENT_POINTER) != 0 ? segment_address(pointer)
+											: dsa_get_address(area, pointer);
 }
 
 void *
-pool_address(dsa_pointer pointer)
+pool_address(uint64 pointer)
 {
-	return dsa_get_address(area, pointer);
+	return block_at(pointer) + 1;
 }
 
-dsa_pointer
+/* Makes room in a segment of the list's own, unless there are too many. */
+static bool
+reserve_segment(BlockList *list, size_t size)
+{
+	dsm_handle segment;
+
+	if (list->segment != DSM_HANDLE_INVALID && segment_room(list->segment) >= size)
+		return true;
+	if (pg_atomic_read_u32(&anchor->segments) >=
+		(uint32) MaxBackends * SEGMENTS_PER_BACKEND)
+		return false;
+
+	if (list->segment != DSM_HANDLE_INVALID)
+		segment_close(list->segment);
+	segment = segment_create(size + Max(MIN_SEGMENT, list->bytes / SEGMENT_GROWTH));
+	if (segment == DSM_HANDLE_INVALID)
+		return false;
+	list->segment = segment;
+	pg_atomic_fetch_add_u32(&anchor->segments, 1);
+	return true;
+}
+
+/* Returns a nonzero name for the block, or fails with an error. */
+uint64
 pool_allocate(BlockList *list, size_t size)
 {
 	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
-	dsa_pointer pointer;
+	uint64 pointer;
 
 	size += sizeof(Block);
 	error_context_stack = &explain;
-	pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
+	if (size > SMALL_BLOCK && list->bytes + size > SMALL_LIST &&
+		reserve_segment(list, size))
+		pointer = segment_allocate(list->segment, size);
+	else
+		pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
 	error_context_stack = explain.previous;
 
-	*(Block *) pool_address(pointer) = (Block){InvalidDsaPointer, list->first, size};
-	if (DsaPointerIsValid(list->first))
-		((Block *) pool_address(list->first))->previous = pointer;
+	*block_at(pointer) = (Block){0, list->first, size};
+	if (list->first != 0)
+		block_at(list->first)->previous = pointer;
 	list->first = pointer;
 	list->bytes += size;
 	pg_atomic_fetch_add_u64(&anchor->bytes, (int64) size);
-	return pointer + sizeof(Block);
+	return pointer;
+}
+
+static void
+release_to_segment(BlockList *list, uint64 pointer, size_t size)
+{
+	dsm_handle destroyed = segment_release(pointer, size);
+
+	if (destroyed != DSM_HANDLE_INVALID)
+	{
+		pg_atomic_fetch_sub_u32(&anchor->segments, 1);
+		pg_atomic_fetch_add_u64(&anchor->destroyed, 1);
+	}
+	if (list->segment == destroyed)
+		list->segment = DSM_HANDLE_INVALID;
+
+	/* Room that was made for a much larger list. */
+	if (list->segment != DSM_HANDLE_INVALID &&
+		segment_room(list->segment) > MIN_SEGMENT + list->bytes)
+		segment_close(list->segment);
 }
 
 void
-pool_release(BlockList *list, dsa_pointer pointer)
+pool_release(BlockList *list, uint64 pointer)
 {
-	Block block = *(Block *) pool_address(pointer - sizeof(Block));
+	Block block = *block_at(pointer);
 
-	if (DsaPointerIsValid(block.next))
-		((Block *) pool_address(block.next))->previous = block.previous;
-	if (DsaPointerIsValid(block.previous))
-		((Block *) pool_address(block.previous))->next = block.next;
+	if (block.next != 0)
+		block_at(block.next)->previous = block.previous;
+	if (block.previous != 0)
+		block_at(block.previous)->next = block.next;
 	else
 		list->first = block.next;
 	list->bytes -= block.size;
 	pg_atomic_fetch_sub_u64(&anchor->bytes, (int64) block.size);
-	dsa_free(area, pointer - sizeof(Block));
+
+	if ((pointer & SEGMENT_POINTER) != 0)
+		release_to_segment(list, pointer, block.size);
+	else
+		dsa_free(area, pointer);
 }
 
 void
 pool_release_all(BlockList *list)
 {
-	if (!DsaPointerIsValid(list->first))
-		return;
-	while (DsaPointerIsValid(list->first))
-		pool_release(list, list->first + sizeof(Block));
-	dsa_trim(area);
+	while (list->first != 0)
+		pool_release(list, list->first);
 }
 
 /* What all block lists hold together. */
