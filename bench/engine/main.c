@@ -162,7 +162,8 @@ wide_disk(DcRow *rows, size_t count, double radius)
 		change.row.disk.y = radius + drand48() * (side - 2 * radius);
 		change.add = true;
 		apply(engine, &change, 1);
-		require(count_components(engine) <= components + 1, "a new disk split something");
+		require(count_components(engine) <= components + 1,
+				"a new disk split something");
 		change.add = false;
 		apply(engine, &change, 1);
 		require(count_components(engine) == components, "a wide disk left a trace");

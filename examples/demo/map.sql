@@ -40,7 +40,7 @@ SELECT xmlelement(NAME svg,
                 'bold' AS "font-weight", 'white' AS stroke, 3 AS "stroke-width",
                 'stroke' AS "paint-order"),
             format('%s: %s', name, towns)) ORDER BY rank)
-        FROM components AS c WHERE rank <= 8),
+        FROM components AS c WHERE rank <= 7),
 
     xmlelement(NAME text, xmlattributes(x + width / 2 AS x, y + 30 AS y,
             'middle' AS "text-anchor", 20 AS "font-size"),

@@ -39,8 +39,7 @@ sub session
 {
 	my ($node, $database) = @_;
 
-	return DBI->connect(
-		'dbi:Pg:' . $node->connstr($database // 'postgres'),
+	return DBI->connect('dbi:Pg:' . $node->connstr($database // 'postgres'),
 		undef, undef,
 		{ RaiseError => 1, PrintError => 0, PrintWarn => 0, AutoInactiveDestroy => 1 });
 }
@@ -108,8 +107,7 @@ sub move_sites
 {
 	my ($db, $table, $from, $to) = @_;
 
-	$db->do(
-		"UPDATE $table SET x = y, y = x, r = 0.5 + random() WHERE id BETWEEN $from AND $to");
+	$db->do("UPDATE $table SET x = y, y = x, r = 0.5 + random() WHERE id BETWEEN $from AND $to");
 	return;
 }
 

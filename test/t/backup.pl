@@ -51,7 +51,8 @@ sub table_ok
 {
 	my ($copy, $table, $name) = @_;
 
-	is(value($copy, "SELECT count(dc_component('$table', id)) FROM $table"), 600, "$name: $table is indexed");
+	is(value($copy, "SELECT count(dc_component('$table', id)) FROM $table"),
+		600, "$name: $table is indexed");
 	answers_ok($copy, $table, "$name: $table is right");
 	move_sites($copy, $table, 50, 150);
 	answers_ok($copy, $table, "$name: $table follows changes");
@@ -73,7 +74,8 @@ sub run
 {
 	my ($program, $database, @arguments) = @_;
 
-	$node->command_ok([ $program, '--dbname', $node->connstr($database), @arguments ], "$program on $database");
+	$node->command_ok([ $program, '--dbname', $node->connstr($database), @arguments ],
+		"$program on $database");
 	return;
 }
 
@@ -102,7 +104,9 @@ table_ok($db, 'sites', 'one table');
 run('pg_restore', 'data_only', '--schema-only', '--exit-on-error', "$folder/all");
 $db = session($node, 'data_only');
 answers_ok($db, $_, "schema only: $_ is empty") for @tables;
-run('pg_restore', 'data_only', '--data-only', '--disable-triggers', '--exit-on-error', "$folder/all");
+run(
+	'pg_restore', 'data_only', '--data-only', '--disable-triggers',
+	'--exit-on-error', "$folder/all");
 database_ok($db, 'data with --disable-triggers');
 $db->do('SET session_replication_role = replica');
 table_ok($db, $_, 'and then as a replica') for @tables;
@@ -115,7 +119,8 @@ for my $strategy (qw(wal_log file_copy))
 answers_ok(session($node, 'original'), 'sites', "the template is deaf to its copies' changes");
 
 $db->disconnect;
-$admin->do("DROP DATABASE $_ (FORCE)") for qw(plain parallel atomic one_table data_only by_wal_log by_file_copy);
+$admin->do("DROP DATABASE $_ (FORCE)")
+  for qw(plain parallel atomic one_table data_only by_wal_log by_file_copy);
 $node->stop;
 
 my $new = PostgreSQL::Test::Cluster->new('new');
@@ -131,8 +136,7 @@ command_ok(
 		'--new-datadir' => $new->data_dir,
 		'--old-port' => $node->port,
 		'--new-port' => $new->port,
-		'--socketdir' => $new->host
-	],
+		'--socketdir' => $new->host ],
 	'pg_upgrade');
 chdir '/';
 $new->start;

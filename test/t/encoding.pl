@@ -20,7 +20,8 @@ for my $encoding (sort keys %keys)
 {
 	my ($low, $high) = @{ $keys{$encoding} };
 
-	session($node)->do(qq{CREATE DATABASE "$encoding" TEMPLATE template0 ENCODING $encoding LOCALE 'C'});
+	session($node)
+	  ->do(qq{CREATE DATABASE "$encoding" TEMPLATE template0 ENCODING $encoding LOCALE 'C'});
 	local $ENV{PGCLIENTENCODING} = 'UTF8';
 	my $db = install($node, $encoding);
 
@@ -31,7 +32,10 @@ for my $encoding (sort keys %keys)
 		SQL
 	$db->do(qq{INSERT INTO "$low" VALUES ('$low', '(2, 0)', '$low')});
 
-	is(value($db, 'SELECT key, location FROM dc_indexes'), "$high|at $low", "$encoding: column names");
+	is(
+		value($db, 'SELECT key, location FROM dc_indexes'),
+		"$high|at $low",
+		"$encoding: column names");
 	is(value($db, "SELECT dc_component('$high'), dc_connected('$high', 'other')"),
 		"$low|0", "$encoding: the smallest key in byte order, within the group");
 	like(

@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use DBD::Pg qw(:async);
+use DBD::Pg      qw(:async);
 use DiskconnTest qw(:all);
 use Test::More;
 
@@ -15,8 +15,7 @@ my $node = start_node(
 	conf => [
 		'restart_after_crash = on',
 		'synchronous_commit = local',
-		"synchronous_standby_names = 'absent'"
-	]);
+		"synchronous_standby_names = 'absent'" ]);
 my $db = install($node);
 create_chains($db, 'chains', $CHAINS);
 
@@ -31,15 +30,15 @@ sub chains_ok
 
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
 	return is(
-		value(
-			$db, <<~'SQL'),
+		value($db, <<~'SQL'),
 			SELECT dc_component_count('chains'), dc_component_size('chains', 10),
 				dc_verify('chains'), count(*), count(*) FILTER (WHERE y::int % 10 = 5)
 			FROM chains
 			SQL
 		join('|',
 			$lifted ? ($CHAINS * 201, 9) : ($CHAINS, 1000),
-			1, $CHAINS * 1000,
+			1,
+			$CHAINS * 1000,
 			$lifted * $CHAINS * 100),
 		$name);
 }
@@ -69,8 +68,12 @@ sub strike
 	my $seen;
 
 	$victim->do($statement, { pg_async => PG_ASYNC });
-	wait_until('the victim is at the step',
-		sub { ($seen = value($db, "SELECT count(*) FROM $at_step AND pid = $pid")) || $victim->pg_ready });
+	wait_until(
+		'the victim is at the step',
+		sub {
+			($seen = value($db, "SELECT count(*) FROM $at_step AND pid = $pid"))
+			  || $victim->pg_ready;
+		});
 	$fault{$fault}->($pid) if $seen;
 
 	my $survived = eval { $victim->pg_result; 1 };
@@ -102,8 +105,7 @@ sub strike_waiting
 for my $fault (sort keys %fault)
 {
 	strike_running(
-		$fault,
-		sub { $node->restart; $db = session($node) },
+		$fault, sub { $node->restart; $db = session($node) },
 		$question, 'pg_stat_progress_create_index WHERE true');
 	chains_ok("$fault during a reader's build");
 
@@ -114,8 +116,7 @@ for my $fault (sort keys %fault)
 	chains_ok("$fault during dc_reindex");
 
 	strike_running(
-		$fault,
-		sub { value($db, $question); $db->do($toggle); $lifted ^= 1 },
+		$fault, sub { value($db, $question); $db->do($toggle); $lifted ^= 1 },
 		$question, "pg_locks WHERE locktype = 'userlock' AND mode ~ 'Exclusive' AND granted");
 	chains_ok("$fault during a catch-up");
 

@@ -21,7 +21,9 @@ sub load
 	my ($table, $file, $columns) = @_;
 
 	$db->do("CREATE TABLE $table (id int PRIMARY KEY, lon float8, lat float8, $columns)");
-	$db->do("COPY $table FROM PROGRAM 'gzip -dc \"\$DISKCONN_DATA/$file.csv.gz\"' (FORMAT csv, HEADER)");
+	$db->do(
+		"COPY $table FROM PROGRAM 'gzip -dc \"\$DISKCONN_DATA/$file.csv.gz\"' (FORMAT csv, HEADER)"
+	);
 	return;
 }
 load('cells', 'cells_belgium', 'radius_m float8, radio text');
@@ -146,6 +148,7 @@ for my $i (1 .. $reports)
 	next if ($reports - $i) % 800;
 	is(wrong_by_postgis('afloat', 2000), 0, "ships on the move, at report $i");
 }
-cmp_ok(status($db, $_, 'builds'), '<=', 2, "$_ was replayed through the log") for qw(burning afloat);
+cmp_ok(status($db, $_, 'builds'), '<=', 2, "$_ was replayed through the log")
+  for qw(burning afloat);
 
 done_testing();

@@ -31,7 +31,8 @@ for my $preload ('', 'diskconn')
 	is(status($db, 'sites', 'loaded, builds, sites'), '1|1|2000', "$how: from one build");
 
 	$db->do('SET jit_above_cost = 0; SET jit_inline_above_cost = 0');
-	is( value($db, "SELECT count(DISTINCT dc_component('sites', id)) FROM sites"),
+	is(
+		value($db, "SELECT count(DISTINCT dc_component('sites', id)) FROM sites"),
 		value($db, "SELECT dc_component_count('sites')"),
 		"$how: compiled queries can call the functions");
 	$node->stop;

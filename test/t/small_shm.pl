@@ -9,8 +9,7 @@ BEGIN
 {
 	my @enter = (
 		qw(unshare --map-root-user --mount sh -c),
-		"mount -t tmpfs -o size=12m tmpfs /dev/shm && exec unshare --map-user=$> \"\$@\"",
-		'sh');
+		"mount -t tmpfs -o size=12m tmpfs /dev/shm && exec unshare --map-user=$> \"\$@\"", 'sh');
 
 	if (!$ENV{SMALL_SHM} && system(@enter, 'true') == 0)
 	{

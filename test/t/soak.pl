@@ -6,7 +6,7 @@ use warnings FATAL => 'all';
 
 use IPC::Run;
 use PostgreSQL::Test::Utils;
-use Time::HiRes qw(sleep time);
+use Time::HiRes  qw(sleep time);
 use DiskconnTest qw(:all);
 use Test::More;
 
@@ -18,8 +18,13 @@ my %weight = (reader => 6, writer => 10, savepoints => 4, bulk => 1);
 # Serialization failures, and the ways in which a session hears of each fault.
 my %expected_state = map { $_ => 1 } qw(40001 57014 57P01 57P02 57P03 08006);
 
-my $node = start_node('main',
-	conf => [ 'restart_after_crash = on', "log_line_prefix = '%m [%p] %e '", 'log_min_error_statement = panic', 'jit = off' ]);
+my $node = start_node(
+	'main',
+	conf => [
+		'restart_after_crash = on',
+		"log_line_prefix = '%m [%p] %e '",
+		'log_min_error_statement = panic',
+		'jit = off' ]);
 my $db = install($node);
 
 create_sites($db, "sites_$_", $_) for 60, 1500;
@@ -101,10 +106,11 @@ while (($compared < $wanted || $rounds < @faults) && time < $deadline && !@wrong
 	my $seconds = $slowness * ($wanted > 10_000 ? 6 : 2);
 	my $pgbench = IPC::Run::start(
 		[
-			'pgbench', '--no-vacuum', '--client=6', "--time=$seconds", @scripts,
-			$node->connstr('postgres') . ' application_name=soak'
-		],
-		'>&', \my $output);
+			'pgbench', '--no-vacuum',
+			'--client=6', "--time=$seconds",
+			@scripts, $node->connstr('postgres') . ' application_name=soak' ],
+		'>&',
+		\my $output);
 
 	sleep $seconds * (0.6 + rand 0.2);
 	$faults[ $rounds++ % @faults ]->();

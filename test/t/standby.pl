@@ -9,7 +9,11 @@ use Test::More;
 my $primary = start_node(
 	'primary',
 	init => [ allows_streaming => 1 ],
-	conf => [ 'hot_standby_feedback = on', 'max_standby_streaming_delay = -1', 'autovacuum = off', 'max_prepared_transactions = 2' ]);
+	conf => [
+		'hot_standby_feedback = on',
+		'max_standby_streaming_delay = -1',
+		'autovacuum = off',
+		'max_prepared_transactions = 2' ]);
 my $db = install($primary);
 create_sites($db, 'sites', 2000);
 
@@ -73,10 +77,15 @@ replay();
 answers_ok($replica, 'sites', 'right after the primary has trimmed the log');
 
 my %ddl = (
-	'TRUNCATE' => 'CREATE TEMP TABLE t AS SELECT * FROM sites WHERE id <= 1500; TRUNCATE sites; INSERT INTO sites TABLE t',
+	'TRUNCATE' =>
+	  'CREATE TEMP TABLE t AS SELECT * FROM sites WHERE id <= 1500; TRUNCATE sites; INSERT INTO sites TABLE t',
 	'VACUUM FULL' => 'VACUUM FULL sites',
-	'changes made with the triggers off' => 'ALTER TABLE sites DISABLE TRIGGER ALL; DELETE FROM sites WHERE id % 7 = 0; ALTER TABLE sites ENABLE TRIGGER ALL',
-	'a new index on the same table' => "SELECT dc_drop_index('sites'); DELETE FROM sites WHERE id % 11 = 0; SELECT dc_create_index('sites', x => 'x', y => 'y', radius => 'r')");
+	'changes made with the triggers off' =>
+	  'ALTER TABLE sites DISABLE TRIGGER ALL; DELETE FROM sites WHERE id % 7 = 0; ALTER TABLE sites ENABLE TRIGGER ALL',
+	'a new index on the same table' =>
+	  "SELECT dc_drop_index('sites'); DELETE FROM sites WHERE id % 11 = 0; SELECT dc_create_index('sites', x => 'x', y => 'y', radius => 'r')"
+);
+
 for my $name (sort keys %ddl)
 {
 	$db->do($ddl{$name});

@@ -47,7 +47,7 @@ sub figure
 	my $result = $figure{result};
 	my @verdicts = (
 		(map { _verdict('≥', $_, $result >= $_) } @{ $figure{at_least} // [] }),
-		(map { _verdict('≤', $_, $result <= $_) } @{ $figure{at_most} // [] }));
+		(map { _verdict('≤', $_, $result <= $_) } @{ $figure{at_most}  // [] }));
 
 	$figure{table} = $table;
 	$figure{beside} //= '';
@@ -55,7 +55,8 @@ sub figure
 	$figure{targets} = join ', ', @verdicts;
 	push @figures, \%figure;
 
-	print "    $figure{what}: ", join('; ', grep { length } @figure{qw(measured beside outcome targets)}), "\n";
+	print "    $figure{what}: ",
+	  join('; ', grep { length } @figure{qw(measured beside outcome targets)}), "\n";
 	return;
 }
 

@@ -47,14 +47,20 @@ sub chain
 {
 	my ($long, $short) = (option('rows'), int(option('rows') / 100));
 
-	return growth('Cut and mend a chain of ' . number($long) . ', beside ' . number($short), [ 'chain', $short ], [ 'chain', $long ], 3);
+	return growth(
+		'Cut and mend a chain of ' . number($long) . ', beside ' . number($short),
+		[ 'chain', $short ],
+		[ 'chain', $long ], 3);
 }
 
 sub copies
 {
 	my ($many, $few) = (option('rows'), int(option('rows') / 10));
 
-	return growth('Build from ' . number($many) . ' copies of a disk, beside ' . number($few), [ 'copies', $few ], [ 'copies', $many ], 20);
+	return growth(
+		'Build from ' . number($many) . ' copies of a disk, beside ' . number($few),
+		[ 'copies', $few ],
+		[ 'copies', $many ], 20);
 }
 
 1;

@@ -31,7 +31,9 @@ sub dbscan
 			disks();
 			my $seconds = timed(
 				sub {
-					$clusters = value('SELECT max(c) + 1 FROM (SELECT ST_ClusterDBSCAN(at, 2, 1) OVER () AS c FROM disks) AS s');
+					$clusters = value(
+						'SELECT max(c) + 1 FROM (SELECT ST_ClusterDBSCAN(at, 2, 1) OVER () AS c FROM disks) AS s'
+					);
 				});
 			die "the index disagrees with ST_ClusterDBSCAN\n"
 			  if $clusters != value("SELECT dc_component_count('disks')");
@@ -59,14 +61,22 @@ sub memory
 	my ($when, @targets) = @_;
 	my $bytes = bytes_a_row(disks());
 
-	figure('headline', what => "Memory a row, $when", measured => bytes($bytes), result => $bytes, at_most => \@targets);
+	figure(
+		'headline',
+		what => "Memory a row, $when",
+		measured => bytes($bytes),
+		result => $bytes,
+		at_most => \@targets);
 	return;
 }
 
 sub build
 {
 	dbscan();
-	beside_dbscan('Create the index and get the first answer', scalar in_turns(sub { build_time(disks()) }), 4, 10);
+	beside_dbscan(
+		'Create the index and get the first answer',
+		scalar in_turns(sub { build_time(disks()) }),
+		4, 10);
 	memory('as built', 200);
 	return;
 }
@@ -83,7 +93,8 @@ sub move
 
 sub slowest
 {
-	beside_dbscan('The slowest single move, in the engine', engine_time('slowest', option('rows')), 200);
+	beside_dbscan('The slowest single move, in the engine',
+		engine_time('slowest', option('rows')), 200);
 	return;
 }
 
@@ -92,7 +103,8 @@ sub first_answer
 	my $connect_and_ask = sub { session()->do("SELECT dc_connected('disks', 1, 2)") };
 
 	dbscan();
-	beside_dbscan('Connect and get the first answer', median(map { timed($connect_and_ask) } 1 .. 11), 200);
+	beside_dbscan('Connect and get the first answer',
+		median(map { timed($connect_and_ask) } 1 .. 11), 200);
 	return;
 }
 
@@ -102,8 +114,8 @@ sub labels
 	for my $parallel (1, 0)
 	{
 		sql('SET max_parallel_workers_per_gather = 0') unless $parallel;
-		my ($labels, $scan) = in_turns(
-			sub { time_sql("SELECT max(dc_component('disks', id)) FROM disks") },
+		my ($labels, $scan) =
+		  in_turns(sub { time_sql("SELECT max(dc_component('disks', id)) FROM disks") },
 			sub { time_sql('SELECT max(id + 1) FROM disks') });
 		figure(
 			'statements',

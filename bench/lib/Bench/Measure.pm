@@ -85,8 +85,7 @@ sub pgbench_command
 
 	return [
 		qw(pgbench --no-vacuum --protocol=prepared --file=-), "--time=$options{seconds}",
-		"--define=rows=$options{rows}", @arguments
-	];
+		"--define=rows=$options{rows}", @arguments ];
 }
 
 # Runs of a script a second.

@@ -20,9 +20,14 @@ my $TARGET = [ 'Target', 'targets' ];
 my %COLUMNS = (
 	headline => [ @COMPARISON, $TARGET ],
 	statements => [ @COMPARISON, $TARGET ],
-	growth => [ [ 'Larger', 'measured' ], [ 'Smaller', 'beside' ], [ 'Ratio', 'outcome' ], $TARGET ],
-	workloads => [ [ 'Build a row, move a row, memory a row', 'measured' ], [ 'Ratios', 'beside' ], $TARGET ],
-	real => [ [ 'Build, move a row, memory a row', 'measured' ], [ 'Self-join and pgRouting', 'beside' ], [ 'Build', 'outcome' ] ]);
+	growth =>
+	  [ [ 'Larger', 'measured' ], [ 'Smaller', 'beside' ], [ 'Ratio', 'outcome' ], $TARGET ],
+	workloads =>
+	  [ [ 'Build a row, move a row, memory a row', 'measured' ], [ 'Ratios', 'beside' ], $TARGET ],
+	real => [
+		[ 'Build, move a row, memory a row', 'measured' ],
+		[ 'Self-join and pgRouting', 'beside' ],
+		[ 'Build', 'outcome' ] ]);
 
 sub markdown
 {
@@ -30,7 +35,9 @@ sub markdown
 	my @rows = (
 		[ 'What', map { $_->[0] } @columns ],
 		[ ('---') x (1 + @columns) ],
-		map { [ @$_{ 'what', map { $_->[1] } @columns } ] } figures($table));
+		map {
+			[ @$_{ 'what', map { $_->[1] } @columns } ]
+		} figures($table));
 
 	return join '', map { '| ' . join(' | ', @$_) . " |\n" } @rows;
 }
@@ -67,7 +74,8 @@ sub machine
 	my ($model) = slurp('/proc/cpuinfo') =~ /^model name\s*: (.*)/m;
 	my ($kilobytes) = slurp('/proc/meminfo') =~ /^MemTotal:\s*(\d+)/m;
 
-	return sprintf "Measured on %d cores (%s) with %.0f GB of memory, PostgreSQL %s and PostGIS %s.\n",
+	return
+	  sprintf "Measured on %d cores (%s) with %.0f GB of memory, PostgreSQL %s and PostGIS %s.\n",
 	  scalar @processors, $model // 'model unknown', $kilobytes / 2**20,
 	  value("SELECT split_part(current_setting('server_version'), ' ', 1)"),
 	  value('SELECT postgis_lib_version()');
@@ -78,7 +86,9 @@ sub chart
 {
 	my ($name, @rows) = @_;
 	my $data = join '', map { join("\t", @$_) . "\n" } @rows;
-	my $script = encode_utf8("\$figures << END\n${data}END\nload 'bench/charts/common.gnuplot'\nload 'bench/charts/$name.gnuplot'\n");
+	my $script = encode_utf8(
+		"\$figures << END\n${data}END\nload 'bench/charts/common.gnuplot'\nload 'bench/charts/$name.gnuplot'\n"
+	);
 
 	run(['gnuplot'], '<', \$script, '>', "docs/images/$name.svg") or die "gnuplot failed\n";
 	return;
@@ -92,8 +102,12 @@ sub publish
 	rewrite('docs/performance.md', %blocks, machine => machine());
 	rewrite('README.md', headline => markdown('headline', @COMPARISON));
 
-	chart('speedups', map { [ @$_{qw(what result outcome)}, $_->{at_least}[-1] ] } grep { $_->{at_least} } figures('headline'));
-	chart('workloads', map { [ $_->{what}, @{ $_->{ratios} }, $_->{at_most}[0] ] } grep { $_->{ratios} } figures('workloads'));
+	chart('speedups',
+		map { [ @$_{qw(what result outcome)}, $_->{at_least}[-1] ] }
+		grep { $_->{at_least} } figures('headline'));
+	chart('workloads',
+		map { [ $_->{what}, @{ $_->{ratios} }, $_->{at_most}[0] ] }
+		grep { $_->{ratios} } figures('workloads'));
 	print "Rewrote the figures in README.md and docs/performance.md, and the charts.\n";
 	return;
 }

@@ -19,9 +19,15 @@ my $MOON = 'ST_Point(%s, %s, 930100)::geography';
 my $UTM = 'ST_SetSRID(ST_Transform(ST_Point(%%s, %%s, 4326), %d), 0)';
 
 my @TABLES = (
-	[ 'Belgian cell towers, an eighth of their range', 'cells_belgium', sprintf($UTM, 32631), 'radius_m / 8' ],
+	[
+		'Belgian cell towers, an eighth of their range',
+		'cells_belgium', sprintf($UTM, 32631),
+		'radius_m / 8' ],
 	[ 'The same on the globe', 'cells_belgium', $EARTH, 'radius_m / 8' ],
-	[ 'The same at full range, planar', 'cells_belgium', sprintf($UTM, 32631), 'radius_m', 'join only' ],
+	[
+		'The same at full range, planar',
+		'cells_belgium', sprintf($UTM, 32631),
+		'radius_m', 'join only' ],
 	[ 'Tree crowns in Konstanz', 'trees_konstanz', sprintf($UTM, 32632), 'radius_m' ],
 	[ 'Fires in Australia', 'fires_australia_modis', $EARTH, '1000' ],
 	[ 'Craters on the Moon', 'moon_craters', $MOON, 'radius_m' ]);
@@ -42,9 +48,11 @@ sub load
 {
 	my ($file, $location, $radius) = @_;
 
-	run([ 'gzip', '-dc', "$ENV{DISKCONN_DATA}/$file.csv.gz" ], '>', \my $csv) or die "cannot read $file\n";
+	run([ 'gzip', '-dc', "$ENV{DISKCONN_DATA}/$file.csv.gz" ], '>', \my $csv)
+	  or die "cannot read $file\n";
 	my ($header) = $csv =~ /\A(.*)/;
-	my @columns = map { db()->quote_identifier($_) . ($_ eq 'radio' ? ' text' : ' float8') } $header =~ /\w+/g;
+	my @columns =
+	  map { db()->quote_identifier($_) . ($_ eq 'radio' ? ' text' : ' float8') } $header =~ /\w+/g;
 
 	sql('CREATE TEMP TABLE raw (' . join(', ', @columns) . ')');
 	sql('COPY raw FROM STDIN (FORMAT csv, HEADER)');
@@ -52,8 +60,11 @@ sub load
 	db()->pg_putcopyend;
 
 	my $at = sprintf $location, 'lon', 'lat';
-	sql("CREATE TABLE real AS SELECT id::int, $at AS at, ($radius)::float8 AS r, lon, lat FROM raw");
-	sql('DROP TABLE raw; ALTER TABLE real ADD PRIMARY KEY (id); CREATE INDEX ON real USING gist (at)');
+	sql("CREATE TABLE real AS SELECT id::int, $at AS at, ($radius)::float8 AS r, lon, lat FROM raw"
+	);
+	sql(
+		'DROP TABLE raw; ALTER TABLE real ADD PRIMARY KEY (id); CREATE INDEX ON real USING gist (at)'
+	);
 	sql('VACUUM ANALYZE real');
 
 	# A move takes a row up to a hundredth of a degree from where it began.
@@ -61,8 +72,7 @@ sub load
 		name => 'real',
 		key => 'n',
 		rows => value('SELECT count(*) FROM real'),
-		moved => sprintf($location, 'lon + random() / 100', 'lat - sign(lat) * random() / 100')
-	};
+		moved => sprintf($location, 'lon + random() / 100', 'lat - sign(lat) * random() / 100') };
 }
 
 sub real
@@ -72,7 +82,8 @@ sub real
 		print "    skipped: DISKCONN_DATA is not set\n";
 		return;
 	}
-	sql("INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400')");
+	sql("INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400')"
+	);
 
 	for my $source (@TABLES)
 	{
@@ -80,7 +91,8 @@ sub real
 		my $table = load($file, $location, $radius);
 		my $build = in_turns(sub { build_time($table) });
 		my $answer;
-		my $theirs = timed(sub { $answer = value($join_only ? "SELECT count(*) $PAIRS" : $COMPONENTS) });
+		my $theirs =
+		  timed(sub { $answer = value($join_only ? "SELECT count(*) $PAIRS" : $COMPONENTS) });
 
 		die "the index disagrees with pgRouting on $file\n"
 		  if !$join_only && $answer != value("SELECT dc_component_count('real')");

@@ -29,7 +29,7 @@ sub create_table
 	my %table = (name => $name, rows => option('rows'), key => 'n', radius => 1, %given);
 	my $group = $table{group} ? ", $table{group} AS tenant" : '';
 
-	$table{at} //= uniform(side($table{rows}));
+	$table{at}    //= uniform(side($table{rows}));
 	$table{moved} //= $table{at};
 	sql(<<~"SQL");
 		SELECT setseed(0.5);
@@ -89,7 +89,9 @@ sub bytes_a_row
 {
 	my ($table) = @_;
 
-	return value("SELECT memory_bytes / sites::float8 FROM dc_indexes WHERE tbl = '$table->{name}'::regclass");
+	return value(
+		"SELECT memory_bytes / sites::float8 FROM dc_indexes WHERE tbl = '$table->{name}'::regclass"
+	);
 }
 
 sub builds

@@ -134,7 +134,8 @@ sub short_reader_rate
 	if ($opening)
 	{
 		$other->do($opening);
-		$other->do("DO \$\$ BEGIN LOOP PERFORM $query; END LOOP; END \$\$", { pg_async => PG_ASYNC });
+		$other->do("DO \$\$ BEGIN LOOP PERFORM $query; END LOOP; END \$\$",
+			{ pg_async => PG_ASYNC });
 	}
 
 	# The writer keeps to the upper half of the keys, clear of the other's row locks.
@@ -162,10 +163,12 @@ sub beside
 	my ($alone, @rates) = in_turns(
 		sub { short_reader_rate() },
 		sub {
-			short_reader_rate('BEGIN ISOLATION LEVEL REPEATABLE READ', "count(*) FROM disks GROUP BY dc_component('disks', id)");
+			short_reader_rate('BEGIN ISOLATION LEVEL REPEATABLE READ',
+				"count(*) FROM disks GROUP BY dc_component('disks', id)");
 		},
 		sub {
-			short_reader_rate("BEGIN; UPDATE disks SET at = $disks->{moved} WHERE id <= $many", "dc_connected('disks', 1, 2)");
+			short_reader_rate("BEGIN; UPDATE disks SET at = $disks->{moved} WHERE id <= $many",
+				"dc_connected('disks', 1, 2)");
 		});
 
 	for my $other ('a long report', 'a large open transaction')
@@ -181,7 +184,12 @@ sub beside
 			at_least => [0.5]);
 	}
 	$builds = builds($disks) - $builds;
-	figure('statements', what => 'Builds that those two caused', measured => $builds, result => $builds, at_most => [0]);
+	figure(
+		'statements',
+		what => 'Builds that those two caused',
+		measured => $builds,
+		result => $builds,
+		at_most => [0]);
 	return;
 }
 

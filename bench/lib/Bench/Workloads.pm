@@ -57,7 +57,8 @@ sub clustered
 {
 	my $side = side(option('rows'));
 	my $normal = '8 * sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random())';
-	my ($x, $y) = map { "(hashint4extended(n / 1000, $_) & 65535) / 65536::float8 * $side + $normal" } 1, 2;
+	my ($x, $y) =
+	  map { "(hashint4extended(n / 1000, $_) & 65535) / 65536::float8 * $side + $normal" } 1, 2;
 
 	return compare('Clustered', 5, at => "ST_Point($x, $y)");
 }
@@ -80,7 +81,8 @@ sub measure
 	my $build = sub { build_time($table) };
 	my %cost;
 
-	$cost{build} = ($table->{rows} > option('rows') ? $build->() : in_turns($build)) / $table->{rows};
+	$cost{build} =
+	  ($table->{rows} > option('rows') ? $build->() : in_turns($build)) / $table->{rows};
 	$cost{move} = move_time($table, option('rows') / 10);
 	$cost{memory} = bytes_a_row($table);
 	sql('DROP TABLE workload');
@@ -133,8 +135,11 @@ sub groups
 {
 	my $one = baseline('One group', group => '1');
 
-	report('Groups of ten, each spread over the square, beside one group', 2, measure(group => 'n / 10'), $one);
-	report('Groups of ten, each as dense as the square, beside one group', 2, measure(group => 'n / 10', at => uniform(side(10))), $one);
+	report('Groups of ten, each spread over the square, beside one group',
+		2, measure(group => 'n / 10'), $one);
+	report(
+		'Groups of ten, each as dense as the square, beside one group', 2,
+		measure(group => 'n / 10', at => uniform(side(10))), $one);
 	return;
 }
 
