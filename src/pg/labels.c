@@ -3,9 +3,12 @@
  *	  A private map from every key to its component.
  *
  * A statement that asks about most rows is better served by one pass over the engine
- * than by a lock and a tree walk for each.  Integer keys that fill most of their range,
- * as those from a sequence do, index an array: 16 bytes a row, read in the order that a
- * scan meets them.  Other keys go to a hash table, at about 100 bytes a row.
+ * than by a lock and a tree walk for each.  That pass only appends to a list, because
+ * others may be waiting for the engine; the list is arranged afterwards.
+ *
+ * Integer keys that fill most of their range, as those from a sequence do, index an
+ * array: 4 bytes a key, read in the order that a scan meets them.  Other keys go to a
+ * hash table, at up to 100 bytes each.
  */
 #include "postgres.h"
 
@@ -17,37 +20,32 @@
 #include "labels.h"
 
 /* The array may have this many elements for each key. */
-#define MAX_SPARSENESS 4
+#define MAX_SPARSENESS 8
 
-typedef struct IntegerLabel
-{
-	int64 key;
-	int64 id;
-	uint64 size;
-} IntegerLabel;
-
-typedef struct DenseLabel
-{
-	int64 id;
-	uint64 size; /* 0 if there is no such key */
-} DenseLabel;
-
-typedef struct HashedLabel
+typedef struct Label
 {
 	DcKey key;
-	DcComponent component;
 	uint32 hash;
-	char status;
-} HashedLabel;
+	uint32 component : 31;
+	uint32 status : 1; /* for simplehash */
+} Label;
 
 struct Labels
 {
 	MemoryContext context;
 	KeyKind kind;
-	int64 first_key; /* of the array */
-	uint64 length;
-	DenseLabel *dense;
-	struct hashed_hash *hashed; /* NULL if the array is used */
+
+	/* Keys that are listed one after another share an element.  The first is unused. */
+	DcComponent *components;
+	uint32 ncomponents;
+
+	Label *list; /* until it is arranged */
+	uint32 count;
+	int64 min_key;
+	int64 max_key;
+
+	uint32 *dense; /* 0 where there is no key */
+	struct hashed_hash *hashed;
 };
 
 static inline uint32
@@ -63,7 +61,7 @@ hash_key(DcKey key, KeyKind kind)
 #define TABLE_KIND(table) (((const Labels *) (table)->private_data)->kind)
 
 #define SH_PREFIX hashed
-#define SH_ELEMENT_TYPE HashedLabel
+#define SH_ELEMENT_TYPE Label
 #define SH_KEY_TYPE DcKey
 #define SH_KEY key
 #define SH_HASH_KEY(table, key) hash_key(key, TABLE_KIND(table))
@@ -76,111 +74,97 @@ hash_key(DcKey key, KeyKind kind)
 #include "lib/simplehash.h"
 
 static void
-add_hashed(void *arg, DcKey key, DcComponent component)
+add_label(void *arg, DcKey key, DcComponent component)
 {
 	Labels *labels = arg;
-	bool found;
+	DcComponent *last = &labels->components[labels->ncomponents];
 
-	key = key_copy(key, labels->kind);
-	component.id = component.size == 1 ? key : key_copy(component.id, labels->kind);
-	hashed_insert(labels->hashed, key, &found)->component = component;
-}
-
-typedef struct IntegerLabels
-{
-	IntegerLabel *items;
-	uint64 count;
-	int64 min;
-	int64 max;
-} IntegerLabels;
-
-static void
-add_integer(void *arg, DcKey key, DcComponent component)
-{
-	IntegerLabels *list = arg;
-
-	list->items[list->count++] =
-		(IntegerLabel){key.integer, component.id.integer, component.size};
-	list->min = Min(list->min, key.integer);
-	list->max = Max(list->max, key.integer);
-}
-
-static void
-fill_with_integers(Labels *labels, DcEngine *engine, uint64 rows)
-{
-	IntegerLabels list = {.min = PG_INT64_MAX, .max = PG_INT64_MIN};
-	uint64 span;
-
-	list.items = palloc_extended(rows * sizeof(IntegerLabel), MCXT_ALLOC_HUGE);
-	engine_check(dc_visit_labels(engine, add_integer, &list));
-	span = (uint64) list.max - (uint64) list.min;
-
-	if (span / MAX_SPARSENESS < rows)
+	if (labels->ncomponents == 0 || !key_equal(last->id, component.id, labels->kind))
+		labels->components[++labels->ncomponents] =
+			(DcComponent){key_copy(component.id, labels->kind), component.size};
+	if (labels->kind == KEY_INTEGER)
 	{
-		labels->first_key = list.min;
-		labels->length = span + 1;
-		labels->dense = palloc_extended(labels->length * sizeof(DenseLabel),
-										MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
+		labels->min_key = Min(labels->min_key, key.integer);
+		labels->max_key = Max(labels->max_key, key.integer);
 	}
 	else
-		labels->hashed = hashed_create(labels->context, (uint32) rows, labels);
-
-	for (const IntegerLabel *item = list.items; item < list.items + list.count; item++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (labels->hashed == NULL)
-			labels->dense[item->key - list.min] = (DenseLabel){item->id, item->size};
-		else
-			add_hashed(labels, (DcKey){.integer = item->key},
-					   (DcComponent){{.integer = item->id}, item->size});
-	}
-	pfree(list.items);
+		key = key_copy(key, labels->kind);
+	labels->list[labels->count++] =
+		(Label){.key = key, .component = labels->ncomponents};
 }
 
+/* The result belongs to the current memory context, and cannot be asked yet. */
 Labels *
-labels_create(DcEngine *engine, KeyKind kind, MemoryContext parent)
+labels_collect(DcEngine *engine, KeyKind kind)
 {
-	/* It moves to its parent when it is complete, so an error leaves nothing there. */
 	MemoryContext context = AllocSetContextCreate(
 		CurrentMemoryContext, "diskconn labels", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	Labels *labels = palloc(sizeof(Labels));
 	DcStats stats;
 
-	*labels = (Labels){.context = context, .kind = kind};
 	engine_check(dc_get_stats(engine, &stats));
-	if (kind == KEY_INTEGER)
-		fill_with_integers(labels, engine, stats.rows);
-	else
-	{
-		labels->hashed = hashed_create(context, (uint32) stats.rows, labels);
-		engine_check(dc_visit_labels(engine, add_hashed, labels));
-	}
+	*labels =
+		(Labels){.context = context,
+				 .kind = kind,
+				 .components = palloc_extended((stats.rows + 1) * sizeof(DcComponent),
+											   MCXT_ALLOC_HUGE),
+				 .list = palloc_extended(stats.rows * sizeof(Label), MCXT_ALLOC_HUGE),
+				 .min_key = PG_INT64_MAX,
+				 .max_key = PG_INT64_MIN};
+	engine_check(dc_visit_labels(engine, add_label, labels));
 	MemoryContextSwitchTo(caller);
-	MemoryContextSetParent(context, parent);
 	return labels;
+}
+
+/* Makes the labels ready to be asked, and hands them to a longer-lived context. */
+void
+labels_arrange(Labels *labels, MemoryContext parent)
+{
+	uint64 span = (uint64) labels->max_key - (uint64) labels->min_key;
+
+	if (labels->kind == KEY_INTEGER && span / MAX_SPARSENESS < labels->count)
+		labels->dense =
+			MemoryContextAllocExtended(labels->context, (span + 1) * sizeof(uint32),
+									   MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
+	else
+		labels->hashed = hashed_create(labels->context, labels->count, labels);
+
+	for (uint32 i = 0; i < labels->count; i++)
+	{
+		const Label *label = &labels->list[i];
+		bool found;
+
+		CHECK_FOR_INTERRUPTS();
+		if (labels->dense != NULL)
+			labels->dense[label->key.integer - labels->min_key] = label->component;
+		else
+			hashed_insert(labels->hashed, label->key, &found)->component =
+				label->component;
+	}
+	pfree(labels->list);
+	labels->list = NULL;
+	MemoryContextSetParent(labels->context, parent);
 }
 
 /* The component's id points into the map. */
 bool
 labels_find(const Labels *labels, DcKey key, DcComponent *component)
 {
-	const HashedLabel *entry;
+	uint32 number = 0;
 
-	if (labels->hashed == NULL)
+	if (labels->dense == NULL)
 	{
-		uint64 at = (uint64) key.integer - (uint64) labels->first_key;
+		const Label *label = hashed_lookup(labels->hashed, key);
 
-		if (at >= labels->length)
-			return false;
-		component->id.integer = labels->dense[at].id;
-		component->size = labels->dense[at].size;
-		return component->size > 0;
+		number = label != NULL ? label->component : 0;
 	}
-	entry = hashed_lookup(labels->hashed, key);
-	if (entry != NULL)
-		*component = entry->component;
-	return entry != NULL;
+	else if (key.integer >= labels->min_key && key.integer <= labels->max_key)
+		number = labels->dense[key.integer - labels->min_key];
+
+	if (number != 0)
+		*component = labels->components[number];
+	return number != 0;
 }
 
 void

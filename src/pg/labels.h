@@ -9,7 +9,8 @@
 
 typedef struct Labels Labels;
 
-extern Labels *labels_create(DcEngine *engine, KeyKind kind, MemoryContext parent);
+extern Labels *labels_collect(DcEngine *engine, KeyKind kind);
+extern void labels_arrange(Labels *labels, MemoryContext parent);
 extern bool labels_find(const Labels *labels, DcKey key, DcComponent *component);
 extern void labels_free(Labels *labels);
 

@@ -292,6 +292,7 @@ static inline DcEngine *
 engine_unless_labelled(View *view)
 {
 	DcEngine *engine;
+	Labels *labels;
 
 	if (view->labels != NULL)
 		return NULL;
@@ -299,9 +300,10 @@ engine_unless_labelled(View *view)
 	if (++view->effort <
 		Max(MIN_QUESTIONS, view->acquired->state->sites / ROWS_LABELLED_PER_QUESTION))
 		return engine;
-	view->labels =
-		labels_create(engine, view->index->definition.key_kind, TopTransactionContext);
+	labels = labels_collect(engine, view->index->definition.key_kind);
 	serve_done(view);
+	labels_arrange(labels, TopTransactionContext);
+	view->labels = labels;
 	return NULL;
 }
 
