@@ -19,6 +19,7 @@ BEGIN
 }
 
 use DiskconnTest qw(:all);
+use List::Util   qw(sum0);
 use Test::More;
 
 plan skip_all => 'needs unprivileged user namespaces' unless $ENV{SMALL_SHM};
@@ -60,5 +61,19 @@ answers_ok(session($node), 'sites', 'also to a new connection');
 
 $db->do('DELETE FROM chains WHERE id > 10000');
 is(value($db, "SELECT dc_component_count('chains')"), 10, 'with fewer rows it fits again');
+
+# Bytes that /dev/shm has handed out, which a file with holes does not show in its size.
+sub in_use
+{
+	return 512 * sum0 map { (stat)[12] } glob '/dev/shm/*';
+}
+
+grow(10, 60);
+my $idle = session($node);
+is(value($idle, "SELECT dc_component_count('chains')"), 60, 'a second connection maps the index');
+
+my ($before, $held) = (in_use(), status($db, 'chains', 'memory_bytes'));
+$db->do('DROP TABLE chains');
+cmp_ok($before - in_use(), '>', $held / 2, 'dropping it frees /dev/shm while that one idles');
 
 done_testing();

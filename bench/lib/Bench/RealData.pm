@@ -16,33 +16,42 @@ sub cases { return (real => \&real); }
 # Locations, from expressions for longitude and latitude.
 my $EARTH = 'ST_Point(%s, %s, 4326)::geography';
 my $MOON = 'ST_Point(%s, %s, 930100)::geography';
-my $UTM = 'ST_SetSRID(ST_Transform(ST_Point(%%s, %%s, 4326), %d), 0)';
+
+sub utm { my ($srid) = @_; return "ST_Transform(ST_Point(%s, %s, 4326), $srid)"; }
 
 my @TABLES = (
 	[
-		'Belgian cell towers, an eighth of their range',
-		'cells_belgium', sprintf($UTM, 32631),
+		'Belgian cell towers, an eighth of their range', 'cells_belgium', utm(32631),
 		'radius_m / 8' ],
 	[ 'The same on the globe', 'cells_belgium', $EARTH, 'radius_m / 8' ],
-	[
-		'The same at full range, planar',
-		'cells_belgium', sprintf($UTM, 32631),
-		'radius_m', 'join only' ],
-	[ 'Tree crowns in Konstanz', 'trees_konstanz', sprintf($UTM, 32632), 'radius_m' ],
+	[ 'The same at full range, planar', 'cells_belgium', utm(32631), 'radius_m', 'join only' ],
+	[ 'Tree crowns in Konstanz', 'trees_konstanz', utm(32632), 'radius_m' ],
 	[ 'Fires in Australia', 'fires_australia_modis', $EARTH, '1000' ],
 	[ 'Craters on the Moon', 'moon_craters', $MOON, 'radius_m' ]);
 
 # Each pair once, found from its wider disk, which lets the GiST index bound the search.
-my $PAIRS = <<~'SQL';
-	FROM real AS a JOIN real AS b ON ST_DWithin(a.at, b.at, 2 * a.r)
-		AND (a.r, a.id) > (b.r, b.id) AND ST_DWithin(a.at, b.at, a.r + b.r)
-	SQL
+# That index takes every globe for the Earth, and on the Moon would search too small an angle.
+sub pairs
+{
+	my ($location) = @_;
+	my $reach = $location eq $MOON ? 2 * 6378 / 1737 : 2;
+
+	return <<~"SQL";
+		FROM real AS a JOIN real AS b ON ST_DWithin(a.at, b.at, $reach * a.r)
+			AND (a.r, a.id) > (b.r, b.id) AND ST_DWithin(a.at, b.at, a.r + b.r)
+		SQL
+}
 
 # pgRouting leaves out the rows that touch no other, which are components too.
-my $COMPONENTS = <<~"SQL";
-	SELECT count(DISTINCT component) + (SELECT count(*) FROM real) - count(*)
-	FROM pgr_connectedComponents('SELECT 1 AS id, a.id AS source, b.id AS target, 1 AS cost $PAIRS')
-	SQL
+sub components
+{
+	my ($pairs) = @_;
+
+	return <<~"SQL";
+		SELECT count(DISTINCT component) + (SELECT count(*) FROM real) - count(*)
+		FROM pgr_connectedComponents('SELECT 1 AS id, a.id AS source, b.id AS target, 1 AS cost $pairs')
+		SQL
+}
 
 sub load
 {
@@ -90,9 +99,11 @@ sub real
 		my ($title, $file, $location, $radius, $join_only) = @$source;
 		my $table = load($file, $location, $radius);
 		my $build = in_turns(sub { build_time($table) });
+		my $pairs = pairs($location);
 		my $answer;
 		my $theirs =
-		  timed(sub { $answer = value($join_only ? "SELECT count(*) $PAIRS" : $COMPONENTS) });
+		  timed(sub { $answer = value($join_only ? "SELECT count(*) $pairs" : components($pairs)) }
+		  );
 
 		die "the index disagrees with pgRouting on $file\n"
 		  if !$join_only && $answer != value("SELECT dc_component_count('real')");
