@@ -9,11 +9,21 @@
  */
 #include "cover.h"
 #include "lifecycle.h"
-#include "site.h"
 #include "spare.h"
+#include "strategy.h"
 
 /* Less waste than this is not worth a rebuild. */
 #define TOLERATED_WASTE ((uint64_t) 64 * 1024)
+
+/* The strategy has met a change that it cannot make.  Names of records go stale. */
+static void
+turn_dynamic(DcEngine *e)
+{
+	DcStatus status = engine_rebuild(e, DC_DYNAMIC, e->shared->widest);
+
+	if (status != DC_OK)
+		engine_fail(e, status);
+}
 
 /* Returns whether the row was there. */
 static bool
@@ -34,16 +44,39 @@ remove_row(DcEngine *e, const DcRow *row)
 		if (entry == NULL)
 			return false;
 
-		const Node *node = node_at(e, entry->ref);
-		Site stored = slot_site(e, node_packs(e, node), entry->slot);
+		Site stored = mapped_site(e, entry);
 
-		if (node->group != group || !sites_coincide(&stored, &site))
+		if (node_at(e, entry->ref)->group != group || !sites_coincide(&stored, &site))
 			return false;
-		site_remove(e, entry);
+		if (!strategy_of(e)->remove(e, entry))
+		{
+			turn_dynamic(e);
+			return remove_row(e, row);
+		}
 	}
-	dictionary_retire(e, key, group);
+
+	/* The other strategies may still name them, and tidy up by rebuilding. */
+	if (e->shared->options.strategy == DC_DYNAMIC)
+		dictionary_retire(e, key, group);
+	else
+		e->shared->departures++;
 	e->shared->rows--;
 	return true;
+}
+
+/* Puts a row whose key is free in the structure. */
+static void
+place(DcEngine *e, Ref group, const Site *site)
+{
+	const Strategy *strategy = strategy_of(e);
+
+	if (strategy->accepts == NULL || strategy->accepts(e, group, site))
+	{
+		strategy->insert(e, group, site);
+		return;
+	}
+	spare_add(e, site, group);
+	turn_dynamic(e);
 }
 
 static void
@@ -57,63 +90,70 @@ add_row(DcEngine *e, const DcRow *row)
 	if (map_find(e, &e->shared->sites, site.key) != NULL)
 		spare_add(e, &site, group);
 	else
-		site_insert(e, group, &site);
+		place(e, group, &site);
 }
 
 static void
-promote_spare(DcEngine *e, DcKey freed)
+promote_spare(DcEngine *e, Key key)
 {
 	Spare spare;
-	Key key;
 
-	if (key_find(e, freed, &key) && map_find(e, &e->shared->sites, key) == NULL &&
-		spare_take(e, key, &spare))
-		site_insert(e, spare.group, &spare.site);
+	if (map_find(e, &e->shared->sites, key) == NULL && spare_take(e, key, &spare))
+		place(e, spare.group, &spare.site);
+	engine_poll(e, 50);
+}
+
+static void
+promote_parked(DcEngine *e)
+{
+	while (e->work.parked.count > 0)
+		promote_spare(e, spare_unpark(e));
 }
 
 /*
  * Moves the horizon out past the batch's widest disk.  That widens the margin of the
- * covering test, so any claims made under the old one mean a rebuild.
+ * covering test, so anything covered under the old one means a rebuild.
  */
 static void
 extend_horizon(DcEngine *e, const DcChange *changes, size_t count)
 {
-	double widest = 0;
+	Shared *shared = e->shared;
 
 	for (size_t i = 0; i < count; i++)
 		if (changes[i].add && changes[i].row.disk.radius <= DC_MAX_MAGNITUDE)
-			widest = greater(widest, changes[i].row.disk.radius);
-	if (widest <= e->shared->horizon || is_globe(&e->geometry))
+			shared->widest = greater(shared->widest, changes[i].row.disk.radius);
+	if (shared->widest <= shared->horizon || is_globe(&e->geometry))
 		return;
-	if (e->shared->claims == 0)
-	{
-		e->shared->horizon = horizon_for(widest);
-		return;
-	}
-
-	DcStatus status = engine_rebuild(e, widest);
-
-	if (status != DC_OK)
-		engine_fail(e, status);
+	if (shared->claims > 0 || shared->options.strategy == DC_DECREMENTAL)
+		turn_dynamic(e);
+	else
+		shared->horizon = horizon_for(shared->widest);
 }
 
-/* Rebuilds once most of the memory is free lists.  Without room for that, it waits. */
+/* A rebuild ends a one-way strategy's history, so those wait until it is well worth it.
+ */
+static bool
+is_wasteful(const Shared *shared)
+{
+	if (shared->options.strategy != DC_DYNAMIC)
+		return shared->departures > 3 * shared->rows + HISTORY_LENGTH;
+	return shared->arena.held > 2 * shared->arena.used + TOLERATED_WASTE;
+}
+
+/* Rebuilds once most of the memory is waste.  Without room for that, it waits. */
 static void
 compact(DcEngine *e)
 {
 	Shared *shared = e->shared;
 
-	if (shared->arena.held <= 2 * shared->arena.used + TOLERATED_WASTE ||
+	if (!is_wasteful(shared) ||
 		(shared->compact_below != 0 && shared->arena.used >= shared->compact_below))
 		return;
-
-	DcStatus status = engine_rebuild(e, 0);
-
-	if (status == DC_INTERRUPTED)
-		engine_fail(e, status);
+	if (engine_rebuild(e, shared->options.strategy, 0) == DC_INTERRUPTED)
+		engine_fail(e, DC_INTERRUPTED);
 
 	/* A build can leave waste of its own, which another would not remove. */
-	if (shared->arena.held > 2 * shared->arena.used + TOLERATED_WASTE)
+	if (is_wasteful(shared))
 		shared->compact_below = shared->arena.used / 2 + 1;
 }
 
@@ -145,8 +185,13 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 	}
 	scratch_free(e, postponed.items);
 	for (size_t i = 0; i < count && e->shared->spares_by_key.count > 0; i++)
-		if (!changes[i].add)
-			promote_spare(e, changes[i].row.key);
+	{
+		Key key;
+
+		if (!changes[i].add && key_find(e, changes[i].row.key, &key))
+			promote_spare(e, key);
+	}
+	promote_parked(e);
 	cover_settle(e);
 	dictionary_sweep(e);
 	compact(e);

@@ -6,13 +6,17 @@
  * a chunk number and an offset.  Chunks grow with the engine up to a megabyte, so a
  * small table costs a few kilobytes and a large one never copies itself to grow.
  *
- * Freed blocks wait in a list for their size and are never joined; the engine
- * rebuilds itself when too many wait.  Only a block so large that it has a chunk to
- * itself goes back to the host at once.
+ * Freed blocks wait in a list for their size.  Tiles that all grow together would fill
+ * those lists with sizes that nobody wants again, so before taking another chunk the
+ * arena joins neighbouring free blocks, if enough have gathered.  Only a block so
+ * large that it has a chunk to itself goes back to the host at once; for the rest,
+ * the engine rebuilds itself when most of its memory is free.
  */
 #include "arena.h"
 
 #include <string.h>
+
+#include "seed.h"
 
 #define CACHE_LINE 64
 #define MIN_CHUNK 4096
@@ -26,13 +30,22 @@
 
 _Static_assert(ARENA_CLASSES ==
 				   1 + (1 << EXACT_BITS) / ARENA_UNIT + 4 * (LARGE_BITS - EXACT_BITS),
-			   "one free list for each class");
+			   "one free list for each grade");
 
 typedef struct Chunk
 {
 	DcHandle handle; /* zero if the number is free */
 	uint64_t size;   /* CACHE_LINE of it goes to alignment */
 } Chunk;
+
+/* Free memory that is not of any class.  It says so at its start. */
+typedef struct Span
+{
+	Ref next;
+	uint32_t size;
+} Span;
+
+#define MIN_SPAN 1024
 
 /* Rounds *size up to its class, and returns the class. */
 static size_t
@@ -52,6 +65,16 @@ size_class(size_t *size)
 	*size = quarters << (bits - 2);
 	return (1U << EXACT_BITS) / ARENA_UNIT + 4 * (size_t) (bits - EXACT_BITS) +
 		   (quarters - 4);
+}
+
+static size_t
+class_size(size_t grade)
+{
+	size_t exact = (1U << EXACT_BITS) / ARENA_UNIT;
+
+	if (grade <= exact)
+		return grade * ARENA_UNIT;
+	return (5 + (grade - exact - 1) % 4) << (EXACT_BITS - 2 + (grade - exact - 1) / 4);
 }
 
 static Chunk *
@@ -174,36 +197,126 @@ add_chunk(DcEngine *e, size_t size)
 }
 
 static void
-push_free(DcEngine *e, Ref ref, size_t class)
+push_free(DcEngine *e, Ref ref, size_t size)
 {
-	Ref *head = &e->shared->arena.free[class];
+	Arena *arena = &e->shared->arena;
+
+	if (size == 0)
+		return;
+
+	Ref *head = &arena->free[size_class(&size)];
 
 	*(Ref *) arena_at(e, ref) = *head;
 	*head = ref;
+	arena->listed += size;
 }
 
-/* Cuts a new block.  One that fills whole cache lines starts on one. */
+static void
+push_span(DcEngine *e, Ref ref, size_t size)
+{
+	if (size < MIN_SPAN)
+	{
+		push_free(e, ref, size);
+		return;
+	}
+	*(Span *) arena_at(e, ref) = (Span){e->shared->arena.spans, (uint32_t) size};
+	e->shared->arena.spans = ref;
+}
+
+/* Sorts the free blocks by address, and makes one span of each run of them. */
+static void
+join_free_blocks(DcEngine *e)
+{
+	Arena *arena = &e->shared->arena;
+	size_t count = 0;
+
+	for (size_t grade = 1; grade < ARENA_CLASSES; grade++)
+		for (Ref ref = arena->free[grade]; ref != 0; ref = *(Ref *) arena_at(e, ref))
+			count++;
+
+	Seed *blocks = scratch_alloc(e, 2 * count * sizeof(Seed));
+
+	count = 0;
+	for (size_t grade = 1; grade < ARENA_CLASSES; grade++)
+		for (Ref ref = arena->free[grade]; ref != 0; ref = *(Ref *) arena_at(e, ref))
+			blocks[count++] =
+				make_seed(ref, (uint32_t) (class_size(grade) / ARENA_UNIT));
+	sort_seeds(e, blocks, blocks + count, count);
+	memset(arena->free, 0, sizeof(arena->free));
+	arena->listed = 0;
+
+	/* A chunk never uses its last names, so no run passes into the next. */
+	for (size_t i = 0; i < count;)
+	{
+		Ref start = seed_code(blocks[i]);
+		Ref end = start;
+
+		for (; i < count && seed_code(blocks[i]) == end; i++)
+			end += seed_index(blocks[i]);
+		push_span(e, start, (size_t) (end - start) * ARENA_UNIT);
+	}
+	arena->listed_after_joining = arena->listed;
+	scratch_free(e, blocks);
+}
+
+/* Moves on to a span of at least this size. */
+static void
+next_span(DcEngine *e, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+
+	/* Passing over every span for a large block would waste them all. */
+	bool small = size <= (size_t) 1 << EXACT_BITS;
+
+	if (small)
+		push_free(e, arena->next, arena->room);
+	else
+		push_span(e, arena->next, arena->room);
+	arena->room = 0;
+	for (int round = 0; round < 2 && small; round++)
+	{
+		while (arena->spans != 0)
+		{
+			Span span = *(Span *) arena_at(e, arena->spans);
+
+			arena->next = arena->spans;
+			arena->spans = span.next;
+			if (span.size >= size)
+			{
+				arena->room = span.size;
+				return;
+			}
+			push_free(e, arena->next, span.size);
+			arena->listed_after_joining += span.size;
+		}
+		if (arena->listed <= arena->listed_after_joining + arena->used / 32 + MIN_CHUNK)
+			break;
+		join_free_blocks(e);
+	}
+
+	size_t chunk = MIN_CHUNK;
+
+	while (chunk < MAX_CHUNK && (chunk < arena->held / 16 || chunk < 2 * size))
+		chunk *= 2;
+	arena->next = add_chunk(e, chunk);
+	arena->room = (uint32_t) (chunk - CACHE_LINE);
+}
+
+/* Cuts a new block.  A record that fills whole cache lines starts on one. */
 static Ref
 cut_block(DcEngine *e, size_t size)
 {
 	Arena *arena = &e->shared->arena;
-	uint32_t padding = size % CACHE_LINE == 0 ? arena->room % CACHE_LINE : 0;
+	uint32_t alignment =
+		size % CACHE_LINE == 0 && size < MIN_SPAN ? CACHE_LINE : ARENA_UNIT;
 
-	if (arena->room < size + padding)
-	{
-		size_t chunk = MIN_CHUNK;
+	if (arena->room < size + alignment - ARENA_UNIT)
+		next_span(e, size + alignment - ARENA_UNIT);
 
-		while (chunk < MAX_CHUNK && (chunk < arena->held / 8 || chunk < 2 * size))
-			chunk *= 2;
-		arena->next = add_chunk(e, chunk);
-		arena->room = (uint32_t) (chunk - CACHE_LINE);
-		padding = 0;
-	}
-	if (padding > 0)
-		push_free(e, arena->next, padding / ARENA_UNIT);
-
+	uint32_t padding = -(arena->next * ARENA_UNIT) % alignment;
 	Ref ref = arena->next + padding / ARENA_UNIT;
 
+	push_free(e, arena->next, padding);
 	arena->next = ref + (Ref) (size / ARENA_UNIT);
 	arena->room -= padding + (uint32_t) size;
 	return ref;
@@ -227,6 +340,9 @@ arena_alloc(DcEngine *e, size_t size)
 	if (ref == 0)
 		return cut_block(e, size);
 	*head = *(Ref *) arena_at(e, ref);
+	arena->listed -= size;
+	if (arena->listed_after_joining > arena->listed)
+		arena->listed_after_joining = arena->listed;
 	return ref;
 }
 
@@ -255,8 +371,11 @@ arena_free(DcEngine *e, Ref ref, size_t size)
 		e->generation = ++arena->generation;
 		e->host.release(e->host.arg, handle);
 	}
-	else if (size > 0)
-		push_free(e, ref, size_class(&size));
+	else
+	{
+		size_class(&size);
+		push_free(e, ref, size);
+	}
 	arena->used -= size;
 }
 
@@ -290,10 +409,13 @@ arena_copy(DcEngine *e, const DcEngine *source)
 		memcpy(e->base[i], source->base[i], chunks[i].size - CACHE_LINE);
 		engine_check_interrupt(e);
 	}
-	arena->used = from->used;
-	arena->next = from->next;
-	arena->room = from->room;
-	memcpy(arena->free, from->free, sizeof(arena->free));
+
+	Arena own = *arena;
+
+	*arena = *from;
+	arena->directory = own.directory;
+	arena->generation = own.generation;
+	arena->chunk_count = own.chunk_count;
 }
 
 void

@@ -3,10 +3,12 @@
  *	  Comparing an engine with the rows that it should hold.
  */
 #include "check.h"
-#include "cover.h"
+
 #include "lifecycle.h"
-#include "plant.h"
+
 #include "recluster.h"
+#include "seed.h"
+#include "strategy.h"
 
 typedef struct Audit
 {
@@ -24,22 +26,21 @@ find_row(const Audit *audit, uint32_t i)
 {
 	DcEngine *e = audit->e;
 	const DcRow *row = &audit->rows[i];
-	const MapEntry *entry = NULL;
+	const MapEntry *entry = site_of_key(e, row->key);
 
-	if (key_find(e, row->key, &audit->keys[i]))
-		entry = map_find(e, &e->shared->sites, audit->keys[i]);
 	if (entry == NULL)
 		report_mismatch(e, audit->mismatch, "a row is missing from the index",
 						&row->key);
 
 	const Node *node = node_at(e, entry->ref);
-	Site stored = slot_site(e, node_packs(e, node), entry->slot);
+	Site stored = mapped_site(e, entry);
 	Site site = site_from_disk(&e->geometry, 0, row->disk);
 
 	if (!sites_coincide(&stored, &site))
 		report_mismatch(e, audit->mismatch, "a row's disk differs", &row->key);
 	if (node->group != group_find(e, &row->group))
 		report_mismatch(e, audit->mismatch, "a row's group differs", &row->key);
+	audit->keys[i] = stored.key;
 	return node->group;
 }
 
@@ -89,9 +90,8 @@ compare_components(const Audit *audit)
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
 		const MapEntry *entry = map_find(e, &e->shared->sites, audit->keys[i]);
-		Ref vertex =
-			*slot_vertex(e, node_packs(e, node_at(e, entry->ref)), entry->slot);
-		Load held = cluster_load(cluster_at(e, cover_main_root(e, vertex)));
+		Load held = strategy_of(e)->reading->load_of(
+			e, root_of(e, mapped_site(e, entry).vertex));
 		Load right = loads[recluster_find(audit->parent, i)];
 
 		if (held.least != right.least)

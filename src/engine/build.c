@@ -6,12 +6,13 @@
  * cost is near-linear however many pairs touch, since a pair of vertices stops
  * looking at its first witness.
  */
+#include "cover.h"
 #include "lifecycle.h"
-#include "link.h"
+
 #include "pile.h"
 #include "plant.h"
 #include "spare.h"
-#include "tree.h"
+#include "strategy.h"
 
 #define LOOKAHEAD 16
 
@@ -65,7 +66,8 @@ make_seeds(DcEngine *e, Seed *seeds)
 	bool distinct = e->byte_keys ? shared->keys.count == pile->count : keys_ascend(e);
 	size_t count = 0;
 
-	map_reserve(e, &shared->sites, pile->count);
+	if (!e->anonymous)
+		map_reserve(e, &shared->sites, pile->count);
 	for (uint32_t i = 0; i < pile->count; i++)
 	{
 		Ref group =
@@ -117,42 +119,14 @@ plant_groups(DcEngine *e, RefList *trees)
 }
 
 static void
-list_vertices(DcEngine *e, Ref ref, void *list)
-{
-	Ref vertices[TILE_SLOTS];
-	uint32_t count = node_list_vertices(e, node_at(e, ref), vertices);
-
-	for (uint32_t i = 0; i < count; i++)
-		list_push(e, list, vertices[i]);
-}
-
-static void
-load_links(DcEngine *e, Ref ref, void *unused)
-{
-	(void) unused;
-	link_node(e, ref);
-	engine_progress(e, node_at(e, ref)->count);
-}
-
-static void
 build(DcEngine *e)
 {
 	RefList trees = {0};
-	RefList vertices = {0};
 
 	e->shared->horizon = horizon_for(e->shared->widest);
 	plant_groups(e, &trees);
 	for (size_t i = 0; i < trees.count; i++)
-	{
-		/* A tree of one node has no edges. */
-		if (node_at(e, trees.items[i])->is_tile)
-			continue;
-		vertices.count = 0;
-		tree_visit(e, trees.items[i], list_vertices, &vertices);
-		graph_begin_load(e, vertices.items, vertices.count);
-		tree_visit(e, trees.items[i], load_links, NULL);
-		graph_end_load(e, vertices.items, vertices.count);
-	}
+		strategy_of(e)->connect(e, trees.items[i]);
 	cover_settle(e);
 	scratch_free_all(e);
 }

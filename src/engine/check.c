@@ -8,6 +8,7 @@
 #include "check.h"
 
 #include "crowd.h"
+#include "region.h"
 #include "tree.h"
 #include "vertex.h"
 
@@ -108,7 +109,10 @@ find_tagged(const DcEngine *e, Ref vertex, uint32_t tag, uint32_t *slot, Site *s
 static bool
 is_searchable(const DcEngine *e, Ref vertex)
 {
-	return vertex_at(e, vertex)->own_weight <= 16 * TILE_SLOTS;
+	uint32_t weight = vertex_at(e, vertex)->own_weight;
+
+	/* A region's vertex has no sites of its own. */
+	return weight > 0 && weight <= 16 * TILE_SLOTS;
 }
 
 static bool
@@ -198,6 +202,31 @@ check_vertex(Check *check, Ref node, Ref ref)
 }
 
 static void
+check_vertices(Check *check, Ref ref)
+{
+	DcEngine *e = check->e;
+	const Node *node = node_at(e, ref);
+	Ref vertices[TILE_SLOTS];
+	uint64_t weight = 0;
+
+	for (uint32_t i = node_list_vertices(e, node, vertices); i-- > 0;)
+	{
+		check_vertex(check, ref, vertices[i]);
+		weight += vertex_at(e, vertices[i])->own_weight;
+	}
+	require(check, weight == node->count, "a node's vertices miss some of its sites");
+	for (Ref region = node->regions; region != 0; region = region_at(e, region)->next)
+	{
+		require(check, crowd_is_sound(e, &region_at(e, region)->sites),
+				"a region's storage is unsound");
+		if (region_at(e, region)->vertex == 0)
+			continue;
+		check_edges(check, region_at(e, region)->vertex);
+		check->vertices++;
+	}
+}
+
+static void
 check_sites(Check *check, Ref ref)
 {
 	DcEngine *e = check->e;
@@ -258,10 +287,11 @@ check_node(DcEngine *e, Ref ref, void *arg)
 	const Node *node = node_at(e, ref);
 	Cell cell = node_cell(node);
 	Box extent = node_measure(e, node);
-	Ref vertices[TILE_SLOTS];
-	uint64_t weight = 0;
+	bool dynamic = e->shared->options.strategy == DC_DYNAMIC;
+	uint64_t total = node->count;
 
-	require(check, node->count > 0 || (node->child[0] != 0 && node->child[1] != 0),
+	require(check,
+			!dynamic || node->count > 0 || (node->child[0] != 0 && node->child[1] != 0),
 			"a node is idle");
 	require(check, box_contains(&node->extent, &extent), "an extent is too small");
 	for (int half = 0; half < 2; half++)
@@ -278,14 +308,13 @@ check_node(DcEngine *e, Ref ref, void *arg)
 				"a node is out of place");
 		require(check, !node->tally_is_fresh || child->tally_is_fresh,
 				"a fresh tally rests on a stale one");
+		total += child->total;
 	}
 	check_sites(check, ref);
-	for (uint32_t i = node_list_vertices(e, node, vertices); i-- > 0;)
-	{
-		check_vertex(check, ref, vertices[i]);
-		weight += vertex_at(e, vertices[i])->own_weight;
-	}
-	require(check, weight == node->count, "a node's vertices miss some of its sites");
+	require(check, dynamic ? node->total == total : node->total >= total,
+			"a node's total is wrong");
+	if (e->shared->options.strategy != DC_INCREMENTAL)
+		check_vertices(check, ref);
 	check_tally(check, node);
 }
 
@@ -296,12 +325,14 @@ check_invariants(DcEngine *e, DcMismatch *mismatch)
 	Check check = {.e = e, .mismatch = mismatch};
 
 	tree_visit_all(e, check_node, &check);
-	require(&check,
-			check.sites == shared->sites.count && check.vertices == shared->vertices &&
-				check.half_edges == 2 * shared->edges &&
-				check.roots == shared->graph_components &&
-				check.claims == shared->claims &&
-				check.fresh_tallies == shared->fresh_tallies &&
-				check.hung_components == shared->hung_components,
-			"a running count is wrong");
+	require(&check, check.sites == shared->sites.count, "the count of sites is wrong");
+	if (shared->options.strategy == DC_INCREMENTAL)
+		return;
+	require(
+		&check,
+		check.vertices == shared->vertices && check.half_edges == 2 * shared->edges &&
+			check.roots == shared->graph_components && check.claims == shared->claims &&
+			check.fresh_tallies == shared->fresh_tallies &&
+			check.hung_components == shared->hung_components,
+		"a running count is wrong");
 }

@@ -20,7 +20,7 @@
  */
 #include "cover.h"
 
-#include "crowd.h"
+#include "piece.h"
 
 static inline Load
 tally_load(Tally tally)
@@ -218,9 +218,7 @@ seek(DcEngine *e, Ref from, Ref ref, const Target *target)
 	if (node->count > 0)
 	{
 		Pack *packs = node_packs(e, node);
-		uint32_t slot = node->crowd != 0
-							? crowd_find_covering(e, node, target)
-							: packs_find_covering(e, packs, 0, node->count, target);
+		uint32_t slot = piece_find(e, own_sites(node), &(Question){.covered = target});
 
 		if (slot != NO_SLOT)
 		{

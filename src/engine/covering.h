@@ -67,21 +67,6 @@ site_covers(const Geometry *g, const Site *site, const Target *target)
 	return site->radius > target->beyond && box_covers(g, &box, site->radius, target);
 }
 
-/* The first of these slots whose site covers the target, or NO_SLOT. */
-static inline uint32_t
-packs_find_covering(const DcEngine *e, Pack *packs, uint32_t first, uint32_t end,
-					const Target *target)
-{
-	for (uint32_t slot = first; slot < end; slot++)
-	{
-		Site site = slot_site(e, packs, slot);
-
-		if (!slot_is_vacant(e, packs, slot) && site_covers(&e->geometry, &site, target))
-			return slot;
-	}
-	return NO_SLOT;
-}
-
 static inline bool
 site_covers_node(const DcEngine *e, const Site *site, const Node *node)
 {

@@ -1,14 +1,11 @@
 /*
  * crowd.c
- *	  Disk-union queries on a clique of many sites.
+ *	  The order and the bounds of a node that has many sites.
  *
  * A crowd is a complete binary tree of bounds over runs of its slots.  New sites are
  * appended, and whenever an aligned power-of-two run fills up it is sorted as a k-d
  * tree, so the slots are always a few k-d trees end to end.  A removed site leaves
  * its slot vacant until half are.  Updates take O(log^2 n) amortized time.
- *
- * Queries are exact, and usually logarithmic, but have no such worst case: many
- * sites just out of reach are all looked at.
  *
  * Slots otherwise keep their order because edges hold cursors into it (see link.c).
  * Whatever moves sites pulls those cursors back.
@@ -17,42 +14,6 @@
 
 #include "graph.h"
 #include "median.h"
-
-#define LEAF_SLOTS 32
-
-/* Makes up for chord_within() being monotonic only before rounding. */
-#define RADIUS_TOLERANCE 0x1p-30
-
-typedef struct Bounds
-{
-	Box centres;
-	Box extent;
-	double narrowest;
-	double widest;
-	Load load;
-} Bounds;
-
-/* Bounds 1 is the root, and those of i's children are 2i and 2i + 1. */
-typedef struct Crowd
-{
-	uint32_t leaves;
-	Bounds bounds[];
-} Crowd;
-
-typedef struct Query
-{
-	const DcEngine *e;
-	const Crowd *crowd;
-	const Node *node;
-	const Site *site;
-	const Target *target;
-} Query;
-
-static inline Crowd *
-crowd_of(const DcEngine *e, const Node *node)
-{
-	return arena_at(e, node->crowd);
-}
 
 static size_t
 crowd_size(uint32_t leaves)
@@ -70,15 +31,6 @@ bounds_include(const DcEngine *e, Bounds *bounds, const Bounds *other)
 	load_include(e, &bounds->load, other->load);
 }
 
-/* The slots in use of the leaf that starts at this slot. */
-static inline uint32_t
-leaf_count(const Node *node, uint32_t first)
-{
-	if (first >= node->used)
-		return 0;
-	return node->used - first < LEAF_SLOTS ? node->used - first : LEAF_SLOTS;
-}
-
 static Bounds
 measure(const DcEngine *e, const Node *node, uint32_t i)
 {
@@ -94,7 +46,7 @@ measure(const DcEngine *e, const Node *node, uint32_t i)
 
 	uint32_t first = (i - crowd->leaves) * LEAF_SLOTS;
 
-	for (uint32_t slot = first; slot < first + leaf_count(node, first); slot++)
+	for (uint32_t slot = first; slot < first + crowd_leaf_count(node, first); slot++)
 	{
 		Site site = slot_site(e, node_packs(e, node), slot);
 
@@ -109,9 +61,8 @@ measure(const DcEngine *e, const Node *node, uint32_t i)
 	return bounds;
 }
 
-/* Measures the leaves from one slot's to another's, and all the bounds over them. */
-static void
-refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
+void
+crowd_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
 {
 	Crowd *crowd = crowd_of(e, node);
 
@@ -135,20 +86,19 @@ crowd_drop_bounds(DcEngine *e, Node *node)
 	node->crowd = 0;
 }
 
-static void
-make_bounds(DcEngine *e, Node *node)
+void
+crowd_make_bounds(DcEngine *e, Node *node)
 {
 	uint32_t leaves = 1U << bit_length((node->used - 1) / LEAF_SLOTS);
 
 	crowd_drop_bounds(e, node);
 	node->crowd = arena_alloc(e, crowd_size(leaves));
 	crowd_of(e, node)->leaves = leaves;
-	refit(e, node, 0, leaves * LEAF_SLOTS - 1);
+	crowd_refit(e, node, 0, leaves * LEAF_SLOTS - 1);
 }
 
-/* Returns whether any site may have moved. */
-static bool
-sort_sites(DcEngine *e, Site *sites, size_t count)
+bool
+crowd_sort(DcEngine *e, Site *sites, size_t count)
 {
 	if (count <= LEAF_SLOTS)
 		return false;
@@ -158,9 +108,23 @@ sort_sites(DcEngine *e, Site *sites, size_t count)
 	engine_poll(e, (int32_t) (count / 2));
 	if (!split_sites(sites, count, half))
 		return false;
-	sort_sites(e, sites, half);
-	sort_sites(e, sites + half, count - half);
+	crowd_sort(e, sites, half);
+	crowd_sort(e, sites + half, count - half);
 	return true;
+}
+
+static void
+rewind_cursors(const DcEngine *e, const Node *node, uint32_t first)
+{
+	if (node->vertices == 0)
+		return;
+
+	const Vertex *vertex = vertex_at(e, node_only_vertex(e, node));
+	HalfEdge *edges = vertex_edges(e, vertex);
+
+	for (uint32_t i = 0; i < vertex->degree; i++)
+		if (edges[i].cursor > first)
+			edges[i].cursor = first & MAX_CURSOR;
 }
 
 /* Sorts the sites from this slot on, and moves the vacancies among them to the end. */
@@ -169,30 +133,26 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 {
 	const Node *node = node_at(e, ref);
 	Pack *packs = node_packs(e, node);
-	Ref vertex = node_only_vertex(e, node);
+
 	Site *sites = scratch_alloc(e, (node->used - first) * sizeof(Site));
 	uint32_t count = 0;
 
 	for (uint32_t slot = first; slot < node->used; slot++)
 		if (!slot_is_vacant(e, packs, slot))
 			sites[count++] = slot_site(e, packs, slot);
-	if (sort_sites(e, sites, count) || first + count < node->used)
+	if (crowd_sort(e, sites, count) || first + count < node->used)
 	{
 		for (uint32_t i = 0; i < count; i++)
 		{
 			if (i + 8 < count)
 				map_prefetch(e, &e->shared->sites, sites[i + 8].key);
-			node_put(e, ref, first + i, &sites[i], vertex);
+			node_put(e, ref, first + i, &sites[i]);
 			engine_poll(e, 4);
 		}
 		for (uint32_t slot = first + count; slot < node->used; slot++)
 			slot_vacate(e, packs, slot);
 
-		HalfEdge *edges = vertex_edges(e, vertex_at(e, vertex));
-
-		for (uint32_t i = 0; i < vertex_at(e, vertex)->degree; i++)
-			if (edges[i].cursor > first)
-				edges[i].cursor = first & MAX_CURSOR;
+		rewind_cursors(e, node, first);
 	}
 	scratch_free(e, sites);
 }
@@ -205,7 +165,7 @@ crowd_form(DcEngine *e, Ref ref)
 	sort_tail(e, ref, 0);
 	node->used = node->count;
 	if (node->count > TILE_SLOTS)
-		make_bounds(e, node);
+		crowd_make_bounds(e, node);
 	else
 		crowd_drop_bounds(e, node);
 }
@@ -214,9 +174,9 @@ void
 crowd_appended(DcEngine *e, Node *node)
 {
 	if (node->crowd == 0 || node->used > crowd_of(e, node)->leaves * LEAF_SLOTS)
-		make_bounds(e, node);
+		crowd_make_bounds(e, node);
 	else
-		refit(e, node, node->used - 1, node->used - 1);
+		crowd_refit(e, node, node->used - 1, node->used - 1);
 }
 
 void
@@ -228,7 +188,7 @@ crowd_tidy(DcEngine *e, Ref ref)
 	if (node->crowd == 0 || run <= LEAF_SLOTS)
 		return;
 	sort_tail(e, ref, node->used - run);
-	refit(e, node, node->used - run, node->used - 1);
+	crowd_refit(e, node, node->used - run, node->used - 1);
 }
 
 void
@@ -238,92 +198,11 @@ crowd_vacated(DcEngine *e, Ref ref, uint32_t slot)
 
 	if (node->count > node->used / 2)
 	{
-		refit(e, node, slot, slot);
+		crowd_refit(e, node, slot, slot);
 		return;
 	}
 	crowd_form(e, ref);
 	node_set_capacity(e, node, node->count);
-}
-
-Box
-crowd_extent(const DcEngine *e, const Node *node)
-{
-	return crowd_of(e, node)->bounds[1].extent;
-}
-
-Load
-crowd_load(const DcEngine *e, const Node *node)
-{
-	return crowd_of(e, node)->bounds[1].load;
-}
-
-static uint32_t
-find_touching(const Query *query, uint32_t i)
-{
-	const Geometry *g = &query->e->geometry;
-	const Bounds *bounds = &query->crowd->bounds[i];
-
-	if (bounds->load.weight == 0 ||
-		!box_is_within(&bounds->centres, query->site->at,
-					   reach(g, query->site->radius + bounds->widest)) ||
-		(query->target != NULL &&
-		 box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
-					query->target)))
-		return NO_SLOT;
-	if (i < query->crowd->leaves)
-	{
-		uint32_t slot = find_touching(query, 2 * i);
-
-		return slot != NO_SLOT ? slot : find_touching(query, 2 * i + 1);
-	}
-
-	uint32_t first = (i - query->crowd->leaves) * LEAF_SLOTS;
-	Pack *packs = pack_of(query->e, node_packs(query->e, query->node), first);
-	Mask found = packs_touching(
-		query->e, packs, mask_first(leaf_count(query->node, first)), query->site);
-
-	return mask_any(found) ? first + mask_lowest(found) : NO_SLOT;
-}
-
-uint32_t
-crowd_find_touching(const DcEngine *e, const Node *node, const Site *site,
-					const Target *spare)
-{
-	return find_touching(&(Query){e, crowd_of(e, node), node, site, spare}, 1);
-}
-
-static uint32_t
-find_covering(const Query *query, uint32_t i)
-{
-	const Geometry *g = &query->e->geometry;
-	const Bounds *bounds = &query->crowd->bounds[i];
-	const Box *box = &query->target->box;
-	Site best = {.radius = bounds->widest * (1 + RADIUS_TOLERANCE)};
-
-	/* No site here does better than the widest would, nearest the target's middle. */
-	for (int axis = 0; axis < MAX_AXES; axis++)
-		best.at[axis] = lesser(
-			greater((box->low[axis] + box->high[axis]) / 2, bounds->centres.low[axis]),
-			bounds->centres.high[axis]);
-	if (bounds->load.weight == 0 || !site_covers(g, &best, query->target))
-		return NO_SLOT;
-	if (i < query->crowd->leaves)
-	{
-		uint32_t slot = find_covering(query, 2 * i);
-
-		return slot != NO_SLOT ? slot : find_covering(query, 2 * i + 1);
-	}
-
-	uint32_t first = (i - query->crowd->leaves) * LEAF_SLOTS;
-
-	return packs_find_covering(query->e, node_packs(query->e, query->node), first,
-							   first + leaf_count(query->node, first), query->target);
-}
-
-uint32_t
-crowd_find_covering(const DcEngine *e, const Node *node, const Target *target)
-{
-	return find_covering(&(Query){e, crowd_of(e, node), node, NULL, target}, 1);
 }
 
 bool

@@ -1,15 +1,53 @@
 /*
  * crowd.h
- *	  Disk-union queries on a clique of many sites.
+ *	  The order and the bounds of a node that has many sites.
  */
 #ifndef DISKCONN_CROWD_H
 #define DISKCONN_CROWD_H
 
-#include "covering.h"
+#include "node.h"
+
+#define LEAF_SLOTS 32
+
+typedef struct Bounds
+{
+	Box centres;
+	Box extent;
+	double narrowest;
+	double widest;
+	Load load;
+} Bounds;
+
+/* Bounds 1 is the root, and those of i's children are 2i and 2i + 1. */
+typedef struct Crowd
+{
+	uint32_t leaves;
+	Bounds bounds[];
+} Crowd;
+
+static inline Crowd *
+crowd_of(const DcEngine *e, const Node *node)
+{
+	return arena_at(e, node->crowd);
+}
+
+static inline const Bounds *
+crowd_bounds(const DcEngine *e, const Node *node)
+{
+	return crowd_of(e, node)->bounds;
+}
+
+/* The slots in use of the leaf that starts at this slot. */
+static inline uint32_t
+crowd_leaf_count(const Node *node, uint32_t first)
+{
+	if (first >= node->used)
+		return 0;
+	return node->used - first < LEAF_SLOTS ? node->used - first : LEAF_SLOTS;
+}
 
 /* Makes a crowd of a clique that has just been filled. */
 extern void crowd_form(DcEngine *e, Ref ref);
-extern void crowd_drop_bounds(DcEngine *e, Node *node);
 
 /* After a site has been put in the last slot, or taken from any. */
 extern void crowd_appended(DcEngine *e, Node *node);
@@ -18,19 +56,14 @@ extern void crowd_vacated(DcEngine *e, Ref ref, uint32_t slot);
 /* Sorts what appending has left unsorted, if it is time to.  This moves sites. */
 extern void crowd_tidy(DcEngine *e, Ref ref);
 
-extern Box crowd_extent(const DcEngine *e, const Node *node);
-extern Load crowd_load(const DcEngine *e, const Node *node);
+/* Puts sites in a good order for slots.  Returns whether any may have moved. */
+extern bool crowd_sort(DcEngine *e, Site *sites, size_t count);
 
-/*
- * The slot of a site that touches this one, or NO_SLOT.  Sites that cover "spare"
- * may be passed over; it may be NULL.
- */
-extern uint32_t crowd_find_touching(const DcEngine *e, const Node *node,
-									const Site *site, const Target *spare);
+extern void crowd_make_bounds(DcEngine *e, Node *node);
+extern void crowd_drop_bounds(DcEngine *e, Node *node);
 
-/* The slot of a site that covers the target, or NO_SLOT. */
-extern uint32_t crowd_find_covering(const DcEngine *e, const Node *node,
-									const Target *target);
+/* Measures the leaves from one slot's to another's, and all the bounds over them. */
+extern void crowd_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last);
 
 extern bool crowd_is_sound(const DcEngine *e, const Node *node);
 

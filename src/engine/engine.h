@@ -90,11 +90,24 @@ typedef struct DcMetric
 	double semi_minor;
 } DcMetric;
 
+/*
+ * A promise about the changes to come.  Each of the last two can also take back some
+ * thousands of its latest changes since it was built.  Any other change turns the
+ * engine dynamic.
+ */
+typedef enum DcStrategy
+{
+	DC_DYNAMIC,
+	DC_INCREMENTAL, /* rows are only added */
+	DC_DECREMENTAL  /* rows are only removed */
+} DcStrategy;
+
 typedef struct DcOptions
 {
 	DcMetric metric;
 	bool byte_keys;
 	bool grouped;
+	DcStrategy strategy;
 } DcOptions;
 
 /* Names an allocation in every process that shares it.  Zero is none. */
@@ -143,6 +156,7 @@ typedef struct DcStats
 	uint64_t memory_bytes;
 	uint64_t vertices; /* of the proxy graph */
 	uint64_t edges;
+	DcStrategy strategy; /* the one in force */
 } DcStats;
 
 typedef enum DcDiskFault
@@ -161,11 +175,20 @@ typedef struct DcMismatch
 	DcKey key; /* the row concerned */
 } DcMismatch;
 
+/* The whole table's state. */
+typedef struct DcStep
+{
+	uint64_t components;
+	uint64_t largest;
+} DcStep;
+
 typedef struct DcEngine DcEngine;
 
 typedef void (*DcKeyVisitor)(void *arg, DcKey key);
 typedef void (*DcComponentVisitor)(void *arg, DcComponent component);
 typedef void (*DcLabelVisitor)(void *arg, DcKey key, DcComponent component);
+typedef void (*DcCriticalVisitor)(void *arg, DcKey key, uint64_t stranded);
+typedef void (*DcRevealedVisitor)(void *arg, size_t step, DcKey client);
 
 extern DcDiskFault dc_disk_fault(const DcMetric *metric, DcDisk disk);
 
@@ -202,6 +225,9 @@ extern void dc_destroy(DcEngine *engine);
  */
 extern DcStatus dc_apply(DcEngine *engine, const DcChange *changes, size_t count);
 
+/* Rebuilds the engine under a strategy.  If that fails, it is as it was. */
+extern DcStatus dc_set_strategy(DcEngine *engine, DcStrategy strategy);
+
 /*
  * Reads.  Finds a key that several rows have, or returns DC_NOT_FOUND.  While there
  * is one, the answers below describe one arbitrary row for each key.
@@ -219,6 +245,45 @@ extern DcStatus dc_visit_components(DcEngine *engine, DcComponentVisitor visit,
 
 /* Reads.  Every row with its component, far faster than asking for each. */
 extern DcStatus dc_visit_labels(DcEngine *engine, DcLabelVisitor visit, void *arg);
+
+/* Reads.  The other rows that touch one. */
+extern DcStatus dc_visit_neighbors(DcEngine *engine, DcKey key, DcKeyVisitor visit,
+								   void *arg);
+
+/*
+ * Reads.  Among the rows of any group that touch a disk: their components, or one of
+ * them, uniformly at random, if there is one.
+ */
+extern DcStatus dc_visit_touching(DcEngine *engine, DcDisk disk,
+								  DcComponentVisitor visit, void *arg);
+extern DcStatus dc_sample_touching(DcEngine *engine, DcDisk disk, uint64_t seed,
+								   DcKey *key);
+
+/* Reads.  A chain with the fewest hops, in order from a to b, if there is one. */
+extern DcStatus dc_visit_path(DcEngine *engine, DcKey a, DcKey b, DcKeyVisitor visit,
+							  void *arg);
+
+/*
+ * Reads.  Each row whose loss would split its component, and how many rows would be
+ * left outside the largest piece.
+ */
+extern DcStatus dc_visit_critical(DcEngine *engine, DcCriticalVisitor visit, void *arg);
+
+/*
+ * Reads.  What would happen if these keys were removed in turn, where one that is
+ * missing or repeated changes nothing: the state after each; or, in order of steps
+ * from 0, each row of another engine as it stops touching any.  The two engines must
+ * have one metric.  Groups count only if both have them, and must be comparable.
+ */
+extern DcStatus dc_simulate_removal(DcEngine *engine, const DcKey *keys, size_t count,
+									DcStep *steps);
+extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys,
+								  size_t count, DcRevealedVisitor visit, void *arg);
+
+/* With no engine: numbers the disks' components from 0, in order of first appearance.
+ */
+extern DcStatus dc_label_disks(const DcHost *host, const DcMetric *metric,
+							   const DcDisk *disks, size_t count, uint32_t *labels);
 
 /*
  * Reads.  Checks the engine's invariants, that it holds exactly these rows, and

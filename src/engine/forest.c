@@ -23,7 +23,8 @@
 static inline void
 include(const DcEngine *e, Cluster *sum, const Cluster *child)
 {
-	if (key_less(e, child->least, sum->least))
+	if (child->weight > 0 &&
+		(sum->weight == 0 || key_less(e, child->least, sum->least)))
 		sum->least = child->least;
 	sum->weight += child->weight;
 	sum->size += child->size;

@@ -90,3 +90,18 @@ sites_coincide(const Site *a, const Site *b)
 	return a->radius == b->radius && a->at[0] == b->at[0] && a->at[1] == b->at[1] &&
 		   a->longitude == b->longitude && a->latitude == b->latitude;
 }
+
+Site
+site_approach(const Geometry *g, const Site *from, const Site *to, double within)
+{
+	if (is_globe(g))
+		return site_from_disk(g, 0, globe_approach(g, from, to, within));
+
+	double dx = to->at[0] - from->at[0];
+	double dy = to->at[1] - from->at[1];
+	double distance = hypot(dx, dy);
+	double share = distance > within ? (distance - within) / distance : 0;
+
+	return site_from_disk(
+		g, 0, (DcDisk){from->at[0] + share * dx, from->at[1] + share * dy, 0});
+}

@@ -29,6 +29,7 @@ typedef struct Site
 	double at[MAX_AXES]; /* the third is zero in the plane */
 	double longitude;    /* as given; zero in the plane */
 	double latitude;
+	uint32_t vertex; /* that it belongs to, once it is in a node */
 } Site;
 
 typedef struct Box
@@ -55,7 +56,14 @@ extern Site site_from_disk(const Geometry *g, Key key, DcDisk disk);
 extern DcDisk site_disk(const Geometry *g, const Site *site);
 extern bool sites_coincide(const Site *a, const Site *b);
 
+/* A site of radius zero on the way from one site to another, within a distance of it.
+ */
+extern Site site_approach(const Geometry *g, const Site *from, const Site *to,
+						  double within);
+
 /* In globe.c. */
+extern DcDisk globe_approach(const Geometry *g, const Site *from, const Site *to,
+							 double within);
 extern void globe_position(const Geometry *g, Site *site);
 extern double globe_distance(const Geometry *g, const Site *a, const Site *b);
 

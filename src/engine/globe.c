@@ -73,6 +73,16 @@ central_angle(Angles from, Angles to)
 	return atan2(sqrt(east * east + north * north), ahead);
 }
 
+static struct geod_geodesic
+make_spheroid(const Geometry *g)
+{
+	struct geod_geodesic spheroid;
+
+	geod_init(&spheroid, g->semi_major,
+			  (g->semi_major - g->semi_minor) / g->semi_major);
+	return spheroid;
+}
+
 double
 globe_distance(const Geometry *g, const Site *a, const Site *b)
 {
@@ -87,13 +97,27 @@ globe_distance(const Geometry *g, const Site *a, const Site *b)
 	if (g->semi_major == g->semi_minor)
 		return (2 * g->semi_major + g->semi_minor) / 3 * central_angle(from, to);
 
-	struct geod_geodesic spheroid;
+	struct geod_geodesic spheroid = make_spheroid(g);
 	double distance = 0;
 
-	geod_init(&spheroid, g->semi_major,
-			  (g->semi_major - g->semi_minor) / g->semi_major);
 	geod_inverse(&spheroid, from.latitude * 180 / PI, from.longitude * 180 / PI,
 				 to.latitude * 180 / PI, to.longitude * 180 / PI, &distance, NULL,
 				 NULL);
 	return distance;
+}
+
+DcDisk
+globe_approach(const Geometry *g, const Site *from, const Site *to, double within)
+{
+	struct geod_geodesic spheroid = make_spheroid(g);
+	DcDisk point = {from->longitude, from->latitude, 0};
+	double distance = 0;
+	double azimuth = 0;
+
+	geod_inverse(&spheroid, from->latitude, from->longitude, to->latitude,
+				 to->longitude, &distance, &azimuth, NULL);
+	if (distance > within)
+		geod_direct(&spheroid, from->latitude, from->longitude, azimuth,
+					distance - within, &point.y, &point.x, NULL);
+	return point;
 }

@@ -116,6 +116,7 @@ copy_state(DcEngine *e, const DcEngine *source)
 
 	*e->shared = *source->shared;
 	e->shared->arena = arena;
+	e->shared->successor = 0;
 	return DC_OK;
 }
 
@@ -142,27 +143,14 @@ typedef struct Rebuild
 } Rebuild;
 
 static void
-carry_over(const DcEngine *e, Rebuild *rebuild, const Site *site, Ref group)
+carry_over(DcEngine *e, const Site *site, Ref group, void *arg)
 {
+	Rebuild *rebuild = arg;
 	DcRow row = {key_export(e, site->key), site_disk(&e->geometry, site),
 				 group_export(e, group)};
 
 	if (rebuild->status == DC_OK)
 		rebuild->status = dc_load(rebuild->fresh, &row, 1);
-}
-
-static void
-carry_node_over(DcEngine *e, Ref ref, void *rebuild)
-{
-	const Node *node = node_at(e, ref);
-
-	for (uint32_t slot = 0; slot < node->used; slot++)
-	{
-		Site site = slot_site(e, node_packs(e, node), slot);
-
-		if (!slot_is_vacant(e, node_packs(e, node), slot))
-			carry_over(e, rebuild, &site, node->group);
-	}
 }
 
 static DcStatus
@@ -172,32 +160,35 @@ build_successor(DcEngine *e, DcEngine *fresh, double widest)
 	uint32_t position = 0;
 	const MapEntry *entry;
 
-	tree_visit_all(e, carry_node_over, &rebuild);
+	tree_visit_sites(e, carry_over, &rebuild);
 	while ((entry = map_iterate(e, &e->shared->spares_by_row, &position)) != NULL)
 	{
 		const Spare *spare = arena_at(e, entry->ref);
 
 		for (uint32_t i = 0; i < spare->copies; i++)
-			carry_over(e, &rebuild, &spare->site, spare->group);
+			carry_over(e, &spare->site, spare->group, &rebuild);
 	}
 	fresh->shared->widest = greater(fresh->shared->widest, widest);
 	return rebuild.status == DC_OK ? dc_build(fresh) : rebuild.status;
 }
 
 DcStatus
-engine_rebuild(DcEngine *e, double widest)
+engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 {
 	DcHost host = e->host;
+	DcOptions options = e->shared->options;
 	DcEngine *fresh;
 
 	host.progress = NULL;
+	options.strategy = strategy;
 
-	DcStatus status = dc_create(&host, &e->shared->options, &fresh);
+	DcStatus status = dc_create(&host, &options, &fresh);
 
 	if (status != DC_OK)
 		return status;
 
-	/* Should the host abandon us here, destroying the engine frees both. */
+	/* Should the host abandon us here, the next rebuild or the end frees it. */
+	release_shared(&host, e->shared->successor);
 	e->shared->successor = fresh->handle;
 
 	/* Only the new engine may fail meanwhile, or its view would be lost. */
@@ -220,7 +211,19 @@ engine_rebuild(DcEngine *e, double widest)
 		*fresh->shared = old;
 		fresh->base = base;
 		fresh->base_capacity = base_capacity;
+
+		/* These named parts of the old state. */
+		e->work.unsettled.count = e->work.retired.count = e->work.parked.count = 0;
 	}
 	dc_destroy(fresh);
 	return status;
+}
+
+DcStatus
+dc_set_strategy(DcEngine *e, DcStrategy strategy)
+{
+	ENTER(e, PHASE_READY);
+
+	/* The state changes only at the very end, so a failure does not break it. */
+	return engine_rebuild(e, strategy, 0);
 }

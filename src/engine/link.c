@@ -1,22 +1,15 @@
 /*
  * link.c
- *	  Finding the proxy graph's edges, and keeping them true.
+ *	  Finding the proxy graph's edges.
  *
  * Two vertices of different nodes must have an edge if a site of one touches a site
  * of the other, and neither site covers the other's node.  They may have one if any
  * of their sites touch.  Each edge remembers one touching pair, its witnesses, so
  * that removing any other site costs it nothing.
- *
- * When a witness goes, another pair is sought.  If either vertex has few sites, each
- * of those asks the other vertex.  Between two crowds that would be too slow, and
- * the paper keeps a maximal matching.  We keep a cursor into each crowd, with the
- * invariant that the sites before the one cursor call for no edge to those before
- * the other.  The search goes on from the cursors, so each site is tried once for
- * each edge, which is the matching's bound without its copies of the sites.
  */
 #include "link.h"
 
-#include "crowd.h"
+#include "envelope.h"
 
 /* Some sites of one node, on their way through the tree. */
 typedef struct Probe
@@ -27,6 +20,10 @@ typedef struct Probe
 	Box extent;
 	double widest;
 	uint32_t cursor; /* for the home end of new edges */
+
+	/* Where there are regions, they link each site to the nodes of lower level. */
+	bool has_regions;
+	int level; /* of the widest */
 } Probe;
 
 static inline EdgeEnd
@@ -36,7 +33,7 @@ end_at(const DcEngine *e, Pack *packs, uint32_t slot, uint32_t cursor)
 }
 
 static void
-link_to_crowd(DcEngine *e, const Probe *probe, Mask active, const Node *crowd)
+link_to_crowd(DcEngine *e, const Probe *probe, Mask active, Node *crowd)
 {
 	Ref v = node_only_vertex(e, crowd);
 	Target home = node_target(e, probe->node);
@@ -45,19 +42,18 @@ link_to_crowd(DcEngine *e, const Probe *probe, Mask active, const Node *crowd)
 
 	while (mask_take(&active, &slot))
 	{
-		Ref u = *slot_vertex(e, probe->packs, slot);
+		Site site = slot_site(e, probe->packs, slot);
 
-		if (u == linked || graph_find_edge(e, u, v) != NULL)
+		if (site.vertex == linked || graph_find_edge(e, site.vertex, v) != NULL)
 		{
-			linked = u;
+			linked = site.vertex;
 			continue;
 		}
 
-		Site site = slot_site(e, probe->packs, slot);
-		uint32_t found = crowd_find_touching(e, crowd, &site, &home);
+		uint32_t found = envelope_find_touching(e, crowd, &site, &home);
 
 		if (found != NO_SLOT)
-			vertex_link(e, u, v, end_at(e, probe->packs, slot, probe->cursor),
+			vertex_link(e, site.vertex, v, end_at(e, probe->packs, slot, probe->cursor),
 						end_at(e, node_packs(e, crowd), found, crowd->used));
 	}
 }
@@ -99,7 +95,7 @@ link_site(DcEngine *e, const Probe *probe, uint32_t slot, const Node *other)
 }
 
 static void
-link_to_node(DcEngine *e, const Probe *probe, Mask active, const Node *other)
+link_to_node(DcEngine *e, const Probe *probe, Mask active, Node *other)
 {
 	Ref done = 0; /* has its edge to the other node's only vertex */
 	uint32_t slot;
@@ -145,24 +141,49 @@ claim_if_covered(DcEngine *e, const Probe *probe, Mask active, Ref ref)
 	return active;
 }
 
+/* Of the active sites, those of no higher level than this. */
+static Mask
+within_level(const DcEngine *e, const Probe *probe, Mask active, int level)
+{
+	uint32_t slot;
+
+	for (Mask rest = active; mask_take(&rest, &slot);)
+		if (grid_site_level(&e->geometry, slot_site(e, probe->packs, slot).radius) >
+			level)
+			active = mask_minus(active, mask_of(slot));
+	return active;
+}
+
+static bool
+may_link(const DcEngine *e, const Probe *probe, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+
+	/* A bulk load probes from every node, so each pair can be left to one of them. */
+	if (node->vertices == 0 || ref == probe->home ||
+		(e->shared->phase == PHASE_LOADING && ref < probe->home))
+		return false;
+	return !probe->has_regions ||
+		   (node->dormant == 0 && (node->is_tile || node->level <= probe->node->level));
+}
+
 static void
 visit(DcEngine *e, const Probe *probe, Ref ref, Mask active)
 {
-	const Node *node = node_at(e, ref);
-	bool may_cover = wide_enough(&e->geometry, probe->widest, node->level);
+	Node *node = node_at(e, ref);
+	bool wider = probe->has_regions
+					 ? probe->level > node->level
+					 : wide_enough(&e->geometry, probe->widest, node->level);
+	bool linking = may_link(e, probe, ref);
 
-	/* A bulk load probes from every node, so each pair can be left to one of them. */
-	bool may_link =
-		node->count > 0 &&
-		(e->shared->phase == PHASE_LOADING ? ref > probe->home : ref != probe->home);
-
-	if (may_cover || may_link)
+	if (wider || linking)
 		active = packs_meeting(e, probe->packs, active, &node->extent);
-	if (may_cover)
-		active = claim_if_covered(e, probe, active, ref);
+	if (wider)
+		active = probe->has_regions ? within_level(e, probe, active, node->level)
+									: claim_if_covered(e, probe, active, ref);
 	if (!mask_any(active))
 		return;
-	if (may_link)
+	if (linking)
 		link_to_node(e, probe, active, node);
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0 &&
@@ -177,19 +198,12 @@ send_probe(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor)
 	Probe probe = {.home = ref,
 				   .node = node,
 				   .packs = pack_of(e, node_packs(e, node), first),
-				   .extent = empty_box(),
-				   .cursor = cursor};
-	Mask rest = slots;
-	uint32_t slot;
+				   .cursor = cursor,
+				   .has_regions = e->shared->options.strategy == DC_DECREMENTAL};
 
-	while (mask_take(&rest, &slot))
-	{
-		Site site = slot_site(e, probe.packs, slot);
-		Box extent = site_extent(&e->geometry, &site);
-
-		box_include(&probe.extent, &extent);
-		probe.widest = greater(probe.widest, site.radius);
-	}
+	probe.extent = packs_extent(e, probe.packs, slots, &probe.widest);
+	if (probe.has_regions)
+		probe.level = grid_site_level(&e->geometry, probe.widest);
 	visit(e, &probe, entry_at(e, node->group)->tree, slots);
 }
 
@@ -207,128 +221,14 @@ link_slots(DcEngine *e, Ref ref, Mask slots)
 	send_probe(e, ref, 0, slots, 0);
 }
 
-/* The node is new, so it has no vacant slots. */
 void
 link_node(DcEngine *e, Ref ref)
 {
-	uint32_t count = node_at(e, ref)->count;
+	const Node *node = node_at(e, ref);
 
-	for (uint32_t first = 0; first < count; first += MASK_SLOTS)
+	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 	{
-		send_probe(e, ref, first, mask_first(count - first), 0);
+		send_probe(e, ref, first, node_window(e, node, first), 0);
 		engine_poll(e, MASK_SLOTS);
 	}
-}
-
-static inline const Node *
-node_of(const DcEngine *e, Ref vertex)
-{
-	return node_at(e, vertex_at(e, vertex)->node);
-}
-
-/* Makes witnesses of a slot at the edge's own end and one at its other end. */
-static void
-set_witnesses(const DcEngine *e, HalfEdge *edge, uint32_t near, uint32_t far)
-{
-	HalfEdge *twin = edge_twin(e, edge);
-
-	edge->witness = key_tag(slot_key(e, node_packs(e, node_of(e, twin->other)), near));
-	twin->witness = key_tag(slot_key(e, node_packs(e, node_of(e, edge->other)), far));
-}
-
-/* Tries each site of u, which is no crowd, against the edge's other vertex. */
-static bool
-witness_from_few(DcEngine *e, Ref u, HalfEdge *edge)
-{
-	const Node *near = node_of(e, u);
-	const Node *far = node_of(e, edge->other);
-	Pack *packs = node_packs(e, near);
-	Mask mine = packs_meeting(e, packs, node_members(e, near, u), &far->extent);
-	Mask theirs = NO_SLOTS;
-	uint32_t slot;
-
-	if (mask_any(mine) && far->crowd == 0)
-		theirs = node_members(e, far, edge->other);
-	while (mask_take(&mine, &slot))
-	{
-		Site site = slot_site(e, packs, slot);
-		uint32_t found = NO_SLOT;
-
-		if (far->crowd != 0)
-			found = crowd_find_touching(e, far, &site, NULL);
-		else
-		{
-			Mask touching = packs_touching(e, node_packs(e, far), theirs, &site);
-
-			mask_take(&touching, &found);
-		}
-		if (found != NO_SLOT)
-		{
-			set_witnesses(e, edge, slot, found);
-			return true;
-		}
-	}
-	return false;
-}
-
-/* Tries the sites of the crowd u from its cursor on against the other crowd. */
-static bool
-witness_from_cursor(DcEngine *e, Ref u, HalfEdge *edge)
-{
-	const Node *near = node_of(e, u);
-	const Node *far = node_of(e, edge->other);
-	Pack *packs = node_packs(e, near);
-
-	for (uint32_t slot = edge->cursor; slot < near->used; slot++)
-	{
-		Site site = slot_site(e, packs, slot);
-		uint32_t found = slot_is_vacant(e, packs, slot)
-							 ? NO_SLOT
-							 : crowd_find_touching(e, far, &site, NULL);
-
-		if (found != NO_SLOT)
-		{
-			set_witnesses(e, edge, slot, found);
-			return true;
-		}
-		if (slot < MAX_CURSOR)
-			edge->cursor = (slot + 1) & MAX_CURSOR;
-		engine_poll(e, 10);
-	}
-	return false;
-}
-
-static bool
-find_witnesses(DcEngine *e, Ref u, HalfEdge *edge)
-{
-	Ref v = edge->other;
-	bool near_crowd = node_of(e, u)->crowd != 0;
-	bool far_crowd = node_of(e, v)->crowd != 0;
-
-	if (near_crowd && far_crowd)
-		return witness_from_cursor(e, u, edge) ||
-			   witness_from_cursor(e, v, edge_twin(e, edge));
-	if (near_crowd ||
-		(!far_crowd && vertex_at(e, v)->own_weight < vertex_at(e, u)->own_weight))
-		return witness_from_few(e, v, edge_twin(e, edge));
-	return witness_from_few(e, u, edge);
-}
-
-void
-link_repair(DcEngine *e, Ref vertex, const Departed *departed)
-{
-	const Vertex *from = vertex_at(e, vertex);
-	RefList *stack = &e->work.stack;
-	size_t height = stack->count;
-
-	/* Cutting reorders the edges, so it waits until all have been tried. */
-	for (uint32_t i = 0; i < from->degree; i++)
-	{
-		HalfEdge *edge = &vertex_edges(e, from)[i];
-
-		if (has_departed(departed, edge->witness) && !find_witnesses(e, vertex, edge))
-			list_push(e, stack, edge->other);
-	}
-	while (stack->count > height)
-		vertex_cut(e, vertex, graph_find_edge(e, vertex, list_pop(stack)));
 }

@@ -1,6 +1,6 @@
 /*
  * link.h
- *	  Finding the proxy graph's edges, and keeping them true.
+ *	  Finding the proxy graph's edges.
  */
 #ifndef DISKCONN_LINK_H
 #define DISKCONN_LINK_H
@@ -14,8 +14,5 @@
 extern void link_newcomer(DcEngine *e, Ref ref, uint32_t slot);
 extern void link_slots(DcEngine *e, Ref ref, Mask slots);
 extern void link_node(DcEngine *e, Ref ref);
-
-/* Finds new witnesses for the edges that rest on departed sites, or cuts them. */
-extern void link_repair(DcEngine *e, Ref vertex, const Departed *departed);
 
 #endif

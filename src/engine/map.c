@@ -114,6 +114,21 @@ map_add(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot)
 }
 
 void
+map_set(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot)
+{
+	if (!fits(map, (uint64_t) map->count + 1))
+		resize(e, map, (uint64_t) map->count * 4 / 3);
+
+	MapEntry *entries = arena_at(e, map->entries);
+	uint32_t i = map_home(map, word);
+
+	while (entries[i].ref != 0 && entries[i].word != word)
+		i = following(map, i);
+	map->count += entries[i].ref == 0;
+	entries[i] = (MapEntry){word, ref, slot};
+}
+
+void
 map_remove(DcEngine *e, Map *map, MapEntry *entry)
 {
 	MapEntry *entries = arena_at(e, map->entries);

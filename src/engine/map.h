@@ -53,6 +53,9 @@ extern MapEntry *map_iterate(const DcEngine *e, const Map *map, uint32_t *positi
 
 extern void map_reserve(DcEngine *e, Map *map, uint32_t count);
 extern void map_add(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot);
+/* Replaces the word's first entry, or adds one. */
+extern void map_set(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot);
+
 extern void map_remove(DcEngine *e, Map *map, MapEntry *entry);
 
 /* Removes the word's entry for this block, which must exist. */

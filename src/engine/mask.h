@@ -75,6 +75,15 @@ mask_lowest(Mask mask)
 		   (mask.low ? 0 : 64);
 }
 
+/* The slot that has this many before it. */
+static inline uint32_t
+mask_select(Mask mask, uint32_t rank)
+{
+	for (; rank > 0; rank--)
+		mask = mask_minus(mask, mask_of(mask_lowest(mask)));
+	return mask_lowest(mask);
+}
+
 /* Takes the lowest slot out, if there is one. */
 static inline bool
 mask_take(Mask *mask, uint32_t *slot)

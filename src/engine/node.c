@@ -5,6 +5,7 @@
 #include "node.h"
 
 #include "crowd.h"
+#include "envelope.h"
 
 Ref
 node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
@@ -67,20 +68,37 @@ node_set_capacity(DcEngine *e, Node *node, uint32_t slots)
 	node->capacity = capacity;
 }
 
-void
-node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site, Ref vertex)
+Mask
+node_window(const DcEngine *e, const Node *node, uint32_t first)
 {
-	MapEntry *entry = map_find(e, &e->shared->sites, site->key);
+	Mask slots = mask_first(node->used - first);
+	uint32_t slot;
 
-	slot_fill(e, node_packs(e, node_at(e, ref)), slot, site, vertex);
-	if (entry == NULL)
-		map_add(e, &e->shared->sites, site->key, ref, slot);
-	else
-		*entry = (MapEntry){site->key, ref, slot};
+	if (node->count == node->used)
+		return slots;
+	for (Mask rest = slots; mask_take(&rest, &slot);)
+		if (slot_is_vacant(e, node_packs(e, node), first + slot))
+			slots = mask_minus(slots, mask_of(slot));
+	return slots;
+}
+
+void
+node_label(const DcEngine *e, const Node *node, Ref vertex)
+{
+	for (uint32_t slot = 0; slot < node->used; slot++)
+		*slot_vertex(e, node_packs(e, node), slot) = vertex;
+}
+
+void
+node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
+{
+	slot_fill(e, node_packs(e, node_at(e, ref)), slot, site);
+	if (!e->anonymous)
+		map_set(e, &e->shared->sites, site->key, ref, slot);
 }
 
 uint32_t
-node_append(DcEngine *e, Ref ref, const Site *site, Ref vertex)
+node_append(DcEngine *e, Ref ref, const Site *site)
 {
 	Node *node = node_at(e, ref);
 	uint32_t slot = node->used;
@@ -89,7 +107,8 @@ node_append(DcEngine *e, Ref ref, const Site *site, Ref vertex)
 		node_set_capacity(e, node, slot < TILE_SLOTS ? slot + 1 : slot + slot / 4);
 	node->used++;
 	node->count++;
-	node_put(e, ref, slot, site, vertex);
+	node_put(e, ref, slot, site);
+	envelopes_add(e, node, site);
 	if (node->used > TILE_SLOTS)
 		crowd_appended(e, node);
 	return slot;
@@ -104,8 +123,13 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 	node->count--;
 	if (node->crowd != 0)
 	{
+		Site site = slot_site(e, packs, slot);
+
+		envelopes_remove(e, node, &site);
 		slot_vacate(e, packs, slot);
 		crowd_vacated(e, ref, slot);
+		if (node->crowd == 0)
+			envelopes_drop(e, node);
 		return;
 	}
 
@@ -115,7 +139,7 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 	{
 		Site moved = slot_site(e, packs, last);
 
-		node_put(e, ref, slot, &moved, *slot_vertex(e, packs, last));
+		node_put(e, ref, slot, &moved);
 	}
 	slot_vacate(e, packs, last);
 	if (last == 0 || last + 2 * PACK_SLOTS <= node->capacity)
@@ -125,15 +149,13 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 Box
 node_measure(const DcEngine *e, const Node *node)
 {
-	Box extent = node->crowd != 0 ? crowd_extent(e, node) : empty_box();
+	Box extent = empty_box();
+	double widest;
 
-	for (uint32_t slot = 0; node->crowd == 0 && slot < node->count; slot++)
-	{
-		Site site = slot_site(e, node_packs(e, node), slot);
-		Box box = site_extent(&e->geometry, &site);
-
-		box_include(&extent, &box);
-	}
+	if (node->crowd != 0)
+		extent = crowd_bounds(e, node)[1].extent;
+	else if (node->count > 0)
+		extent = packs_extent(e, node_packs(e, node), mask_first(node->count), &widest);
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0)
 			box_include(&extent, &node_at(e, node->child[half])->extent);
@@ -153,9 +175,17 @@ node_load(const DcEngine *e, const Node *node, Mask slots)
 }
 
 Load
-node_vertex_load(const DcEngine *e, const Node *node, Ref vertex)
+node_whole_load(const DcEngine *e, const Node *node)
 {
 	if (node->crowd != 0)
-		return crowd_load(e, node);
+		return crowd_bounds(e, node)[1].load;
+	return node_load(e, node, mask_first(node->count));
+}
+
+Load
+node_vertex_load(const DcEngine *e, const Node *node, Ref vertex)
+{
+	if (node->vertices == 1)
+		return node_whole_load(e, node);
 	return node_load(e, node, node_members(e, node, vertex));
 }

@@ -36,28 +36,42 @@ typedef struct Node
 	/* The first cache line has all that a search needs on its way past. */
 	Box extent; /* of the sites here and below */
 	Ref child[2];
-	uint32_t count; /* of the sites here */
+	uint32_t total; /* of those sites; where the tree keeps its shape, perhaps more */
 	int16_t level;
 	bool is_tile;
 	uint8_t vertices;
 
 	Ref packs;
-	uint32_t used; /* slots, vacant ones included */
+	uint32_t count; /* of the sites here */
+	uint32_t used;  /* slots, vacant ones included */
 	uint32_t capacity;
-	Ref crowd; /* array of bounds, if it is one */
 	Ref parent;
 	Ref group;
+	Ref crowd;             /* its bounds, if it is one */
+	uint32_t wasted_steps; /* see envelope.c */
 	double corner[MAX_AXES];
+	Ref envelopes;
 
 	/* See cover.c. */
+	bool tally_is_fresh;
 	Ref cover;
 	uint32_t cover_witness;
 	Ref previous_claim;
 	Ref next_claim;
 	Tally tally;
 	uint32_t unsettled; /* its place in that list, plus one */
-	bool tally_is_fresh;
+
+	Ref united; /* see incremental.c */
+
+	/* See region.c and decremental.c. */
+	Ref regions;
+	Ref path_above;
+	Ref dormant;
+
+	char padding[12];
 } Node;
+
+_Static_assert(sizeof(Node) % 64 == 0, "nodes should start on cache lines");
 
 static inline Node *
 node_at(const DcEngine *e, Ref ref)
@@ -84,6 +98,13 @@ node_only_vertex(const DcEngine *e, const Node *node)
 	return node_packs(e, node)->vertex[0];
 }
 
+/* The site that an entry of the map of sites leads to. */
+static inline Site
+mapped_site(const DcEngine *e, const MapEntry *entry)
+{
+	return slot_site(e, node_packs(e, node_at(e, entry->ref)), entry->slot);
+}
+
 /* The slots of one vertex, in any node but a crowd. */
 static inline Mask
 node_members(const DcEngine *e, const Node *node, Ref vertex)
@@ -103,18 +124,25 @@ extern uint32_t node_list_vertices(const DcEngine *e, const Node *node, Ref *ver
 /* Makes room for this many slots, no fewer than are in use. */
 extern void node_set_capacity(DcEngine *e, Node *node, uint32_t slots);
 
+/* The occupied slots among the MASK_SLOTS that start at this one. */
+extern Mask node_window(const DcEngine *e, const Node *node, uint32_t first);
+
+/* Gives all the node's sites to one vertex. */
+extern void node_label(const DcEngine *e, const Node *node, Ref vertex);
+
 /* Fills a slot, and points the site's key at it. */
-extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site, Ref vertex);
+extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site);
 
 /* These leave vertices and extents to the caller.  Removal moves other sites. */
-extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site, Ref vertex);
+extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site);
 extern void node_remove(DcEngine *e, Ref ref, uint32_t slot);
 
 /* What the node's extent should be, given its children's. */
 extern Box node_measure(const DcEngine *e, const Node *node);
 
-/* The sites in some slots of a node, or all of one vertex's. */
+/* The sites in some slots of a node, all of them, or all of one vertex's. */
 extern Load node_load(const DcEngine *e, const Node *node, Mask slots);
+extern Load node_whole_load(const DcEngine *e, const Node *node);
 extern Load node_vertex_load(const DcEngine *e, const Node *node, Ref vertex);
 
 #endif

@@ -148,6 +148,33 @@ packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
 	return (Mask){words[0], words[1]};
 }
 
+Box
+packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest)
+{
+	Box extent = empty_box();
+	uint32_t slot;
+
+	*widest = 0;
+	while (mask_take(&slots, &slot))
+	{
+		Site site = slot_site(e, packs, slot);
+		Box box = site_extent(&e->geometry, &site);
+
+		box_include(&extent, &box);
+		*widest = greater(*widest, site.radius);
+	}
+	return extent;
+}
+
+void
+packs_label(const DcEngine *e, Pack *packs, Mask slots, Ref vertex)
+{
+	uint32_t slot;
+
+	while (mask_take(&slots, &slot))
+		*slot_vertex(e, packs, slot) = vertex;
+}
+
 static inline uint64_t
 pack_of_vertex(const Pack *pack, Ref vertex)
 {

@@ -67,7 +67,8 @@ slot_site(const DcEngine *e, Pack *packs, uint32_t slot)
 	uint32_t i = slot % PACK_SLOTS;
 	Site site = {.key = pack->key[i],
 				 .radius = pack->radius[i],
-				 .at = {pack->column[0][i], pack->column[1][i]}};
+				 .at = {pack->column[0][i], pack->column[1][i]},
+				 .vertex = pack->vertex[i]};
 
 	if (is_globe(&e->geometry))
 	{
@@ -79,12 +80,12 @@ slot_site(const DcEngine *e, Pack *packs, uint32_t slot)
 }
 
 static inline void
-slot_fill(const DcEngine *e, Pack *packs, uint32_t slot, const Site *site, Ref vertex)
+slot_fill(const DcEngine *e, Pack *packs, uint32_t slot, const Site *site)
 {
 	Pack *pack = pack_of(e, packs, slot);
 	uint32_t i = slot % PACK_SLOTS;
 
-	pack->vertex[i] = vertex;
+	pack->vertex[i] = site->vertex;
 	pack->key[i] = site->key;
 	pack->radius[i] = site->radius;
 	pack->column[0][i] = site->at[0];
@@ -97,6 +98,23 @@ slot_fill(const DcEngine *e, Pack *packs, uint32_t slot, const Site *site, Ref v
 	}
 }
 
+/* Room for one pack outside the arena. */
+typedef struct LonePack
+{
+	double words[(sizeof(Pack) + sizeof(double[5][PACK_SLOTS])) / sizeof(double)];
+} LonePack;
+
+/* Puts a site in the first slot, with no vertex.  The others must not be read. */
+static inline Pack *
+lone_pack(const DcEngine *e, LonePack *lone, const Site *site)
+{
+	Pack *pack = (Pack *) lone;
+
+	slot_fill(e, pack, 0, site);
+	pack->vertex[0] = 0;
+	return pack;
+}
+
 extern Vectors pack_best_vectors(void);
 
 /* Of the slots among, those whose sites touch this one. */
@@ -106,6 +124,11 @@ extern Mask packs_touching(const DcEngine *e, Pack *packs, Mask among,
 /* Of the slots among, those whose sites may touch one whose extent lies in a box. */
 extern Mask packs_meeting(const DcEngine *e, Pack *packs, Mask among,
 						  const Box *extent);
+
+/* The box around the sites in some slots; and the greatest of their radii. */
+extern Box packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest);
+
+extern void packs_label(const DcEngine *e, Pack *packs, Mask slots, Ref vertex);
 
 /* Of the first count slots, those that belong to this vertex. */
 extern Mask packs_of_vertex(const DcEngine *e, Pack *packs, uint32_t count, Ref vertex);

@@ -8,16 +8,8 @@ static void
 add_block(DcEngine *e, Pile *pile)
 {
 	if (pile->block_count == pile->block_capacity)
-	{
-		size_t capacity = 2 * pile->block_capacity + 1;
-		char **blocks = scratch_alloc(e, capacity * sizeof(char *));
-
-		for (size_t i = 0; i < pile->block_count; i++)
-			blocks[i] = pile->blocks[i];
-		scratch_free(e, pile->blocks);
-		pile->blocks = blocks;
-		pile->block_capacity = capacity;
-	}
+		pile->blocks = scratch_grow(e, pile->blocks, pile->block_count,
+									&pile->block_capacity, sizeof(char *));
 	pile->blocks[pile->block_count] = scratch_alloc(e, PILE_BLOCK * pile_site_size(e));
 	pile->block_count++;
 }
@@ -30,7 +22,7 @@ pile_add(DcEngine *e, const Site *site)
 	if (pile->count == pile->block_count * PILE_BLOCK)
 		add_block(e, pile);
 	if (is_globe(&e->geometry))
-		memcpy(pile_record(e, pile->count++), site, sizeof(Site));
+		memcpy(pile_record(e, pile->count++), site, offsetof(Site, vertex));
 	else
 		memcpy(pile_record(e, pile->count++), site, offsetof(Site, at[2]));
 }

@@ -18,7 +18,7 @@
 static inline size_t
 pile_site_size(const DcEngine *e)
 {
-	return is_globe(&e->geometry) ? sizeof(Site) : offsetof(Site, at[2]);
+	return is_globe(&e->geometry) ? offsetof(Site, vertex) : offsetof(Site, at[2]);
 }
 
 static inline char *
@@ -34,7 +34,7 @@ pile_site(const DcEngine *e, uint32_t index)
 	Site site = {0};
 
 	if (is_globe(&e->geometry))
-		memcpy(&site, pile_record(e, index), sizeof(Site));
+		memcpy(&site, pile_record(e, index), offsetof(Site, vertex));
 	else
 		memcpy(&site, pile_record(e, index), offsetof(Site, at[2]));
 	return site;

@@ -11,12 +11,10 @@
 
 #include "crowd.h"
 #include "pile.h"
-#include "tile.h"
 
 #define DEPTH_BITS 5
 #define PATH_BITS (32 - DEPTH_BITS)
-#define RADIX_BITS 11
-#define SHORT_SORT 48
+
 #define LOOKAHEAD 16
 
 typedef struct Planting
@@ -28,58 +26,6 @@ typedef struct Planting
 
 /* What a range's codes count from.  Zero marks a range with no codes yet. */
 typedef int CodeLevel;
-
-static void
-insertion_sort(Seed *seeds, size_t count)
-{
-	for (size_t i = 1; i < count; i++)
-	{
-		Seed seed = seeds[i];
-		size_t j = i;
-
-		for (; j > 0 && seeds[j - 1] > seed; j--)
-			seeds[j] = seeds[j - 1];
-		seeds[j] = seed;
-	}
-}
-
-void
-sort_seeds(DcEngine *e, Seed *seeds, Seed *spare, size_t count)
-{
-	int bits = count < (size_t) 1 << RADIX_BITS ? 8 : RADIX_BITS;
-	uint32_t digits = 1U << bits;
-	Seed *from = seeds;
-	Seed *to = spare;
-
-	if (count <= SHORT_SORT)
-	{
-		insertion_sort(seeds, count);
-		return;
-	}
-	for (int shift = 32; shift < 64; shift += bits)
-	{
-		uint32_t next[1 << RADIX_BITS];
-		uint32_t total = 0;
-
-		memset(next, 0, digits * sizeof(uint32_t));
-		for (size_t i = 0; i < count; i++)
-			next[from[i] >> shift & (digits - 1)]++;
-		if (next[from[0] >> shift & (digits - 1)] == count)
-			continue;
-		for (uint32_t digit = 0; digit < digits; digit++)
-		{
-			total += next[digit];
-			next[digit] = total - next[digit];
-		}
-		for (size_t i = 0; i < count; i++)
-			to[next[from[i] >> shift & (digits - 1)]++] = from[i];
-		to = from;
-		from = from == seeds ? spare : seeds;
-		engine_poll(e, (int32_t) (count / 4));
-	}
-	if (from != seeds)
-		memcpy(seeds, from, count * sizeof(Seed));
-}
 
 /* Reads the sites of a range in order, fetching ahead. */
 static inline Site
@@ -166,7 +112,6 @@ fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
 {
 	Node *node = node_at(e, ref);
 	Site sites[MASK_SLOTS];
-	Load load = {0, 0};
 
 	node_set_capacity(e, node, (uint32_t) count);
 	node->used = node->count = (uint32_t) count;
@@ -182,22 +127,11 @@ fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
 		{
 			sites[i] = pile_site(e, seed_index(seeds[first + i]));
 			map_prefetch(e, &e->shared->sites, sites[i].key);
-			load_include(e, &load, (Load){sites[i].key, 1});
 		}
 		for (size_t i = 0; i < some; i++)
-			node_put(e, ref, (uint32_t) (first + i), &sites[i], 0);
+			node_put(e, ref, (uint32_t) (first + i), &sites[i]);
 		engine_progress(e, some);
 	}
-	if (node->is_tile)
-	{
-		tile_find_vertices(e, ref);
-		return;
-	}
-
-	Ref vertex = vertex_create(e, ref, load);
-
-	for (uint32_t slot = 0; slot < count; slot++)
-		*slot_vertex(e, node_packs(e, node), slot) = vertex;
 	if (count > TILE_SLOTS)
 		crowd_form(e, ref);
 }
@@ -272,6 +206,7 @@ grow(const Planting *planting, Ref parent, int level, CodeLevel coded, Seed *see
 		node->child[1] =
 			grow(planting, ref, level - 1, coded, seeds + lower_end, count - lower_end);
 	node->extent = node_measure(e, node);
+	node->total = (uint32_t) count;
 	return ref;
 }
 

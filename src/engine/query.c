@@ -5,30 +5,16 @@
  * Finding a row's component climbs the cluster forest, O(log n) steps, and climbs
  * again for each cover that it hangs on.
  */
-#include "cover.h"
 #include "lifecycle.h"
+#include "strategy.h"
 #include "tree.h"
 
 static Ref
-main_root_of_key(const DcEngine *e, DcKey key)
+root_of_key(const DcEngine *e, DcKey key)
 {
-	const MapEntry *entry = NULL;
-	Key word;
+	const MapEntry *entry = site_of_key(e, key);
 
-	if (key_find(e, key, &word))
-		entry = map_find(e, &e->shared->sites, word);
-	if (entry == NULL)
-		return 0;
-	return cover_main_root(
-		e, *slot_vertex(e, node_packs(e, node_at(e, entry->ref)), entry->slot));
-}
-
-static DcComponent
-describe(const DcEngine *e, Ref root)
-{
-	const Cluster *cluster = cluster_at(e, root);
-
-	return (DcComponent){key_export(e, cluster->least), cluster->weight};
+	return entry != NULL ? root_of(e, mapped_site(e, entry).vertex) : 0;
 }
 
 DcStatus
@@ -40,7 +26,8 @@ dc_get_stats(DcEngine *e, DcStats *stats)
 					   .components = shared->graph_components - shared->hung_components,
 					   .memory_bytes = sizeof(Shared) + shared->arena.held,
 					   .vertices = shared->vertices,
-					   .edges = shared->edges};
+					   .edges = shared->edges,
+					   .strategy = shared->options.strategy};
 	return shared->writing ? DC_BROKEN : DC_OK;
 }
 
@@ -66,8 +53,8 @@ dc_are_connected(DcEngine *e, DcKey a, DcKey b, bool *connected)
 	if (status != DC_OK)
 		return status;
 
-	Ref first = main_root_of_key(e, a);
-	Ref second = main_root_of_key(e, b);
+	Ref first = root_of_key(e, a);
+	Ref second = root_of_key(e, b);
 
 	*connected = first == second;
 	return first != 0 && second != 0 ? DC_OK : DC_NOT_FOUND;
@@ -81,72 +68,12 @@ dc_find_component(DcEngine *e, DcKey key, DcComponent *component)
 	if (status != DC_OK)
 		return status;
 
-	Ref root = main_root_of_key(e, key);
+	Ref root = root_of_key(e, key);
 
 	if (root == 0)
 		return DC_NOT_FOUND;
-	*component = describe(e, root);
+	*component = describe_root(e, root);
 	return DC_OK;
-}
-
-static void
-push_anchored(DcEngine *e, const Node *node, RefList *roots)
-{
-	Ref anchored[TILE_SLOTS];
-	uint32_t count = cover_anchored_roots(e, node, anchored);
-
-	for (uint32_t i = 0; i < count; i++)
-		list_push(e, roots, anchored[i]);
-	engine_poll(e, 50);
-}
-
-/* Lists the roots anchored in a node or below it, short of claimed nodes below. */
-static void
-list_roots(DcEngine *e, const Node *node, RefList *roots)
-{
-	if (node->tally_is_fresh && node->tally.components == 0)
-		return;
-	push_anchored(e, node, roots);
-	for (int half = 0; half < 2; half++)
-		if (node->child[half] != 0 && node_at(e, node->child[half])->cover == 0)
-			list_roots(e, node_at(e, node->child[half]), roots);
-}
-
-static void
-visit_vertex_keys(DcEngine *e, Ref vertex, DcKeyVisitor visit, void *arg)
-{
-	const Node *node = node_at(e, vertex_at(e, vertex)->node);
-	Pack *packs = node_packs(e, node);
-
-	for (uint32_t slot = 0; slot < node->used; slot++)
-	{
-		if (*slot_vertex(e, packs, slot) == vertex && !slot_is_vacant(e, packs, slot))
-			visit(arg, key_export(e, slot_key(e, packs, slot)));
-		engine_poll(e, 1);
-	}
-}
-
-static void
-visit_members(DcEngine *e, Ref root, DcKeyVisitor visit, void *arg)
-{
-	RefList pending = {0};
-
-	list_push(e, &pending, root);
-	while (pending.count > 0)
-	{
-		Ref ref = list_pop(&pending);
-		Cluster *cluster = cluster_at(e, ref);
-
-		for (unsigned i = 0; i < cluster->count; i++)
-			list_push(e, &pending, cluster_children(e, cluster)[i]);
-		if (cluster->level > 0)
-			continue;
-		visit_vertex_keys(e, ref, visit, arg);
-		for (Ref claim = vertex_at(e, ref)->claims; claim != 0;
-			 claim = node_at(e, claim)->next_claim)
-			list_roots(e, node_at(e, claim), &pending);
-	}
-	scratch_free(e, pending.items);
 }
 
 DcStatus
@@ -154,41 +81,43 @@ dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
 
-	Ref root = main_root_of_key(e, key);
+	const MapEntry *entry = site_of_key(e, key);
 
-	if (root == 0)
+	if (entry == NULL)
 		return DC_NOT_FOUND;
-	visit_members(e, root, visit, arg);
+	strategy_of(e)->reading->visit_members(e, entry, visit, arg);
 	return DC_OK;
 }
 
-static void
-visit_components(DcEngine *e, DcComponentVisitor visit, void *arg)
+typedef struct Listing
 {
-	RefList roots = {0};
+	DcComponentVisitor visit;
+	void *arg;
+} Listing;
+
+static void
+list_root(DcEngine *e, Ref root, void *arg)
+{
+	const Listing *listing = arg;
+
+	listing->visit(listing->arg, describe_root(e, root));
+}
+
+static void
+list_roots(DcEngine *e, Listing listing)
+{
 	uint32_t position = 0;
-	const MapEntry *group;
+	const Node *tree;
 
-	while ((group = map_iterate(e, &e->shared->groups, &position)) != NULL)
-	{
-		Ref tree = entry_at(e, group->ref)->tree;
-
-		if (tree != 0)
-			list_roots(e, node_at(e, tree), &roots);
-		while (roots.count > 0)
-		{
-			visit(arg, describe(e, list_pop(&roots)));
-			engine_poll(e, 10);
-		}
-	}
-	scratch_free(e, roots.items);
+	while ((tree = tree_iterate(e, &position)) != NULL)
+		strategy_of(e)->reading->visit_roots(e, tree, list_root, &listing);
 }
 
 DcStatus
 dc_visit_components(DcEngine *e, DcComponentVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
-	visit_components(e, visit, arg);
+	list_roots(e, (Listing){visit, arg});
 	return DC_OK;
 }
 
@@ -203,27 +132,26 @@ label_node(DcEngine *e, Ref ref, void *arg)
 {
 	const Labelling *labelling = arg;
 	const Node *node = node_at(e, ref);
-	Ref vertices[TILE_SLOTS];
-	uint32_t count = node_list_vertices(e, node, vertices);
 
-	for (uint32_t i = 0; i < count; i++)
+	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 	{
-		DcComponent component = describe(e, cover_main_root(e, vertices[i]));
-		Pack *packs = node_packs(e, node);
+		Pack *packs = pack_of(e, node_packs(e, node), first);
+		uint32_t count =
+			node->used - first < MASK_SLOTS ? node->used - first : MASK_SLOTS;
 
-		for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
+		for (Mask rest = node_window(e, node, first); mask_any(rest);)
 		{
-			Mask slots = node->crowd != 0 ? mask_first(node->used - first)
-										  : node_members(e, node, vertices[i]);
+			Ref vertex = *slot_vertex(e, packs, mask_lowest(rest));
+			Mask members = mask_and(rest, packs_of_vertex(e, packs, count, vertex));
+			DcComponent component = describe_root(e, root_of(e, vertex));
 			uint32_t slot;
 
-			while (mask_take(&slots, &slot))
-				if (!slot_is_vacant(e, packs, first + slot))
-					labelling->visit(labelling->arg,
-									 key_export(e, slot_key(e, packs, first + slot)),
-									 component);
-			engine_poll(e, 20);
+			rest = mask_minus(rest, members);
+			while (mask_take(&members, &slot))
+				labelling->visit(labelling->arg,
+								 key_export(e, slot_key(e, packs, slot)), component);
 		}
+		engine_poll(e, (int32_t) count);
 	}
 }
 

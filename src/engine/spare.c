@@ -78,6 +78,22 @@ spare_add(DcEngine *e, const Site *site, Ref group)
 	first->ref = ref;
 }
 
+void
+spare_park(DcEngine *e, const Site *site, Ref group)
+{
+	spare_add(e, site, group);
+	list_push(e, &e->work.parked, (uint32_t) site->key);
+	list_push(e, &e->work.parked, (uint32_t) ((uint64_t) site->key >> 32));
+}
+
+Key
+spare_unpark(DcEngine *e)
+{
+	uint64_t high = list_pop(&e->work.parked);
+
+	return (Key) (high << 32 | list_pop(&e->work.parked));
+}
+
 static void
 drop_copy(DcEngine *e, Ref ref)
 {

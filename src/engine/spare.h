@@ -18,6 +18,12 @@ typedef struct Spare
 
 extern void spare_add(DcEngine *e, const Site *site, Ref group);
 
+/* Makes a spare, until the batch ends, of a site that has been taken out. */
+extern void spare_park(DcEngine *e, const Site *site, Ref group);
+
+/* The key of the site parked last. */
+extern Key spare_unpark(DcEngine *e);
+
 /* Takes out one copy of this very row, if there is one. */
 extern bool spare_remove(DcEngine *e, const Site *site, Ref group);
 

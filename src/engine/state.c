@@ -21,6 +21,8 @@ typedef struct ScratchHeader
 _Noreturn void
 engine_fail(DcEngine *e, DcStatus status)
 {
+	while (e->lender != NULL)
+		e = e->lender;
 	e->failure = status;
 	longjmp(e->escape, 1);
 }
@@ -99,15 +101,15 @@ scratch_free_all(DcEngine *e)
 	memset(&e->work, 0, sizeof(e->work));
 }
 
-void
-list_grow(DcEngine *e, RefList *list)
+void *
+scratch_grow(DcEngine *e, void *items, size_t count, size_t *capacity, size_t item_size)
 {
-	size_t capacity = list->capacity == 0 ? 64 : 2 * list->capacity;
-	Ref *items = scratch_alloc(e, capacity * sizeof(Ref));
+	size_t doubled = *capacity == 0 ? 32 : 2 * *capacity;
+	void *grown = scratch_alloc(e, doubled * item_size);
 
-	if (list->count > 0)
-		memcpy(items, list->items, list->count * sizeof(Ref));
-	scratch_free(e, list->items);
-	list->items = items;
-	list->capacity = capacity;
+	if (count > 0)
+		memcpy(grown, items, count * item_size);
+	scratch_free(e, items);
+	*capacity = doubled;
+	return grown;
 }

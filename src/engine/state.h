@@ -28,8 +28,11 @@ typedef struct Arena
 	uint64_t generation; /* changes with the set of chunks */
 	uint64_t held;       /* bytes taken from the host */
 	uint64_t used;       /* bytes in live blocks */
-	Ref next;            /* the unused end of the newest chunk */
+	uint64_t listed;     /* bytes in the lists of free blocks */
+	uint64_t listed_after_joining;
+	Ref next; /* the span that new blocks are being cut from */
 	uint32_t room;
+	Ref spans; /* the others */
 	Ref free[ARENA_CLASSES];
 } Arena;
 
@@ -72,16 +75,30 @@ typedef struct Shared
 	uint64_t fresh_tallies;
 	uint64_t hung_components;
 
+	/* For the strategies that never reshape the tree to fit fewer sites. */
+	uint64_t departures; /* since the last build */
+	Ref history;         /* of recent changes */
+	uint64_t random;
+	bool any_united; /* see incremental.c */
+	Map memberships; /* key -> each region and slot that has it */
+
 	Arena arena;
 } Shared;
 
-/* A growable array in scratch memory. */
+/* Growable arrays in scratch memory. */
 typedef struct RefList
 {
 	Ref *items;
 	size_t count;
 	size_t capacity;
 } RefList;
+
+typedef struct SiteList
+{
+	Site *items;
+	size_t count;
+	size_t capacity;
+} SiteList;
 
 /* Sites waiting to be planted; see pile.h. */
 typedef struct Pile
@@ -108,7 +125,10 @@ typedef struct Workspace
 	RefList stack;     /* callers push, and pop back to where they found it */
 	RefList unsettled; /* claimed nodes whose tallies are stale */
 	RefList retired;   /* dictionary entries to release after the batch */
+	RefList parked;    /* halves of the keys of sites that are spares for now */
 	Pile pile;
+	struct Candidate *candidates; /* see sample.c */
+	size_t candidate_capacity;
 } Workspace;
 
 /* The instructions that scans use; each processor also has those before its own. */
@@ -124,6 +144,7 @@ struct DcEngine
 	char **base; /* where each chunk is mapped */
 	Shared *shared;
 	bool byte_keys;
+	bool anonymous; /* no site will be looked up by its key */
 	uint32_t pack_size;
 	Vectors vectors;
 	Geometry geometry;
@@ -131,12 +152,14 @@ struct DcEngine
 	uint32_t base_capacity;
 	uint64_t generation; /* of the arena, when base was filled */
 	int32_t poll_countdown;
-	uint64_t steps_done; /* of a build */
+	uint64_t leaves_read; /* by searches of pieces */
+	uint64_t steps_done;  /* of a build */
 	DcHandle handle;
 	DcHost host;
 
 	Workspace work;
 	struct ScratchHeader *scratch;
+	DcEngine *lender; /* whose scratch memory this engine lives in, if any */
 	DcStatus failure;
 	jmp_buf escape;
 };
@@ -168,14 +191,26 @@ engine_poll(DcEngine *e, int32_t steps)
 extern void *scratch_alloc(DcEngine *e, size_t size);
 extern void scratch_free(DcEngine *e, void *memory);
 extern void scratch_free_all(DcEngine *e);
-extern void list_grow(DcEngine *e, RefList *list);
+/* Doubles an array, of which the first count items matter, and returns it. */
+extern void *scratch_grow(DcEngine *e, void *items, size_t count, size_t *capacity,
+						  size_t item_size);
 
 static inline void
 list_push(DcEngine *e, RefList *list, Ref ref)
 {
 	if (list->count == list->capacity)
-		list_grow(e, list);
+		list->items =
+			scratch_grow(e, list->items, list->count, &list->capacity, sizeof(Ref));
 	list->items[list->count++] = ref;
+}
+
+static inline void
+site_list_push(DcEngine *e, SiteList *list, const Site *site)
+{
+	if (list->count == list->capacity)
+		list->items =
+			scratch_grow(e, list->items, list->count, &list->capacity, sizeof(Site));
+	list->items[list->count++] = *site;
 }
 
 static inline Ref

@@ -18,21 +18,12 @@ typedef struct Flood
 } Flood;
 
 static void
-label(const DcEngine *e, Pack *packs, Mask slots, Ref vertex)
-{
-	uint32_t slot;
-
-	while (mask_take(&slots, &slot))
-		*slot_vertex(e, packs, slot) = vertex;
-}
-
-static void
 make_vertex(DcEngine *e, Ref ref, Mask slots)
 {
 	const Node *node = node_at(e, ref);
 
-	label(e, node_packs(e, node), slots,
-		  vertex_create(e, ref, node_load(e, node, slots)));
+	packs_label(e, node_packs(e, node), slots,
+				vertex_create(e, ref, node_load(e, node, slots)));
 }
 
 static inline Mask
@@ -43,29 +34,34 @@ touching_slot(const DcEngine *e, Pack *packs, Mask among, uint32_t slot)
 	return packs_touching(e, packs, among, &site);
 }
 
-void
-tile_find_vertices(DcEngine *e, Ref ref)
+Mask
+tile_take_component(const DcEngine *e, Pack *packs, Mask *rest)
 {
-	const Node *node = node_at(e, ref);
-	Pack *packs = node_packs(e, node);
-	Mask rest = mask_first(node->count);
+	Mask reached = mask_of(mask_lowest(*rest));
+	Mask front = reached;
 	uint32_t slot;
 
-	while (mask_take(&rest, &slot))
+	*rest = mask_minus(*rest, reached);
+	while (mask_any(*rest) && mask_take(&front, &slot))
 	{
-		Mask reached = mask_of(slot);
-		Mask front = reached;
+		Mask found = touching_slot(e, packs, *rest, slot);
 
-		while (mask_any(rest) && mask_take(&front, &slot))
-		{
-			Mask found = touching_slot(e, packs, rest, slot);
-
-			rest = mask_minus(rest, found);
-			front = mask_or(front, found);
-			reached = mask_or(reached, found);
-		}
-		make_vertex(e, ref, reached);
+		*rest = mask_minus(*rest, found);
+		front = mask_or(front, found);
+		reached = mask_or(reached, found);
 	}
+	return reached;
+}
+
+void
+tile_give_vertices(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+
+	if (!node->is_tile && node->count > 0)
+		node_label(e, node, vertex_create(e, ref, node_whole_load(e, node)));
+	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
+		make_vertex(e, ref, tile_take_component(e, node_packs(e, node), &rest));
 }
 
 Ref
@@ -92,7 +88,7 @@ tile_merge_around(DcEngine *e, Ref ref, const Site *site)
 			Ref loser = swap ? keeper : vertex;
 
 			vertex = swap ? vertex : keeper;
-			label(e, packs, node_members(e, node, loser), vertex);
+			packs_label(e, packs, node_members(e, node, loser), vertex);
 			vertex_absorb(e, vertex, loser);
 		}
 		keeper = vertex;

@@ -7,8 +7,11 @@
 
 #include "vertex.h"
 
-/* Gives each of a new tile's components a vertex. */
-extern void tile_find_vertices(DcEngine *e, Ref ref);
+/* Takes out of some slots the component of the lowest, and returns it. */
+extern Mask tile_take_component(const DcEngine *e, Pack *packs, Mask *rest);
+
+/* Gives a vertex to each component of a node that has none.  A clique is one. */
+extern void tile_give_vertices(DcEngine *e, Ref ref);
 
 /* Merges the vertices that a new site touches, and returns the result, or zero. */
 extern Ref tile_merge_around(DcEngine *e, Ref ref, const Site *site);

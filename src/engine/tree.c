@@ -12,7 +12,6 @@
  */
 #include "tree.h"
 
-#include "link.h"
 #include "pile.h"
 #include "plant.h"
 
@@ -38,10 +37,49 @@ void
 tree_visit_all(DcEngine *e, NodeVisitor visit, void *arg)
 {
 	uint32_t position = 0;
+	const Node *root;
+
+	while ((root = tree_iterate(e, &position)) != NULL)
+		tree_visit(e, entry_at(e, root->group)->tree, visit, arg);
+}
+
+typedef struct SiteVisit
+{
+	SiteVisitor visit;
+	void *arg;
+} SiteVisit;
+
+static void
+visit_node_sites(DcEngine *e, Ref ref, void *arg)
+{
+	const SiteVisit *sites = arg;
+	const Node *node = node_at(e, ref);
+
+	for (uint32_t slot = 0; slot < node->used; slot++)
+	{
+		Site site = slot_site(e, node_packs(e, node), slot);
+
+		if (!slot_is_vacant(e, node_packs(e, node), slot))
+			sites->visit(e, &site, node->group, sites->arg);
+		engine_poll(e, 2);
+	}
+}
+
+void
+tree_visit_sites(DcEngine *e, SiteVisitor visit, void *arg)
+{
+	tree_visit_all(e, visit_node_sites, &(SiteVisit){visit, arg});
+}
+
+const Node *
+tree_iterate(const DcEngine *e, uint32_t *position)
+{
 	const MapEntry *group;
 
-	while ((group = map_iterate(e, &e->shared->groups, &position)) != NULL)
-		tree_visit(e, entry_at(e, group->ref)->tree, visit, arg);
+	while ((group = map_iterate(e, &e->shared->groups, position)) != NULL)
+		if (entry_at(e, group->ref)->tree != 0)
+			return node_at(e, entry_at(e, group->ref)->tree);
+	return NULL;
 }
 
 /* Where the node's parent, or its group, points at it. */
@@ -59,18 +97,9 @@ link_to(const DcEngine *e, Ref ref)
 }
 
 static void
-forget_node(DcEngine *e, Ref ref, void *unused)
-{
-	(void) unused;
-	cover_forget(e, ref);
-}
-
-static void
-uproot_sites(DcEngine *e, Ref ref, void *unused)
+uproot(DcEngine *e, Ref ref, void *unused)
 {
 	const Node *node = node_at(e, ref);
-	Ref vertices[TILE_SLOTS];
-	uint32_t count = node_list_vertices(e, node, vertices);
 
 	(void) unused;
 	for (uint32_t slot = 0; slot < node->count; slot++)
@@ -79,51 +108,25 @@ uproot_sites(DcEngine *e, Ref ref, void *unused)
 
 		pile_add(e, &site);
 	}
-	for (uint32_t i = 0; i < count; i++)
-		vertex_dissolve(e, vertices[i]);
-}
-
-static void
-free_node(DcEngine *e, Ref ref, void *unused)
-{
-	(void) unused;
 	node_free(e, ref);
 }
 
-static void
-connect_node(DcEngine *e, Ref ref, void *unused)
-{
-	(void) unused;
-	link_node(e, ref);
-	cover_seek(e, ref);
-}
-
-/*
- * Plants a subtree's sites anew, with one more if extra is given.  There are at most
- * TILE_SLOTS of them, and no crowds.
- */
-static void
-replant(DcEngine *e, Ref ref, const Site *extra)
+Ref
+tree_replant(DcEngine *e, Ref ref, const Site *extra)
 {
 	Node old = *node_at(e, ref);
 	Ref *link = link_to(e, ref);
-	size_t height = e->work.stack.count;
 	Seed seeds[2][TILE_SLOTS + 1];
 	Pile *pile = &e->work.pile;
 
-	/* In this order, only claims on nodes outside the subtree reach the stack. */
 	pile->count = 0;
-	tree_visit(e, ref, forget_node, NULL);
-	tree_visit(e, ref, uproot_sites, NULL);
-	tree_visit(e, ref, free_node, NULL);
+	tree_visit(e, ref, uproot, NULL);
 	if (extra != NULL)
 		pile_add(e, extra);
 	for (uint32_t i = 0; i < pile->count; i++)
 		seeds[0][i] = make_seed(0, i);
 	*link = plant(e, old.group, old.parent, old.level, seeds[0], seeds[1], pile->count);
-	cover_outdate(e, old.parent);
-	tree_visit(e, *link, connect_node, NULL);
-	cover_seek_down_to(e, height);
+	return *link;
 }
 
 /* Puts a new node at a link, above what was there, if anything. */
@@ -140,11 +143,11 @@ insert_node(DcEngine *e, Ref *link, Ref group, Ref parent, int level, const doub
 
 		node->child[grid_half(&e->geometry, level, child->corner)] = below;
 		node->extent = child->extent;
+		node->total = child->total;
 		child->parent = ref;
 	}
 	*link = ref;
-	cover_outdate(e, parent);
-	cover_seek(e, ref);
+	list_push(e, &e->work.stack, ref);
 }
 
 Ref
@@ -175,11 +178,7 @@ tree_make_room(DcEngine *e, Ref group, const Site *site)
 
 		Node *node = node_at(e, *link);
 
-		if (node->is_tile && node->count == TILE_SLOTS)
-		{
-			replant(e, *link, site);
-			return 0;
-		}
+		node->total++;
 		box_include(&node->extent, &extent);
 		if (node->is_tile || node->level == level)
 			return *link;
@@ -201,67 +200,46 @@ reaches_edge(const Geometry *g, const Box *inner, const Box *outer)
 	return reaches;
 }
 
-/* Takes out a node with no sites and at most one child. */
-static void
-splice(DcEngine *e, Ref ref)
+void
+tree_discount(DcEngine *e, Ref ref, const Site *site)
+{
+	const Geometry *g = &e->geometry;
+	Box extent = site_extent(g, site);
+	Node *node = node_at(e, ref);
+
+	/* Going down reads one cache line of each node; going up would read two. */
+	for (Node *above = node_at(e, entry_at(e, node->group)->tree); above != node;
+		 above = node_at(e, above->child[grid_half(g, above->level, site->at)]))
+		above->total--;
+	node->total--;
+
+	for (; reaches_edge(g, &extent, &node->extent); node = node_at(e, node->parent))
+	{
+		node->extent = node_measure(e, node);
+		if (node->parent == 0)
+			break;
+	}
+}
+
+void
+tree_splice(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 	Ref child = node->child[0] | node->child[1];
-	bool was_claimed = node->cover != 0;
 
-	cover_forget(e, ref);
-	cover_outdate(e, node->parent);
 	*link_to(e, ref) = child;
 	if (child != 0)
 		node_at(e, child)->parent = node->parent;
 	node_free(e, ref);
-	if (child != 0 && was_claimed)
-		cover_seek(e, child);
 }
 
-static bool
-is_thin(const DcEngine *e, const Node *node)
+bool
+tree_is_thin(const DcEngine *e, const Node *node)
 {
-	uint32_t count = node->count;
-
+	if (node->is_tile || node->total > MERGE_SLOTS || node->crowd != 0)
+		return false;
 	for (int half = 0; half < 2; half++)
-	{
-		const Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
-
-		if (child != NULL && !child->is_tile)
+		if (node->child[half] != 0 && !node_at(e, node->child[half])->is_tile)
 			return false;
-		count += child != NULL ? child->count : 0;
-	}
-	return !node->is_tile && node->crowd == 0 && count <= MERGE_SLOTS;
-}
-
-void
-tree_shrink(DcEngine *e, Ref ref, const Site *site)
-{
-	Box extent = site_extent(&e->geometry, site);
-	Node *node = node_at(e, ref);
-
-	for (Node *above = node; reaches_edge(&e->geometry, &extent, &above->extent);
-		 above = node_at(e, above->parent))
-	{
-		above->extent = node_measure(e, above);
-		if (above->parent == 0)
-			break;
-	}
-	while (node->count == 0 && (node->child[0] == 0 || node->child[1] == 0))
-	{
-		Ref parent = node->parent;
-
-		splice(e, ref);
-		if (parent == 0)
-			return;
-		ref = parent;
-		node = node_at(e, ref);
-	}
-
-	/* Of two tiles that can merge one is this small, so the other need not look. */
-	if (node->is_tile && node->count <= MERGE_SLOTS / 2 && node->parent != 0)
-		ref = node->parent;
-	if (is_thin(e, node_at(e, ref)))
-		replant(e, ref, NULL);
+	return true;
 }

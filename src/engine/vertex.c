@@ -10,7 +10,8 @@
 Ref
 vertex_create(DcEngine *e, Ref node, Load load)
 {
-	Ref ref = graph_add_vertex(e, load, node_at(e, node)->level);
+	Ref ref =
+		graph_add_vertex(e, load, load.weight > 0 ? node_at(e, node)->level + 1 : 0);
 	Vertex *vertex = vertex_at(e, ref);
 
 	vertex->node = node;

@@ -13,7 +13,7 @@ vertex_own_load(const Vertex *vertex)
 	return (Load){vertex->own_least, vertex->own_weight};
 }
 
-/* The caller labels the sites. */
+/* The caller labels the sites.  A vertex with none is never an anchor. */
 extern Ref vertex_create(DcEngine *e, Ref node, Load load);
 
 /* Pushes the nodes that it had claimed on the stack; see cover_release(). */

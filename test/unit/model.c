@@ -34,6 +34,20 @@ model_create(DcOptions options)
 	return model;
 }
 
+void
+model_destroy(Model *model)
+{
+	free(model);
+}
+
+uint32_t
+model_pick(const Model *model, uint32_t row, bool present)
+{
+	while (model->present[row] != present)
+		row = (row + 1) % MODEL_ROWS;
+	return row;
+}
+
 double
 model_distance(const Model *model, DcDisk a, DcDisk b)
 {
@@ -47,8 +61,8 @@ model_distance(const Model *model, DcDisk a, DcDisk b)
 						  &(Site){.longitude = b.x, .latitude = b.y});
 }
 
-static bool
-disks_touch(const Model *model, DcDisk a, DcDisk b)
+bool
+model_disks_touch(const Model *model, DcDisk a, DcDisk b)
 {
 	const DcMetric *metric = &model->options.metric;
 	double sum = a.radius + b.radius;
@@ -86,7 +100,7 @@ model_add(Model *model, uint32_t row, DcDisk disk, uint32_t group)
 	{
 		bool touch = model->present[other] &&
 					 model->group[other] == model->group[row] &&
-					 disks_touch(model, disk, model->disk[other]);
+					 model_disks_touch(model, disk, model->disk[other]);
 
 		set_touch(model, row, other, touch);
 		set_touch(model, other, row, touch);

@@ -24,8 +24,22 @@ typedef struct Model
 #define MODEL_GROUPS 4
 
 extern Model *model_create(DcOptions options);
+extern void model_destroy(Model *model);
 extern void model_add(Model *model, uint32_t row, DcDisk disk, uint32_t group);
 extern void model_remove(Model *model, uint32_t row);
+
+/* The first row from this one on, going round, that is present or is not. */
+extern uint32_t model_pick(const Model *model, uint32_t row, bool present);
+
+/* Whether two different rows are present and touch. */
+static inline bool
+model_touch(const Model *model, uint32_t a, uint32_t b)
+{
+	return model->present[a] && model->present[b] &&
+		   (model->touches[a][b / 64] >> b % 64 & 1);
+}
+
+extern bool model_disks_touch(const Model *model, DcDisk a, DcDisk b);
 
 extern DcRow model_row(const Model *model, uint32_t row);
 

@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 
+#include "explain.h"
 #include "state.h"
 #include "tap.h"
 
@@ -16,11 +17,7 @@ const DcMetric moon = {true, 1737400, 1737400};
 static uint32_t
 random_row(const Scenario *scenario, bool present)
 {
-	uint32_t row = dice_below(scenario->dice, MODEL_ROWS);
-
-	while (scenario->model->present[row] != present)
-		row = (row + 1) % MODEL_ROWS;
-	return row;
+	return model_pick(scenario->model, dice_below(scenario->dice, MODEL_ROWS), present);
 }
 
 static uint32_t
@@ -34,16 +31,6 @@ widest_row(const Model *model)
 			 model->disk[row].radius > model->disk[widest].radius))
 			widest = row;
 	return widest;
-}
-
-static uint32_t
-least_row(const Model *model)
-{
-	uint32_t row = 0;
-
-	while (!model->present[row])
-		row++;
-	return row;
 }
 
 static DcChange
@@ -72,6 +59,8 @@ scenario_create(Dice *dice, DcOptions options, Shape shape, uint32_t rows)
 
 	REQUIRE(scenario != NULL);
 	scenario->dice = dice;
+	scenario->changed_count = 0;
+	scenario->promise_broken = false;
 	scenario->model = model_create(options);
 	scenario->shape = shape;
 	scenario->frame = random_frame(dice, &options.metric);
@@ -84,19 +73,26 @@ scenario_create(Dice *dice, DcOptions options, Shape shape, uint32_t rows)
 void
 scenario_destroy(Scenario *scenario)
 {
-	free(scenario->model);
+	model_destroy(scenario->model);
 	free(scenario);
 }
 
-size_t
-scenario_step(Scenario *scenario)
+/* The next row to remove: the widest, the least or any, by style. */
+static uint32_t
+victim(const Scenario *scenario, uint32_t style)
 {
-	static const uint32_t sizes[] = {1, 1, 2, 5, 20, 60, 200, MAX_BATCH / 2};
+	if (style < 3)
+		return widest_row(scenario->model);
+	return style < 5 ? model_pick(scenario->model, 0, true)
+					 : random_row(scenario, true);
+}
+
+static size_t
+change_freely(Scenario *scenario, uint32_t operations, uint32_t style)
+{
 	static const uint32_t goals[] = {0, 100, 700, 1300, 1300, MODEL_ROWS - 1};
 	Dice *dice = scenario->dice;
 	const Model *model = scenario->model;
-	uint32_t operations = sizes[dice_choose(dice, 8)];
-	uint32_t style = dice_choose(dice, 16);
 	size_t count = 0;
 
 	if (style == 0)
@@ -111,14 +107,65 @@ scenario_step(Scenario *scenario)
 			continue;
 		}
 
-		uint32_t row = style < 3   ? widest_row(model)
-					   : style < 5 ? least_row(model)
-								   : random_row(scenario, true);
+		uint32_t row = victim(scenario, style);
 
 		scenario->batch[count++] = take(scenario, row);
 		if (growing || dice_below(dice, 3) == 0)
 			scenario->batch[count++] = add(scenario, row);
 	}
+	return count;
+}
+
+/* Takes back one of the latest changes, not always the very last. */
+static DcChange
+take_back(Scenario *scenario)
+{
+	Model *model = scenario->model;
+	uint32_t recent = scenario->changed_count < 20 ? scenario->changed_count : 20;
+	uint32_t *place = &scenario->changed[scenario->changed_count - 1 -
+										 dice_below(scenario->dice, recent)];
+	uint32_t row = *place;
+
+	*place = scenario->changed[--scenario->changed_count];
+	if (model->present[row])
+		return take(scenario, row);
+	model_add(model, row, model->disk[row], model->group[row]);
+	return (DcChange){model_row(model, row), true};
+}
+
+static size_t
+keep_promise(Scenario *scenario, uint32_t operations, uint32_t style)
+{
+	const Model *model = scenario->model;
+	bool adding = model->options.strategy == DC_INCREMENTAL;
+	bool forward = style < 10 && model->count != (adding ? MODEL_ROWS - 1 : 0);
+	size_t count = 0;
+
+	while (count < operations && !forward && scenario->changed_count > 0)
+		scenario->batch[count++] = take_back(scenario);
+	while (count < operations && forward &&
+		   model->count != (adding ? MODEL_ROWS - 1 : 0))
+	{
+		uint32_t row = adding ? random_row(scenario, false) : victim(scenario, style);
+
+		scenario->batch[count++] = adding ? add(scenario, row) : take(scenario, row);
+		scenario->changed[scenario->changed_count++] = row;
+	}
+	return count;
+}
+
+size_t
+scenario_step(Scenario *scenario)
+{
+	static const uint32_t sizes[] = {1, 1, 2, 5, 20, 60, 200, MAX_BATCH / 2};
+	Dice *dice = scenario->dice;
+	uint32_t operations = sizes[dice_choose(dice, 8)];
+	uint32_t style = dice_choose(dice, 16);
+	size_t count =
+		scenario->model->options.strategy == DC_DYNAMIC || scenario->promise_broken
+			? change_freely(scenario, operations, style)
+			: keep_promise(scenario, operations, style);
+
 	for (size_t i = count; i > 1; i--)
 	{
 		size_t j = dice_below(dice, (uint32_t) i);
@@ -153,14 +200,41 @@ vary(Scenario *scenario, TestHost *host, DcEngine *engine, bool mixing)
 	return engine;
 }
 
+static const char *
+play_step(Scenario *scenario, TestHost *host, DcEngine *engine, uint32_t step)
+{
+	DcEngine *other;
+	DcStats stats;
+
+	/* Another view stands for another process, which must see the change. */
+	REQUIRE(dc_open(&host->host, dc_handle(engine), &other) == DC_OK);
+
+	DcStatus status =
+		dc_apply(step % 2 ? other : engine, scenario->batch, scenario_step(scenario));
+
+	dc_close(other);
+	if (status != DC_OK || dc_get_stats(engine, &stats) != DC_OK)
+		return "the status of a batch";
+	if (!scenario->promise_broken &&
+		stats.strategy != scenario->model->options.strategy)
+		return "the strategy ended";
+
+	const char *fault = model_compare(scenario->model, engine);
+
+	return fault == NULL && step % 8 == 7 ? explain_compare(scenario, host, engine)
+										  : fault;
+}
+
 const char *
-scenario_play(Dice *dice, DcMetric metric, Shape shape, uint32_t steps)
+scenario_play(Dice *dice, DcMetric metric, DcStrategy strategy, Shape shape,
+			  uint32_t steps)
 {
 	static DcRow rows[MODEL_ROWS];
 	uint32_t kind = dice_choose(dice, 64);
-	DcOptions options = {metric, (kind & 3) == 0, (kind & 12) == 0};
-	Scenario *scenario =
-		scenario_create(dice, options, shape, 500 * dice_choose(dice, 4));
+	DcOptions options = {metric, (kind & 3) == 0, (kind & 12) == 0, strategy};
+	uint32_t size = 500 * dice_choose(dice, 4);
+	Scenario *scenario = scenario_create(
+		dice, options, shape, strategy == DC_DECREMENTAL ? 2000 - size / 3 : size);
 	TestHost host;
 
 	test_host_init(&host);
@@ -171,18 +245,9 @@ scenario_play(Dice *dice, DcMetric metric, Shape shape, uint32_t steps)
 
 	for (uint32_t step = 0; step < steps && fault == NULL; step++)
 	{
-		DcEngine *other;
-
+		scenario->promise_broken = step + 3 >= steps;
 		engine = vary(scenario, &host, engine, (kind & 48) == 0);
-
-		/* Another view stands for another process, which must see the change. */
-		REQUIRE(dc_open(&host.host, dc_handle(engine), &other) == DC_OK);
-		if (dc_apply(step % 2 ? other : engine, scenario->batch,
-					 scenario_step(scenario)) != DC_OK)
-			fault = "the status of a batch";
-		else
-			fault = model_compare(scenario->model, engine);
-		dc_close(other);
+		fault = play_step(scenario, &host, engine, step);
 	}
 	dc_destroy(engine);
 	scenario_destroy(scenario);

@@ -18,6 +18,11 @@ typedef struct Scenario
 	Frame frame;
 	uint32_t goal; /* the number of rows that it drifts toward */
 	DcChange batch[MAX_BATCH];
+
+	/* Under a one-way strategy: the rows changed in its direction, the latest last. */
+	uint32_t changed[MODEL_ROWS];
+	uint32_t changed_count;
+	bool promise_broken;
 } Scenario;
 
 extern const DcMetric plane;
@@ -33,7 +38,7 @@ extern void scenario_destroy(Scenario *scenario);
 extern size_t scenario_step(Scenario *scenario);
 
 /* Plays a scenario of this many steps.  Returns what went wrong, or NULL. */
-extern const char *scenario_play(Dice *dice, DcMetric metric, Shape shape,
-								 uint32_t steps);
+extern const char *scenario_play(Dice *dice, DcMetric metric, DcStrategy strategy,
+								 Shape shape, uint32_t steps);
 
 #endif

@@ -9,8 +9,8 @@
 #define LENGTH(array) ((uint32_t) (sizeof(array) / sizeof((array)[0])))
 
 const char *const shape_names[SHAPE_COUNT] = {
-	"threshold", "lattice", "tangent",    "copies", "points", "heavy tail",
-	"wide",      "crowds",  "wide crowd", "nested", "chain"};
+	"threshold", "lattice",    "tangent", "copies", "points", "heavy tail", "wide",
+	"crowds",    "wide crowd", "nested",  "chain",  "arc",    "rims"};
 
 Frame
 random_frame(Dice *dice, const DcMetric *metric)
@@ -51,6 +51,17 @@ on_lattice(Dice *dice, uint32_t side, double radius)
 }
 
 static DcDisk
+on_arc(Dice *dice, double chance, double spread)
+{
+	double angle = 0.2 + 0.15 * spread + (chance < 0.5 ? 0 : acos(0));
+	double distance = 2 + (dice_below(dice, 300) == 0 ? -1e-7 : 1e-7) * dice_unit(dice);
+
+	if (dice_below(dice, 200) == 0)
+		return scattered(dice, pow(10, -5 - 5 * spread), 1);
+	return (DcDisk){distance * cos(angle), distance * sin(angle), 1};
+}
+
+static DcDisk
 in_units(Dice *dice, Shape shape)
 {
 	double chance = dice_unit(dice);
@@ -84,20 +95,34 @@ in_units(Dice *dice, Shape shape)
 			return scattered(dice, 20 * spread, spread * dice_unit(dice));
 		case SHAPE_CHAIN:
 			return (DcDisk){floor(700 * chance) - 350, 0, 0.5 + floor(1.1 * spread)};
+		case SHAPE_ARC:
+			return on_arc(dice, chance, spread);
+		case SHAPE_RIMS:
+			disk = scattered(dice, 8, 0.02);
+			spread = chance < 0.7 ? 0 : pow(2, 60 * chance - 42);
+			chance = 7 * dice_unit(dice);
+			return (DcDisk){disk.x + spread * cos(chance),
+							disk.y + spread * sin(chance), fmax(0.02, spread - 3)};
 		default:
 			return scattered(dice, 60, 1);
 	}
+}
+
+static double
+legal(double value)
+{
+	return fmax(-DC_MAX_MAGNITUDE, fmin(value, DC_MAX_MAGNITUDE));
 }
 
 /* On the globe, walks from the frame's origin along a great circle. */
 static DcDisk
 place(const DcMetric *metric, Frame frame, DcDisk disk)
 {
-	double radius = fmin(disk.radius * frame.unit, DC_MAX_MAGNITUDE);
+	double radius = legal(disk.radius * frame.unit);
 
 	if (!metric->geodesic)
-		return (DcDisk){frame.x + disk.x * frame.unit, frame.y + disk.y * frame.unit,
-						radius};
+		return (DcDisk){legal(frame.x + disk.x * frame.unit),
+						legal(frame.y + disk.y * frame.unit), radius};
 
 	double degree = acos(-1) / 180;
 	double arc = hypot(disk.x, disk.y) * frame.unit / metric->semi_major;
@@ -136,7 +161,7 @@ make_tangent(Dice *dice, const Model *model, DcDisk disk)
 
 	if (dice_below(dice, 2) == 0)
 		distance = nextafter(distance, 0);
-	disk.radius = fmin(fmax(distance - other->radius, 0), DC_MAX_MAGNITUDE);
+	disk.radius = legal(fmax(distance - other->radius, 0));
 	return disk;
 }
 

@@ -21,6 +21,8 @@ typedef enum Shape
 	SHAPE_WIDE_CROWD, /* a clump of wide disks over specks */
 	SHAPE_NESTED,     /* radii over hundreds of binary orders */
 	SHAPE_CHAIN,
+	SHAPE_ARC,  /* equal disks on an arc, barely in or out of reach of a few others */
+	SHAPE_RIMS, /* disks of many levels whose rims pass one cloud of specks */
 	SHAPE_COUNT
 } Shape;
 

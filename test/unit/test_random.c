@@ -9,26 +9,31 @@
 #include "scenario.h"
 #include "tap.h"
 
-#define STEPS 40
+#define STEPS 32
+
+/* Each shape meets each strategy three times. */
+#define SEEDS ((uint64_t) 9 * SHAPE_COUNT)
 
 int
 main(int argc, char **argv)
 {
-	const DcMetric metrics[] = {plane, plane, plane, earth, plane, earth, moon};
-	const uint64_t metric_count = sizeof(metrics) / sizeof(metrics[0]);
+	const char *const strategies[] = {"dynamic", "incremental", "decremental"};
+	const DcMetric metrics[] = {plane, plane, earth, plane, moon, plane, earth};
 	uint64_t first = argc == 3 ? strtoull(argv[1], NULL, 10) : 0;
-	uint64_t end = argc == 3 ? strtoull(argv[2], NULL, 10) : metric_count * SHAPE_COUNT;
+	uint64_t end = argc == 3 ? strtoull(argv[2], NULL, 10) : SEEDS;
 
 	for (uint64_t seed = first; seed < end; seed++)
 	{
 		Dice dice = {.state = seed};
 		Shape shape = (Shape) (seed % SHAPE_COUNT);
-		DcMetric metric = metrics[seed % metric_count];
-		const char *fault = scenario_play(&dice, metric, shape, STEPS);
+		DcMetric metric = metrics[seed % 7];
+		const char *fault =
+			scenario_play(&dice, metric, (DcStrategy) (seed % 3), shape, STEPS);
 
-		tap_ok(fault == NULL, "seed %lu, %s on the %s%s%s", (unsigned long) seed,
-			   shape_names[shape], metric.geodesic ? "globe" : "plane",
-			   fault ? ": " : "", fault ? fault : "");
+		tap_ok(fault == NULL, "seed %lu, %s, %s on the %s%s%s", (unsigned long) seed,
+			   strategies[seed % 3], shape_names[shape],
+			   metric.geodesic ? "globe" : "plane", fault ? ": " : "",
+			   fault ? fault : "");
 	}
 	return tap_done();
 }

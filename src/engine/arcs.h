@@ -1,0 +1,36 @@
+/*
+ * arcs.h
+ *	  The dynamic envelope of equal circles with centres on a lattice.
+ */
+#ifndef DISKCONN_ARCS_H
+#define DISKCONN_ARCS_H
+
+#include "arena.h"
+
+/* Lattice steps in the circles' radius, before it is enlarged for snapping. */
+#define ARC_SCALE (INT32_C(1) << 29)
+
+/*
+ * A circle's centre.  The envelope is the outline seen from high "out".  The centres
+ * must have distinct keys, and lie from 0 to ARC_SCALE along.
+ */
+typedef struct Arc
+{
+	Key key;
+	int32_t out;
+	int32_t along;
+} Arc;
+
+/* An envelope is named by its root, which is zero when it is empty. */
+extern void arcs_insert(DcEngine *e, Ref *root, Arc arc);
+extern void arcs_remove(DcEngine *e, Ref *root, Arc arc);
+extern void arcs_free(DcEngine *e, Ref root);
+
+/* Faster for many: any number of loads, then one finish. */
+extern void arcs_load(DcEngine *e, Ref *root, Arc arc);
+extern void arcs_finish(DcEngine *e, Ref root);
+
+/* Finds a circle that holds a point, which is no less far out than any centre. */
+extern bool arcs_find_over(const DcEngine *e, Ref root, Arc point, Key *key);
+
+#endif

@@ -1,0 +1,125 @@
+/*
+ * client.c
+ *	  The proxy graph's edges between vertices of sites and regions.
+ *
+ * A vertex is a client of each region that it has an edge to.  The vertex's end of
+ * the edge has a witness like any other.  The region's end has, in its place, the
+ * client's assignment to a random site that touches that witness.
+ */
+#include "client.h"
+
+#include "crowd.h"
+
+/* Assigns the vertex for one of its sites, and says which in *end.  Zero if none
+ * touches. */
+static Ref
+assign(DcEngine *e, Ref vertex, Ref region, EdgeEnd *end)
+{
+	const Node *node = node_at(e, vertex_at(e, vertex)->node);
+	const Box *extent = &crowd_bounds(e, node_at(e, region))[1].extent;
+	uint32_t windows = (node->used + MASK_SLOTS - 1) / MASK_SLOTS;
+	uint32_t start = end->cursor < node->used ? end->cursor : 0;
+
+	if (!boxes_meet(extent, &node->extent))
+		return 0;
+
+	/*
+	 * A crowd's sites before the cursor have failed.  They get a second try, once, in
+	 * case a site has been restored to the region since.
+	 */
+	for (uint32_t i = 0; i < windows + (start % MASK_SLOTS > 0); i++)
+	{
+		uint32_t first = (start / MASK_SLOTS + i) % windows * MASK_SLOTS;
+		Pack *packs = pack_of(e, node_packs(e, node), first);
+		Mask slots = node->crowd != 0 ? node_window(e, node, first)
+									  : node_members(e, node, vertex);
+		uint32_t slot;
+
+		if (i == 0)
+			slots = mask_minus(slots, mask_first(start % MASK_SLOTS));
+		while (mask_take(&slots, &slot))
+		{
+			Site site = slot_site(e, packs, slot);
+			Ref assignment =
+				site_meets(&e->geometry, &site, extent)
+					? reveal_assign(e, region, &(Question){.touched = &site}, vertex,
+									CLIENT_VERTEX)
+					: 0;
+
+			if (assignment == 0)
+				continue;
+			*end = (EdgeEnd){key_tag(site.key), node->crowd != 0 ? first + slot : 0};
+			return assignment;
+		}
+		engine_poll(e, MASK_SLOTS);
+	}
+	return 0;
+}
+
+void
+client_link(DcEngine *e, Ref vertex, Ref region)
+{
+	Ref other = region_at(e, region)->vertex;
+	EdgeEnd end = {0, 0};
+
+	if (other == 0 || graph_find_edge(e, vertex, other) != NULL)
+		return;
+
+	Ref assignment = assign(e, vertex, region, &end);
+
+	if (assignment != 0)
+		vertex_link(e, vertex, other, end, (EdgeEnd){assignment, 0});
+}
+
+void
+client_link_above(DcEngine *e, Ref vertex)
+{
+	RegionWalk walk = {.path = node_at(e, vertex_at(e, vertex)->node)};
+
+	while (regions_next(e, &walk) != 0)
+		client_link(e, vertex, walk.region);
+}
+
+/* The site touches its own copy, so this always finds witnesses. */
+void
+client_link_member(DcEngine *e, const Site *site)
+{
+	const Map *map = &e->shared->memberships;
+
+	for (const MapEntry *entry = map_find(e, map, site->key); entry != NULL;
+		 entry = map_find_next(e, map, entry))
+		client_link(e, site->vertex, entry->ref);
+}
+
+bool
+client_renew(DcEngine *e, Ref vertex, HalfEdge *edge)
+{
+	EdgeEnd end = {0, edge->cursor};
+	Ref assignment = assign(e, vertex, vertex_at(e, edge->other)->node, &end);
+
+	if (assignment == 0)
+		return false;
+	reveal_unassign(e, edge_twin(e, edge)->witness);
+	edge_twin(e, edge)->witness = assignment;
+	edge->witness = end.witness;
+	edge->cursor = end.cursor <= MAX_CURSOR ? end.cursor & MAX_CURSOR : 0;
+	return true;
+}
+
+void
+client_cut(DcEngine *e, Ref vertex, const HalfEdge *edge)
+{
+	if (is_region_vertex(e, edge->other))
+		reveal_unassign(e, edge_twin(e, edge)->witness);
+	vertex_cut(e, vertex, edge);
+}
+
+void
+client_dissolve(DcEngine *e, Ref ref)
+{
+	const Vertex *vertex = vertex_at(e, ref);
+
+	while (vertex->degree > 0)
+		client_cut(e, ref, &vertex_edges(e, vertex)[vertex->degree - 1]);
+	vertex_dissolve(e, ref);
+}

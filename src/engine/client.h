@@ -1,0 +1,37 @@
+/*
+ * client.h
+ *	  The proxy graph's edges between vertices of sites and regions.
+ */
+#ifndef DISKCONN_CLIENT_H
+#define DISKCONN_CLIENT_H
+
+#include "region.h"
+#include "vertex.h"
+
+/* The kinds of assignment. */
+#define CLIENT_VERTEX 0 /* that touches the site */
+#define CLIENT_NODE 1   /* that the site covers */
+
+static inline bool
+is_region_vertex(const DcEngine *e, Ref vertex)
+{
+	return vertex_at(e, vertex)->own_weight == 0;
+}
+
+/* Links a vertex to a region if their sites touch and they have no edge yet. */
+extern void client_link(DcEngine *e, Ref vertex, Ref region);
+
+/* Links a vertex to each region that it touches, of those over its node. */
+extern void client_link_above(DcEngine *e, Ref vertex);
+
+/* Links a site's vertex to each region that the site is in. */
+extern void client_link_member(DcEngine *e, const Site *site);
+
+/* Gives an edge to a region new witnesses, if there are any. */
+extern bool client_renew(DcEngine *e, Ref vertex, HalfEdge *edge);
+
+/* vertex_cut() and vertex_dissolve(), for a vertex that may have edges to regions. */
+extern void client_cut(DcEngine *e, Ref vertex, const HalfEdge *edge);
+extern void client_dissolve(DcEngine *e, Ref vertex);
+
+#endif

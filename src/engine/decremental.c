@@ -1,0 +1,363 @@
+/*
+ * decremental.c
+ *	  The delete-only strategy: sections 6.2 and 7 of the paper.
+ *
+ * Sites of like levels have edges as in the dynamic strategy.  A site meets the nodes
+ * of lower levels only through regions (region.c), so removing a wide one touches the
+ * few regions that it is in and the clients assigned to it, however much it covers.
+ * The tree keeps its shape, and a piece split off a vertex can only have edges where
+ * the vertex had, so no removal searches the tree.
+ *
+ * A node that a region's site covers is "dormant": it has one vertex, and no edges
+ * but to that region.  It is itself a client, and wakes when the last covering site
+ * goes, which happens once.
+ *
+ * A recently removed site can be put back, at a cost that grows with what it touches.
+ */
+#include "client.h"
+#include "crowd.h"
+#include "ghost.h"
+#include "link.h"
+#include "proxy.h"
+#include "tile.h"
+#include "tree.h"
+#include "witness.h"
+
+/* Assigns a node with sites to a site that covers it.  Returns whether there is one. */
+static bool
+seek_cover(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+	Target target = node_target(e, node);
+	RegionWalk walk = {.path = node};
+
+	while (node->dormant == 0 && regions_next(e, &walk) != 0)
+		node->dormant = reveal_assign(e, walk.region, &(Question){.covered = &target},
+									  ref, CLIENT_NODE);
+	return node->dormant != 0;
+}
+
+static void
+end_dormancy(DcEngine *e, Node *node)
+{
+	if (node->dormant != 0)
+		reveal_unassign(e, node->dormant);
+	node->dormant = 0;
+}
+
+static void
+give_vertices(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+
+	if (node->count > 0 && seek_cover(e, ref))
+		node_label(e, node, vertex_create(e, ref, node_whole_load(e, node)));
+	else
+		tile_give_vertices(e, ref);
+}
+
+static void
+link_members(DcEngine *e, const Node *node, uint32_t first, Mask slots)
+{
+	uint32_t slot;
+
+	while (e->shared->memberships.count > 0 && mask_take(&slots, &slot))
+	{
+		Site site = slot_site(e, node_packs(e, node), first + slot);
+
+		client_link_member(e, &site);
+		engine_poll(e, 10);
+	}
+}
+
+/* Makes all the edges that a node's sites call for. */
+static void
+connect_node(DcEngine *e, Ref ref, void *unused)
+{
+	const Node *node = node_at(e, ref);
+	Ref vertices[TILE_SLOTS];
+	uint32_t count = node_list_vertices(e, node, vertices);
+
+	(void) unused;
+	for (uint32_t i = 0; i < count; i++)
+	{
+		if (node->dormant != 0)
+			client_link(e, vertices[i], assignment_at(e, node->dormant)->set);
+		else
+			client_link_above(e, vertices[i]);
+	}
+	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
+		link_members(e, node, first, node_window(e, node, first));
+	if (node->dormant == 0)
+		link_node(e, ref);
+	engine_progress(e, node->count);
+}
+
+static void
+give_region_vertex(DcEngine *e, Ref region)
+{
+	region_at(e, region)->vertex = vertex_create(e, region, (Load){0, 0});
+}
+
+static void
+load_vertices(DcEngine *e, Ref ref, void *list)
+{
+	for (Ref region = node_at(e, ref)->regions; region != 0;
+		 region = region_at(e, region)->next)
+	{
+		give_region_vertex(e, region);
+		list_push(e, list, region_at(e, region)->vertex);
+	}
+	give_vertices(e, ref);
+	proxy_list_vertices(e, ref, list);
+}
+
+static void
+connect_tree(DcEngine *e, Ref tree)
+{
+	RefList *vertices = &e->work.stack;
+
+	regions_build(e, tree);
+	tree_visit(e, tree, load_vertices, vertices);
+	graph_begin_load(e, vertices->items, vertices->count);
+	tree_visit(e, tree, connect_node, NULL);
+	graph_end_load(e, vertices->items, vertices->count);
+	vertices->count = 0;
+}
+
+/* The site that a dormant node was assigned to has gone. */
+static void
+reassign_node(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+	Ref vertex = node_only_vertex(e, node);
+
+	end_dormancy(e, node);
+	if (seek_cover(e, ref))
+	{
+		client_link(e, vertex, assignment_at(e, node->dormant)->set);
+		return;
+	}
+	if (node->is_tile)
+	{
+		client_dissolve(e, vertex);
+		tile_give_vertices(e, ref);
+	}
+	connect_node(e, ref, NULL);
+}
+
+static void
+reassign_clients(DcEngine *e, Ref region, uint32_t slot)
+{
+	Ref own = region_at(e, region)->vertex;
+	Ref ref;
+
+	while ((ref = reveal_any_assignment(e, region, slot)) != 0)
+	{
+		Assignment assignment = *assignment_at(e, ref);
+
+		if (assignment.kind == CLIENT_NODE)
+		{
+			reassign_node(e, assignment.client);
+			continue;
+		}
+
+		HalfEdge *edge = graph_find_edge(e, assignment.client, own);
+
+		if (!client_renew(e, assignment.client, edge))
+			client_cut(e, assignment.client, edge);
+	}
+	if (region_at(e, region)->sites.count == 0)
+	{
+		vertex_dissolve(e, own);
+		region_at(e, region)->vertex = 0;
+	}
+}
+
+/* Gives a piece that has split from a vertex those of the vertex's edges that it needs.
+ */
+static void
+inherit_edges(DcEngine *e, Ref piece, const Vertex *vertex)
+{
+	for (uint32_t i = 0; i < vertex->degree; i++)
+	{
+		Ref other = vertex_edges(e, vertex)[i].other;
+		EdgeEnd ends[2] = {{0, 0}, {0, 0}};
+
+		if (is_region_vertex(e, other))
+			client_link(e, piece, vertex_at(e, other)->node);
+		else if (witness_find(e, piece, other, &ends[0].witness, &ends[1].witness))
+			vertex_link(e, piece, other, ends[0], ends[1]);
+	}
+}
+
+static void
+mend_vertex(DcEngine *e, const Site *site)
+{
+	Ref ref = site->vertex;
+	const Vertex *vertex = vertex_at(e, ref);
+	const Node *node = node_at(e, vertex->node);
+	RefList *stack = &e->work.stack;
+	size_t height = stack->count;
+	Departed departed;
+	Mask moved =
+		proxy_shrink(e, ref, site, node->is_tile && node->dormant == 0, &departed);
+
+	while (vertex->degree > 0 && mask_any(moved))
+	{
+		Ref piece = *slot_vertex(e, node_packs(e, node), mask_lowest(moved));
+
+		inherit_edges(e, piece, vertex);
+		moved = mask_minus(moved, node_members(e, node, piece));
+	}
+
+	/* Cutting reorders the edges, so it waits until all have been tried. */
+	for (uint32_t i = 0; i < vertex->degree; i++)
+	{
+		HalfEdge *edge = &vertex_edges(e, vertex)[i];
+
+		if (has_departed(&departed, edge->witness) &&
+			!(is_region_vertex(e, edge->other) ? client_renew(e, ref, edge)
+											   : witness_renew(e, ref, edge)))
+			list_push(e, stack, edge->other);
+	}
+	while (stack->count > height)
+		client_cut(e, ref, graph_find_edge(e, ref, list_pop(stack)));
+}
+
+static bool
+remove_site(DcEngine *e, MapEntry *entry)
+{
+	const Map *memberships = &e->shared->memberships;
+	MapEntry place = *entry;
+	Node *node = node_at(e, place.ref);
+	Site site = mapped_site(e, entry);
+	const MapEntry *first = map_find(e, memberships, site.key);
+
+	map_remove(e, &e->shared->sites, entry);
+	node_remove(e, place.ref, place.slot);
+	ghost_add(e, &site, place.ref);
+
+	/* Out of every region first, so that no client is assigned to it anew. */
+	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
+		reveal_remove(e, in->ref, in->slot);
+	if (vertex_at(e, site.vertex)->own_weight == 1)
+		client_dissolve(e, site.vertex);
+	else
+		mend_vertex(e, &site);
+	if (node->count == 0)
+		end_dormancy(e, node);
+	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
+		reassign_clients(e, in->ref, in->slot);
+	return true;
+}
+
+static bool
+accepts(DcEngine *e, Ref group, const Site *site)
+{
+	return ghost_find(e, site, group) != 0;
+}
+
+/* Links to their regions again the vertices that a restored site touches. */
+static bool
+relink_touched(DcEngine *e, const Slots *slots, void *level)
+{
+	const Node *node = slots->node;
+	Mask rest = slots->mask;
+
+	while (node->dormant == 0 && node->level < *(int *) level && mask_any(rest))
+	{
+		Ref vertex = slots_site(e, slots, mask_lowest(rest)).vertex;
+
+		client_link_above(e, vertex);
+		rest = mask_minus(rest, node_members(e, node, vertex));
+	}
+	return false;
+}
+
+/* Makes one vertex of a restored site and the vertices of its tile that it touches. */
+static void
+merge_in_tile(DcEngine *e, Ref ref, Site *site)
+{
+	const Node *node = node_at(e, ref);
+	Mask touching =
+		packs_touching(e, node_packs(e, node), mask_first(node->count), site);
+	Mask merged = NO_SLOTS;
+	size_t height = e->work.stack.count;
+
+	while (mask_any(touching))
+	{
+		Ref vertex = *slot_vertex(e, node_packs(e, node), mask_lowest(touching));
+
+		merged = mask_or(merged, node_members(e, node, vertex));
+		touching = mask_minus(touching, merged);
+		list_push(e, &e->work.stack, vertex);
+	}
+	merged = mask_or(merged, mask_of(node_append(e, ref, site)));
+	site->vertex = vertex_create(e, ref, node_load(e, node, merged));
+	packs_label(e, node_packs(e, node), merged, site->vertex);
+	client_link_above(e, site->vertex);
+	link_members(e, node, 0, merged);
+	link_slots(e, ref, merged);
+	while (e->work.stack.count > height)
+		client_dissolve(e, list_pop(&e->work.stack));
+}
+
+static void
+restore_to_node(DcEngine *e, Ref ref, Site site)
+{
+	const Node *node = node_at(e, ref);
+
+	if (node->count == 0)
+	{
+		node_append(e, ref, &site);
+		give_vertices(e, ref);
+		connect_node(e, ref, NULL);
+		return;
+	}
+	if (node->is_tile && node->dormant == 0)
+	{
+		merge_in_tile(e, ref, &site);
+		return;
+	}
+	site.vertex = node_only_vertex(e, node);
+	proxy_enlarge(e, site.vertex, &site);
+
+	uint32_t slot = node_append(e, ref, &site);
+
+	client_link_member(e, &site);
+	if (node->dormant == 0)
+	{
+		client_link_above(e, site.vertex);
+		link_newcomer(e, ref, slot);
+	}
+	crowd_tidy(e, ref);
+}
+
+static void
+restore_site(DcEngine *e, Ref group, const Site *site)
+{
+	const Map *memberships = &e->shared->memberships;
+	const MapEntry *first = map_find(e, memberships, site->key);
+	int level = grid_site_level(&e->geometry, site->radius);
+
+	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
+	{
+		reveal_restore(e, in->ref, in->slot, site);
+		if (region_at(e, in->ref)->vertex == 0)
+			give_region_vertex(e, in->ref);
+	}
+	restore_to_node(e, ghost_find(e, site, group), *site);
+	if (first != NULL)
+		piece_search(e, subtree(node_at(e, entry_at(e, group)->tree)),
+					 &(Question){.touched = site}, relink_touched, &level);
+
+	/* Its records were still there, so its removal left no waste after all. */
+	e->shared->departures -= e->shared->departures > 0;
+}
+
+const Strategy decremental_strategy = {.connect = connect_tree,
+									   .accepts = accepts,
+									   .insert = restore_site,
+									   .remove = remove_site,
+									   .reading = &proxy_reading};

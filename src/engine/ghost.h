@@ -1,0 +1,15 @@
+/*
+ * ghost.h
+ *	  The sites that the delete-only strategy removed last, and can put back.
+ */
+#ifndef DISKCONN_GHOST_H
+#define DISKCONN_GHOST_H
+
+#include "node.h"
+
+extern void ghost_add(DcEngine *e, const Site *site, Ref node);
+
+/* The node that this very site was removed from, or zero if it is forgotten. */
+extern Ref ghost_find(const DcEngine *e, const Site *site, Ref group);
+
+#endif

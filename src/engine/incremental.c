@@ -1,0 +1,320 @@
+/*
+ * incremental.c
+ *	  The insert-only strategy: section 6.3 of the paper.
+ *
+ * There is no graph, only disjoint sets.  A new site asks each clique near it one
+ * disk-union query, and scans the tiles near it, so a narrow site costs O(1) for each
+ * level.  A wide one must join everything under it.  The paper keeps, for each
+ * region, the narrow sites that have not yet been joined, and takes them out as they
+ * are.  We mark instead each subtree that a wide site leaves all in one set, and
+ * later ones pass it by.  A site that breaks a mark pays for making it again.
+ *
+ * Removing a recent site undoes the insertions back to it; the others are made again
+ * when the batch ends.  The tree keeps its shape meanwhile.
+ */
+#include "crowd.h"
+#include "envelope.h"
+#include "piece.h"
+#include "sets.h"
+#include "spare.h"
+#include "strategy.h"
+#include "tile.h"
+#include "tree.h"
+
+/* Sites on their way through the tree.  A vertex of zero is a site in no set yet. */
+typedef struct Probe
+{
+	Pack *packs;
+	Box extent;
+	double widest;
+	Ref home; /* in a bulk load */
+} Probe;
+
+/* Puts a site of the probe in one set with another element. */
+static void
+join(DcEngine *e, const Probe *probe, uint32_t slot, Ref other)
+{
+	Ref *vertex = slot_vertex(e, probe->packs, slot);
+	Ref root = sets_find(e, other);
+
+	if (*vertex != 0)
+	{
+		sets_unite(e, sets_find(e, *vertex), root);
+		return;
+	}
+	sets_add(e, root, slot_key(e, probe->packs, slot));
+	*vertex = root;
+}
+
+/* Of the active sites, those that are not in an element's set. */
+static Mask
+outside_set(const DcEngine *e, const Probe *probe, Mask active, Ref element)
+{
+	Ref root = sets_find(e, element);
+	uint32_t slot;
+
+	for (Mask rest = active; mask_take(&rest, &slot);)
+	{
+		Ref vertex = *slot_vertex(e, probe->packs, slot);
+
+		if (vertex != 0 && sets_find(e, vertex) == root)
+			active = mask_minus(active, mask_of(slot));
+	}
+	return active;
+}
+
+/* The element of any one of a node's sites.  A vacant slot's may have been undone. */
+static Ref
+any_element(const DcEngine *e, const Node *node)
+{
+	if (!slot_is_vacant(e, node_packs(e, node), 0))
+		return node_only_vertex(e, node);
+	return mapped_site(e,
+					   map_find(e, &e->shared->sites, node_whole_load(e, node).least))
+		.vertex;
+}
+
+static void
+join_clique(DcEngine *e, const Probe *probe, Mask active, Node *node)
+{
+	Ref element = any_element(e, node);
+	uint32_t slot;
+
+	while (mask_take(&active, &slot))
+	{
+		Site site = slot_site(e, probe->packs, slot);
+
+		if (site.vertex != 0 && sets_find(e, site.vertex) == sets_find(e, element))
+			continue;
+		if ((node->crowd != 0 ? envelope_find_touching(e, node, &site, NULL)
+							  : piece_find(e, own_sites(node),
+										   &(Question){.touched = &site})) != NO_SLOT)
+			join(e, probe, slot, element);
+	}
+}
+
+static void
+join_tile(DcEngine *e, const Probe *probe, Mask active, const Node *node)
+{
+	Pack *packs = node_packs(e, node);
+	uint32_t slot;
+	uint32_t found;
+
+	while (mask_take(&active, &slot))
+	{
+		Site site = slot_site(e, probe->packs, slot);
+		Mask touching = packs_touching(e, packs, mask_first(node->count), &site);
+
+		for (Ref joined = 0; mask_take(&touching, &found);)
+		{
+			if (*slot_vertex(e, packs, found) == joined)
+				continue;
+			joined = *slot_vertex(e, packs, found);
+			join(e, probe, slot, joined);
+		}
+		engine_poll(e, 10);
+	}
+}
+
+/* Whether an element is in the set *root, which it starts if that is zero. */
+static bool
+agrees(const DcEngine *e, Ref element, Ref *root)
+{
+	if (*root == 0)
+		*root = sets_find(e, element);
+	return sets_find(e, element) == *root;
+}
+
+static bool
+child_agrees(const DcEngine *e, Ref ref, Ref *root)
+{
+	if (ref == 0)
+		return true;
+
+	const Node *node = node_at(e, ref);
+
+	if (!node->is_tile)
+		return node->united != 0 && agrees(e, node->united, root);
+	for (uint32_t slot = 0; slot < node->count; slot++)
+		if (!agrees(e, *slot_vertex(e, node_packs(e, node), slot), root))
+			return false;
+	return true;
+}
+
+static void
+mark_if_united(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+	Ref root = node->count > 0 ? sets_find(e, any_element(e, node)) : 0;
+
+	if (child_agrees(e, node->child[0], &root) &&
+		child_agrees(e, node->child[1], &root) && root != 0)
+		sets_mark_united(e, ref, root);
+}
+
+static void
+visit(DcEngine *e, const Probe *probe, Ref ref, Mask active)
+{
+	Node *node = node_at(e, ref);
+	bool wide = !node->is_tile && wide_enough(&e->geometry, probe->widest, node->level);
+
+	/* A bulk load probes from every node, so a pair can be left to the higher one. */
+	const Node *home = probe->home != 0 ? node_at(e, probe->home) : NULL;
+	bool joining =
+		node->count > 0 && (home == NULL || node->level < home->level ||
+							(node->level == home->level && ref > probe->home));
+
+	if (wide && node->united != 0)
+		active = outside_set(e, probe, active, node->united);
+	if (wide || joining)
+		active = packs_meeting(e, probe->packs, active, &node->extent);
+	if (!mask_any(active))
+		return;
+	if (joining && node->is_tile)
+		join_tile(e, probe, active, node);
+	else if (joining)
+		join_clique(e, probe, active, node);
+	for (int half = 0; half < 2; half++)
+		if (node->child[half] != 0 &&
+			boxes_meet(&node_at(e, node->child[half])->extent, &probe->extent))
+			visit(e, probe, node->child[half], active);
+	if (wide && node->united == 0)
+		mark_if_united(e, ref);
+}
+
+static void
+send_probe(DcEngine *e, Ref tree, Pack *packs, Mask slots, Ref home)
+{
+	Probe probe = {.packs = packs, .home = home};
+
+	probe.extent = packs_extent(e, packs, slots, &probe.widest);
+	visit(e, &probe, tree, slots);
+}
+
+static void
+give_elements(DcEngine *e, Ref ref, void *unused)
+{
+	const Node *node = node_at(e, ref);
+
+	(void) unused;
+	if (!node->is_tile && node->count > 0)
+		node_label(e, node, sets_create(e, node_whole_load(e, node)));
+	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
+	{
+		Mask slots = tile_take_component(e, node_packs(e, node), &rest);
+
+		packs_label(e, node_packs(e, node), slots,
+					sets_create(e, node_load(e, node, slots)));
+	}
+}
+
+static void
+join_neighbors(DcEngine *e, Ref ref, void *unused)
+{
+	const Node *node = node_at(e, ref);
+
+	(void) unused;
+	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
+	{
+		send_probe(e, entry_at(e, node->group)->tree,
+				   pack_of(e, node_packs(e, node), first), node_window(e, node, first),
+				   ref);
+		engine_poll(e, MASK_SLOTS);
+	}
+	engine_progress(e, node->count);
+}
+
+static void
+connect_tree(DcEngine *e, Ref tree)
+{
+	tree_visit(e, tree, give_elements, NULL);
+	tree_visit(e, tree, join_neighbors, NULL);
+}
+
+/* Replants a full tile with one more site.  Each site keeps its element. */
+static void
+split_tile(DcEngine *e, Ref ref, const Site *extra)
+{
+	Key keys[TILE_SLOTS + 1] = {extra->key};
+	Ref elements[TILE_SLOTS + 1] = {extra->vertex};
+	Pack *packs = node_packs(e, node_at(e, ref));
+
+	for (uint32_t slot = 0; slot < TILE_SLOTS; slot++)
+	{
+		keys[slot + 1] = slot_key(e, packs, slot);
+		elements[slot + 1] = *slot_vertex(e, packs, slot);
+	}
+	tree_replant(e, ref, extra);
+	for (uint32_t i = 0; i <= TILE_SLOTS; i++)
+	{
+		const MapEntry *entry = map_find(e, &e->shared->sites, keys[i]);
+
+		*slot_vertex(e, node_packs(e, node_at(e, entry->ref)), entry->slot) =
+			elements[i];
+	}
+}
+
+static void
+insert_site(DcEngine *e, Ref group, const Site *given)
+{
+	LonePack lone;
+	Pack *packs = lone_pack(e, &lone, given);
+	size_t height = e->work.stack.count;
+
+	sets_begin_insertion(e, given->key);
+	if (entry_at(e, group)->tree != 0)
+		send_probe(e, entry_at(e, group)->tree, packs, mask_of(0), 0);
+
+	Site site = slot_site(e, packs, 0);
+
+	if (site.vertex == 0)
+		site.vertex = sets_create(e, (Load){site.key, 1});
+
+	Ref ref = tree_make_room(e, group, &site);
+
+	e->work.stack.count = height;
+	for (Ref above = ref; above != 0 && e->shared->any_united;
+		 above = node_at(e, above)->parent)
+	{
+		Node *node = node_at(e, above);
+
+		if (node->united != 0 &&
+			sets_find(e, node->united) != sets_find(e, site.vertex))
+			node->united = 0;
+	}
+	if (tile_is_full(node_at(e, ref)))
+		split_tile(e, ref, &site);
+	else
+	{
+		node_append(e, ref, &site);
+		crowd_tidy(e, ref);
+	}
+}
+
+static bool
+remove_site(DcEngine *e, MapEntry *unwanted)
+{
+	Key key = unwanted->word;
+
+	if (!sets_remember(e, key))
+		return false;
+	for (;;)
+	{
+		MapEntry *entry = map_find(e, &e->shared->sites, sets_undo_insertion(e));
+		MapEntry place = *entry;
+		Site site = mapped_site(e, entry);
+
+		map_remove(e, &e->shared->sites, entry);
+		node_remove(e, place.ref, place.slot);
+		tree_discount(e, place.ref, &site);
+		if (site.key == key)
+			return true;
+		spare_park(e, &site, node_at(e, place.ref)->group);
+		engine_poll(e, 50);
+	}
+}
+
+const Strategy incremental_strategy = {.connect = connect_tree,
+									   .insert = insert_site,
+									   .remove = remove_site,
+									   .reading = &sets_reading};

@@ -1,0 +1,144 @@
+/*
+ * nearby.c
+ *	  Questions about the rows that touch one disk.
+ */
+#include <stdlib.h>
+
+#include "lifecycle.h"
+#include "sample.h"
+#include "strategy.h"
+#include "tree.h"
+
+typedef struct Neighborhood
+{
+	Key centre;
+	DcKeyVisitor visit;
+	void *arg;
+} Neighborhood;
+
+static bool
+list_neighbors(DcEngine *e, const Slots *slots, void *arg)
+{
+	const Neighborhood *neighborhood = arg;
+	uint32_t slot;
+
+	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
+	{
+		Key key = slots_site(e, slots, slot).key;
+
+		if (key != neighborhood->centre)
+			neighborhood->visit(neighborhood->arg, key_export(e, key));
+	}
+	return false;
+}
+
+DcStatus
+dc_visit_neighbors(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
+{
+	ENTER(e, PHASE_READY);
+
+	const MapEntry *entry = site_of_key(e, key);
+
+	if (entry == NULL)
+		return DC_NOT_FOUND;
+
+	Site site = mapped_site(e, entry);
+
+	piece_search(e, subtree(tree_over(e, entry->ref)), &(Question){.touched = &site},
+				 list_neighbors, &(Neighborhood){site.key, visit, arg});
+	return DC_OK;
+}
+
+static Site
+query_site(DcEngine *e, DcDisk disk)
+{
+	if (dc_disk_fault(&e->shared->options.metric, disk) != DC_DISK_OK)
+		engine_fail(e, DC_BAD_DISK);
+	return site_from_disk(&e->geometry, 0, disk);
+}
+
+static bool
+push_roots(DcEngine *e, const Slots *slots, void *list)
+{
+	RefList *roots = list;
+	Ref vertex = 0;
+	uint32_t slot;
+
+	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
+	{
+		if (slots_site(e, slots, slot).vertex == vertex)
+			continue;
+		vertex = slots_site(e, slots, slot).vertex;
+
+		Ref root = root_of(e, vertex);
+
+		if (roots->count == 0 || roots->items[roots->count - 1] != root)
+			list_push(e, roots, root);
+	}
+	return false;
+}
+
+static int
+compare_refs(const void *a, const void *b)
+{
+	return (*(const Ref *) a > *(const Ref *) b) -
+		   (*(const Ref *) a < *(const Ref *) b);
+}
+
+static void
+visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
+{
+	RefList roots = {0};
+	uint32_t position = 0;
+	const Node *tree;
+
+	while ((tree = tree_iterate(e, &position)) != NULL)
+		piece_search(e, subtree(tree), &(Question){.touched = &site}, push_roots,
+					 &roots);
+	if (roots.count > 0)
+		qsort(roots.items, roots.count, sizeof(Ref), compare_refs);
+	for (size_t i = 0; i < roots.count; i++)
+	{
+		if (i == 0 || roots.items[i] != roots.items[i - 1])
+			visit(arg, describe_root(e, roots.items[i]));
+		engine_poll(e, 5);
+	}
+	scratch_free(e, roots.items);
+}
+
+DcStatus
+dc_visit_touching(DcEngine *e, DcDisk disk, DcComponentVisitor visit, void *arg)
+{
+	ENTER(e, PHASE_READY);
+	visit_touching(e, query_site(e, disk), visit, arg);
+	return DC_OK;
+}
+
+static bool
+sample_touching(DcEngine *e, Site site, uint64_t seed, DcKey *key)
+{
+	Piece *trees = scratch_alloc(e, e->shared->groups.count * sizeof(Piece));
+	size_t count = 0;
+	uint32_t position = 0;
+	const Node *tree;
+	Slots drawn;
+
+	while ((tree = tree_iterate(e, &position)) != NULL)
+		trees[count++] = subtree(tree);
+
+	bool found =
+		sample_site(e, trees, count, &(Question){.touched = &site}, &seed, &drawn);
+
+	if (found)
+		*key = key_export(e, slots_site(e, &drawn, mask_lowest(drawn.mask)).key);
+	scratch_free(e, trees);
+	return found;
+}
+
+DcStatus
+dc_sample_touching(DcEngine *e, DcDisk disk, uint64_t seed, DcKey *key)
+{
+	ENTER(e, PHASE_READY);
+	return sample_touching(e, query_site(e, disk), hash_word(seed), key) ? DC_OK
+																		 : DC_NOT_FOUND;
+}

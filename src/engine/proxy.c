@@ -1,0 +1,120 @@
+/*
+ * proxy.c
+ *	  What the two strategies that keep a proxy graph have in common.
+ */
+#include "proxy.h"
+
+#include "tile.h"
+
+void
+proxy_list_vertices(DcEngine *e, Ref ref, void *list)
+{
+	Ref vertices[TILE_SLOTS];
+	uint32_t count = node_list_vertices(e, node_at(e, ref), vertices);
+
+	for (uint32_t i = 0; i < count; i++)
+		list_push(e, list, vertices[i]);
+}
+
+Mask
+proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
+{
+	Load load = vertex_own_load(vertex_at(e, vertex));
+	const Node *node = node_at(e, vertex_at(e, vertex)->node);
+	Mask moved = split ? tile_split_around(e, vertex, site) : NO_SLOTS;
+	uint32_t slot;
+
+	departed->count = 1;
+	departed->tags[0] = key_tag(site->key);
+	for (Mask rest = moved; mask_take(&rest, &slot);)
+		departed->tags[departed->count++] =
+			key_tag(slot_key(e, node_packs(e, node), slot));
+	load.weight -= departed->count;
+	if (has_departed(departed, key_tag(load.least)))
+		load = node_vertex_load(e, node, vertex);
+	vertex_set_load(e, vertex, load);
+	return moved;
+}
+
+void
+proxy_enlarge(DcEngine *e, Ref vertex, const Site *site)
+{
+	Load load = vertex_own_load(vertex_at(e, vertex));
+
+	load_include(e, &load, (Load){site->key, 1});
+	vertex_set_load(e, vertex, load);
+}
+
+static Load
+load_of(const DcEngine *e, Ref root)
+{
+	return cluster_load(cluster_at(e, root));
+}
+
+static void
+visit_anchored(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
+{
+	Ref roots[TILE_SLOTS];
+	uint32_t count = cover_anchored_roots(e, node, roots);
+
+	for (uint32_t i = 0; i < count; i++)
+		visit(e, roots[i], arg);
+	engine_poll(e, 50);
+}
+
+/* Visits the roots anchored in a node or below it, short of claimed nodes below. */
+static void
+visit_roots(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
+{
+	if (node->tally_is_fresh && node->tally.components == 0)
+		return;
+	visit_anchored(e, node, visit, arg);
+	for (int half = 0; half < 2; half++)
+		if (node->child[half] != 0 && node_at(e, node->child[half])->cover == 0)
+			visit_roots(e, node_at(e, node->child[half]), visit, arg);
+}
+
+static void
+push_root(DcEngine *e, Ref root, void *list)
+{
+	list_push(e, list, root);
+}
+
+static void
+visit_vertex_keys(DcEngine *e, Ref vertex, DcKeyVisitor visit, void *arg)
+{
+	const Node *node = node_at(e, vertex_at(e, vertex)->node);
+	Pack *packs = node_packs(e, node);
+
+	for (uint32_t slot = 0; slot < node->used; slot++)
+	{
+		if (*slot_vertex(e, packs, slot) == vertex && !slot_is_vacant(e, packs, slot))
+			visit(arg, key_export(e, slot_key(e, packs, slot)));
+		engine_poll(e, 1);
+	}
+}
+
+static void
+visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg)
+{
+	RefList pending = {0};
+
+	list_push(e, &pending, cover_main_root(e, mapped_site(e, member).vertex));
+	while (pending.count > 0)
+	{
+		Ref ref = list_pop(&pending);
+		Cluster *cluster = cluster_at(e, ref);
+
+		for (unsigned i = 0; i < cluster->count; i++)
+			list_push(e, &pending, cluster_children(e, cluster)[i]);
+		if (cluster->level > 0 || cluster->weight == 0)
+			continue;
+		visit_vertex_keys(e, ref, visit, arg);
+		for (Ref claim = vertex_at(e, ref)->claims; claim != 0;
+			 claim = node_at(e, claim)->next_claim)
+			visit_roots(e, node_at(e, claim), push_root, &pending);
+	}
+	scratch_free(e, pending.items);
+}
+
+const Reading proxy_reading = {cover_main_root, load_of, visit_members, visit_roots};

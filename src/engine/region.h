@@ -1,0 +1,52 @@
+/*
+ * region.h
+ *	  The regions of sections 6.1 and 7 of the paper.
+ */
+#ifndef DISKCONN_REGION_H
+#define DISKCONN_REGION_H
+
+#include "reveal.h"
+
+typedef struct Region
+{
+	Node sites; /* a set of reveal.c, under the region's own name */
+	Ref vertex; /* zero while it has no sites */
+	Ref next;   /* of the same canonical path */
+} Region;
+
+static inline Region *
+region_at(const DcEngine *e, Ref ref)
+{
+	return arena_at(e, ref);
+}
+
+/*
+ * Makes the regions of a new tree, without vertices, and enters in the map of
+ * memberships each region and slot that a site has.
+ */
+extern void regions_build(DcEngine *e, Ref tree);
+
+/*
+ * Walks the regions that hold, between them, every site of a higher level than a node
+ * that may touch one of the node's.  Starts as {node}; gives zero at the end.
+ */
+typedef struct RegionWalk
+{
+	const Node *path;
+	Ref region;
+} RegionWalk;
+
+static inline Ref
+regions_next(const DcEngine *e, RegionWalk *walk)
+{
+	walk->region =
+		walk->region != 0 ? region_at(e, walk->region)->next : walk->path->regions;
+	while (walk->region == 0 && walk->path->path_above != 0)
+	{
+		walk->path = node_at(e, walk->path->path_above);
+		walk->region = walk->path->regions;
+	}
+	return walk->region;
+}
+
+#endif

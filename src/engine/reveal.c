@@ -1,0 +1,97 @@
+/*
+ * reveal.c
+ *	  The disk revealing structure: section 5 of the paper.
+ *
+ * A set of sites is deleted one by one, and each client must be reported when the
+ * last site that touches it goes.  A client is assigned to one such site, chosen at
+ * random, and looks again only when that one is removed.  Whatever the order of
+ * removal, so long as it does not depend on our choices, a client that touches k
+ * sites looks O(log k) times on average.
+ *
+ * The set is a crowd whose sites never move.  They belong to no vertex, so that
+ * column holds the heads of their lists of clients.
+ */
+#include "reveal.h"
+
+#include "crowd.h"
+#include "sample.h"
+
+static inline Ref *
+list_head(const DcEngine *e, Ref set, uint32_t slot)
+{
+	return slot_vertex(e, node_packs(e, node_at(e, set)), slot);
+}
+
+void
+reveal_fill(DcEngine *e, Ref set, Site *sites, size_t count)
+{
+	Node *node = node_at(e, set);
+
+	crowd_sort(e, sites, count);
+	node_set_capacity(e, node, (uint32_t) count);
+	node->used = node->count = (uint32_t) count;
+	for (uint32_t slot = 0; slot < count; slot++)
+	{
+		slot_fill(e, node_packs(e, node), slot, &sites[slot]);
+		*list_head(e, set, slot) = 0;
+	}
+	crowd_make_bounds(e, node);
+}
+
+Ref
+reveal_assign(DcEngine *e, Ref set, const Question *question, uint32_t client,
+			  uint32_t kind)
+{
+	Piece all = own_sites(node_at(e, set));
+	Slots drawn;
+
+	engine_poll(e, 20);
+	if (!sample_site(e, &all, 1, question, &e->shared->random, &drawn))
+		return 0;
+
+	uint32_t slot = drawn.first + mask_lowest(drawn.mask);
+	Ref ref = arena_alloc(e, sizeof(Assignment));
+	Ref *head = list_head(e, set, slot);
+
+	*assignment_at(e, ref) = (Assignment){client, 0, *head, set, slot, kind};
+	if (*head != 0)
+		assignment_at(e, *head)->previous = ref;
+	*head = ref;
+	return ref;
+}
+
+void
+reveal_unassign(DcEngine *e, Ref ref)
+{
+	const Assignment *assignment = assignment_at(e, ref);
+
+	if (assignment->previous != 0)
+		assignment_at(e, assignment->previous)->next = assignment->next;
+	else
+		*list_head(e, assignment->set, assignment->slot) = assignment->next;
+	if (assignment->next != 0)
+		assignment_at(e, assignment->next)->previous = assignment->previous;
+	arena_free(e, ref, sizeof(Assignment));
+}
+
+void
+reveal_remove(DcEngine *e, Ref set, uint32_t slot)
+{
+	Node *node = node_at(e, set);
+
+	slot_vacate(e, node_packs(e, node), slot);
+	node->count--;
+	crowd_refit(e, node, slot, slot);
+}
+
+void
+reveal_restore(DcEngine *e, Ref set, uint32_t slot, const Site *site)
+{
+	Node *node = node_at(e, set);
+	Ref clients = *list_head(e, set, slot);
+
+	slot_fill(e, node_packs(e, node), slot, site);
+	*list_head(e, set, slot) = clients;
+	node->count++;
+	crowd_refit(e, node, slot, slot);
+}

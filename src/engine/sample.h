@@ -1,0 +1,17 @@
+/*
+ * sample.h
+ *	  Drawing a site uniformly from those that touch a disk.
+ */
+#ifndef DISKCONN_SAMPLE_H
+#define DISKCONN_SAMPLE_H
+
+#include "piece.h"
+
+/*
+ * Draws one of the wanted sites of some disjoint pieces, as a Slots of one.  Returns
+ * false if there are none.  random is the generator's state.
+ */
+extern bool sample_site(DcEngine *e, const Piece *pieces, size_t count,
+						const Question *question, uint64_t *random, Slots *drawn);
+
+#endif

@@ -1,0 +1,107 @@
+/*
+ * simulate.c
+ *	  The state of the table as rows are removed one by one.
+ *
+ * The order is known beforehand, so we play it backward: an insert-only engine starts
+ * from the rows that stay, and the largest component can then only grow.
+ */
+#include "lifecycle.h"
+#include "tree.h"
+
+typedef struct Replay
+{
+	DcEngine *engine;
+	DcEngine *notes; /* holds the map */
+	Map leaving;     /* the keys that some step removes */
+	int64_t next_key;
+	uint64_t largest;
+} Replay;
+
+static DcRow
+replayed_row(const DcEngine *e, Replay *replay, const Site *site, const Ref *group)
+{
+	return (DcRow){.key.integer = replay->next_key++,
+				   .disk = site_disk(&e->geometry, site),
+				   .group = {{group, sizeof(Ref)}, *group}};
+}
+
+static void
+load_if_staying(DcEngine *e, const Site *site, Ref group, void *arg)
+{
+	Replay *replay = arg;
+
+	if (map_find(replay->notes, &replay->leaving, site->key) != NULL)
+		return;
+
+	DcRow row = replayed_row(e, replay, site, &group);
+
+	dc_load(replay->engine, &row, 1);
+}
+
+static void
+note_size(void *arg, DcComponent component)
+{
+	Replay *replay = arg;
+
+	if (component.size > replay->largest)
+		replay->largest = component.size;
+}
+
+static void
+put_back(DcEngine *e, Replay *replay, const MapEntry *entry)
+{
+	Site site = mapped_site(e, entry);
+	DcChange change = {replayed_row(e, replay, &site, &node_at(e, entry->ref)->group),
+					   true};
+	DcComponent component;
+
+	dc_apply(replay->engine, &change, 1);
+	dc_find_component(replay->engine, change.row.key, &component);
+	note_size(replay, component);
+}
+
+static void
+simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
+{
+	DcEngine *notes = engine_borrow(e, DC_DYNAMIC, false);
+	Replay replay = {.notes = notes,
+					 .engine =
+						 engine_borrow(e, DC_INCREMENTAL, e->shared->options.grouped)};
+	const MapEntry **removed = scratch_alloc(e, count * sizeof(MapEntry *));
+	DcStats stats;
+
+	map_reserve(notes, &replay.leaving,
+				count < e->shared->sites.count ? (uint32_t) count
+											   : e->shared->sites.count);
+	for (size_t i = 0; i < count; i++)
+	{
+		removed[i] = site_of_key(e, keys[i]);
+		if (removed[i] != NULL &&
+			map_find(notes, &replay.leaving, removed[i]->word) != NULL)
+			removed[i] = NULL;
+		if (removed[i] != NULL)
+			map_add(notes, &replay.leaving, removed[i]->word, removed[i]->ref, 0);
+		engine_poll(e, 10);
+	}
+	tree_visit_sites(e, load_if_staying, &replay);
+	dc_destroy(notes);
+	dc_build(replay.engine);
+	dc_visit_components(replay.engine, note_size, &replay);
+	for (size_t i = count; i-- > 0;)
+	{
+		dc_get_stats(replay.engine, &stats);
+		steps[i] = (DcStep){stats.components, replay.largest};
+		if (removed[i] != NULL)
+			put_back(e, &replay, removed[i]);
+	}
+	dc_destroy(replay.engine);
+	scratch_free(e, removed);
+}
+
+DcStatus
+dc_simulate_removal(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
+{
+	ENTER(e, PHASE_READY);
+	simulate(e, keys, count, steps);
+	return DC_OK;
+}

@@ -1,0 +1,105 @@
+/*
+ * witness.c
+ *	  Finding a touching pair of sites between two vertices.
+ *
+ * If either vertex has few sites, each of those asks the other vertex.  Between two
+ * crowds that would be too slow, and the paper keeps a maximal matching.  We keep a
+ * cursor into each crowd, with the invariant that the sites before the one cursor
+ * call for no edge to those before the other.  The search goes on from the cursors,
+ * so each site is tried once for each edge, which is the matching's bound without
+ * its copies of the sites.
+ */
+#include "witness.h"
+
+#include "envelope.h"
+
+static inline Node *
+node_of(const DcEngine *e, Ref vertex)
+{
+	return node_at(e, vertex_at(e, vertex)->node);
+}
+
+static inline uint32_t
+tag_at(const DcEngine *e, const Node *node, uint32_t slot)
+{
+	return key_tag(slot_key(e, node_packs(e, node), slot));
+}
+
+bool
+witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v)
+{
+	const Node *near = node_of(e, u);
+	Node *far = node_of(e, v);
+	Pack *packs = node_packs(e, near);
+	Mask mine = packs_meeting(e, packs, node_members(e, near, u), &far->extent);
+	Mask theirs = NO_SLOTS;
+	uint32_t slot;
+
+	if (mask_any(mine) && far->crowd == 0)
+		theirs = node_members(e, far, v);
+	while (mask_take(&mine, &slot))
+	{
+		Site site = slot_site(e, packs, slot);
+		uint32_t found = NO_SLOT;
+
+		if (far->crowd != 0)
+			found = envelope_find_touching(e, far, &site, NULL);
+		else
+		{
+			Mask touching = packs_touching(e, node_packs(e, far), theirs, &site);
+
+			mask_take(&touching, &found);
+		}
+		if (found != NO_SLOT)
+		{
+			*at_u = key_tag(site.key);
+			*at_v = tag_at(e, far, found);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Tries the sites of the crowd u from its cursor on against the other crowd. */
+static bool
+advance_cursor(DcEngine *e, Ref u, HalfEdge *edge)
+{
+	const Node *near = node_of(e, u);
+	Node *far = node_of(e, edge->other);
+	Pack *packs = node_packs(e, near);
+
+	for (uint32_t slot = edge->cursor; slot < near->used; slot++)
+	{
+		Site site = slot_site(e, packs, slot);
+		uint32_t found = slot_is_vacant(e, packs, slot)
+							 ? NO_SLOT
+							 : envelope_find_touching(e, far, &site, NULL);
+
+		if (found != NO_SLOT)
+		{
+			edge->witness = key_tag(site.key);
+			edge_twin(e, edge)->witness = tag_at(e, far, found);
+			return true;
+		}
+		if (slot < MAX_CURSOR)
+			edge->cursor = (slot + 1) & MAX_CURSOR;
+		engine_poll(e, 10);
+	}
+	return false;
+}
+
+bool
+witness_renew(DcEngine *e, Ref u, HalfEdge *edge)
+{
+	Ref v = edge->other;
+	HalfEdge *twin = edge_twin(e, edge);
+	bool near_crowd = node_of(e, u)->crowd != 0;
+	bool far_crowd = node_of(e, v)->crowd != 0;
+
+	if (near_crowd && far_crowd)
+		return advance_cursor(e, u, edge) || advance_cursor(e, v, twin);
+	if (near_crowd ||
+		(!far_crowd && vertex_at(e, v)->own_weight < vertex_at(e, u)->own_weight))
+		return witness_find(e, v, u, &twin->witness, &edge->witness);
+	return witness_find(e, u, v, &edge->witness, &twin->witness);
+}

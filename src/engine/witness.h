@@ -1,0 +1,16 @@
+/*
+ * witness.h
+ *	  Finding a touching pair of sites between two vertices.
+ */
+#ifndef DISKCONN_WITNESS_H
+#define DISKCONN_WITNESS_H
+
+#include "vertex.h"
+
+/* Finds tags for u's end and v's, where u is no crowd. */
+extern bool witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v);
+
+/* Gives one of u's edges new witnesses, if there are any. */
+extern bool witness_renew(DcEngine *e, Ref u, HalfEdge *edge);
+
+#endif
