@@ -11,6 +11,10 @@
 #include "lifecycle.h"
 #include "spare.h"
 #include "strategy.h"
+#include "warm.h"
+
+/* An engine this small is likely to be in the cache already. */
+#define CACHED_BYTES ((uint64_t) 1024 * 1024)
 
 /* Less waste than this is not worth a rebuild. */
 #define TOLERATED_WASTE ((uint64_t) 64 * 1024)
@@ -157,22 +161,52 @@ compact(DcEngine *e)
 		shared->compact_below = shared->arena.used / 2 + 1;
 }
 
+/* Warms up for the next few additions, or removals, and returns where they end. */
+static size_t
+look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t count,
+		   bool add)
+{
+	Site sites[WARM_SITES];
+	size_t found = 0;
+	size_t end = first;
+
+	for (; end < count && found < WARM_SITES; end++)
+	{
+		const DcRow *row = &changes[end].row;
+
+		if (changes[end].add != add ||
+			dc_disk_fault(&e->shared->options.metric, row->disk) != DC_DISK_OK)
+			continue;
+		sites[found] = site_from_disk(&e->geometry, 0, row->disk);
+		key_find(e, row->key, &sites[found].key);
+		sites[found++].vertex = group_find(e, &row->group);
+	}
+	if (found > 1)
+		warm_up(e, sites, found);
+	return end;
+}
+
 static void
 apply(DcEngine *e, const DcChange *changes, size_t count)
 {
+	bool warming = count > 2 && e->shared->arena.used > CACHED_BYTES;
 	RefList postponed = {0};
 
 	if (count > UINT32_MAX)
 		engine_fail(e, DC_TOO_LARGE);
 	extend_horizon(e, changes, count);
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0, warm = 0; i < count; i++)
 	{
+		if (warming && i == warm)
+			warm = look_ahead(e, changes, i, count, false);
 		if (!changes[i].add && !remove_row(e, &changes[i].row))
 			list_push(e, &postponed, (uint32_t) i);
 		engine_poll(e, 50);
 	}
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0, warm = 0; i < count; i++)
 	{
+		if (warming && i == warm)
+			warm = look_ahead(e, changes, i, count, true);
 		if (changes[i].add)
 			add_row(e, &changes[i].row);
 		engine_poll(e, 50);

@@ -23,6 +23,9 @@ prefetch_range(const void *start, size_t size)
 {
 	for (size_t offset = 0; offset < size; offset += 64)
 		__builtin_prefetch((const char *) start + offset);
+
+	/* Or GCC finds that the function has no effect, and drops the calls to it. */
+	__asm__ volatile("");
 }
 
 extern Ref arena_alloc(DcEngine *e, size_t size);

@@ -42,7 +42,7 @@ extern void engine_admit(DcEngine *e, DcDisk disk);
 static inline double
 horizon_for(double widest)
 {
-	return widest * 0x1p20;
+	return widest * 0x1p12;
 }
 
 #endif

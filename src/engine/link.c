@@ -105,6 +105,7 @@ link_to_node(DcEngine *e, const Probe *probe, Mask active, Node *other)
 		link_to_crowd(e, probe, active, other);
 		return;
 	}
+	node_prefetch_packs(e, other);
 	while (mask_take(&active, &slot))
 	{
 		Ref u = *slot_vertex(e, probe->packs, slot);

@@ -39,8 +39,9 @@ map_entries(const DcEngine *e, const Map *map)
 static inline void
 map_prefetch(const DcEngine *e, const Map *map, int64_t word)
 {
+	/* A run of full entries often crosses into the next cache line. */
 	if (map->capacity > 0)
-		__builtin_prefetch(&map_entries(e, map)[map_home(map, word)]);
+		prefetch_range(&map_entries(e, map)[map_home(map, word)], 128);
 }
 
 /* The word's first entry, or its next one; NULL at the end. */

@@ -85,6 +85,14 @@ node_packs(const DcEngine *e, const Node *node)
 	return arena_at(e, node->packs);
 }
 
+/* Starts fetching the sites of a node that has some, and is no crowd. */
+static inline void
+node_prefetch_packs(const DcEngine *e, const Node *node)
+{
+	prefetch_range(node_packs(e, node),
+				   (size_t) (node->count + PACK_SLOTS - 1) / PACK_SLOTS * e->pack_size);
+}
+
 static inline Cell
 node_cell(const Node *node)
 {

@@ -4,14 +4,21 @@
  */
 #include "pile.h"
 
+/* Takes many blocks at a time, so that the host can use large pages for them. */
 static void
-add_block(DcEngine *e, Pile *pile)
+add_blocks(DcEngine *e, Pile *pile)
 {
-	if (pile->block_count == pile->block_capacity)
-		pile->blocks = scratch_grow(e, pile->blocks, pile->block_count,
-									&pile->block_capacity, sizeof(char *));
-	pile->blocks[pile->block_count] = scratch_alloc(e, PILE_BLOCK * pile_site_size(e));
-	pile->block_count++;
+	size_t size = PILE_BLOCK * pile_site_size(e);
+	size_t count = pile->block_count / 2 + 1;
+	char *memory = scratch_alloc(e, count * size);
+
+	for (size_t i = 0; i < count; i++)
+	{
+		if (pile->block_count == pile->block_capacity)
+			pile->blocks = scratch_grow(e, pile->blocks, pile->block_count,
+										&pile->block_capacity, sizeof(char *));
+		pile->blocks[pile->block_count++] = memory + i * size;
+	}
 }
 
 void
@@ -20,7 +27,7 @@ pile_add(DcEngine *e, const Site *site)
 	Pile *pile = &e->work.pile;
 
 	if (pile->count == pile->block_count * PILE_BLOCK)
-		add_block(e, pile);
+		add_blocks(e, pile);
 	if (is_globe(&e->geometry))
 		memcpy(pile_record(e, pile->count++), site, offsetof(Site, vertex));
 	else

@@ -7,6 +7,7 @@
  */
 #include "lifecycle.h"
 #include "tree.h"
+#include "warm.h"
 
 typedef struct Replay
 {
@@ -17,12 +18,18 @@ typedef struct Replay
 	uint64_t largest;
 } Replay;
 
+static DcGroup
+replayed_group(const Ref *group)
+{
+	return (DcGroup){{group, sizeof(Ref)}, *group};
+}
+
 static DcRow
 replayed_row(const DcEngine *e, Replay *replay, const Site *site, const Ref *group)
 {
 	return (DcRow){.key.integer = replay->next_key++,
 				   .disk = site_disk(&e->geometry, site),
-				   .group = {{group, sizeof(Ref)}, *group}};
+				   .group = replayed_group(group)};
 }
 
 static void
@@ -61,6 +68,34 @@ put_back(DcEngine *e, Replay *replay, const MapEntry *entry)
 }
 
 static void
+look_ahead(const DcEngine *e, const Replay *replay, const MapEntry *const *removed)
+{
+	Site sites[WARM_SITES];
+	size_t count = 0;
+
+	for (size_t i = 0; i < WARM_SITES; i++)
+		if (removed[i] != NULL)
+			prefetch_range(node_at(e, removed[i]->ref), 128);
+	for (size_t i = 0; i < WARM_SITES; i++)
+		if (removed[i] != NULL)
+			prefetch_range(pack_of(e, node_packs(e, node_at(e, removed[i]->ref)),
+								   removed[i]->slot),
+						   e->pack_size);
+	for (size_t i = 0; i < WARM_SITES; i++)
+	{
+		if (removed[i] == NULL)
+			continue;
+
+		DcGroup group = replayed_group(&node_at(e, removed[i]->ref)->group);
+
+		sites[count] = mapped_site(e, removed[i]);
+		sites[count].key = replay->next_key + (int64_t) count;
+		sites[count++].vertex = group_find(replay->engine, &group);
+	}
+	warm_up(replay->engine, sites, count);
+}
+
+static void
 simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 {
 	DcEngine *notes = engine_borrow(e, DC_DYNAMIC, false);
@@ -89,6 +124,8 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 	dc_visit_components(replay.engine, note_size, &replay);
 	for (size_t i = count; i-- > 0;)
 	{
+		if ((i + 1) % WARM_SITES == 0)
+			look_ahead(e, &replay, removed + i + 1 - WARM_SITES);
 		dc_get_stats(replay.engine, &stats);
 		steps[i] = (DcStep){stats.components, replay.largest};
 		if (removed[i] != NULL)

@@ -36,7 +36,10 @@ witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v)
 	uint32_t slot;
 
 	if (mask_any(mine) && far->crowd == 0)
+	{
+		node_prefetch_packs(e, far);
 		theirs = node_members(e, far, v);
+	}
 	while (mask_take(&mine, &slot))
 	{
 		Site site = slot_site(e, packs, slot);

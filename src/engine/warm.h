@@ -1,0 +1,16 @@
+/*
+ * warm.h
+ *	  Fetching into the cache what the next few changes will read.
+ */
+#ifndef DISKCONN_WARM_H
+#define DISKCONN_WARM_H
+
+#include "state.h"
+
+#define WARM_SITES 16
+
+/* Takes up to WARM_SITES sites, each with its group, or zero, in place of its vertex.
+ */
+extern void warm_up(const DcEngine *e, const Site *sites, size_t count);
+
+#endif
