@@ -10,7 +10,7 @@
 
 const char *const shape_names[SHAPE_COUNT] = {
 	"threshold", "lattice",    "tangent", "copies", "points", "heavy tail", "wide",
-	"crowds",    "wide crowd", "nested",  "chain",  "arc",    "rims"};
+	"crowds",    "wide crowd", "nested",  "chain",  "arc",    "rims",       "islands"};
 
 Frame
 random_frame(Dice *dice, const DcMetric *metric)
@@ -95,6 +95,12 @@ in_units(Dice *dice, Shape shape)
 			return scattered(dice, 20 * spread, spread * dice_unit(dice));
 		case SHAPE_CHAIN:
 			return (DcDisk){floor(700 * chance) - 350, 0, 0.5 + floor(1.1 * spread)};
+		case SHAPE_ISLANDS:
+			disk = scattered(dice, 1, 0.01);
+			if (chance < 0.01)
+				return (DcDisk){1 + disk.x, 400 * spread, 15 + 4000 * chance};
+			return (DcDisk){disk.x - 1, disk.y + 50 + 100 * floor(4 * spread),
+							disk.radius};
 		case SHAPE_ARC:
 			return on_arc(dice, chance, spread);
 		case SHAPE_RIMS:

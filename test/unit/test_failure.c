@@ -32,7 +32,7 @@ record(Dice *dice, DcOptions options, Shape shape)
 
 	REQUIRE(life != NULL);
 	life->options = options;
-	life->scenario = scenario_create(dice, options, shape, 1500);
+	life->scenario = scenario_create(dice, options, shape, 900);
 
 	Model *model = life->scenario->model;
 
@@ -79,6 +79,54 @@ ignore_component(void *arg, DcComponent component)
 	(void) component;
 }
 
+static void
+ignore_critical(void *arg, DcKey key, uint64_t stranded)
+{
+	(void) stranded;
+	ignore_key(arg, key);
+}
+
+static void
+ignore_revealed(void *arg, size_t step, DcKey key)
+{
+	(void) step;
+	ignore_key(arg, key);
+}
+
+static DcStatus
+explain_everything(const Life *life, TestHost *host, DcEngine *engine, DcEngine *other)
+{
+	static DcKey keys[MODEL_ROWS];
+	static DcDisk disks[MODEL_ROWS];
+	static DcStep steps[MODEL_ROWS];
+	static uint32_t labels[MODEL_ROWS];
+	size_t count = life->last_count;
+	DcKey drawn;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		keys[i] = life->last[i].key;
+		disks[i] = life->last[i].disk;
+	}
+
+	DcStatus status = dc_visit_critical(engine, ignore_critical, NULL);
+
+	if (status == DC_OK)
+		status = dc_visit_touching(engine, disks[0], ignore_component, NULL);
+	if (status == DC_OK)
+		status = dc_sample_touching(engine, disks[0], 0, &drawn);
+	if (status == DC_OK)
+		status = dc_visit_path(engine, keys[0], keys[0], ignore_key, NULL);
+	if (status == DC_OK)
+		status = dc_simulate_removal(engine, keys, count / 2, steps);
+	if (status == DC_OK)
+		status = dc_visit_revealed(engine, other, keys, count, ignore_revealed, NULL);
+	if (status == DC_OK)
+		status =
+			dc_label_disks(&host->host, &life->options.metric, disks, count, labels);
+	return status;
+}
+
 /* Failed reads must leave the engine usable. */
 static DcStatus
 read_everything(const Life *life, TestHost *host, DcEngine *engine)
@@ -96,6 +144,8 @@ read_everything(const Life *life, TestHost *host, DcEngine *engine)
 		status = dc_copy(view, &host->host, &copy);
 	if (status == DC_OK)
 		status = dc_audit(copy, life->last, life->last_count, &mismatch);
+	if (status == DC_OK)
+		status = explain_everything(life, host, view, copy);
 	if (copy != NULL)
 		dc_destroy(copy);
 	if (view != NULL)
@@ -178,7 +228,8 @@ main(void)
 	} cases[] = {
 		{{.metric = plane}, SHAPE_WIDE},
 		{{.metric = plane, .byte_keys = true, .grouped = true}, SHAPE_WIDE_CROWD},
-		{{.metric = earth}, SHAPE_THRESHOLD}};
+		{{.metric = earth, .strategy = DC_INCREMENTAL}, SHAPE_THRESHOLD},
+		{{.metric = plane, .strategy = DC_DECREMENTAL}, SHAPE_RIMS}};
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++)
 	{

@@ -115,9 +115,73 @@ test_life(const char *name, Drawing draw, bool bulk)
 	dc_destroy(engine);
 }
 
+static DcStrategy
+strategy_in_force(DcEngine *engine)
+{
+	DcStats stats;
+
+	REQUIRE(dc_get_stats(engine, &stats) == DC_OK);
+	return stats.strategy;
+}
+
+/* Goes five steps in the strategy's direction and one back, to the end, and then too
+ * far back. */
+static void
+test_one_way(const char *name, Drawing draw, DcStrategy strategy)
+{
+	static DcRow rows[ROWS];
+	bool adding = strategy == DC_INCREMENTAL;
+	size_t count = adding ? ROWS / 10 : ROWS;
+	Dice dice = {.state = strategy};
+	TestHost host;
+	bool right = true;
+
+	test_host_init(&host);
+	for (int i = 0; i < ROWS; i++)
+		rows[i] = (DcRow){.key.integer = i * 7919 % ROWS, .disk = draw(&dice)};
+
+	DcEngine *engine = build_engine(
+		&host, (DcOptions){.metric = plane, .strategy = strategy}, rows, count);
+
+	for (int step = 0; adding ? count < ROWS : count > ROWS / 3; step++)
+	{
+		bool add = adding == (step / 1000 % 6 < 5);
+
+		REQUIRE(dc_apply(engine, &(DcChange){rows[add ? count++ : --count], add}, 1) ==
+				DC_OK);
+		if (step % 12000 == 5500)
+			right &= audited(engine, rows, count);
+	}
+	tap_ok(right && strategy_in_force(engine) == strategy,
+		   "%s, %s: right, and takes changes back", name,
+		   adding ? "insert-only" : "delete-only");
+
+	if (adding)
+	{
+		REQUIRE(dc_apply(engine, &(DcChange){rows[ROWS / 5], false}, 1) == DC_OK);
+		rows[ROWS / 5] = rows[--count];
+	}
+	else
+	{
+		REQUIRE(dc_apply(engine, &(DcChange){rows[ROWS - 1], true}, 1) == DC_OK);
+		rows[count++] = rows[ROWS - 1];
+	}
+	right = strategy_in_force(engine) == DC_DYNAMIC && audited(engine, rows, count);
+	REQUIRE(dc_set_strategy(engine, strategy) == DC_OK);
+	tap_ok(right && strategy_in_force(engine) == strategy &&
+			   audited(engine, rows, count),
+		   "%s: an older one turns it dynamic, until it is set again", name);
+	dc_destroy(engine);
+}
+
 int
 main(void)
 {
+	for (DcStrategy strategy = DC_INCREMENTAL; strategy <= DC_DECREMENTAL; strategy++)
+	{
+		test_one_way("heavy tail", heavy_tailed, strategy);
+		test_one_way("crowds", crowded, strategy);
+	}
 	test_life("threshold", at_threshold, true);
 	test_life("threshold", at_threshold, false);
 	test_life("heavy tail", heavy_tailed, true);

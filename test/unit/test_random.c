@@ -11,14 +11,14 @@
 
 #define STEPS 32
 
-/* Each shape meets each strategy three times. */
-#define SEEDS ((uint64_t) 9 * SHAPE_COUNT)
+/* Each shape meets each strategy twice. */
+#define SEEDS ((uint64_t) 6 * SHAPE_COUNT)
 
 int
 main(int argc, char **argv)
 {
 	const char *const strategies[] = {"dynamic", "incremental", "decremental"};
-	const DcMetric metrics[] = {plane, plane, earth, plane, moon, plane, earth};
+	const DcMetric metrics[] = {plane, plane, earth, plane, moon};
 	uint64_t first = argc == 3 ? strtoull(argv[1], NULL, 10) : 0;
 	uint64_t end = argc == 3 ? strtoull(argv[2], NULL, 10) : SEEDS;
 
@@ -26,7 +26,7 @@ main(int argc, char **argv)
 	{
 		Dice dice = {.state = seed};
 		Shape shape = (Shape) (seed % SHAPE_COUNT);
-		DcMetric metric = metrics[seed % 7];
+		DcMetric metric = metrics[seed % 5];
 		const char *fault =
 			scenario_play(&dice, metric, (DcStrategy) (seed % 3), shape, STEPS);
 

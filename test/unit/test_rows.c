@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "graph.h"
+#include "node.h"
 #include "scenario.h"
 #include "tap.h"
 
@@ -95,8 +97,10 @@ test_bad_disks(void)
 			   dc_disk_fault(&earth, (DcDisk){0, 90.1, 0}) == DC_DISK_BAD_LATITUDE &&
 			   dc_disk_fault(&plane, (DcDisk){1e15, -1e15, 1e15}) == DC_DISK_OK,
 		   "each fault is told apart");
-	tap_ok(change(engine, row(1, 0, NAN, 1), true) == DC_BAD_DISK,
-		   "a bad disk is refused");
+	tap_ok(dc_sample_touching(engine, (DcDisk){0, 0, -1}, 0, &(DcKey){0}) ==
+			   DC_BAD_DISK,
+		   "a bad disk is refused in a question");
+	tap_ok(change(engine, row(1, 0, NAN, 1), true) == DC_BAD_DISK, "and in a change");
 	dc_destroy(engine);
 }
 
@@ -118,7 +122,25 @@ test_audit(void)
 	tap_ok(audit_says(engine, rows, 3, "missing"), "the audit finds a missing row");
 	tap_ok(audit_says(engine, rows, 1, "rows that the table does not"), "an extra row");
 	rows[1].disk.radius = 0.5;
-	tap_ok(audit_says(engine, rows, 2, "disk differs"), "and a stale one");
+	tap_ok(audit_says(engine, rows, 2, "disk differs"), "a stale one");
+	rows[1].disk.radius = 1;
+
+	/* Damage that only the independent computation can see: a touch made behind its
+	 * back. */
+	REQUIRE(change(engine, rows[2], true) == DC_OK);
+
+	const MapEntry *entry = site_of_key(engine, rows[2].key);
+	Site site = mapped_site(engine, entry);
+
+	site.at[0] = rows[2].disk.x = 4;
+	site.at[1] = rows[2].disk.y = 0;
+	node_put(engine, entry->ref, entry->slot, &site);
+	node_at(engine, entry->ref)->extent =
+		node_measure(engine, node_at(engine, entry->ref));
+	tap_ok(audit_says(engine, rows, 3, "wrong size"), "a missing link");
+	vertex_at(engine, site.vertex)->own_weight++;
+	tap_ok(audit_says(engine, rows, 3, "load is out of date"),
+		   "and a broken invariant");
 	dc_destroy(engine);
 }
 
