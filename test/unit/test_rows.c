@@ -172,6 +172,39 @@ test_rounding_beats_covering(void)
 	dc_destroy(engine);
 }
 
+static bool
+component_is(DcEngine *engine, int64_t key, int64_t id, uint64_t size)
+{
+	DcComponent component;
+
+	return dc_find_component(engine, (DcKey){key}, &component) == DC_OK &&
+		   component.id.integer == id && component.size == size;
+}
+
+/* Two wide disks of one tile each cover 300 loose specks, and a third joins them. */
+static void
+test_covers_merge(void)
+{
+	DcRow rows[602] = {row(1000, 1, 50, 40), row(1001, 1, 150, 40)};
+	DcRow bridge = row(1002, 1, 100, 15);
+
+	for (int i = 0; i < 600; i++)
+		rows[2 + i] = row(i, -1 - 0.003 * i, i < 300 ? 50 : 150, 0.001);
+
+	DcEngine *engine = build_engine(&host, (DcOptions){.metric = plane}, rows, 602);
+
+	tap_ok(engine->shared->hung_components == 600 && component_is(engine, 7, 0, 301) &&
+			   component_is(engine, 1001, 300, 301),
+		   "covered specks count toward their disk's component");
+	REQUIRE(change(engine, bridge, true) == DC_OK);
+	tap_ok(component_is(engine, 599, 0, 603), "and follow it into a merger");
+	REQUIRE(change(engine, bridge, false) == DC_OK &&
+			change(engine, rows[0], false) == DC_OK);
+	tap_ok(component_is(engine, 7, 7, 1) && component_is(engine, 599, 300, 301),
+		   "and out of it, and fall apart when it goes");
+	dc_destroy(engine);
+}
+
 int
 main(void)
 {
@@ -181,6 +214,7 @@ main(void)
 	test_bad_disks();
 	test_audit();
 	test_rounding_beats_covering();
+	test_covers_merge();
 	tap_ok(host.blocks == 0, "nothing leaks");
 	return tap_done();
 }
