@@ -48,7 +48,7 @@ MAKEFLAGS='' make --silent --no-print-directory -C "$checkout" install \
 	DESTDIR="$scratch/install" >&2
 chmod -R a+rX "$scratch/install"
 if ((EUID == 0)); then
-	chown nobody "$scratch"
+	chown nobody "$scratch" "$scratch/install$("$pg_config" --sharedir)/extension"
 fi
 
 # Whatever the caller's environment says about another server must not apply.

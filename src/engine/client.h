@@ -32,6 +32,6 @@ extern bool client_renew(DcEngine *e, Ref vertex, HalfEdge *edge);
 
 /* vertex_cut() and vertex_dissolve(), for a vertex that may have edges to regions. */
 extern void client_cut(DcEngine *e, Ref vertex, const HalfEdge *edge);
-extern void client_dissolve(DcEngine *e, Ref vertex);
+extern void client_dissolve(DcEngine *e, Ref ref);
 
 #endif

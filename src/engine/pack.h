@@ -99,17 +99,19 @@ slot_fill(const DcEngine *e, Pack *packs, uint32_t slot, const Site *site)
 }
 
 /* Room for one pack outside the arena. */
-typedef struct LonePack
+typedef union LonePack
 {
-	double words[(sizeof(Pack) + sizeof(double[5][PACK_SLOTS])) / sizeof(double)];
+	unsigned char bytes[sizeof(Pack) + sizeof(double[5][PACK_SLOTS])];
+	Pack pack;
 } LonePack;
 
-/* Puts a site in the first slot, with no vertex.  The others must not be read. */
+/* Puts a site in the first slot, with no vertex. */
 static inline Pack *
 lone_pack(const DcEngine *e, LonePack *lone, const Site *site)
 {
-	Pack *pack = (Pack *) lone;
+	Pack *pack = &lone->pack;
 
+	*lone = (LonePack){{0}};
 	slot_fill(e, pack, 0, site);
 	pack->vertex[0] = 0;
 	return pack;

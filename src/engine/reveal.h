@@ -33,7 +33,7 @@ extern void reveal_fill(DcEngine *e, Ref set, Site *sites, size_t count);
 /* Assigns a client to a random wanted site of the set.  Zero if there is none. */
 extern Ref reveal_assign(DcEngine *e, Ref set, const Question *question,
 						 uint32_t client, uint32_t kind);
-extern void reveal_unassign(DcEngine *e, Ref assignment);
+extern void reveal_unassign(DcEngine *e, Ref ref);
 
 /* Takes a site out of the set, or puts it back.  Its clients stay assigned to it. */
 extern void reveal_remove(DcEngine *e, Ref set, uint32_t slot);
