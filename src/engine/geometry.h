@@ -184,19 +184,24 @@ box_is_within(const Box *box, const double *at, double distance)
 	return sum <= distance * distance;
 }
 
-/* A box around all that the site reaches, rounded outward.  Flat in the plane. */
+/* How far to go from a coordinate so as to pass all that its site reaches, after
+ * rounding. */
+static inline double
+extent_margin(const Geometry *g, double at, double radius)
+{
+	return reach(g, radius) + fabs(at) * 0x1p-52;
+}
+
+/* A box around all that the site reaches.  Flat in the plane. */
 static inline Box
 site_extent(const Geometry *g, const Site *site)
 {
 	Box box = point_box(site->at);
-	double around = reach(g, site->radius);
 
 	for (int axis = 0; axis < g->axes; axis++)
 	{
-		double margin = around + fabs(site->at[axis]) * 0x1p-52;
-
-		box.low[axis] -= margin;
-		box.high[axis] += margin;
+		box.low[axis] -= extent_margin(g, site->at[axis], site->radius);
+		box.high[axis] += extent_margin(g, site->at[axis], site->radius);
 	}
 	return box;
 }

@@ -132,18 +132,60 @@ packs_touching(const DcEngine *e, Pack *packs, Mask among, const Site *site)
 							 : 0};
 }
 
+/* site_meets() for a whole pack, in loops that the compiler makes vectors of. */
+static inline uint64_t
+pack_meeting(const Geometry *g, const Pack *pack, const Box *extent)
+{
+	double excess[PACK_SLOTS];
+	uint64_t found = 0;
+
+	for (int i = 0; i < PACK_SLOTS; i++)
+		excess[i] = 0;
+	for (int axis = 0; axis < g->axes; axis++)
+	{
+		for (int i = 0; i < PACK_SLOTS; i++)
+		{
+			double at = pack->column[axis][i];
+			double gap =
+				at - lesser(greater(at, extent->low[axis]), extent->high[axis]);
+
+			excess[i] += gap * gap;
+		}
+	}
+	for (int i = 0; i < PACK_SLOTS; i++)
+		excess[i] -= reach(g, pack->radius[i]) * reach(g, pack->radius[i]);
+	for (int i = 0; i < PACK_SLOTS; i++)
+		found |= (uint64_t) (excess[i] <= 0) << i;
+	return found;
+}
+
 Mask
 packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
 {
-	uint64_t words[2] = {0, 0};
-	uint32_t slot;
+	uint64_t words[2] = {among.low, among.high};
 
-	while (mask_take(&among, &slot))
+	/* An update probes with one site. */
+	if (mask_any(among) && !mask_any(mask_minus(among, mask_of(mask_lowest(among)))))
 	{
-		Site site = slot_site(e, packs, slot);
+		Site site = slot_site(e, packs, mask_lowest(among));
 
-		words[slot / 64] |= (uint64_t) site_meets(&e->geometry, &site, extent)
-							<< (slot % 64);
+		return site_meets(&e->geometry, &site, extent) ? among : NO_SLOTS;
+	}
+
+	for (uint32_t word = 0; word < 2; word++)
+	{
+		uint64_t found = 0;
+
+		for (uint64_t rest = words[word]; rest != 0;)
+		{
+			uint32_t first = (uint32_t) __builtin_ctzll(rest) / PACK_SLOTS * PACK_SLOTS;
+
+			found |=
+				pack_meeting(&e->geometry, pack_of(e, packs, 64 * word + first), extent)
+				<< first;
+			rest &= ~(UINT64_C(0xff) << first);
+		}
+		words[word] &= found;
 	}
 	return (Mask){words[0], words[1]};
 }
@@ -151,18 +193,34 @@ packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
 Box
 packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest)
 {
+	const Geometry *g = &e->geometry;
 	Box extent = empty_box();
+	double most = 0;
 	uint32_t slot;
 
-	*widest = 0;
-	while (mask_take(&slots, &slot))
+	/* An axis at a time, so that the running bounds stay in registers. */
+	for (int axis = 0; axis < g->axes; axis++)
 	{
-		Site site = slot_site(e, packs, slot);
-		Box box = site_extent(&e->geometry, &site);
+		double low = INFINITY;
+		double high = -INFINITY;
 
-		box_include(&extent, &box);
-		*widest = greater(*widest, site.radius);
+		for (Mask rest = slots; mask_take(&rest, &slot);)
+		{
+			const Pack *pack = pack_of(e, packs, slot);
+			double at = pack->column[axis][slot % PACK_SLOTS];
+			double radius = pack->radius[slot % PACK_SLOTS];
+			double margin = extent_margin(g, at, radius);
+
+			low = lesser(low, at - margin);
+			high = greater(high, at + margin);
+			most = greater(most, radius);
+		}
+		extent.low[axis] = low;
+		extent.high[axis] = high;
 	}
+	if (!is_globe(g) && mask_any(slots))
+		extent.low[2] = extent.high[2] = 0;
+	*widest = most;
 	return extent;
 }
 

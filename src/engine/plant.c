@@ -107,7 +107,8 @@ encode(const Planting *planting, Seed *seeds, size_t count)
 	return top + 1;
 }
 
-static void
+/* Its large frame must stay out of grow(), which recurses once for each level. */
+__attribute__((noinline)) static void
 fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
 {
 	Node *node = node_at(e, ref);

@@ -205,6 +205,38 @@ test_covers_merge(void)
 	dc_destroy(engine);
 }
 
+/* A row at every scale that doubles allow makes the deepest tree. */
+static void
+test_deepest_tree(DcStrategy strategy)
+{
+	static DcRow rows[1200];
+	size_t count = 0;
+	DcMismatch mismatch;
+
+	/* Each pair touches, and touches nothing else. */
+	for (int exponent = 49; exponent > -500; exponent--, count += 2)
+	{
+		rows[count] =
+			row((int64_t) count, ldexp(1, exponent), 0, ldexp(1, exponent - 3));
+		rows[count + 1] =
+			row((int64_t) count + 1, ldexp(1, exponent), ldexp(1, exponent - 3), 0);
+	}
+
+	bool adding = strategy != DC_DECREMENTAL;
+	DcEngine *engine =
+		build_engine(&host, (DcOptions){.metric = plane, .strategy = strategy}, rows,
+					 count - (adding ? 300 : 0));
+	DcStats stats;
+
+	for (size_t i = count - 300; i < count; i++)
+		REQUIRE(change(engine, rows[i], adding) == DC_OK);
+	count -= adding ? 0 : 300;
+	tap_ok(dc_audit(engine, rows, count, &mismatch) == DC_OK &&
+			   dc_get_stats(engine, &stats) == DC_OK && stats.components == count / 2,
+		   "strategy %d: scales from 2^49 to 2^-500", (int) strategy);
+	dc_destroy(engine);
+}
+
 int
 main(void)
 {
@@ -215,6 +247,8 @@ main(void)
 	test_audit();
 	test_rounding_beats_covering();
 	test_covers_merge();
+	for (DcStrategy strategy = DC_DYNAMIC; strategy <= DC_DECREMENTAL; strategy++)
+		test_deepest_tree(strategy);
 	tap_ok(host.blocks == 0, "nothing leaks");
 	return tap_done();
 }
