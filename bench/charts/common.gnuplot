@@ -7,5 +7,5 @@ set border 1
 set xtics nomirror
 set ytics scale 0
 set grid xtics linecolor "#dddddd" linetype 1
-set key below
+set key above right reverse Left
 set style fill solid noborder

@@ -135,11 +135,8 @@ sub groups
 {
 	my $one = baseline('One group', group => '1');
 
-	report('Groups of ten, each spread over the square, beside one group',
-		2, measure(group => 'n / 10'), $one);
-	report(
-		'Groups of ten, each as dense as the square, beside one group', 2,
-		measure(group => 'n / 10', at => uniform(side(10))), $one);
+	report('Groups of ten, scattered', 2, measure(group => 'n / 10'), $one);
+	report('Groups of ten, compact', 2, measure(group => 'n / 10', at => uniform(side(10))), $one);
 	return;
 }
 
