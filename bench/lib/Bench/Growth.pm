@@ -10,7 +10,17 @@ use Bench::Figures qw(:all);
 use Bench::Measure qw(:all);
 use Bench::Tables  qw(side);
 
-sub cases { return (wide => \&wide, chain => \&chain, copies => \&copies); }
+sub cases
+{
+	return (
+		wide => \&wide,
+		chain => \&chain,
+		copies => \&copies,
+		arc => \&arc,
+		sample => \&sample,
+		reveal => \&reveal,
+		nested => \&nested);
+}
 
 sub growth
 {
@@ -61,6 +71,45 @@ sub copies
 		'Build from ' . number($many) . ' copies of a disk, beside ' . number($few),
 		[ 'copies', $few ],
 		[ 'copies', $many ], 20);
+}
+
+sub arc
+{
+	my ($many, $few) = (int(option('rows') / 10), int(option('rows') / 1000));
+
+	return growth(
+		'Move a disk along an arc of ' . number($many) . ', beside ' . number($few),
+		[ 'arc', $few ],
+		[ 'arc', $many ], 3);
+}
+
+sub sample
+{
+	my $rows = option('rows');
+
+	return growth(
+		'Sample one of 5,000 touching disks, beside 50',
+		[ 'sample', $rows, 50 ],
+		[ 'sample', $rows, 5000 ], 10);
+}
+
+# At the smaller size, a client touches a fiftieth of the sites.
+sub reveal
+{
+	my ($many, $few) = (option('rows'), int(option('rows') / 10));
+
+	return growth(
+		'Reveal ' . number($many) . ' clients of as many sites, beside ' . number($few),
+		[ 'reveal', $few, 25 ],
+		[ 'reveal', $many, 25 ], 30);
+}
+
+sub nested
+{
+	my $rows = int(option('rows') / 10);
+
+	return growth('Decremental, radii over 200 binary orders, beside 20',
+		(map { [ 'nested', $rows, $_, 'decremental' ] } 20, 200), 3);
 }
 
 1;

@@ -12,7 +12,7 @@ use Time::HiRes qw(clock_gettime CLOCK_MONOTONIC);
 
 our @EXPORT_OK = qw(
   configure option session db sql value timed time_sql median in_turns
-  pgbench_command throughput engine_time);
+  pgbench_command throughput engine_cost engine_time);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 my (%options, $db);
@@ -99,12 +99,15 @@ sub throughput
 	return $rate;
 }
 
-sub engine_time
+# The seconds and bytes of a case in bench/engine.
+sub engine_cost
 {
 	my @arguments = @_;
 
-	run([ 'build/bench_engine', @arguments ], '>', \my $seconds) or die "bench_engine failed\n";
-	return 0 + $seconds;
+	run([ 'build/bench_engine', @arguments ], '>', \my $output) or die "bench_engine failed\n";
+	return split ' ', $output;
 }
+
+sub engine_time { my @arguments = @_; return (engine_cost(@arguments))[0]; }
 
 1;

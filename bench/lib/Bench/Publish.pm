@@ -20,6 +20,9 @@ my $TARGET = [ 'Target', 'targets' ];
 my %COLUMNS = (
 	headline => [ @COMPARISON, $TARGET ],
 	statements => [ @COMPARISON, $TARGET ],
+	analyses => [ @COMPARISON, $TARGET ],
+	strategies => [ @COMPARISON, $TARGET ],
+	towers => [ @COMPARISON, $TARGET ],
 	growth =>
 	  [ [ 'Larger', 'measured' ], [ 'Smaller', 'beside' ], [ 'Ratio', 'outcome' ], $TARGET ],
 	workloads =>

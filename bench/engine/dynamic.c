@@ -1,0 +1,151 @@
+/*
+ * dynamic.c
+ *	  Cases for the fully dynamic engine.
+ */
+#include <math.h>
+#include <stdlib.h>
+
+#include "bench.h"
+
+#define WIDE_DISKS 50
+#define CHAIN_CUTS 10000
+#define ARC_WARM_UP 5000
+#define ARC_MOVES 20000
+
+/* The slowest of many moves, each of a random disk to a random place. */
+double
+slowest_move(Trial *trial)
+{
+	DcRow *rows = trial->rows;
+	size_t count = trial->count;
+	double side = side_for(count);
+	double slowest = 0;
+
+	scatter(rows, count, side);
+	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+
+	for (size_t move = 0; move < count * 3 / 10; move++)
+	{
+		DcRow *row = &rows[(size_t) lrand48() % count];
+		DcChange changes[2] = {{*row, false}};
+
+		scatter(row, 1, side);
+		changes[1] = (DcChange){*row, true};
+
+		double start = now();
+
+		apply(engine, changes, 2);
+		slowest = fmax(slowest, now() - start);
+	}
+	dc_destroy(engine);
+	return slowest;
+}
+
+/* The mean time to add a wide disk, somewhere new each time, and to remove it. */
+double
+wide_disk(Trial *trial)
+{
+	DcRow *rows = trial->rows;
+	size_t count = trial->count;
+	double radius = trial->parameter;
+	double side = side_for(count);
+
+	scatter(rows, count, side);
+	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	uint64_t components = stats_of(engine).components;
+	double start = now();
+
+	for (int i = 0; i < WIDE_DISKS; i++)
+	{
+		DcChange change = {.row = {.key.integer = -1, .disk.radius = radius}};
+
+		change.row.disk.x = radius + drand48() * (side - 2 * radius);
+		change.row.disk.y = radius + drand48() * (side - 2 * radius);
+		change.add = true;
+		apply(engine, &change, 1);
+		require(stats_of(engine).components <= components + 1,
+				"a new disk split something");
+		change.add = false;
+		apply(engine, &change, 1);
+		require(stats_of(engine).components == components, "a wide disk left a trace");
+	}
+	double seconds = now() - start;
+
+	dc_destroy(engine);
+	return seconds / WIDE_DISKS;
+}
+
+/* The mean time to remove a chain's middle link and put it back, the first included. */
+double
+cut_chain(Trial *trial)
+{
+	DcRow *rows = trial->rows;
+	size_t count = trial->count;
+
+	for (size_t i = 0; i < count; i++)
+		rows[i].disk.x = 1.5 * (double) i;
+
+	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	double start = now();
+
+	for (int i = 0; i < CHAIN_CUTS; i++)
+	{
+		apply(engine, &(DcChange){rows[count / 2], false}, 1);
+		require(stats_of(engine).components == 2, "the chain did not part");
+		apply(engine, &(DcChange){rows[count / 2], true}, 1);
+		require(stats_of(engine).components == 1, "the chain did not mend");
+	}
+	double seconds = now() - start;
+
+	dc_destroy(engine);
+	return seconds / CHAIN_CUTS;
+}
+
+/* The time to build from rows that all have the same disk. */
+double
+build_copies(Trial *trial)
+{
+	DcRow *rows = trial->rows;
+	size_t count = trial->count;
+	double start = now();
+	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	double seconds = now() - start;
+
+	require(stats_of(engine).components == 1, "copies are apart");
+	dc_destroy(engine);
+	return seconds;
+}
+
+/* The mean time of a tiny move of one disk, with the rest on an arc just out of reach.
+ */
+double
+skim_arc(Trial *trial)
+{
+	DcRow *rows = trial->rows;
+	double start = 0;
+
+	for (size_t i = 1; i < trial->count; i++)
+	{
+		double angle = drand48() * M_PI / 2;
+
+		rows[i].disk.x = (2 + 1e-6) * cos(angle);
+		rows[i].disk.y = (2 + 1e-6) * sin(angle);
+	}
+	DcEngine *engine = build(rows, trial->count, DC_DYNAMIC);
+
+	for (int move = 0; move < ARC_WARM_UP + ARC_MOVES; move++)
+	{
+		DcChange changes[2] = {{rows[0], false}};
+
+		if (move == ARC_WARM_UP)
+			start = now();
+		scatter(rows, 1, 1e-7);
+		changes[1] = (DcChange){rows[0], true};
+		apply(engine, changes, 2);
+		require(stats_of(engine).components == 2, "the disk reached the arc");
+	}
+	double seconds = now() - start;
+
+	dc_destroy(engine);
+	return seconds / ARC_MOVES;
+}
