@@ -29,7 +29,7 @@ extern Case append, delete_at_random, delete_widest_first, delete_nested;
 extern Case sample, reveal;
 
 /* rig.c */
-extern void require(bool condition, const char *complaint);
+extern _Noreturn void fail(const char *complaint);
 extern double now(void);
 extern DcEngine *build(const DcRow *rows, size_t count, DcStrategy strategy);
 extern void apply(DcEngine *engine, const DcChange *changes, size_t count);
@@ -38,5 +38,12 @@ extern double side_for(size_t count);
 extern void scatter(DcRow *rows, size_t count, double side);
 extern DcRow *unit_disks(size_t count);
 extern void shuffle(DcRow *rows, size_t count);
+
+static inline void
+require(bool condition, const char *complaint)
+{
+	if (!condition)
+		fail(complaint);
+}
 
 #endif

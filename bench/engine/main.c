@@ -53,11 +53,7 @@ main(int argc, char **argv)
 {
 	Case *run = argc >= 3 ? case_named(argv[1]) : NULL;
 
-	if (run == NULL)
-	{
-		fputs("usage: bench_engine CASE ROWS [PARAMETER [STRATEGY]]\n", stderr);
-		return EXIT_FAILURE;
-	}
+	require(run != NULL, "usage: bench_engine CASE ROWS [PARAMETER [STRATEGY]]");
 
 	Trial trial = {
 		.count = strtoul(argv[2], NULL, 10),

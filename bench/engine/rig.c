@@ -43,10 +43,8 @@ release(void *arg, DcHandle handle)
 }
 
 void
-require(bool condition, const char *complaint)
+fail(const char *complaint)
 {
-	if (condition)
-		return;
 	fprintf(stderr, "bench_engine: %s\n", complaint);
 	exit(EXIT_FAILURE);
 }
