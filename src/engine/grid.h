@@ -90,6 +90,41 @@ grid_half(const Geometry *g, int level, const double *at)
 	return (int) (grid_index(at[axis], grid_exponent(g, level - 1, axis)) & 1);
 }
 
+/* A position, with grid_half() worked out for the levels that a descent usually meets.
+ */
+typedef struct Route
+{
+	const double *at;
+	int exponent;
+	uint64_t index[MAX_AXES];
+} Route;
+
+static inline Route
+grid_route(const Geometry *g, const double *at)
+{
+	double largest =
+		greater(greater(fabs(at[0]), fabs(at[1])), greater(fabs(at[2]), 0x1p-60));
+	uint64_t bits;
+
+	memcpy(&bits, &largest, sizeof(bits));
+
+	Route route = {at, (int) (bits >> 52) - 1023 - 48, {0}};
+
+	for (int axis = 0; axis < g->axes; axis++)
+		route.index[axis] = grid_index(at[axis], route.exponent);
+	return route;
+}
+
+static inline int
+route_half(const Geometry *g, const Route *route, int level)
+{
+	int shift = per_axis(g, level - 1) + g->min_exponent - route->exponent;
+
+	if (shift < 0 || shift >= 62)
+		return grid_half(g, level, route->at);
+	return (int) (route->index[grid_split_axis(g, level)] >> shift & 1);
+}
+
 extern Cell grid_cell(const Geometry *g, int level, const double *at);
 extern Box grid_box(const Geometry *g, const Cell *cell);
 extern bool grid_holds(const Geometry *g, const Cell *cell, const double *at);

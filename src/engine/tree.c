@@ -159,6 +159,7 @@ tree_make_room(DcEngine *e, Ref group, const Site *site)
 	Box extent = site_extent(g, site);
 	Ref *link = &entry_at(e, group)->tree;
 	Ref parent = 0;
+	Route route = grid_route(g, site->at);
 
 	for (;;)
 	{
@@ -184,7 +185,7 @@ tree_make_room(DcEngine *e, Ref group, const Site *site)
 			return *link;
 		parent = *link;
 		ceiling = node->level - 1;
-		link = &node->child[grid_half(g, node->level, site->at)];
+		link = &node->child[route_half(g, &route, node->level)];
 	}
 }
 
@@ -206,10 +207,11 @@ tree_discount(DcEngine *e, Ref ref, const Site *site)
 	const Geometry *g = &e->geometry;
 	Box extent = site_extent(g, site);
 	Node *node = node_at(e, ref);
+	Route route = grid_route(g, site->at);
 
 	/* Going down reads one cache line of each node; going up would read two. */
 	for (Node *above = node_at(e, entry_at(e, node->group)->tree); above != node;
-		 above = node_at(e, above->child[grid_half(g, above->level, site->at)]))
+		 above = node_at(e, above->child[route_half(g, &route, above->level)]))
 		above->total--;
 	node->total--;
 

@@ -20,6 +20,10 @@
 static void
 descend(const DcEngine *e, const Site *sites, const Node **nodes, size_t count)
 {
+	Route routes[WARM_SITES];
+
+	for (size_t i = 0; i < count; i++)
+		routes[i] = grid_route(&e->geometry, sites[i].at);
 	for (bool moved = true; moved;)
 	{
 		moved = false;
@@ -30,7 +34,7 @@ descend(const DcEngine *e, const Site *sites, const Node **nodes, size_t count)
 			if (node == NULL || node->is_tile || node->level == 0)
 				continue;
 
-			int half = grid_half(&e->geometry, node->level, sites[i].at);
+			int half = route_half(&e->geometry, &routes[i], node->level);
 
 			if (node->child[half] == 0)
 				continue;
@@ -53,6 +57,8 @@ list_vertices(const DcEngine *e, const Site *site, const Node *node, Ref *vertic
 	size_t count = 0;
 	uint32_t slot;
 
+	/* A removal moves the last site into the gap. */
+	map_prefetch(e, &e->shared->sites, slot_key(e, packs, node->count - 1));
 	for (int tries = 0;
 		 tries < 6 && count < WARM_VERTICES && mask_take(&touching, &slot); tries++)
 	{
