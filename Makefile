@@ -5,7 +5,12 @@ export PG_CONFIG
 
 ENGINE_SOURCES = $(sort $(wildcard src/engine/*.c))
 ENGINE_OBJS = $(ENGINE_SOURCES:.c=.o)
-ENGINE_LIBS = -lproj -lm
+ENGINE_LIBS = -ldl -lm
+
+# PROJ is loaded on first use, by the name that the linker would have recorded.
+PROJ_LIBRARY ?= $(or $(shell objdump -p "$$($(CC) -print-file-name=libproj.so)" 2>/dev/null | \
+	sed -n 's/ *SONAME *//p'),libproj$(DLSUFFIX))
+PROJ_CFLAGS = -DPROJ_LIBRARY='"$(PROJ_LIBRARY)"'
 
 # A fused multiply-add rounds differently, and would change which disks touch.
 COMMON_CFLAGS = -ffp-contract=off -MD -MP
@@ -41,6 +46,7 @@ PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 ifdef PGXS
 include $(PGXS)
 $(ENGINE_OBJS): override CFLAGS += $(ENGINE_CFLAGS)
+src/engine/projlib.o: override CFLAGS += $(PROJ_CFLAGS)
 -include $(OBJS:.o=.d)
 else
 all install installcheck clean:
@@ -58,6 +64,8 @@ PROGRAM_CFLAGS = $(COMMON_CFLAGS) $(C11_CFLAGS) -D_GNU_SOURCE -Isrc/engine -Ites
 	-Wall -Wmissing-prototypes -g -O2
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
+
+build/%/projlib.o: PROGRAM_CFLAGS += $(PROJ_CFLAGS)
 
 build/unit/%.o: %.c
 	@mkdir -p $(@D)

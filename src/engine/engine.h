@@ -39,6 +39,7 @@ typedef enum DcStatus
 	DC_TOO_LARGE,   /* past the 64 GB or 2^31 rows that an engine can address */
 	DC_INTERRUPTED, /* the host asked to stop */
 	DC_BROKEN,      /* an earlier write failed */
+	DC_NO_PROJ,     /* dc_load_proj() fails, and the metric is geodesic */
 	DC_MISMATCH     /* dc_audit() found a fault */
 } DcStatus;
 
@@ -191,6 +192,15 @@ typedef void (*DcCriticalVisitor)(void *arg, DcKey key, uint64_t stranded);
 typedef void (*DcRevealedVisitor)(void *arg, size_t step, DcKey client);
 
 extern DcDiskFault dc_disk_fault(const DcMetric *metric, DcDisk disk);
+
+/*
+ * PROJ is loaded on demand, not linked.  dc_load_proj() returns NULL, or why it cannot.
+ * After it has succeeded, DC_PROJ(f) stands for PROJ's function f.
+ */
+typedef void (*DcFunction)(void);
+extern const char *dc_load_proj(void);
+extern DcFunction dc_proj_function(const char *name);
+#define DC_PROJ(function) ((__typeof__(&(function))) dc_proj_function(#function))
 
 /*
  * Life cycle.  The host is copied.  An engine is built by dc_create(), any number

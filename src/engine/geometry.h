@@ -61,7 +61,7 @@ extern bool sites_coincide(const Site *a, const Site *b);
 extern Site site_approach(const Geometry *g, const Site *from, const Site *to,
 						  double within);
 
-/* In globe.c. */
+/* In globe.c.  All but the position need dc_load_proj(). */
 extern DcDisk globe_approach(const Geometry *g, const Site *from, const Site *to,
 							 double within);
 extern void globe_position(const Geometry *g, Site *site);

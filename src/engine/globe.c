@@ -78,8 +78,8 @@ make_spheroid(const Geometry *g)
 {
 	struct geod_geodesic spheroid;
 
-	geod_init(&spheroid, g->semi_major,
-			  (g->semi_major - g->semi_minor) / g->semi_major);
+	DC_PROJ(geod_init)
+	(&spheroid, g->semi_major, (g->semi_major - g->semi_minor) / g->semi_major);
 	return spheroid;
 }
 
@@ -100,9 +100,9 @@ globe_distance(const Geometry *g, const Site *a, const Site *b)
 	struct geod_geodesic spheroid = make_spheroid(g);
 	double distance = 0;
 
-	geod_inverse(&spheroid, from.latitude * 180 / PI, from.longitude * 180 / PI,
-				 to.latitude * 180 / PI, to.longitude * 180 / PI, &distance, NULL,
-				 NULL);
+	DC_PROJ(geod_inverse)
+	(&spheroid, from.latitude * 180 / PI, from.longitude * 180 / PI,
+	 to.latitude * 180 / PI, to.longitude * 180 / PI, &distance, NULL, NULL);
 	return distance;
 }
 
@@ -114,10 +114,12 @@ globe_approach(const Geometry *g, const Site *from, const Site *to, double withi
 	double distance = 0;
 	double azimuth = 0;
 
-	geod_inverse(&spheroid, from->latitude, from->longitude, to->latitude,
-				 to->longitude, &distance, &azimuth, NULL);
+	DC_PROJ(geod_inverse)
+	(&spheroid, from->latitude, from->longitude, to->latitude, to->longitude, &distance,
+	 &azimuth, NULL);
 	if (distance > within)
-		geod_direct(&spheroid, from->latitude, from->longitude, azimuth,
-					distance - within, &point.y, &point.x, NULL);
+		DC_PROJ(geod_direct)
+		(&spheroid, from->latitude, from->longitude, azimuth, distance - within,
+		 &point.y, &point.x, NULL);
 	return point;
 }

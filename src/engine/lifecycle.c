@@ -93,6 +93,14 @@ engine_enter(DcEngine *e, Phase phase)
 	return arena_attach(e) ? DC_OK : DC_NO_MEMORY;
 }
 
+DcStatus
+engine_enter_to_measure(DcEngine *e, Phase phase)
+{
+	if (is_globe(&e->geometry) && dc_load_proj() != NULL)
+		return DC_NO_PROJ;
+	return engine_enter(e, phase);
+}
+
 void
 engine_admit(DcEngine *e, DcDisk disk)
 {

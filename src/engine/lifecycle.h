@@ -12,11 +12,14 @@
 /* Gets this process ready to use the engine, which must be in this phase. */
 extern DcStatus engine_enter(DcEngine *e, Phase phase);
 
+/* The same, for work that may need geodesics. */
+extern DcStatus engine_enter_to_measure(DcEngine *e, Phase phase);
+
 /* GUARD(), for a function that needs the engine in some phase. */
 #define ENTER(e, phase)                                                                \
 	do                                                                                 \
 	{                                                                                  \
-		DcStatus entered = engine_enter(e, phase);                                     \
+		DcStatus entered = engine_enter_to_measure(e, phase);                          \
                                                                                        \
 		if (entered != DC_OK)                                                          \
 			return entered;                                                            \

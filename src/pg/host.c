@@ -119,7 +119,7 @@ host_init(Host *host, const Definition *definition, MemoryContext context, bool 
 							   .progress = progress};
 }
 
-/* Since the callbacks never refuse, only one failure is to be expected. */
+/* Since the callbacks never refuse, few failures are to be expected. */
 void
 report_engine_failure(DcStatus status)
 {
@@ -127,5 +127,9 @@ report_engine_failure(DcStatus status)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("table is too large for a diskconn index"),
 				errdetail("An index holds at most 2^31 rows and 64 GB."));
+	if (status == DC_NO_PROJ)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FILE),
+				errmsg("could not load PROJ: %s", dc_load_proj()),
+				errhint("Install the version of PROJ that diskconn was built with."));
 	elog(ERROR, "diskconn engine failed with status %d", (int) status);
 }

@@ -19,6 +19,7 @@
 #include "utils/snapmgr.h"
 
 #include "catalog.h"
+#include "host.h"
 #include "location.h"
 #include "spheroid.h"
 
@@ -29,7 +30,7 @@
 static PJ *
 replace(PJ *old, PJ *new)
 {
-	proj_destroy(old);
+	DC_PROJ(proj_destroy)(old);
 	return new;
 }
 
@@ -39,10 +40,10 @@ horizontal_part(PJ_CONTEXT *context, PJ *crs)
 {
 	while (crs != NULL)
 	{
-		if (proj_get_type(crs) == PJ_TYPE_BOUND_CRS)
-			crs = replace(crs, proj_get_source_crs(context, crs));
-		else if (proj_get_type(crs) == PJ_TYPE_COMPOUND_CRS)
-			crs = replace(crs, proj_crs_get_sub_crs(context, crs, 0));
+		if (DC_PROJ(proj_get_type)(crs) == PJ_TYPE_BOUND_CRS)
+			crs = replace(crs, DC_PROJ(proj_get_source_crs)(context, crs));
+		else if (DC_PROJ(proj_get_type)(crs) == PJ_TYPE_COMPOUND_CRS)
+			crs = replace(crs, DC_PROJ(proj_crs_get_sub_crs)(context, crs, 0));
 		else
 			break;
 	}
@@ -53,25 +54,28 @@ horizontal_part(PJ_CONTEXT *context, PJ *crs)
 static bool
 read_description(const char *description, DcMetric *metric)
 {
-	PJ_CONTEXT *context = proj_context_create();
+	PJ_CONTEXT *context;
 	bool understood;
 	PJ *object;
 
+	if (dc_load_proj() != NULL)
+		report_engine_failure(DC_NO_PROJ);
+	context = DC_PROJ(proj_context_create)();
 	if (context == NULL)
 		ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory"));
-	proj_log_level(context, PJ_LOG_NONE);
-	object = horizontal_part(context, proj_create(context, description));
-	understood = object != NULL && proj_is_crs(object);
-	if (understood && (proj_get_type(object) == PJ_TYPE_GEOGRAPHIC_2D_CRS ||
-					   proj_get_type(object) == PJ_TYPE_GEOGRAPHIC_3D_CRS))
+	DC_PROJ(proj_log_level)(context, PJ_LOG_NONE);
+	object = horizontal_part(context, DC_PROJ(proj_create)(context, description));
+	understood = object != NULL && DC_PROJ(proj_is_crs)(object);
+	if (understood && (DC_PROJ(proj_get_type)(object) == PJ_TYPE_GEOGRAPHIC_2D_CRS ||
+					   DC_PROJ(proj_get_type)(object) == PJ_TYPE_GEOGRAPHIC_3D_CRS))
 	{
-		object = replace(object, proj_get_ellipsoid(context, object));
-		metric->geodesic = object != NULL && proj_ellipsoid_get_parameters(
+		object = replace(object, DC_PROJ(proj_get_ellipsoid)(context, object));
+		metric->geodesic = object != NULL && DC_PROJ(proj_ellipsoid_get_parameters)(
 												 context, object, &metric->semi_major,
 												 &metric->semi_minor, NULL, NULL);
 	}
-	proj_destroy(object);
-	proj_context_destroy(context);
+	DC_PROJ(proj_destroy)(object);
+	DC_PROJ(proj_context_destroy)(context);
 	return understood;
 }
 

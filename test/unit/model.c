@@ -24,7 +24,7 @@ model_create(DcOptions options)
 {
 	Model *model = calloc(1, sizeof(Model));
 
-	REQUIRE(model != NULL);
+	REQUIRE(model != NULL && dc_load_proj() == NULL);
 	model->options = options;
 
 	/* Some differ in their first four bytes, and some only later. */
