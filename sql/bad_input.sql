@@ -11,8 +11,6 @@ SELECT dc_create_index('t', 'p', 'r', fixed_radius => 1);
 SELECT dc_create_index('t', 'p', fixed_radius => -1);
 SELECT dc_create_index('t', 'p', fixed_radius => 'NaN');
 SELECT dc_create_index('t', 'p', 'r', metric => 'taxicab');
-SELECT dc_create_index('t', 'p', 'r', strategy => 'incremental');
-SELECT dc_create_index('t', 'p', 'r', strategy => 'decremental');
 SELECT dc_create_index('t', 'p', 'r', strategy => 'fast');
 SELECT dc_create_index('t', 'p', 'r');
 SELECT dc_create_index('t', 'P', 'r', 'id');

@@ -97,8 +97,8 @@ COMMENT ON FUNCTION dc_verify IS
 CREATE FUNCTION dc_index_status()
 	RETURNS TABLE (tbl regclass, key name, location name, x name, y name, radius name,
 		group_by name, fixed_radius float8, metric text, srid integer, strategy text,
-		active_strategy text, capturing boolean, loaded boolean, sites bigint,
-		left_out bigint, memory_bytes bigint, builds bigint, copies bigint)
+		active_strategy text, on_detour boolean, capturing boolean, loaded boolean,
+		sites bigint, left_out bigint, memory_bytes bigint, builds bigint, copies bigint)
 	AS 'MODULE_PATHNAME', 'diskconn_index_status'
 	LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 1000 ROWS 10;
 COMMENT ON FUNCTION dc_index_status IS 'the rows of dc_indexes';
@@ -260,3 +260,178 @@ CREATE FUNCTION dc_components(tbl regclass, key_type text)
 	AS 'MODULE_PATHNAME', 'diskconn_components_text'
 	LANGUAGE c STABLE PARALLEL RESTRICTED COST 10000 ROWS 1000 SUPPORT dc_plan;
 COMMENT ON FUNCTION dc_components(regclass, text) IS 'every component, with its size';
+
+--
+-- Explaining, and asking what if
+--
+
+CREATE FUNCTION dc_neighbors(tbl regclass, a bigint)
+	RETURNS SETOF bigint
+	AS 'MODULE_PATHNAME', 'diskconn_neighbors_bigint'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100 ROWS 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_neighbors(regclass, bigint) IS
+	'the keys of the rows that touch a row';
+
+CREATE FUNCTION dc_neighbors(tbl regclass, a uuid)
+	RETURNS SETOF uuid
+	AS 'MODULE_PATHNAME', 'diskconn_neighbors_uuid'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100 ROWS 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_neighbors(regclass, uuid) IS
+	'the keys of the rows that touch a row';
+
+CREATE FUNCTION dc_neighbors(tbl regclass, a text)
+	RETURNS SETOF text
+	AS 'MODULE_PATHNAME', 'diskconn_neighbors_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100 ROWS 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_neighbors(regclass, text) IS
+	'the keys of the rows that touch a row';
+
+CREATE FUNCTION dc_path(tbl regclass, a bigint, b bigint)
+	RETURNS TABLE (hop integer, key bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_path_bigint'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000 ROWS 20 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_path(regclass, bigint, bigint) IS
+	'a chain of touching rows with the fewest hops';
+
+CREATE FUNCTION dc_path(tbl regclass, a uuid, b uuid)
+	RETURNS TABLE (hop integer, key uuid)
+	AS 'MODULE_PATHNAME', 'diskconn_path_uuid'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000 ROWS 20 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_path(regclass, uuid, uuid) IS
+	'a chain of touching rows with the fewest hops';
+
+CREATE FUNCTION dc_path(tbl regclass, a text, b text)
+	RETURNS TABLE (hop integer, key text)
+	AS 'MODULE_PATHNAME', 'diskconn_path_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000 ROWS 20 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_path(regclass, text, text) IS
+	'a chain of touching rows with the fewest hops';
+
+CREATE FUNCTION dc_touching(tbl regclass, location anyelement, radius float8)
+	RETURNS SETOF bigint
+	AS 'MODULE_PATHNAME', 'diskconn_touching_bigint'
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 100 ROWS 3 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_touching(regclass, anyelement, float8) IS
+	'the components that a disk would touch';
+
+CREATE FUNCTION dc_touching(tbl regclass, location anyelement, radius float8, key_type uuid)
+	RETURNS SETOF uuid
+	AS 'MODULE_PATHNAME', 'diskconn_touching_uuid'
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 100 ROWS 3 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_touching(regclass, anyelement, float8, uuid) IS
+	'the components that a disk would touch';
+
+CREATE FUNCTION dc_touching(tbl regclass, location anyelement, radius float8, key_type text)
+	RETURNS SETOF text
+	AS 'MODULE_PATHNAME', 'diskconn_touching_text'
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 100 ROWS 3 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_touching(regclass, anyelement, float8, text) IS
+	'the components that a disk would touch';
+
+CREATE FUNCTION dc_sample(tbl regclass, location anyelement, radius float8)
+	RETURNS bigint
+	AS 'MODULE_PATHNAME', 'diskconn_sample_bigint'
+	LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_sample(regclass, anyelement, float8) IS
+	'a random one of the rows that touch a disk';
+
+CREATE FUNCTION dc_sample(tbl regclass, location anyelement, radius float8, key_type uuid)
+	RETURNS uuid
+	AS 'MODULE_PATHNAME', 'diskconn_sample_uuid'
+	LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_sample(regclass, anyelement, float8, uuid) IS
+	'a random one of the rows that touch a disk';
+
+CREATE FUNCTION dc_sample(tbl regclass, location anyelement, radius float8, key_type text)
+	RETURNS text
+	AS 'MODULE_PATHNAME', 'diskconn_sample_text'
+	LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_sample(regclass, anyelement, float8, text) IS
+	'a random one of the rows that touch a disk';
+
+CREATE FUNCTION dc_critical(tbl regclass)
+	RETURNS TABLE (key bigint, stranded bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_critical_bigint'
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_critical(regclass) IS
+	'the rows whose loss would split their component';
+
+CREATE FUNCTION dc_critical(tbl regclass, key_type uuid)
+	RETURNS TABLE (key uuid, stranded bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_critical_uuid'
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_critical(regclass, uuid) IS
+	'the rows whose loss would split their component';
+
+CREATE FUNCTION dc_critical(tbl regclass, key_type text)
+	RETURNS TABLE (key text, stranded bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_critical_text'
+	LANGUAGE c STABLE PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_critical(regclass, text) IS
+	'the rows whose loss would split their component';
+
+CREATE FUNCTION dc_simulate(tbl regclass, remove bigint[])
+	RETURNS TABLE (step integer, key bigint, components bigint, largest bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_simulate_bigint'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_simulate(regclass, bigint[]) IS
+	'the state of the table after each of some removals';
+
+CREATE FUNCTION dc_simulate(tbl regclass, remove uuid[])
+	RETURNS TABLE (step integer, key uuid, components bigint, largest bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_simulate_uuid'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_simulate(regclass, uuid[]) IS
+	'the state of the table after each of some removals';
+
+CREATE FUNCTION dc_simulate(tbl regclass, remove text[])
+	RETURNS TABLE (step integer, key text, components bigint, largest bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_simulate_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_simulate(regclass, text[]) IS
+	'the state of the table after each of some removals';
+
+CREATE FUNCTION dc_simulate(tbl regclass, remove text)
+	RETURNS TABLE (step integer, key text, components bigint, largest bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_simulate_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 100 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_simulate(regclass, text) IS
+	'the state of the table after each of some removals';
+
+CREATE FUNCTION dc_revealed(cover regclass, clients regclass, remove bigint[])
+	RETURNS TABLE (step integer, removed bigint, revealed bigint)
+	AS 'MODULE_PATHNAME', 'diskconn_revealed_bigint'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_revealed(regclass, regclass, bigint[]) IS
+	'the clients that each of some removals leaves touching nothing';
+
+CREATE FUNCTION dc_revealed(cover regclass, clients regclass, remove uuid[])
+	RETURNS TABLE (step integer, removed uuid, revealed uuid)
+	AS 'MODULE_PATHNAME', 'diskconn_revealed_uuid'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_revealed(regclass, regclass, uuid[]) IS
+	'the clients that each of some removals leaves touching nothing';
+
+CREATE FUNCTION dc_revealed(cover regclass, clients regclass, remove text[])
+	RETURNS TABLE (step integer, removed text, revealed text)
+	AS 'MODULE_PATHNAME', 'diskconn_revealed_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_revealed(regclass, regclass, text[]) IS
+	'the clients that each of some removals leaves touching nothing';
+
+CREATE FUNCTION dc_revealed(cover regclass, clients regclass, remove text)
+	RETURNS TABLE (step integer, removed text, revealed text)
+	AS 'MODULE_PATHNAME', 'diskconn_revealed_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100000 ROWS 1000 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_revealed(regclass, regclass, text) IS
+	'the clients that each of some removals leaves touching nothing';
+
+--
+-- Without an index
+--
+
+-- It reads spatial_ref_sys.
+CREATE FUNCTION dc_cluster(location anyelement, radius float8) RETURNS integer
+	AS 'MODULE_PATHNAME', 'diskconn_cluster'
+	LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION dc_cluster IS 'numbers the components of a window partition from 0';

@@ -281,7 +281,8 @@ extern DcStatus dc_visit_critical(DcEngine *engine, DcCriticalVisitor visit, voi
 
 /*
  * Reads.  What would happen if these keys were removed in turn, where one that is
- * missing or repeated changes nothing: the state after each; or, in order of steps
+ * missing or repeated changes nothing: the state before and after each, count + 1
+ * in all; or, in order of steps
  * from 0, each row of another engine as it stops touching any.  The two engines must
  * have one metric.  Groups count only if both have them, and must be comparable.
  */

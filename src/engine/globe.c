@@ -119,7 +119,7 @@ globe_approach(const Geometry *g, const Site *from, const Site *to, double withi
 	 &azimuth, NULL);
 	if (distance > within)
 		DC_PROJ(geod_direct)
-		(&spheroid, from->latitude, from->longitude, azimuth, distance - within,
-		 &point.y, &point.x, NULL);
+	(&spheroid, from->latitude, from->longitude, azimuth, distance - within, &point.y,
+	 &point.x, NULL);
 	return point;
 }

@@ -127,10 +127,12 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 		if ((i + 1) % WARM_SITES == 0)
 			look_ahead(e, &replay, removed + i + 1 - WARM_SITES);
 		dc_get_stats(replay.engine, &stats);
-		steps[i] = (DcStep){stats.components, replay.largest};
+		steps[i + 1] = (DcStep){stats.components, replay.largest};
 		if (removed[i] != NULL)
 			put_back(e, &replay, removed[i]);
 	}
+	dc_get_stats(replay.engine, &stats);
+	steps[0] = (DcStep){stats.components, replay.largest};
 	dc_destroy(replay.engine);
 	scratch_free(e, removed);
 }

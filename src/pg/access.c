@@ -116,17 +116,32 @@ access_view(FunctionCallInfo fcinfo, Oid table)
 	return view;
 }
 
-/* The table that a call will ask about, if that is known before it runs. */
-static Oid
-planned_table(const FuncExpr *call)
+static void
+lock_table_early(Oid table)
 {
-	const Node *first = linitial(call->args);
+	if (!OidIsValid(table))
+		return;
+	LockRelationOid(table, AccessShareLock);
+	if (get_rel_relkind(table) == RELKIND_PARTITIONED_TABLE)
+		find_all_inheritors(table, AccessShareLock, NULL);
+}
 
-	if (exprType(first) != REGCLASSOID)
-		return default_table(true);
-	if (IsA(first, Const) && !((const Const *) first)->constisnull)
-		return DatumGetObjectId(((const Const *) first)->constvalue);
-	return InvalidOid;
+/* Locks the tables that a call will ask about, if they are known before it runs. */
+static void
+lock_planned_tables(const FuncExpr *call)
+{
+	ListCell *cell;
+
+	if (exprType(linitial(call->args)) != REGCLASSOID)
+		lock_table_early(default_table(true));
+	foreach(cell, call->args)
+	{
+		const Const *argument = lfirst(cell);
+
+		if (IsA(argument, Const) && argument->consttype == REGCLASSOID &&
+			!argument->constisnull)
+			lock_table_early(DatumGetObjectId(argument->constvalue));
+	}
 }
 
 PG_FUNCTION_INFO_V1(diskconn_plan);
@@ -141,15 +156,8 @@ Datum
 diskconn_plan(PG_FUNCTION_ARGS)
 {
 	const Node *request = (Node *) PG_GETARG_POINTER(0);
-	Oid table = InvalidOid;
 
 	if (IsA(request, SupportRequestSimplify))
-		table = planned_table(((const SupportRequestSimplify *) request)->fcall);
-	if (OidIsValid(table))
-	{
-		LockRelationOid(table, AccessShareLock);
-		if (get_rel_relkind(table) == RELKIND_PARTITIONED_TABLE)
-			find_all_inheritors(table, AccessShareLock, NULL);
-	}
+		lock_planned_tables(((const SupportRequestSimplify *) request)->fcall);
 	PG_RETURN_POINTER(NULL);
 }

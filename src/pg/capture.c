@@ -4,7 +4,7 @@
  *
  * It checks the new row, and notes the old one as removed and the new one as added.  It
  * touches no shared memory and takes no lock, so writers never wait for the index and
- *go on when the index cannot be loaded.
+ * go on when the index cannot be loaded.
  *
  * Changes are filed under the OID of the trigger that fired, or of the one that it was
  * cloned from.  A trigger on one table therefore cannot speak for another.

@@ -192,7 +192,10 @@ changes_tally(const char *changes, int length)
 		if (change->disk.radius == LEFT_OUT_RADIUS)
 			tally.left_out += change_sign(change);
 		else
+		{
 			tally.sites += change_sign(change);
+			tally.added += change_sign(change) > 0;
+		}
 	}
 	return tally;
 }

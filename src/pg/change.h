@@ -13,6 +13,7 @@
 typedef struct ChangeTally
 {
 	int64 changes;
+	int64 added; /* sites */
 	int64 sites; /* added, less removed */
 	int64 left_out;
 } ChangeTally;

@@ -3,8 +3,8 @@
  *	  The table that the short forms ask about.
  *
  * A name in diskconn.default_table is resolved at each call, since search_path can
- *change at any time.  The database's only indexed table is remembered until any
- *relation changes.
+ * change at any time.  The database's only indexed table is remembered until any
+ * relation changes.
  */
 #include "postgres.h"
 

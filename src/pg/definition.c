@@ -128,6 +128,8 @@ definition_encode(const Definition *definition, List **columns, List **arguments
 	if (!definition_has(definition, ROLE_RADIUS))
 		*arguments = add_argument(*arguments, "fixed_radius", definition->fixed_radius);
 	*arguments = add_argument(*arguments, "srid", definition->srid);
+	if (definition->strategy != DC_DYNAMIC)
+		*arguments = add_argument(*arguments, "strategy", definition->strategy);
 	if (definition->openness != SETTLED)
 		*arguments = add_argument(*arguments, "srid_open", definition->openness);
 	if (definition->metric.geodesic)
@@ -208,6 +210,7 @@ definition_decode(const TriggerRow *trigger, Definition *definition)
 {
 	double srid = get_argument(trigger, "srid");
 	double openness = get_argument(trigger, "srid_open");
+	double strategy = get_argument(trigger, "strategy");
 	DcMetric *metric = &definition->metric;
 
 	*definition = (Definition){.table = trigger->relation,
@@ -217,6 +220,8 @@ definition_decode(const TriggerRow *trigger, Definition *definition)
 		!decode_columns(trigger, definition) || !within(srid, 0, PG_INT32_MAX))
 		return false;
 	definition->srid = (int32) srid;
+	if (within(strategy, DC_INCREMENTAL, DC_DECREMENTAL))
+		definition->strategy = (DcStrategy) strategy;
 	if (within(openness, OPEN_TO_ANY, OPEN_TO_UNAMBIGUOUS) &&
 		definition->location_type.kind != LOCATION_POINT)
 		definition->openness = (SridOpenness) openness;

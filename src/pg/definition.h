@@ -50,6 +50,7 @@ typedef struct Definition
 	int32 srid;
 	SridOpenness openness;
 	DcMetric metric;
+	DcStrategy strategy; /* its values are stored */
 
 	/* These follow from the above. */
 	uint32 checksum;
@@ -62,6 +63,15 @@ static inline bool
 definition_has(const Definition *definition, ColumnRole role)
 {
 	return definition->columns[role].attnum != InvalidAttrNumber;
+}
+
+/* On the globe, no SRID means WGS 84, as in a cast to geography. */
+static inline bool
+srid_fits(const Definition *definition, int32 srid)
+{
+	return srid == definition->srid ||
+		   (srid == SRID_NONE && definition->srid == SRID_WGS84 &&
+			definition->metric.geodesic);
 }
 
 extern const char *role_name(ColumnRole role);

@@ -12,8 +12,9 @@
 #include "utils/backend_progress.h"
 #include "utils/timestamp.h"
 
-#include "pool.h"
 #include "host.h"
+#include "pages.h"
+#include "pool.h"
 #include "row.h"
 
 /* How long a cancelled catch-up may go on, to spare everyone a rebuild. */
@@ -22,7 +23,10 @@
 static void *
 local_allocate(void *arg, size_t size)
 {
-	return MemoryContextAllocHuge(((Host *) arg)->context, size);
+	void *memory = MemoryContextAllocHuge(((Host *) arg)->context, size);
+
+	pages_prepare(memory, size, false);
+	return memory;
 }
 
 static void
@@ -84,7 +88,7 @@ interrupted(void *arg)
 			return false;
 	}
 	CHECK_FOR_INTERRUPTS();
-	return false;
+	return host->polls_left > 0 && --host->polls_left == 0;
 }
 
 static bool

@@ -19,6 +19,7 @@ typedef struct Host
 	bool patient;          /* whether to put interrupts off for a moment */
 	TimestampTz interrupted_at;
 	bool report_progress;
+	int64 polls_left; /* before a question gives up; zero for no limit */
 } Host;
 
 extern void host_init(Host *host, const Definition *definition, MemoryContext context,

@@ -5,8 +5,8 @@
  * Shared and private engines differ only in their memory and their lock.  Either keeps
  * a copy of the uncommitted changes that it carries, so whoever comes next can undo
  * them, whatever has become of their owner.  A move is then one batch: undo those,
- *cross the gap in the log, add the mover's own.  Netting drops what the three have in
- *common, as when the changes that an engine carries have since committed.
+ * cross the gap in the log, add the mover's own.  Netting drops what the three have in
+ * common, as when the changes that an engine carries have since committed.
  *
  * Which engine to move, and whether the log may be used, is for view.c to say.
  */
@@ -82,6 +82,7 @@ instance_lock_shared(DiskIndex *index, LOCKMODE mode)
 	instance->host.slot = slot_lock(index->table, index->definition.trigger, mode);
 	instance->state = slot_state(instance->host.slot);
 	instance->lock = mode;
+	instance->host.polls_left = 0;
 	if (instance->in_use)
 		instance->generation = 0;
 	return instance;
@@ -238,7 +239,9 @@ instance_build(Instance *instance, Snapshot snapshot, const Position *position)
 	const Definition *definition = &index->definition;
 	DcOptions options = {.metric = definition->metric,
 						 .byte_keys = definition->key_kind != KEY_INTEGER,
-						 .grouped = definition_has(definition, ROLE_GROUP)};
+						 .grouped = definition_has(definition, ROLE_GROUP),
+						 .strategy =
+							 is_shared(instance) ? definition->strategy : DC_DYNAMIC};
 	ChangeTally own =
 		changes_tally(own_changes_data(&position->own), position->own.length);
 	EngineState *state = instance->state;
@@ -309,7 +312,8 @@ instance_plan(Instance *instance, const Position *to, bool use_log, Move *move)
 	if (use_log && !log_read_gap(filter, &from, &to->moment, limit, &move->changes))
 		return false;
 	move->committed = changes_tally(move->changes.data, move->changes.len);
-	if (moment_precedes(&to->moment, &from))
+	move->backward = moment_precedes(&to->moment, &from);
+	if (move->backward)
 		move->pull = move->committed.changes;
 
 	plan_own_changes(instance, &to->own, move);
@@ -327,12 +331,17 @@ bool
 instance_move(Instance *instance, const Position *to, const Move *move)
 {
 	DcEngine *engine = instance_engine(instance);
+	DcStrategy promised =
+		is_shared(instance) ? instance->index->definition.strategy : DC_DYNAMIC;
+	Promise *promise = &instance->state->promise;
 	size_t count;
 	DcChange *changes = changes_unpack(&move->changes, &count);
 
 	Assert(move->version == instance->state->version);
 	begin_write(instance);
 	instance->host.patient = true;
+	if (!move->backward)
+		promise_before_move(promise, promised, engine, &move->committed);
 	if (count > 0 && !engine_found(dc_apply(engine, changes, count)))
 	{
 		if (is_shared(instance))
@@ -346,6 +355,9 @@ instance_move(Instance *instance, const Position *to, const Move *move)
 				errdetail("A row was removed that the index did not hold."));
 		return false;
 	}
+	if (promised != DC_DYNAMIC)
+		promise_after_move(promise, promised, engine,
+						   !move->backward && to->own.length == 0);
 	instance->host.patient = false;
 	instance->state->sites += move->committed.sites;
 	instance->state->left_out += move->committed.left_out;

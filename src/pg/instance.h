@@ -38,8 +38,9 @@ typedef struct Move
 	bool needed;    /* false if the engine answers for both as it is */
 	StringInfoData changes;
 	ChangeTally committed;
-	int own_kept; /* how many bytes of the engine's uncommitted changes stay */
-	int64 pull;   /* how many of the changes the next reader would have to undo */
+	bool backward; /* those are being undone */
+	int own_kept;  /* how many bytes of the engine's uncommitted changes stay */
+	int64 pull;    /* how many of the changes the next reader would have to undo */
 } Move;
 
 extern Instance *instance_lock_shared(DiskIndex *index, LOCKMODE mode);

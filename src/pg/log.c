@@ -93,8 +93,9 @@ typedef struct GapReader
 {
 	LogTable log;
 	const LogFilter *filter;
-	const Moment *later;
+	const Moment *seeing;
 	bool undo;
+	uint64 oldest;   /* transaction looked for */
 	int64 allowance; /* of changes */
 	StringInfo changes;
 } GapReader;
@@ -136,57 +137,59 @@ read_range(GapReader *reader, uint64 from, uint64 until)
 	const LogEntry *entry;
 	bool complete = true;
 
+	reader->oldest = Min(reader->oldest, from);
 	while (complete && (entry = logscan_next(&scan)) != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (moment_sees(reader->later, entry->xid))
+		if (moment_sees(reader->seeing, entry->xid))
 			complete = read_entry(reader, &scan, entry);
 	}
 	logscan_end(&scan);
 	return complete;
 }
 
+/* Reads the transactions that one moment sees and another does not. */
+static bool
+read_difference(GapReader *reader, const Moment *seeing, const Moment *blind, bool undo)
+{
+	reader->seeing = seeing;
+	reader->undo = undo;
+	for (int i = 0; i < blind->nrunning; i++)
+	{
+		uint64 xid = blind->running[i];
+
+		if (moment_sees(seeing, xid) && !read_range(reader, xid, xid + 1))
+			return false;
+	}
+	return blind->xmax >= seeing->xmax || read_range(reader, blind->xmax, seeing->xmax);
+}
+
 /*
- * Appends the changes that turn the table at one moment into the table at another,
- * earlier or later.  Returns false if the log cannot prove that it has them all, or
- * if there are more than the limit.
+ * Appends the changes that turn the table at one moment into the table at another.  One
+ * nearly always sees all that the other does, but an imported snapshot need not.
+ * Returns false if the log cannot prove that it has them all, or if there are more than
+ * the limit.
  */
 bool
 log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int64 limit,
 			 StringInfo changes)
 {
-	bool undo = moment_precedes(to, from);
-	const Moment *earlier = undo ? to : from;
-	const Moment *later = undo ? from : to;
-	GapReader reader = {.filter = filter,
-						.later = later,
-						.undo = undo,
-						.allowance = limit,
-						.changes = changes};
-	uint64 oldest = earlier->xmax;
-	bool complete = true;
+	GapReader reader = {
+		.filter = filter, .oldest = XID_END, .allowance = limit, .changes = changes};
+	bool complete;
 
 	if (moments_equal(from, to))
 		return true;
 
 	reader.log = logtable_open(filter->stream.index_id, AccessShareLock);
-	for (int i = 0; complete && i < earlier->nrunning; i++)
-	{
-		uint64 xid = earlier->running[i];
-
-		if (!moment_sees(later, xid))
-			continue;
-		oldest = Min(oldest, xid);
-		complete = read_range(&reader, xid, xid + 1);
-	}
-	if (complete && earlier->xmax < later->xmax)
-		complete = read_range(&reader, earlier->xmax, later->xmax);
+	complete = read_difference(&reader, to, from, false) &&
+			   read_difference(&reader, from, to, true);
 
 	/*
 	 * A trimmer inserts its floor in the transaction that deletes.  So if we missed an
 	 * entry, the floor that explains it is there by now, committed or not.
 	 */
-	complete = complete && logtable_floor(&reader.log, SnapshotAny) <= oldest;
+	complete = complete && logtable_floor(&reader.log, SnapshotAny) <= reader.oldest;
 	logtable_close(&reader.log, AccessShareLock);
 	return complete;
 }

@@ -3,7 +3,7 @@
  *	  The SQL functions that create, drop, rebuild and verify an index.
  *
  * All of them are for the table's owner.  Ownership is checked before any strong lock
- *is asked for, so that nobody else can queue one and hold up the table's users.
+ * is asked for, so that nobody else can queue one and hold up the table's users.
  */
 #include "postgres.h"
 

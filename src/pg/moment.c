@@ -5,18 +5,26 @@
  * Log entries are written by top-level transactions, so subtransactions, and whether a
  * snapshot's list of them overflowed, do not matter.  The ids are 64 bits wide because
  * an engine may keep its moment for longer than any snapshot could last.  A moment
- *means the same to every backend: the transaction that took it counts as running.
+ * means the same to every backend: the transaction that took it counts as running.
  */
 #include "postgres.h"
 
 #include "access/transam.h"
 #include "access/xact.h"
+#include "lib/qunique.h"
 
 #include "moment.h"
 
+static inline int
+compare_xids(const void *a, const void *b)
+{
+	return (*(const uint64 *) a > *(const uint64 *) b) -
+		   (*(const uint64 *) a < *(const uint64 *) b);
+}
+
 #define ST_SORT sort_xids
 #define ST_ELEMENT_TYPE uint64
-#define ST_COMPARE(a, b) ((*(a) > *(b)) - (*(a) < *(b)))
+#define ST_COMPARE(a, b) compare_xids(a, b)
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
@@ -60,6 +68,10 @@ moment_of_snapshot(Snapshot snapshot)
 	if (own != 0 && own < moment.xmax)
 		running[moment.nrunning++] = own;
 	sort_xids(running, moment.nrunning);
+
+	/* A transaction that is preparing is listed twice, as a backend and as prepared. */
+	moment.nrunning =
+		(int) qunique(running, moment.nrunning, sizeof(uint64), compare_xids);
 	return moment;
 }
 

@@ -13,6 +13,7 @@
 #include "utils/lsyscache.h"
 
 #include "options.h"
+#include "promise.h"
 #include "srid.h"
 
 static void
@@ -44,18 +45,6 @@ check_combination(const IndexOptions *options)
 		strcmp(options->metric, "geodesic") != 0)
 		refuse(psprintf("unknown metric \"%s\"", options->metric),
 			   "The metrics are 'planar' and 'geodesic'.");
-}
-
-static void
-check_strategy(const char *strategy)
-{
-	if (strategy == NULL || strcmp(strategy, "dynamic") == 0)
-		return;
-	if (strcmp(strategy, "incremental") == 0 || strcmp(strategy, "decremental") == 0)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("strategy \"%s\" is not implemented yet", strategy),
-				errhint("Use 'dynamic', which gives the same answers."));
-	refuse(psprintf("unknown strategy \"%s\"", strategy), "Use 'dynamic'.");
 }
 
 static AttrNumber
@@ -106,9 +95,11 @@ resolve_options(Oid table, List *members, const IndexOptions *options,
 				Definition *definition)
 {
 	check_combination(options);
-	check_strategy(options->strategy);
-
 	*definition = (Definition){.table = table};
+	if (options->strategy != NULL &&
+		!strategy_from_name(options->strategy, &definition->strategy))
+		refuse(psprintf("unknown strategy \"%s\"", options->strategy),
+			   "The strategies are 'dynamic', 'incremental' and 'decremental'.");
 	for (ColumnRole role = 0; role < NUM_ROLES; role++)
 	{
 		if (options->columns[role] != NULL)

@@ -9,7 +9,7 @@
  *
  * Engines start out in that area, so a small one costs kilobytes.  One that grows goes
  * on in segments of its own; see segment.c.  Each keeps its blocks on a list, so that
- *it can be freed however broken it is.
+ * it can be freed however broken it is.
  */
 #include "postgres.h"
 
@@ -55,12 +55,12 @@ typedef struct Anchor
 } Anchor;
 
 /* Precedes each allocation. */
-typedef struct Block
+typedef struct BlockHeader
 {
 	uint64 previous;
 	uint64 next;
 	uint64 size;
-} Block;
+} BlockHeader;
 
 static Anchor *anchor;
 static dsa_area *area;
@@ -181,7 +181,7 @@ pool_unmap_freed(void)
 	seen = destroyed;
 }
 
-static Block *
+static BlockHeader *
 block_at(uint64 pointer)
 {
 	return (pointer & SEGMENT_POINTER) != 0 ? segment_address(pointer)
@@ -223,7 +223,7 @@ pool_allocate(BlockList *list, size_t size)
 	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
 	uint64 pointer;
 
-	size += sizeof(Block);
+	size += sizeof(BlockHeader);
 	error_context_stack = &explain;
 	if (size > SMALL_BLOCK && list->bytes + size > SMALL_LIST &&
 		reserve_segment(list, size))
@@ -232,7 +232,7 @@ pool_allocate(BlockList *list, size_t size)
 		pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
 	error_context_stack = explain.previous;
 
-	*block_at(pointer) = (Block){0, list->first, size};
+	*block_at(pointer) = (BlockHeader){0, list->first, size};
 	if (list->first != 0)
 		block_at(list->first)->previous = pointer;
 	list->first = pointer;
@@ -263,7 +263,7 @@ release_to_segment(BlockList *list, uint64 pointer, size_t size)
 void
 pool_release(BlockList *list, uint64 pointer)
 {
-	Block block = *block_at(pointer);
+	BlockHeader block = *block_at(pointer);
 
 	if (block.next != 0)
 		block_at(block.next)->previous = block.previous;

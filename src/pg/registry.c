@@ -300,6 +300,7 @@ registry_status(Oid table)
 	if (slot == NULL)
 		return status;
 	status = (SlotStatus){.loaded = slot->loaded,
+						  .promise = slot->state.promise,
 						  .sites = slot->state.sites,
 						  .left_out = slot->state.left_out,
 						  .memory_bytes = (int64) slot->blocks.bytes,

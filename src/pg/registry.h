@@ -7,7 +7,7 @@
 
 #include "storage/lockdefs.h"
 
-#include "engine/engine.h"
+#include "promise.h"
 
 /* Bytes kept in the same memory as an engine. */
 typedef struct StateBuffer
@@ -36,6 +36,8 @@ typedef struct EngineState
 	StateBuffer own;
 	uint64 own_xid;
 	uint64 own_epoch;
+
+	Promise promise;
 } EngineState;
 
 typedef struct Slot Slot;
@@ -43,6 +45,7 @@ typedef struct Slot Slot;
 typedef struct SlotStatus
 {
 	bool loaded;
+	Promise promise;
 	int64 sites;
 	int64 left_out;
 	int64 memory_bytes;

@@ -12,6 +12,7 @@
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
+#include "access.h"
 #include "compat.h"
 #include "row.h"
 
@@ -56,15 +57,14 @@ typedef struct Complaint
 } Complaint;
 
 static Complaint
-complain_of_disk(const Definition *definition, DcDisk disk)
+complain_of_disk(const DcMetric *metric, bool xy, DcDisk disk)
 {
-	bool xy = definition_has(definition, ROLE_X);
 	Complaint complaint = {
 		.sqlstate = ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE,
 		.role = xy ? ROLE_Y : ROLE_LOCATION,
 		.hint = "Coordinates must be finite and at most 1e15 in magnitude."};
 
-	switch (dc_disk_fault(&definition->metric, disk))
+	switch (dc_disk_fault(metric, disk))
 	{
 		case DC_DISK_BAD_X:
 			complaint.role = xy ? ROLE_X : ROLE_LOCATION;
@@ -89,24 +89,43 @@ complain_of_disk(const Definition *definition, DcDisk disk)
 }
 
 static Complaint
-complain_of_location(const Definition *definition, RowFault fault,
-					 const Location *location)
+complain_of_shape(const Location *location)
 {
-	Complaint complaint = {.sqlstate = ERRCODE_INVALID_PARAMETER_VALUE,
-						   .role = ROLE_LOCATION};
-
-	if (fault == FAULT_SHAPE)
-	{
-		complaint.value = psprintf("a %s, not a single point", location->shape_name);
-		complaint.hint = "Store one point, such as ST_Centroid() gives.";
-		return complaint;
-	}
-	complaint.value = psprintf("SRID %d, but the index has SRID %d", location->srid,
-							   definition->srid);
-	complaint.hint = "Convert the value with ST_Transform() or ST_SetSRID().";
-	return complaint;
+	return (Complaint){ERRCODE_INVALID_PARAMETER_VALUE, ROLE_LOCATION,
+					   psprintf("a %s, not a single point", location->shape_name),
+					   "Use one point, such as ST_Centroid() gives."};
 }
 
+static Complaint
+complain_of_srid(const Definition *definition, const Location *location)
+{
+	return (Complaint){ERRCODE_INVALID_PARAMETER_VALUE, ROLE_LOCATION,
+					   psprintf("SRID %d, but the index has SRID %d", location->srid,
+								definition->srid),
+					   "Convert the value with ST_Transform() or ST_SetSRID()."};
+}
+
+/* A disk that is no row's.  An empty location is put at the origin. */
+DcDisk
+disk_from_arguments(const Location *location, double radius, const DcMetric *metric)
+{
+	bool point = location->shape == SHAPE_POINT;
+	DcDisk disk = {point ? location->x : 0, point ? location->y : 0, radius};
+	Complaint complaint;
+
+	if (location->shape == SHAPE_OTHER)
+		complaint = complain_of_shape(location);
+	else if (dc_disk_fault(metric, disk) != DC_DISK_OK)
+		complaint = complain_of_disk(metric, false, disk);
+	else
+		return disk;
+	ereport(ERROR, errcode(complaint.sqlstate),
+			errmsg("invalid %s", role_name(complaint.role)),
+			errdetail("The disk has %s.", complaint.value),
+			errhint("%s", complaint.hint));
+}
+
+/* As in the server's own errors, a writer who may not read the row is not shown it. */
 static pg_noinline void
 report_fault(const Definition *definition, RowFault fault, const Location *location,
 			 const DcRow *row)
@@ -121,13 +140,21 @@ report_fault(const Definition *definition, RowFault fault, const Location *locat
 				errdetail("A row has key NULL."),
 				errhint("Every row of a table with a diskconn index needs a key."));
 
-	complaint = fault == FAULT_DISK ? complain_of_disk(definition, row->disk)
-									: complain_of_location(definition, fault, location);
+	if (fault == FAULT_DISK)
+		complaint = complain_of_disk(&definition->metric,
+									 definition_has(definition, ROLE_X), row->disk);
+	else if (fault == FAULT_SHAPE)
+		complaint = complain_of_shape(location);
+	else
+		complaint = complain_of_srid(definition, location);
 	ereport(ERROR, errcode(complaint.sqlstate),
 			errmsg("invalid value in column \"%s\" of table \"%s\"",
 				   NameStr(definition->columns[complaint.role].name), table),
-			errdetail("The row with key %s has %s.",
-					  key_to_cstring(row->key, definition->key_kind), complaint.value),
+			may_query(definition)
+				? errdetail("The row with key %s has %s.",
+							key_to_cstring(row->key, definition->key_kind),
+							complaint.value)
+				: 0,
 			errhint("%s", complaint.hint));
 }
 
@@ -151,15 +178,6 @@ get_number(const RowDecoder *decoder, TupleTableSlot *slot, ColumnRole role,
 		return false;
 	*result = number_from_datum(value, decoder->definition->columns[role].base_type);
 	return true;
-}
-
-/* On the globe, no SRID means WGS 84, as in a cast to geography. */
-static inline bool
-srid_fits(const Definition *definition, int32 srid)
-{
-	return srid == definition->srid ||
-		   (srid == SRID_NONE && definition->srid == SRID_WGS84 &&
-			definition->metric.geodesic);
 }
 
 /* A group's bytes are its Datum, or else what that points to, detoasted. */

@@ -32,6 +32,8 @@ extern bool row_has_other_srid(const RowDecoder *decoder, TupleTableSlot *slot,
 							   int32 *srid);
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);
+extern DcDisk disk_from_arguments(const Location *location, double radius,
+								  const DcMetric *metric);
 extern bool groups_equal(const Definition *definition, DcBytes a, DcBytes b);
 
 #endif

@@ -4,21 +4,19 @@
  *
  * A DSA area keeps the segments of its large allocations for good, so a dropped index
  * would fill /dev/shm until the next restart.  Here a DSM segment belongs to one
- *engine, whose lock guards it.  Blocks are cut from it in order and never reused, and
- *it is destroyed with its last one.
+ * engine, whose lock guards it.  Blocks are cut from it in order and never reused, and
+ * it is destroyed with its last one.
  *
  * Even then it lives on in every idle backend that has it mapped.  So where the system
  * allows, we also drop a block's pages as it is freed.  That is why space is not
- *reused: touching a dropped page when /dev/shm is full would raise SIGBUS.
+ * reused: touching a dropped page when /dev/shm is full would raise SIGBUS.
  */
 #include "postgres.h"
-
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "nodes/pg_list.h"
 #include "utils/memutils.h"
 
+#include "pages.h"
 #include "segment.h"
 
 /* A pointer is the flag, the segment's handle, and 31 bits of offset in these units. */
@@ -61,19 +59,12 @@ get_header(dsm_handle handle)
 	return keep_mapped(segment);
 }
 
-/* Gives back the whole pages in a range.  It is no matter if that fails. */
+/* The server reuses segments that it cuts from its main shared memory. */
 static void
 drop_pages(char *start, size_t size)
 {
-#ifdef MADV_REMOVE
-	uintptr_t page = sysconf(_SC_PAGESIZE);
-	uintptr_t first = TYPEALIGN(page, start);
-	uintptr_t end = TYPEALIGN_DOWN(page, start + size);
-
-	/* The server reuses segments that it cuts from its main shared memory. */
-	if (first < end && min_dynamic_shared_memory == 0)
-		(void) madvise((void *) first, end - first, MADV_REMOVE);
-#endif
+	if (min_dynamic_shared_memory == 0)
+		pages_drop(start, size);
 }
 
 /*
@@ -120,6 +111,7 @@ segment_allocate(dsm_handle handle, size_t size)
 	Assert(size <= segment_room(handle));
 	header->used += TYPEALIGN(UNIT, size);
 	header->blocks++;
+	pages_prepare((char *) header + offset, size, true);
 	return SEGMENT_POINTER | (uint64) handle << OFFSET_BITS | offset / UNIT;
 }
 

@@ -3,10 +3,10 @@
  *	  Settling an index's SRID, and with it the metric.
  *
  * All of an index's points have one SRID, so that a writer can check a row by itself.
- *It comes from the column's type, or else from the rows.  If neither tells, the index
+ * It comes from the column's type, or else from the rows.  If neither tells, the index
  * assumes the usual one and stays open: a writer that brings another to a table with no
  * other points rewrites the definition.  That happens at most once, and is the only
- *time that writers can wait for each other.
+ * time that writers can wait for each other.
  */
 #include "postgres.h"
 

@@ -23,6 +23,7 @@ enum
 	OUT_SRID,
 	OUT_STRATEGY,
 	OUT_ACTIVE_STRATEGY,
+	OUT_ON_DETOUR,
 	OUT_CAPTURING,
 	OUT_LOADED,
 	OUT_SITES,
@@ -39,21 +40,23 @@ put_index(ReturnSetInfo *set, Definition *definition)
 	Oid table = definition->table;
 	SlotStatus status = registry_status(table);
 	bool capturing = member_not_capturing(find_members(table, NoLock, NULL)) == NULL;
+	DcStrategy active = status.promise.broken ? DC_DYNAMIC : definition->strategy;
 	const char *metric = definition->metric.geodesic ? "geodesic" : "planar";
-	Datum values[NUM_OUT] = {[OUT_TABLE] = ObjectIdGetDatum(table),
-							 [OUT_FIXED_RADIUS] =
-								 Float8GetDatum(definition->fixed_radius),
-							 [OUT_METRIC] = CStringGetTextDatum(metric),
-							 [OUT_SRID] = Int32GetDatum(definition->srid),
-							 [OUT_STRATEGY] = CStringGetTextDatum("dynamic"),
-							 [OUT_ACTIVE_STRATEGY] = CStringGetTextDatum("dynamic"),
-							 [OUT_CAPTURING] = BoolGetDatum(capturing),
-							 [OUT_LOADED] = BoolGetDatum(status.loaded),
-							 [OUT_SITES] = Int64GetDatum(status.sites),
-							 [OUT_LEFT_OUT] = Int64GetDatum(status.left_out),
-							 [OUT_MEMORY_BYTES] = Int64GetDatum(status.memory_bytes),
-							 [OUT_BUILDS] = Int64GetDatum(status.builds),
-							 [OUT_COPIES] = Int64GetDatum(status.copies)};
+	Datum values[NUM_OUT] = {
+		[OUT_TABLE] = ObjectIdGetDatum(table),
+		[OUT_FIXED_RADIUS] = Float8GetDatum(definition->fixed_radius),
+		[OUT_METRIC] = CStringGetTextDatum(metric),
+		[OUT_SRID] = Int32GetDatum(definition->srid),
+		[OUT_STRATEGY] = CStringGetTextDatum(strategy_name(definition->strategy)),
+		[OUT_ACTIVE_STRATEGY] = CStringGetTextDatum(strategy_name(active)),
+		[OUT_ON_DETOUR] = BoolGetDatum(status.promise.on_detour),
+		[OUT_CAPTURING] = BoolGetDatum(capturing),
+		[OUT_LOADED] = BoolGetDatum(status.loaded),
+		[OUT_SITES] = Int64GetDatum(status.sites),
+		[OUT_LEFT_OUT] = Int64GetDatum(status.left_out),
+		[OUT_MEMORY_BYTES] = Int64GetDatum(status.memory_bytes),
+		[OUT_BUILDS] = Int64GetDatum(status.builds),
+		[OUT_COPIES] = Int64GetDatum(status.copies)};
 	bool nulls[NUM_OUT] = {[OUT_FIXED_RADIUS] = definition_has(definition, ROLE_RADIUS),
 						   [OUT_SRID] =
 							   definition->location_type.kind == LOCATION_POINT,

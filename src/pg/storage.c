@@ -4,8 +4,8 @@
  *
  * Rows can come and go without our trigger firing: by TRUNCATE, by ATTACH or DETACH, by
  * a rewrite, or while the trigger is disabled.  Each of those replaces a catalog row,
- *so we hash the versions of those rows.  While that fingerprint stays the same, the log
- * tells all.  Taking it costs two catalog probes for each partition.
+ * so we hash the versions of those rows.  While that fingerprint stays the same, the
+ * log tells all.  Taking it costs two catalog probes for each partition.
  *
  * A snapshot is "covered" if it sees the catalog rows that are current.  Only between
  * covered snapshots may the log be trusted.  An older one sees today's partitions and
@@ -229,6 +229,29 @@ mix_database(Fingerprint *fingerprint)
 	ReleaseSysCache(tuple);
 }
 
+/* ALTER TYPE changes how a composite hashes and compares, and rewrites no table. */
+static void
+mix_type(Fingerprint *fingerprint, Oid type)
+{
+	TupleDesc descriptor;
+
+	if (!OidIsValid(type))
+		return;
+	type = getBaseType(type);
+	mix_type(fingerprint, get_element_type(type));
+	mix_type(fingerprint, get_multirange_range(type));
+	mix_type(fingerprint, get_range_subtype(type));
+	if (!type_is_rowtype(type))
+		return;
+	descriptor = lookup_rowtype_tupdesc_copy(type, -1);
+	for (int i = 0; i < descriptor->natts; i++)
+	{
+		mix(fingerprint, TupleDescAttr(descriptor, i)->atttypid);
+		mix_type(fingerprint, TupleDescAttr(descriptor, i)->atttypid);
+	}
+	FreeTupleDesc(descriptor);
+}
+
 /* As the snapshot sees the catalogs, or if that is NULL, as the members were found. */
 static Fingerprint
 take_fingerprint(const Definition *definition, List *members, Snapshot snapshot)
@@ -239,6 +262,7 @@ take_fingerprint(const Definition *definition, List *members, Snapshot snapshot)
 	mix_database(&fingerprint);
 	mix_file(&fingerprint, extension_objects()->log, snapshot);
 	mix(&fingerprint, definition->checksum);
+	mix_type(&fingerprint, definition->columns[ROLE_GROUP].base_type);
 	mix_trigger(&fingerprint, trigger_by_oid(definition->trigger, snapshot));
 	foreach(cell, members)
 	{

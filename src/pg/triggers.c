@@ -3,9 +3,9 @@
  *	  Making, mending and dropping the two triggers that are an index.
  *
  * They are ordinary triggers, so pg_dump and the dependency system need no help from
- *us. Their names mean nothing to the code.  They hold the table's name so that a
- *partition can have an index beside its parent's, and begin with an underscore so that
- *the capture fires before most of the user's own triggers.
+ * us. Their names mean nothing to the code.  They hold the table's name so that a
+ * partition can have an index beside its parent's, and begin with an underscore so that
+ * the capture fires before most of the user's own triggers.
  */
 #include "postgres.h"
 

@@ -8,9 +8,9 @@
  *
  * There is no shared counter.  Instead writers leave milestones at random, about
  * MILESTONES to a budget's worth of changes, and whoever leaves one counts them back
- *and deletes what lies beyond the budget.  Trimmers exclude each other with a lock that
- * nobody waits for, so a deletion never blocks or conflicts.  Like VACUUM, trimming
- * stops at the oldest running transaction.
+ * and deletes what lies beyond the budget.  Trimmers exclude each other with a lock
+ * that nobody waits for, so a deletion never blocks or conflicts.  Like VACUUM,
+ * trimming stops at the oldest running transaction.
  */
 #include "postgres.h"
 

@@ -5,13 +5,14 @@
  * Opening a view works out which rows the active snapshot sees, and what kind of engine
  * could hold them.  It touches no engine; serve.c does that.  A transaction keeps a few
  * views of each index, since cursors and nested statements interleave their snapshots.
- * Telling whether a view still matches the active snapshot takes constant time.
+ * Telling whether a view still matches the active snapshot reads only the snapshot.
  */
 #include "postgres.h"
 
 #include "access/parallel.h"
 #include "access/table.h"
 #include "access/xact.h"
+#include "common/hashfn.h"
 #include "storage/predicate.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -25,16 +26,20 @@ static ViewCache *caches;
 static uint64 last_serial;
 
 /*
- * While xmax stands still, transactions only leave the running set, so its size
- * identifies it.  The subtransactions matter only in recovery, where they are that set.
+ * The size of the running set would not identify it, since a transaction that is
+ * preparing is listed twice.  In recovery the subtransactions are that set.
  */
 static inline SnapshotKey
 snapshot_key(Snapshot snapshot)
 {
-	return (SnapshotKey){snapshot->xmax,
-						 snapshot->takenDuringRecovery ? (uint32) snapshot->subxcnt
-													   : snapshot->xcnt,
-						 snapshot->curcid, own_clock};
+	bool recovery = snapshot->takenDuringRecovery;
+	const TransactionId *xids = recovery ? snapshot->subxip : snapshot->xip;
+	uint32 count = recovery ? (uint32) snapshot->subxcnt : snapshot->xcnt;
+	uint64 digest = 0;
+
+	for (uint32 i = 0; i < count; i++)
+		digest += (uint64) murmurhash32(xids[i]) * murmurhash32(~xids[i]) + 1;
+	return (SnapshotKey){snapshot->xmax, digest, snapshot->curcid, own_clock};
 }
 
 /* Whether it is the view of the active snapshot, if its index is still valid. */

@@ -12,7 +12,7 @@
 typedef struct SnapshotKey
 {
 	TransactionId xmax;
-	uint32 running;
+	uint64 running; /* a digest */
 	CommandId curcid;
 	uint64 own_clock;
 } SnapshotKey;

@@ -215,7 +215,7 @@ simulation_is_right(Trial *trial)
 {
 	uint32_t rows[REMOVALS];
 	DcKey keys[REMOVALS];
-	DcStep steps[REMOVALS];
+	DcStep steps[REMOVALS + 1];
 	bool gone[MODEL_ROWS] = {false};
 	uint32_t left;
 
@@ -228,9 +228,10 @@ simulation_is_right(Trial *trial)
 
 	bool right = dc_simulate_removal(trial->engine, keys, REMOVALS, steps) == DC_OK;
 
-	for (uint32_t i = 0; i < REMOVALS; i++)
+	for (uint32_t i = 0; i <= REMOVALS; i++)
 	{
-		gone[rows[i]] = true;
+		if (i > 0)
+			gone[rows[i - 1]] = true;
 
 		DcStep state = state_without(trial, gone, MODEL_ROWS, &left);
 

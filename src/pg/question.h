@@ -1,0 +1,87 @@
+/*
+ * question.h
+ *	  What the SQL functions that ask an index have in common.
+ *
+ * Each question has one body, which is told the kind of key that its overload takes and
+ * returns.
+ */
+#ifndef DISKCONN_QUESTION_H
+#define DISKCONN_QUESTION_H
+
+#include "access.h"
+#include "default.h"
+#include "serve.h"
+
+/* Defines the C function behind each of a question's three overloads. */
+#define KEY_OVERLOAD(name, suffix, kind)                                               \
+	PG_FUNCTION_INFO_V1(diskconn_##name##_##suffix);                                   \
+	Datum diskconn_##name##_##suffix(PG_FUNCTION_ARGS)                                 \
+	{                                                                                  \
+		return name(fcinfo, kind);                                                     \
+	}                                                                                  \
+	extern int no_such_variable
+#define KEY_OVERLOADS(name)                                                            \
+	KEY_OVERLOAD(name, bigint, KEY_INTEGER);                                           \
+	KEY_OVERLOAD(name, uuid, KEY_UUID);                                                \
+	KEY_OVERLOAD(name, text, KEY_TEXT)
+
+static inline KeyKind
+key_kind(const View *view)
+{
+	return view->index->definition.key_kind;
+}
+
+/*
+ * "arguments" shows those after the table in a call that takes no key, as in ",
+ * radius". It is NULL for a call that does take keys.
+ */
+extern void report_wrong_overload(FunctionCallInfo fcinfo, const View *view,
+								  KeyKind overload, const char *arguments)
+	pg_attribute_noreturn();
+
+static inline View *
+open_question(FunctionCallInfo fcinfo, Oid table, KeyKind overload,
+			  const char *arguments)
+{
+	View *view = access_view(fcinfo, table);
+
+	if (!key_overload_fits(overload, key_kind(view)))
+		report_wrong_overload(fcinfo, view, overload, arguments);
+	return view;
+}
+
+/* For a call whose last arguments are nkeys keys.  The short forms have no others. */
+static inline View *
+begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys)
+{
+	int first = PG_NARGS() - nkeys;
+	View *view = open_question(
+		fcinfo, first > 0 ? PG_GETARG_OID(0) : default_table(false), overload, NULL);
+
+	for (int i = 0; i < nkeys; i++)
+		keys[i] =
+			key_from_argument(PG_GETARG_DATUM(first + i), overload, key_kind(view));
+	return view;
+}
+
+/* The rows of a result, each a key and perhaps a number. */
+typedef struct Results
+{
+	KeyKind kind;
+	DcComponent *items;
+	size_t count;
+	size_t capacity;
+} Results;
+
+/* These are the engine's visitors, on a Results. */
+extern void results_add(void *arg, DcComponent item);
+extern void results_add_key(void *arg, DcKey key);
+
+/* One call of the engine, which adds to the results and may be made again. */
+typedef DcStatus (*Gatherer)(DcEngine *engine, const void *question, Results *results);
+
+extern Results results_gather(View *view, Gatherer gather, const void *question);
+extern Datum results_return(FunctionCallInfo fcinfo, const Results *results,
+							KeyKind overload);
+
+#endif

@@ -1,0 +1,187 @@
+/*
+ * whatif.c
+ *	  The SQL functions that play out a list of removals.
+ *
+ * Both take time in proportion to the table, so they work on private engines.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+
+#include "compat.h"
+#include "question.h"
+
+/* The argument "remove".  The engine sees only the elements that are not NULL. */
+typedef struct Removals
+{
+	int count;
+	Datum *elements;
+	bool *nulls;
+
+	size_t nkeys;
+	DcKey *keys;
+	int *places; /* of the keys among the elements */
+} Removals;
+
+static void *
+allocate_array(size_t count, size_t size)
+{
+	return MemoryContextAllocHuge(CurrentMemoryContext, count * size);
+}
+
+/*
+ * An untyped parameter would fit all three array types equally, so there is a fourth
+ * overload, for which the server prefers text.
+ */
+static ArrayType *
+array_argument(FunctionCallInfo fcinfo, int argument)
+{
+	Datum value = PG_GETARG_DATUM(argument);
+
+	if (!type_is_array_domain(get_fn_expr_argtype(fcinfo->flinfo, argument)))
+		value = OidInputFunctionCall(F_ARRAY_IN, text_to_cstring(DatumGetTextPP(value)),
+									 TEXTOID, -1);
+	return DatumGetArrayTypeP(value);
+}
+
+static Removals
+read_removals(FunctionCallInfo fcinfo, int argument, KeyKind overload, KeyKind kind)
+{
+	ArrayType *array = array_argument(fcinfo, argument);
+	Removals removals = {0};
+	int16 length;
+	bool by_value;
+	char alignment;
+
+	get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
+	deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment,
+					  &removals.elements, &removals.nulls, &removals.count);
+	removals.keys = allocate_array(removals.count, sizeof(DcKey));
+	removals.places = allocate_array(removals.count, sizeof(int));
+	for (int i = 0; i < removals.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (removals.nulls[i])
+			continue;
+		removals.places[removals.nkeys] = i;
+		removals.keys[removals.nkeys++] =
+			key_from_argument(removals.elements[i], overload, kind);
+	}
+	return removals;
+}
+
+static Datum
+simulate(FunctionCallInfo fcinfo, KeyKind overload)
+{
+	ReturnSetInfo *set = (ReturnSetInfo *) fcinfo->resultinfo;
+	View *view = open_question(fcinfo, PG_GETARG_OID(0), overload, NULL);
+	Removals removals = read_removals(fcinfo, 1, overload, key_kind(view));
+	DcStep *states = allocate_array(removals.nkeys + 1, sizeof(DcStep));
+	size_t done = 0;
+
+	engine_check(dc_simulate_removal(serve_private_engine(view), removals.keys,
+									 removals.nkeys, states));
+	serve_done(view);
+
+	InitMaterializedSRF(fcinfo, 0);
+	for (int i = 0; i < removals.count; i++)
+	{
+		const DcStep *state = &states[done += !removals.nulls[i]];
+		Datum values[] = {Int32GetDatum(i + 1), removals.elements[i],
+						  Int64GetDatum((int64) state->components),
+						  Int64GetDatum((int64) state->largest)};
+		bool nulls[] = {false, removals.nulls[i], false, false};
+
+		CHECK_FOR_INTERRUPTS();
+		tuplestore_putvalues(set->setResult, set->setDesc, values, nulls);
+	}
+	return (Datum) 0;
+}
+KEY_OVERLOADS(simulate);
+
+static const char *
+describe_space(const Definition *definition)
+{
+	return psprintf("\"%s\" is %s with SRID %d", get_rel_name(definition->table),
+					definition->metric.geodesic ? "geodesic" : "planar",
+					definition->srid);
+}
+
+static void
+check_comparable(const Definition *a, const Definition *b)
+{
+	const IndexedColumn *first = &a->columns[ROLE_GROUP];
+	const IndexedColumn *second = &b->columns[ROLE_GROUP];
+
+	if (a->srid != b->srid || a->metric.geodesic != b->metric.geodesic ||
+		a->metric.semi_major != b->metric.semi_major ||
+		a->metric.semi_minor != b->metric.semi_minor)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("the two tables do not measure distance alike"),
+			errdetail("Table %s, and table %s.", describe_space(a), describe_space(b)),
+			errhint("Index both with one metric, SRID and spheroid."));
+	if (definition_has(a, ROLE_GROUP) && definition_has(b, ROLE_GROUP) &&
+		(first->base_type != second->base_type ||
+		 first->collation != second->collation))
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("the groups of the two tables cannot be compared"),
+			errdetail(
+				"Column \"%s\" of table \"%s\" and column \"%s\" of table \"%s\" differ in type or collation.",
+				NameStr(first->name), get_rel_name(a->table), NameStr(second->name),
+				get_rel_name(b->table)),
+			errhint("Group both by columns of one type, or only one of them."));
+}
+
+static void
+add_revealed(void *results, size_t step, DcKey client)
+{
+	results_add(results, (DcComponent){client, step});
+}
+
+static Datum
+revealed(FunctionCallInfo fcinfo, KeyKind overload)
+{
+	ReturnSetInfo *set = (ReturnSetInfo *) fcinfo->resultinfo;
+	View *cover = open_question(fcinfo, PG_GETARG_OID(0), overload, NULL);
+	View *clients = access_view(fcinfo, PG_GETARG_OID(1));
+	Removals removals = read_removals(fcinfo, 2, overload, key_kind(cover));
+	Results results = {.kind = key_kind(clients)};
+	DcEngine *engine;
+
+	if (!key_overload_fits(overload, results.kind))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("keys of table \"%s\" are not of type %s",
+					   get_rel_name(clients->index->table), key_kind_name(overload)),
+				errhint("Pass the keys as text[], which serves tables with any keys."));
+	check_comparable(&cover->index->definition, &clients->index->definition);
+
+	engine = serve_private_engine(cover);
+	engine_check(dc_visit_revealed(
+		engine, clients == cover ? engine : serve_private_engine(clients),
+		removals.keys, removals.nkeys, add_revealed, &results));
+	serve_done(cover);
+	if (clients != cover)
+		serve_done(clients);
+
+	InitMaterializedSRF(fcinfo, 0);
+	for (size_t i = 0; i < results.count; i++)
+	{
+		int place = removals.places[results.items[i].size];
+		Datum values[] = {Int32GetDatum(place + 1), removals.elements[place],
+						  key_to_datum(results.items[i].id, results.kind, overload)};
+		bool nulls[] = {false, false, false};
+
+		CHECK_FOR_INTERRUPTS();
+		tuplestore_putvalues(set->setResult, set->setDesc, values, nulls);
+	}
+	return (Datum) 0;
+}
+KEY_OVERLOADS(revealed);
