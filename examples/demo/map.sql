@@ -1,7 +1,7 @@
 -- Draws the places as SVG, coloured by component, in kilometres of Europe's equal-area
 -- projection.  The XML functions escape the names.
 WITH disks AS (
-    SELECT name, population, dc_component(id) AS component,
+    SELECT id, name, population, dc_component(id) AS component,
         round(ST_X(projected) / 100) / 10 AS x,
         round(ST_Y(projected) / -100) / 10 AS y,
         round(radius_m / 100) / 10 AS r
@@ -35,6 +35,16 @@ SELECT xmlelement(NAME svg,
             circles) ORDER BY rank)
         FROM components),
 
+    (SELECT xmlelement(NAME polyline, xmlattributes('none' AS fill, 'black' AS stroke,
+            1.5 AS "stroke-width", string_agg(d.x || ',' || d.y, ' ' ORDER BY hop) AS points))
+        FROM route JOIN disks AS d USING (id)),
+
+    (SELECT xmlelement(NAME g,
+            xmlattributes('white' AS fill, 'black' AS stroke, 0.6 AS "stroke-width"),
+            xmlagg(xmlelement(NAME circle, xmlattributes(d.x AS cx, d.y AS cy, 1.3 AS r),
+                xmlelement(NAME title, format('%s: strands %s', name, stranded))) ORDER BY id))
+        FROM dc_critical('places') JOIN disks AS d ON id = key),
+
     (SELECT xmlagg(xmlelement(NAME text,
             xmlattributes(c.x, top - 4 AS y, 'middle' AS "text-anchor", 13 AS "font-size",
                 'bold' AS "font-weight", 'white' AS stroke, 3 AS "stroke-width",
@@ -46,6 +56,9 @@ SELECT xmlelement(NAME svg,
             'middle' AS "text-anchor", 20 AS "font-size"),
         format('%s towns in %s components',
             (SELECT count(*) FROM places), dc_component_count('places'))),
+    xmlelement(NAME text, xmlattributes(x + 15 AS x, y + height - 30 AS y, 12 AS "font-size"),
+        'White dots are towns whose loss would split their component. '
+        'The line is a path from Brussels to Antwerp.'),
     xmlelement(NAME text, xmlattributes(x + 15 AS x, y + height - 14 AS y, 12 AS "font-size"),
         'Labels give the largest town and the number of towns. Grey towns touch no other. '
         'Data: GeoNames, CC BY 4.0.'))

@@ -31,6 +31,19 @@ FROM places AS a JOIN places AS b
 ORDER BY origin;
 TABLE journeys;
 
+-- How are the two joined?
+CREATE VIEW route AS
+SELECT hop, via.id, via.name
+FROM places AS a, places AS b, dc_path('places', a.id, b.id)
+    JOIN places AS via ON via.id = key
+WHERE (a.name, b.name) = ('Brussels', 'Antwerpen');
+SELECT string_agg(name, ' - ' ORDER BY hop) AS route FROM route;
+
+-- Which towns hold the most others together?
+SELECT name, stranded FROM dc_critical('places') JOIN places ON id = key
+ORDER BY stranded DESC, name
+LIMIT 6;
+
 -- Without Mechelen, Brussels is cut off from Antwerp.
 BEGIN;
 DELETE FROM places WHERE name = 'Mechelen';

@@ -89,7 +89,7 @@ sub wait_until
 # alter some answer.
 sub create_sites
 {
-	my ($db, $table, $rows) = @_;
+	my ($db, $table, $rows, $strategy) = @_;
 
 	$db->do(<<~"SQL");
 		SELECT setseed(0.5);
@@ -98,7 +98,8 @@ sub create_sites
 		SELECT id, random() * sqrt($rows * 3), random() * sqrt($rows * 3), 0.5 + random()
 		FROM generate_series(1, $rows) AS id;
 		SQL
-	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r')");
+	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r', strategy => ?)",
+		undef, $strategy // 'dynamic');
 	return;
 }
 

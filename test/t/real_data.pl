@@ -13,6 +13,7 @@ my $db = install($node);
 
 $db->do(<<~'SQL');
 	CREATE EXTENSION postgis;
+	CREATE EXTENSION pgrouting;
 	INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400');
 	SQL
 
@@ -102,6 +103,41 @@ for my $case (@cases)
 
 	# An empty table may forget its SRID, and learn it again by a build.
 	cmp_ok(status($db, 't', 'builds'), '<=', $builds + 1, "$name: through the log");
+}
+
+# Critical rows and paths, against pgRouting on the pairs of a self-join.
+for my $case ([ 'cells', $utm31, 'radius_m / 32' ], [ 'trees', $earth, 'radius_m' ])
+{
+	my ($table, $location, $radius) = @$case;
+	my $edges = "'SELECT row_number() OVER () AS id, source, target, 1 AS cost FROM pairs'";
+
+	$db->do(<<~"SQL");
+		DROP TABLE IF EXISTS t, pairs;
+		CREATE TABLE t AS SELECT id, $location AS at, $radius AS r FROM $table;
+		CREATE INDEX ON t USING gist (at);
+		ANALYZE t;
+		CREATE TABLE pairs AS SELECT a.id AS source, b.id AS target
+		FROM t AS a JOIN t AS b ON ST_DWithin(a.at, b.at, 2 * a.r)
+			AND (a.r, a.id) > (b.r, b.id) AND ST_DWithin(a.at, b.at, a.r + b.r);
+		CREATE INDEX ON pairs (source, target);
+		SELECT dc_create_index('t', 'at', 'r', key => 'id');
+		SQL
+	is_deeply(
+		$db->selectcol_arrayref("SELECT key FROM dc_critical('t') ORDER BY 1"),
+		$db->selectcol_arrayref("SELECT node FROM pgr_articulationPoints($edges) ORDER BY 1"),
+		"$table: the critical rows are pgRouting's articulation points");
+
+	my $start = value($db, "SELECT component FROM dc_components('t') ORDER BY size DESC LIMIT 1");
+	is(value($db, <<~"SQL"), '50|50', "$table: paths are chains, and as short as pgRouting's");
+		SELECT count(*), count(*) FILTER (WHERE hops = agg_cost AND links = hops AND last = end_vid)
+		FROM pgr_dijkstraCost($edges, $start,
+			ARRAY(SELECT m FROM dc_members('t', $start) AS m WHERE m <> $start ORDER BY hashint8(m) LIMIT 50),
+			directed => false),
+		LATERAL (
+			SELECT max(hop) AS hops, (array_agg(key ORDER BY hop DESC))[1] AS last,
+				count(*) FILTER (WHERE EXISTS (SELECT FROM pairs WHERE (source, target) IN ((key, before), (before, key)))) AS links
+			FROM (SELECT *, lag(key) OVER (ORDER BY hop) AS before FROM dc_path('t', $start, end_vid)) AS steps) AS path
+		SQL
 }
 
 # Compares an index with a self-join.  $reach bounds ra + rb, for the GiST index.

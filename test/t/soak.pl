@@ -13,6 +13,7 @@ use Test::More;
 my $wanted = $ENV{SOAK_COMPARISONS} // 2000;
 my $slowness = $ENV{UNDER_VALGRIND} ? 10 : 1;
 my $deadline = time + $slowness * (300 + $wanted / 30);
+my @sizes = (50, 60, 70, 1500);
 my %weight = (reader => 6, writer => 10, savepoints => 4, bulk => 1);
 
 # Serialization failures, and the ways in which a session hears of each fault.
@@ -27,8 +28,8 @@ my $node = start_node(
 		'jit = off' ]);
 my $db = install($node);
 
-create_sites($db, "sites_$_", $_) for 60, 1500;
 $db->do(slurp_file('test/soak/setup.sql'));
+create_sites($db, "sites_$_", $_, value($db, "SELECT strategy_of($_)")) for @sizes;
 
 my @scripts;
 for my $name (sort keys %weight)
@@ -77,6 +78,21 @@ my @faults = (
 
 my ($rounds, $compared, $offset, @wrong, @unexpected) = (0, 0, 0);
 
+my %in_force;
+
+sub watch
+{
+	my ($seconds) = @_;
+	my $end = time + $seconds;
+
+	while (time < $end)
+	{
+		$in_force{ status($db, "sites_$_", 'active_strategy') } = 1 for @sizes;
+		sleep 0.1 * $slowness;
+	}
+	return;
+}
+
 sub read_log
 {
 	my ($lines) = slurp_file($node->logfile, $offset) =~ /\A(.*\n)/s or return;
@@ -112,20 +128,22 @@ while (($compared < $wanted || $rounds < @faults) && time < $deadline && !@wrong
 		'>&',
 		\my $output);
 
-	sleep $seconds * (0.6 + rand 0.2);
+	watch($seconds * (0.6 + rand 0.2));
 	$faults[ $rounds++ % @faults ]->();
 	$pgbench->finish;
-	note $output;
+	append_to_file("$PostgreSQL::Test::Utils::log_path/pgbench.log", $output);
 
 	$db = session($node);
 	read_log();
+	note "round $rounds: $compared comparisons";
 }
 
-is(value($db, "SELECT dc_verify('sites_$_')"), 1, "sites_$_ is sound at the end") for 60, 1500;
+is(value($db, "SELECT dc_verify('sites_$_')"), 1, "sites_$_ is sound at the end") for @sizes;
 $node->stop;
 read_log();
 
 cmp_ok($compared, '>=', $wanted, "$compared comparisons in $rounds rounds");
+ok($in_force{$_}, "the $_ strategy was at work") for qw(dynamic incremental decremental);
 is(join("\n", @wrong), '', 'none was wrong');
 is(join("\n", @unexpected), '', 'the server logged nothing unexpected');
 

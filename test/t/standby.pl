@@ -72,6 +72,29 @@ answers_ok($replica, 'sites', 'and so does the prepared one');
 is(status($replica, 'sites', 'builds'), $builds, 'all from the log');
 is(value($replica, "SELECT dc_verify('sites')"), 1, 'dc_verify runs on a standby');
 
+my $all_keys = 'ARRAY(SELECT id::bigint FROM sites ORDER BY id)';
+my %explanations = (
+	dc_neighbors => "SELECT id, dc_neighbors('sites', id) FROM sites",
+	dc_path =>
+	  "SELECT id, hop FROM sites, dc_path('sites', id, dc_component('sites', id)) WHERE id <= 50",
+	dc_touching => "SELECT dc_touching('sites', point(40, 40), 15)",
+	dc_sample =>
+	  "SELECT DISTINCT dc_sample('sites', point(40, 40), 4) FROM generate_series(1, 5000)",
+	dc_critical => "SELECT * FROM dc_critical('sites')",
+	dc_simulate => "SELECT * FROM dc_simulate('sites', $all_keys)",
+	dc_revealed => "SELECT * FROM dc_revealed('sites', 'sites', $all_keys)");
+
+for my $function (sort keys %explanations)
+{
+	my $digest =
+	  "SELECT md5(string_agg(q::text, ' ' ORDER BY q)) FROM ($explanations{$function}) AS q";
+
+	is(
+		value($replica, $digest) || 'no rows',
+		value($db, $digest),
+		"$function answers as on the primary");
+}
+
 move_sites($db, 'sites', 1, 1000) for 1 .. 40;
 replay();
 answers_ok($replica, 'sites', 'right after the primary has trimmed the log');

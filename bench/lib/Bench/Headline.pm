@@ -9,6 +9,9 @@ use utf8;
 use Bench::Figures qw(:all);
 use Bench::Measure qw(:all);
 use Bench::Tables  qw(:all);
+use Exporter       qw(import);
+
+our @EXPORT_OK = qw(dbscan);
 
 sub cases
 {

@@ -84,6 +84,31 @@ sub load
 		moved => sprintf($location, 'lon + random() / 100', 'lat - sign(lat) * random() / 100') };
 }
 
+sub beside_join
+{
+	my ($join) = @_;
+
+	for my $case (
+		[
+			'dc_cluster',
+			'SELECT max(c) FROM (SELECT dc_cluster(at, r) OVER () AS c FROM real) AS s', 100 ],
+		[ 'dc_critical', "SELECT count(*) FROM dc_critical('real')", 20 ])
+	{
+		my ($what, $query, $target) = @$case;
+		my $seconds = in_turns(sub { time_sql($query) });
+
+		figure(
+			'towers',
+			what => $what,
+			measured => duration($seconds),
+			beside => 'the self-join ' . duration($join),
+			result => $join / $seconds,
+			unit => '× faster',
+			at_least => [$target]);
+	}
+	return;
+}
+
 sub real
 {
 	if (!$ENV{DISKCONN_DATA})
@@ -107,6 +132,7 @@ sub real
 
 		die "the index disagrees with pgRouting on $file\n"
 		  if !$join_only && $answer != value("SELECT dc_component_count('real')");
+		beside_join($theirs) if $join_only;
 		my $move = move_time($table, 20_000);
 		figure(
 			'real',
