@@ -108,3 +108,12 @@ CALL try_groups('mood', 'low', 'low', 'high');
 CALL try_groups('numeric[]', '{1,2}', '{1.0,2.0}', '{2,1}');
 CALL try_groups('jsonb', '{"a": 1}', '{"a": 1.0}', '[]');
 CALL try_groups('pair', '(1,a)', '(1,a)', '(1,b)');
+
+-- Altering a composite type changes how its values hash.
+CREATE TYPE tenant AS (a int, b int);
+CREATE TABLE composite (id int PRIMARY KEY, p point, g tenant[]);
+INSERT INTO composite VALUES (1, '(0,0)', '{"(1,1)"}');
+SELECT dc_create_index('composite', 'p', fixed_radius => 1, group_by => 'g');
+ALTER TYPE tenant ADD ATTRIBUTE c int;
+INSERT INTO composite SELECT 2, '(1,0)', g FROM composite;
+SELECT dc_connected('composite', 1, 2);

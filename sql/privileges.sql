@@ -20,6 +20,7 @@ SELECT dc_verify('t');
 -- Writing needs nothing, asking needs every indexed column.
 SET ROLE regress_writer;
 INSERT INTO t VALUES (6, '(50,0)', 1);
+INSERT INTO t VALUES (7, '(50,0)', -1); -- the error shows nothing of the row
 SELECT dc_component_count('t');
 SET ROLE regress_reader;
 SELECT dc_connected(1, 5);

@@ -105,12 +105,21 @@ simulate(FunctionCallInfo fcinfo, KeyKind overload)
 }
 KEY_OVERLOADS(simulate);
 
+/* On the globe, no SRID means WGS 84. */
+static int32
+effective_srid(const Definition *definition)
+{
+	return definition->metric.geodesic && definition->srid == SRID_NONE
+			   ? SRID_WGS84
+			   : definition->srid;
+}
+
 static const char *
 describe_space(const Definition *definition)
 {
 	return psprintf("\"%s\" is %s with SRID %d", get_rel_name(definition->table),
 					definition->metric.geodesic ? "geodesic" : "planar",
-					definition->srid);
+					effective_srid(definition));
 }
 
 static void
@@ -119,7 +128,8 @@ check_comparable(const Definition *a, const Definition *b)
 	const IndexedColumn *first = &a->columns[ROLE_GROUP];
 	const IndexedColumn *second = &b->columns[ROLE_GROUP];
 
-	if (a->srid != b->srid || a->metric.geodesic != b->metric.geodesic ||
+	if (effective_srid(a) != effective_srid(b) ||
+		a->metric.geodesic != b->metric.geodesic ||
 		a->metric.semi_major != b->metric.semi_major ||
 		a->metric.semi_minor != b->metric.semi_minor)
 		ereport(

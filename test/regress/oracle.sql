@@ -56,7 +56,8 @@ $$;
 CREATE FUNCTION builds(regclass) RETURNS bigint
 LANGUAGE sql AS 'SELECT builds FROM dc_indexes WHERE tbl = $1';
 
--- Makes and indexes a table of unit disks in a row, each touching the next.
+-- Makes and indexes a table of unit disks in a row, each touching the next.  A
+-- server that sets regress.strategy must give the same answers.
 CREATE PROCEDURE chain(name text, length integer, persistence text DEFAULT '')
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -64,7 +65,8 @@ BEGIN
 		persistence, name);
 	EXECUTE format('INSERT INTO %I SELECT i, point(2 * i, 0), 1 FROM generate_series(1, %s) i',
 		name, length);
-	PERFORM dc_create_index(quote_ident(name), 'p', 'r');
+	PERFORM dc_create_index(quote_ident(name), 'p', 'r',
+		strategy => current_setting('regress.strategy', true));
 END
 $$;
 \pset format unaligned

@@ -3,6 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
+use DBD::Pg      qw(:async);
 use DiskconnTest qw(:all);
 use Test::More;
 
@@ -78,5 +79,26 @@ for my $end (qw(ROLLBACK COMMIT))
 	$db->do("$end PREPARED 'create'");
 }
 answers_ok($db, 'fresh', 'an index created by a prepared transaction');
+
+# While PREPARE waits for a standby, snapshots list its transaction twice.
+$node->append_conf('postgresql.conf', $_)
+  for 'wal_level = replica', 'max_wal_senders = 1', 'synchronous_standby_names = absent',
+  'synchronous_commit = local';
+$node->restart;
+$db = session($node);
+
+my $waiting = q{FROM pg_stat_activity WHERE wait_event = 'SyncRep'};
+my $preparer = session($node);
+
+$preparer->do('SET synchronous_commit = on; SET client_min_messages = error');
+$preparer->do("BEGIN; INSERT INTO sites VALUES (3, 4, 0, 1); PREPARE TRANSACTION 'twice'",
+	{ pg_async => PG_ASYNC });
+$node->poll_query_until('postgres', "SELECT count(*) = 1 $waiting") or die "nobody waits\n";
+$db->do('INSERT INTO sites VALUES (4, 6, 0, 1)');
+is(value($db, "SELECT dc_component_count('sites')"), 2, 'a transaction that is listed twice');
+$db->do("SELECT pg_cancel_backend(pid) $waiting");
+$preparer->pg_result;
+$db->do("COMMIT PREPARED 'twice'");
+is(value($db, "SELECT dc_component_size('sites', 1)"), 4, 'is applied once');
 
 done_testing();

@@ -41,7 +41,7 @@ step a_count { SELECT dc_component_count('t'); }
 step a_commit { COMMIT; }
 
 session ddl
-step index { SELECT dc_create_index('t', 'p', 'r'); }
+step index { SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true)); }
 step begin { BEGIN; }
 step truncate { TRUNCATE high; INSERT INTO high VALUES (4, '(50,0)', 1); }
 step rewrite { VACUUM FULL high; }

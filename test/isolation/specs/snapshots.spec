@@ -44,7 +44,7 @@ step a_rr { BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1 AS snapshot; }
 step a_ser { BEGIN ISOLATION LEVEL SERIALIZABLE; SELECT 1 AS snapshot; }
 step a_delete2 { DELETE FROM t WHERE id = 2; }
 step a_grow4 { UPDATE t SET r = r * 3 WHERE id = 4; }
-step a_index { SELECT dc_create_index('t', 'p', 'r'); }
+step a_index { SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true)); }
 step a_ask { SELECT checked(); }
 step a_declare { DECLARE c CURSOR FOR SELECT checked() FROM generate_series(1, 2); }
 step a_fetch { FETCH c; }
@@ -68,7 +68,7 @@ step b_ask { SELECT checked(); }
 step b_commit { COMMIT; }
 
 session other
-step index { SELECT dc_create_index('t', 'p', 'r'); }
+step index { SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true)); }
 step delete5 { DELETE FROM t WHERE id = 5; }
 step bulk
 {

@@ -7,7 +7,7 @@ setup
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8);
 	INSERT INTO t VALUES (1, '(0,0)', 1), (2, '(2,0.1)', 1.1), (3, '(2,-0.1)', 1.1), (4, '(4,0)', 1);
 	CREATE TABLE u (LIKE t INCLUDING ALL);
-	SELECT dc_create_index('t', 'p', 'r') + dc_create_index('u', 'p', 'r') AS indexed;
+	SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true)) + dc_create_index('u', 'p', 'r') AS indexed;
 
 	-- Fails unless the index agrees with a self-join made in the same snapshot.
 	CREATE FUNCTION checked() RETURNS text STABLE LANGUAGE plpgsql SET jit = off AS $$
