@@ -2,7 +2,7 @@
 -- kind of key, metric and strategy, with and without groups.
 \i test/regress/oracle.sql
 SET client_min_messages = warning;
-CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public;
+CREATE EXTENSION postgis;
 SET jit = off;
 
 -- The components of t without some rows, by transitive closure.
@@ -124,3 +124,4 @@ SELECT dc_cluster(g, 1) OVER ()
 FROM (VALUES ('SRID=32631;POINT(0 0)'::geometry), ('POINT(0 0)')) v (g);
 SELECT dc_cluster(point(0, 0), 'infinity') OVER ();
 SELECT dc_cluster(1, 1) OVER ();
+DROP EXTENSION postgis CASCADE;

@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "storage/predicate.h"
 #include "utils/builtins.h"
+#include "utils/rel.h"
 #include "utils/snapmgr.h"
 
 #include "change.h"
@@ -182,7 +183,8 @@ log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int6
 		return true;
 
 	reader.log = logtable_open(filter->stream.index_id, AccessShareLock);
-	complete = read_difference(&reader, to, from, false) &&
+	complete = reader.log.heap->rd_rel->relfilenode == filter->file &&
+			   read_difference(&reader, to, from, false) &&
 			   read_difference(&reader, from, to, true);
 
 	/*

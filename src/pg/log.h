@@ -31,6 +31,7 @@ typedef struct LogFilter
 	LogStream stream;
 	Oid *sources; /* the capture triggers of the table's partitions, ascending */
 	int nsources;
+	Oid file; /* of the log; a REFRESH empties it and leaves no floor */
 } LogFilter;
 
 extern bool log_filter_admits(const LogFilter *filter, Oid source);

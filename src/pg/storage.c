@@ -174,6 +174,7 @@ typedef struct Fingerprint
 {
 	uint64 hash;
 	bool uncommitted;
+	Oid log_file;
 } Fingerprint;
 
 static void
@@ -195,13 +196,15 @@ mix_trigger(Fingerprint *fingerprint, const TriggerRow *trigger)
 	fingerprint->uncommitted |= TransactionIdIsCurrentTransactionId(trigger->xmin);
 }
 
-static void
+/* Returns the file. */
+static Oid
 mix_file(Fingerprint *fingerprint, Oid relid, Snapshot snapshot)
 {
 	Relation catalog = table_open(RelationRelationId, AccessShareLock);
 	ScanKeyData key;
 	SysScanDesc scan;
 	HeapTuple tuple;
+	Oid file = InvalidOid;
 
 	ScanKeyInit(&key, Anum_pg_class_oid, BTEqualStrategyNumber, F_OIDEQ,
 				ObjectIdGetDatum(relid));
@@ -209,12 +212,14 @@ mix_file(Fingerprint *fingerprint, Oid relid, Snapshot snapshot)
 	tuple = systable_getnext(scan);
 	if (HeapTupleIsValid(tuple))
 	{
-		mix(fingerprint, ((Form_pg_class) GETSTRUCT(tuple))->relfilenode);
+		file = ((Form_pg_class) GETSTRUCT(tuple))->relfilenode;
+		mix(fingerprint, file);
 		fingerprint->uncommitted |= TransactionIdIsCurrentTransactionId(
 			HeapTupleHeaderGetRawXmin(tuple->t_data));
 	}
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
+	return file;
 }
 
 /* A database that reuses a dropped one's OID and template matches it in all else. */
@@ -260,7 +265,7 @@ take_fingerprint(const Definition *definition, List *members, Snapshot snapshot)
 	ListCell *cell;
 
 	mix_database(&fingerprint);
-	mix_file(&fingerprint, extension_objects()->log, snapshot);
+	fingerprint.log_file = mix_file(&fingerprint, extension_objects()->log, snapshot);
 	mix(&fingerprint, definition->checksum);
 	mix_type(&fingerprint, definition->columns[ROLE_GROUP].base_type);
 	mix_trigger(&fingerprint, trigger_by_oid(definition->trigger, snapshot));
@@ -302,6 +307,7 @@ storage_load(const Definition *definition, Storage *storage)
 
 	fingerprint = take_fingerprint(definition, storage->members, NULL);
 	storage->fingerprint = fingerprint.hash;
+	filter->file = fingerprint.log_file;
 	storage->altered_by = fingerprint.uncommitted ? own_xid() : 0;
 }
 

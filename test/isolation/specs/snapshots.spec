@@ -75,6 +75,7 @@ step bulk
 	INSERT INTO t SELECT i, point(0, i), 0 FROM generate_series(1001, 11000) i;
 	DELETE FROM t WHERE id > 1000 OR id = 5;
 }
+step refresh { REFRESH MATERIALIZED VIEW dc_log WITH NO DATA; }
 step churn { CALL churn(15); }
 step ask { SELECT checked(); }
 step builds { SELECT builds FROM dc_indexes; }
@@ -141,3 +142,8 @@ permutation index a_ser delete5 ask churn a_ask ask a_commit
 permutation index churn a_rc a_delete2 churn ask a_commit ask builds
 permutation index churn a_rr a_delete2 churn ask a_commit ask builds
 permutation index churn a_ser a_delete2 churn ask a_commit ask builds
+
+# A refresh empties the log behind a snapshot, of a session that has asked before.
+permutation index a_ask delete5 a_rc refresh a_ask a_commit ask
+permutation index a_ask delete5 a_rr refresh a_ask a_commit ask
+permutation index a_ask delete5 a_ser refresh a_ask a_commit ask
