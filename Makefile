@@ -131,4 +131,28 @@ lint:
 	@scripts/install-packages build test bench lint
 	@scripts/lint
 
-.PHONY: unit demo test fuzz soak bench lint
+# Packages
+
+VERSION = $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" diskconn.control)
+ARCHIVE = build/diskconn-$(VERSION).tar.gz
+
+dist:
+	@mkdir -p build
+	git archive --prefix=diskconn-$(VERSION)/ --output=$(ARCHIVE) HEAD
+
+deb:
+	@scripts/install-packages build package
+	@$(MAKE) $(BUILD) all
+	@scripts/make-deb $(VERSION)
+
+test-packages: dist
+	@scripts/install-packages build postgis package
+	@$(MAKE) $(BUILD) all
+	@scripts/check-packages $(ARCHIVE) "$$(scripts/make-deb $(VERSION))"
+
+# Debian 13 has PostgreSQL 17 and PostGIS 3.5.
+test-17:
+	@scripts/install-packages root
+	scripts/in-debian trixie make test
+
+.PHONY: unit demo test fuzz soak bench lint dist deb test-packages test-17
