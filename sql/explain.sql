@@ -62,6 +62,13 @@ SELECT setseed(0.5);
 SELECT bool_and(id = dc_sample('long', point(200, 0), 20))
 FROM (SELECT * FROM drawn ORDER BY i LIMIT 100) first;
 
+-- With uuid keys: the middle one of three in a row is critical.
+CREATE TABLE u AS
+SELECT lpad(id::text, 32, '0')::uuid AS id, p FROM t WHERE id <= 3;
+SELECT dc_create_index('u', 'p', key => 'id', fixed_radius => 1);
+SELECT key, dc_touching('u', point(7, 0), 0, NULL::uuid), dc_sample('u', point(7, 0), 0, NULL::uuid)
+FROM dc_critical('u', NULL::uuid);
+
 -- Bad calls.
 SELECT dc_touching('t', 1, 1);
 SELECT dc_touching('t', point('NaN', 0), 1);

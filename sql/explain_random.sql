@@ -124,4 +124,11 @@ SELECT dc_cluster(g, 1) OVER ()
 FROM (VALUES ('SRID=32631;POINT(0 0)'::geometry), ('POINT(0 0)')) v (g);
 SELECT dc_cluster(point(0, 0), 'infinity') OVER ();
 SELECT dc_cluster(1, 1) OVER ();
+
+-- Degrees are recognised under a datum shift, and beside a height.
+INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, proj4text) VALUES
+	(990001, 'none', 1, '+proj=longlat +ellps=intl +towgs84=-87,-98,-121'),
+	(990002, 'EPSG', 9707, '');
+SELECT dc_cluster('SRID=990001;POINT(0 0)'::geometry, 1) OVER ();
+SELECT dc_cluster('SRID=990002;POINT(0 0)'::geometry, 1) OVER ();
 DROP EXTENSION postgis CASCADE;

@@ -170,3 +170,14 @@ EXPLAIN (COSTS OFF) SELECT sum(mislabelled(id)) FROM t;
 SELECT sum(mislabelled(id)) FROM t;
 SELECT sum(dc_component('t', id)) FROM t;
 ROLLBACK;
+
+-- More snapshots than a transaction keeps views of, each asked about every row, while
+-- its list of changes outgrows the engine's copy of it.
+CALL chain('many', 100);
+BEGIN;
+CREATE FUNCTION cut_and_check(first int) RETURNS text LANGUAGE sql AS $$
+	DELETE FROM many WHERE id BETWEEN first AND first + 4;
+	SELECT checked('many');
+$$;
+SELECT cut_and_check(i) FROM generate_series(10, 70, 10) i;
+ROLLBACK;
