@@ -14,7 +14,7 @@ my $wanted = $ENV{SOAK_COMPARISONS} // 2000;
 my $slowness = $ENV{UNDER_VALGRIND} ? 10 : 1;
 my $deadline = time + $slowness * (300 + $wanted / 30);
 my @sizes = (50, 60, 70, 1500);
-my %weight = (reader => 6, writer => 10, savepoints => 4, bulk => 1);
+my %weight = (reader => 6, writer => 10, savepoints => 4, two_phase => 2, bulk => 1);
 
 # Serialization failures, and the ways in which a session hears of each fault.
 my %expected_state = map { $_ => 1 } qw(40001 57014 57P01 57P02 57P03 08006);
@@ -23,6 +23,7 @@ my $node = start_node(
 	'main',
 	conf => [
 		'restart_after_crash = on',
+		'max_prepared_transactions = 10',
 		"log_line_prefix = '%m [%p] %e '",
 		'log_min_error_statement = panic',
 		'jit = off' ]);
@@ -93,6 +94,21 @@ sub watch
 	return;
 }
 
+# A prepared transaction whose client was struck would block the others for ever.
+sub commit_orphans
+{
+	my $orphans = $db->selectcol_arrayref(
+		'SELECT gid FROM pg_prepared_xacts WHERE gid::int NOT IN (SELECT pid FROM pg_stat_activity)'
+	);
+
+	# Its client may have finished it, and left, between the two halves of that query.
+	for my $error (grep { length } map { failure($db, "COMMIT PREPARED '$_'") } @$orphans)
+	{
+		die "$error\n" unless $error =~ /^42704/;
+	}
+	return;
+}
+
 sub read_log
 {
 	my ($lines) = slurp_file($node->logfile, $offset) =~ /\A(.*\n)/s or return;
@@ -107,7 +123,9 @@ sub read_log
 		}
 		elsif (/ (\w{5}) (?:WARNING|ERROR|FATAL|PANIC): /)
 		{
-			push @unexpected, $_ unless $expected_state{$1} || /transaction in progress/;
+			push @unexpected, $_
+			  unless $expected_state{$1}
+			  || /transaction in progress|prepared transaction .* does not exist/;
 		}
 		elsif (/VALGRIND-BEGIN|terminated by signal (?!9)/)
 		{
@@ -130,10 +148,12 @@ while (($compared < $wanted || $rounds < @faults) && time < $deadline && !@wrong
 
 	watch($seconds * (0.6 + rand 0.2));
 	$faults[ $rounds++ % @faults ]->();
-	$pgbench->finish;
-	append_to_file("$PostgreSQL::Test::Utils::log_path/pgbench.log", $output);
-
 	$db = session($node);
+	wait_until('pgbench ends', sub { $pgbench->pump_nb; commit_orphans(); !$pgbench->pumpable });
+	$pgbench->finish;
+	wait_until('nothing is left prepared',
+		sub { commit_orphans(); !value($db, 'SELECT count(*) FROM pg_prepared_xacts') });
+	append_to_file("$PostgreSQL::Test::Utils::log_path/pgbench.log", $output);
 	read_log();
 	note "round $rounds: $compared comparisons";
 }
