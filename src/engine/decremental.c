@@ -179,6 +179,14 @@ reassign_clients(DcEngine *e, Ref region, uint32_t slot)
 static void
 inherit_edges(DcEngine *e, Ref piece, const Vertex *vertex)
 {
+	const Node *node = node_at(e, vertex->node);
+	double widest;
+	Box extent =
+		packs_extent(e, node_packs(e, node), node_members(e, node, piece), &widest);
+
+	/* Most neighbours are far from a small piece, which their nodes' extents show. */
+	for (uint32_t i = 0; i < vertex->degree; i++)
+		prefetch_range(vertex_at(e, vertex_edges(e, vertex)[i].other), sizeof(Vertex));
 	for (uint32_t i = 0; i < vertex->degree; i++)
 	{
 		Ref other = vertex_edges(e, vertex)[i].other;
@@ -186,7 +194,8 @@ inherit_edges(DcEngine *e, Ref piece, const Vertex *vertex)
 
 		if (is_region_vertex(e, other))
 			client_link(e, piece, vertex_at(e, other)->node);
-		else if (witness_find(e, piece, other, &ends[0].witness, &ends[1].witness))
+		else if (boxes_meet(&extent, &node_at(e, vertex_at(e, other)->node)->extent) &&
+				 witness_find(e, piece, other, &ends[0].witness, &ends[1].witness))
 			vertex_link(e, piece, other, ends[0], ends[1]);
 	}
 }
