@@ -78,11 +78,14 @@ sink_gap(const DcEngine *e, HalfEdge *edges, uint32_t gap, unsigned level)
 }
 
 static void
-set_capacity(DcEngine *e, Vertex *vertex, uint32_t capacity)
+set_order(DcEngine *e, Vertex *vertex, unsigned order)
 {
-	vertex->edges = arena_resize(e, vertex->edges, vertex->capacity * sizeof(HalfEdge),
-								 capacity * sizeof(HalfEdge));
-	vertex->capacity = capacity;
+	if (order == DEGREE_BITS)
+		engine_fail(e, DC_TOO_LARGE);
+	vertex->edges =
+		arena_resize(e, vertex->edges, vertex_capacity(vertex) * sizeof(HalfEdge),
+					 sizeof(HalfEdge) << order);
+	vertex->order = order & 31;
 }
 
 static uint32_t
@@ -90,8 +93,8 @@ open_gap(DcEngine *e, Ref ref, unsigned level)
 {
 	Vertex *vertex = vertex_at(e, ref);
 
-	if (vertex->degree == vertex->capacity)
-		set_capacity(e, vertex, vertex->capacity > 0 ? 2 * vertex->capacity : 2);
+	if (vertex->degree == vertex_capacity(vertex))
+		set_order(e, vertex, vertex->order + 1U);
 	forest_set_levels(e, ref, vertex->cluster.levels | 1U << level);
 	return sink_gap(e, vertex_edges(e, vertex), vertex->degree++, level);
 }
@@ -144,8 +147,8 @@ remove_half(DcEngine *e, Ref ref, uint32_t gap)
 		gap = last;
 	}
 	vertex->degree--;
-	if (vertex->capacity > 4 && vertex->degree <= vertex->capacity / 4)
-		set_capacity(e, vertex, vertex->capacity / 2);
+	if (vertex->order > 2 && vertex->degree <= vertex_capacity(vertex) / 4)
+		set_order(e, vertex, vertex->order - 1U);
 }
 
 void

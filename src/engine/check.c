@@ -41,12 +41,6 @@ require(const Check *check, bool holds, const char *otherwise)
 		report_mismatch(check->e, check->mismatch, otherwise, NULL);
 }
 
-static bool
-same_load(Load a, Load b)
-{
-	return a.weight == b.weight && (a.weight == 0 || a.least == b.least);
-}
-
 /* Checks a cluster and all below it. */
 static void
 check_cluster(const Check *check, Ref ref)
@@ -64,7 +58,7 @@ check_cluster(const Check *check, Ref ref)
 	Cluster sum = forest_summarize(e, cluster);
 
 	require(check,
-			same_load(cluster_load(&sum), cluster_load(cluster)) &&
+			loads_equal(cluster_load(&sum), cluster_load(cluster)) &&
 				sum.size == cluster->size && sum.levels == cluster->levels &&
 				sum.anchor == cluster->anchor && sum.height == cluster->height,
 			"a cluster's summary is out of date");
@@ -109,7 +103,7 @@ find_tagged(const DcEngine *e, Ref vertex, uint32_t tag, uint32_t *slot, Site *s
 static bool
 is_searchable(const DcEngine *e, Ref vertex)
 {
-	uint32_t weight = vertex_at(e, vertex)->own_weight;
+	uint32_t weight = cover_own_load(e, vertex).weight;
 
 	/* A region's vertex has no sites of its own. */
 	return weight > 0 && weight <= 16 * TILE_SLOTS;
@@ -175,12 +169,15 @@ check_vertex(Check *check, Ref node, Ref ref)
 
 	require(check, vertex->node == node, "a vertex does not know its node");
 	require(check,
-			same_load(vertex_own_load(vertex),
-					  node_vertex_load(e, node_at(e, node), ref)) &&
-				same_load(cluster_load(&vertex->cluster), cover_total_load(e, vertex)),
+			loads_equal(cover_own_load(e, ref),
+						node_vertex_load(e, node_at(e, node), ref)) &&
+				loads_equal(cluster_load(&vertex->cluster), cover_total_load(e, ref)),
 			"a vertex's load is out of date");
+	require(check, (vertex->claimant == 0) == (cover_first_claim(e, ref) == 0),
+			"a vertex is a claimant with no claim");
 	check_edges(check, ref);
-	for (Ref claim = vertex->claims; claim != 0; claim = node_at(e, claim)->next_claim)
+	for (Ref claim = cover_first_claim(e, ref); claim != 0;
+		 claim = node_at(e, claim)->next_claim)
 	{
 		const Node *claimed = node_at(e, claim);
 		bool covered = !is_searchable(e, ref);
@@ -212,7 +209,7 @@ check_vertices(Check *check, Ref ref)
 	for (uint32_t i = node_list_vertices(e, node, vertices); i-- > 0;)
 	{
 		check_vertex(check, ref, vertices[i]);
-		weight += vertex_at(e, vertices[i])->own_weight;
+		weight += cover_own_load(e, vertices[i]).weight;
 	}
 	require(check, weight == node->count, "a node's vertices miss some of its sites");
 	for (Ref region = node->regions; region != 0; region = region_at(e, region)->next)
@@ -273,8 +270,8 @@ check_tally(Check *check, const Node *node)
 
 	require(check,
 			tally.components == node->tally.components &&
-				same_load((Load){tally.least, tally.weight},
-						  (Load){node->tally.least, node->tally.weight}),
+				loads_equal((Load){tally.least, tally.weight},
+							(Load){node->tally.least, node->tally.weight}),
 			"a tally is out of date");
 	check->fresh_tallies++;
 	check->hung_components += node->cover != 0 ? tally.components : 0;

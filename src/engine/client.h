@@ -15,7 +15,7 @@
 static inline bool
 is_region_vertex(const DcEngine *e, Ref vertex)
 {
-	return vertex_at(e, vertex)->own_weight == 0;
+	return cover_own_load(e, vertex).weight == 0;
 }
 
 /* Links a vertex to a region if their sites touch and they have no edge yet. */

@@ -67,26 +67,29 @@ cover_outdate(DcEngine *e, Ref ref)
 }
 
 Load
-cover_total_load(const DcEngine *e, const Vertex *vertex)
+cover_total_load(const DcEngine *e, Ref vertex)
 {
-	Load load = {vertex->own_least, vertex->own_weight};
+	Load load = cover_own_load(e, vertex);
 
-	for (Ref ref = vertex->claims; ref != 0; ref = node_at(e, ref)->next_claim)
+	for (Ref ref = cover_first_claim(e, vertex); ref != 0;
+		 ref = node_at(e, ref)->next_claim)
 		load_include(e, &load, tally_load(node_at(e, ref)->tally));
 	return load;
 }
 
-void
-cover_reload(DcEngine *e, Ref vertex, Load before, Load after)
+/* One part of what a vertex carries, its own sites or a tally, has changed. */
+static void
+reload(DcEngine *e, Ref vertex, Load before, Load after)
 {
 	Load load = cluster_load(cluster_at(e, vertex));
 
-	if (before.weight == after.weight &&
-		(after.weight == 0 || before.least == after.least))
+	if (loads_equal(before, after))
 		return;
-	if (before.weight > 0 && before.least == load.least &&
-		(after.weight == 0 || after.least != before.least))
-		load = cover_total_load(e, vertex_at(e, vertex));
+	if (before.weight == load.weight)
+		load = after;
+	else if (before.weight > 0 && before.least == load.least &&
+			 (after.weight == 0 || after.least != before.least))
+		load = cover_total_load(e, vertex);
 	else
 	{
 		load_include(e, &load, after);
@@ -96,18 +99,46 @@ cover_reload(DcEngine *e, Ref vertex, Load before, Load after)
 	forest_set_load(e, vertex, load);
 }
 
+void
+cover_set_own_load(DcEngine *e, Ref vertex, Load load)
+{
+	Claimant *claimant = claimant_of(e, vertex);
+	Load before = cover_own_load(e, vertex);
+
+	if (claimant != NULL)
+		*claimant = (Claimant){load.least, load.weight, claimant->first_claim};
+	reload(e, vertex, before, load);
+}
+
+/* Some of a vertex's claims have ended, whose tallies came to this. */
+static void
+unload(DcEngine *e, Ref vertex, Load lost)
+{
+	Ref *claimant = &vertex_at(e, vertex)->claimant;
+
+	reload(e, vertex, lost, (Load){0, 0});
+	if (*claimant != 0 && cover_first_claim(e, vertex) == 0)
+	{
+		arena_free(e, *claimant, sizeof(Claimant));
+		*claimant = 0;
+	}
+}
+
 static void
 list_claim(DcEngine *e, Ref ref, Ref vertex)
 {
 	Node *node = node_at(e, ref);
-	Vertex *holder = vertex_at(e, vertex);
+	Load own = cover_own_load(e, vertex);
+	Ref next = cover_first_claim(e, vertex);
 
+	if (next != 0)
+		node_at(e, next)->previous_claim = ref;
+	else
+		vertex_at(e, vertex)->claimant = arena_alloc(e, sizeof(Claimant));
+	*claimant_of(e, vertex) = (Claimant){own.least, own.weight, ref};
 	node->cover = vertex;
 	node->previous_claim = 0;
-	node->next_claim = holder->claims;
-	if (holder->claims != 0)
-		node_at(e, holder->claims)->previous_claim = ref;
-	holder->claims = ref;
+	node->next_claim = next;
 }
 
 void
@@ -128,10 +159,10 @@ cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 		unsettle(e, ref);
 	}
 	e->shared->hung_components += node->tally.components;
-	cover_reload(e, vertex, (Load){0, 0}, tally_load(node->tally));
+	reload(e, vertex, (Load){0, 0}, tally_load(node->tally));
 }
 
-/* Leaves the vertex's load to the caller. */
+/* The caller must unload() the vertex. */
 static void
 unclaim(DcEngine *e, Ref ref)
 {
@@ -140,7 +171,7 @@ unclaim(DcEngine *e, Ref ref)
 	if (node->previous_claim != 0)
 		node_at(e, node->previous_claim)->next_claim = node->next_claim;
 	else
-		vertex_at(e, node->cover)->claims = node->next_claim;
+		claimant_of(e, node->cover)->first_claim = node->next_claim;
 	if (node->next_claim != 0)
 		node_at(e, node->next_claim)->previous_claim = node->previous_claim;
 	if (node->unsettled != 0)
@@ -158,7 +189,7 @@ cover_release(DcEngine *e, Ref vertex, const Departed *departed)
 	Load lost = {0, 0};
 	Ref next;
 
-	for (Ref ref = vertex_at(e, vertex)->claims; ref != 0; ref = next)
+	for (Ref ref = cover_first_claim(e, vertex); ref != 0; ref = next)
 	{
 		const Node *node = node_at(e, ref);
 
@@ -169,25 +200,25 @@ cover_release(DcEngine *e, Ref vertex, const Departed *departed)
 		unclaim(e, ref);
 		list_push(e, &e->work.stack, ref);
 	}
-	cover_reload(e, vertex, lost, (Load){0, 0});
+	unload(e, vertex, lost);
 }
 
 void
 cover_transfer(DcEngine *e, Ref from, Ref to)
 {
-	Vertex *giver = vertex_at(e, from);
+	Claimant *giver = claimant_of(e, from);
 	Load moved = {0, 0};
 
-	while (giver->claims != 0)
+	while (giver != NULL && giver->first_claim != 0)
 	{
-		Ref ref = giver->claims;
+		Ref ref = giver->first_claim;
 
-		giver->claims = node_at(e, ref)->next_claim;
+		giver->first_claim = node_at(e, ref)->next_claim;
 		load_include(e, &moved, tally_load(node_at(e, ref)->tally));
 		list_claim(e, ref, to);
 	}
-	cover_reload(e, from, moved, (Load){0, 0});
-	cover_reload(e, to, (Load){0, 0}, moved);
+	unload(e, from, moved);
+	reload(e, to, (Load){0, 0}, moved);
 }
 
 void
@@ -200,7 +231,7 @@ cover_forget(DcEngine *e, Ref ref)
 	if (vertex == 0)
 		return;
 	unclaim(e, ref);
-	cover_reload(e, vertex, tally_load(node->tally), (Load){0, 0});
+	unload(e, vertex, tally_load(node->tally));
 }
 
 /* Looks for a cover in the subtree at "from", and claims the node for it. */
@@ -323,7 +354,7 @@ cover_settle(DcEngine *e)
 		freshen(e, node);
 		e->shared->hung_components += node->tally.components;
 		e->shared->hung_components -= old.components;
-		cover_reload(e, node->cover, tally_load(old), tally_load(node->tally));
+		reload(e, node->cover, tally_load(old), tally_load(node->tally));
 	}
 	list->count = 0;
 }

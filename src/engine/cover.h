@@ -8,6 +8,42 @@
 #include "covering.h"
 #include "graph.h"
 
+/* What a vertex has only while it has claims.  With none, all its load is its own. */
+typedef struct Claimant
+{
+	Key own_least;
+	uint32_t own_weight;
+	Ref first_claim;
+} Claimant;
+
+static inline Claimant *
+claimant_of(const DcEngine *e, Ref vertex)
+{
+	Ref ref = vertex_at(e, vertex)->claimant;
+
+	return ref != 0 ? arena_at(e, ref) : NULL;
+}
+
+static inline Ref
+cover_first_claim(const DcEngine *e, Ref vertex)
+{
+	const Claimant *claimant = claimant_of(e, vertex);
+
+	return claimant != NULL ? claimant->first_claim : 0;
+}
+
+/* The load of a vertex's own sites. */
+static inline Load
+cover_own_load(const DcEngine *e, Ref vertex)
+{
+	const Claimant *claimant = claimant_of(e, vertex);
+
+	return claimant != NULL ? (Load){claimant->own_least, claimant->own_weight}
+							: cluster_load(cluster_at(e, vertex));
+}
+
+extern void cover_set_own_load(DcEngine *e, Ref vertex, Load load);
+
 /* The tags of some sites that have left a vertex.  NULL stands for all. */
 typedef struct Departed
 {
@@ -55,12 +91,10 @@ cover_outdate_component(DcEngine *e, Ref vertex)
 			e, vertex_at(e, cluster_at(e, forest_root(e, vertex))->anchor)->node);
 }
 
-/* One part of what a vertex carries, its own sites or a tally, has changed. */
-extern void cover_reload(DcEngine *e, Ref vertex, Load before, Load after);
+/* What the vertex should carry. */
+extern Load cover_total_load(const DcEngine *e, Ref vertex);
 
-/* What the vertex should carry, and what a node's tally should be given its children's.
- */
-extern Load cover_total_load(const DcEngine *e, const Vertex *vertex);
+/* What a node's tally should be, given its children's. */
 extern Tally cover_count(const DcEngine *e, const Node *node);
 
 /* Brings every claimed node's tally up to date.  Queries need this done. */

@@ -250,7 +250,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 	/* Out of every region first, so that no client is assigned to it anew. */
 	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
 		reveal_remove(e, in->ref, in->slot);
-	if (vertex_at(e, site.vertex)->own_weight == 1)
+	if (cover_own_load(e, site.vertex).weight == 1)
 		client_dissolve(e, site.vertex);
 	else
 		mend_vertex(e, &site);

@@ -180,7 +180,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 
 	map_remove(e, &e->shared->sites, entry);
 	node_remove(e, ref, slot);
-	if (vertex_at(e, site.vertex)->own_weight == 1)
+	if (cover_own_load(e, site.vertex).weight == 1)
 		vertex_dissolve(e, site.vertex);
 	else
 		mend_vertex(e, &site);

@@ -58,6 +58,12 @@ cluster_load(const Cluster *cluster)
 	return (Load){cluster->least, cluster->weight};
 }
 
+static inline bool
+loads_equal(Load a, Load b)
+{
+	return a.weight == b.weight && (a.weight == 0 || a.least == b.least);
+}
+
 static inline void
 load_include(const DcEngine *e, Load *load, Load other)
 {

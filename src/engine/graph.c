@@ -64,7 +64,7 @@ graph_remove_vertex(DcEngine *e, Ref isolated)
 {
 	const Vertex *vertex = vertex_at(e, isolated);
 
-	arena_free(e, vertex->edges, vertex->capacity * sizeof(HalfEdge));
+	arena_free(e, vertex->edges, vertex_capacity(vertex) * sizeof(HalfEdge));
 	arena_free(e, isolated, sizeof(Vertex));
 	e->shared->vertices--;
 	e->shared->graph_components--;

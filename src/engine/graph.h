@@ -8,6 +8,7 @@
 #include "forest.h"
 
 #define MAX_CURSOR ((1U << 27) - 1)
+#define DEGREE_BITS 27
 
 /* What the geometry remembers at one end of an edge; see link.c. */
 typedef struct EdgeEnd
@@ -30,15 +31,15 @@ typedef struct Vertex
 {
 	Cluster cluster;
 	Ref edges; /* in order of level */
-	uint32_t degree;
-	uint32_t capacity;
+	unsigned degree : DEGREE_BITS;
+	unsigned order : 5; /* there is room for 2^order edges, or for none if it is 0 */
 
-	/* The rest is the geometry's; see vertex.c. */
+	/* The rest is the geometry's; see vertex.c and cover.c. */
 	Ref node;
-	Ref claims;
-	uint32_t own_weight;
-	Key own_least;
+	Ref claimant;
 } Vertex;
+
+_Static_assert(sizeof(Vertex) == 48, "a sparse table has a vertex for each row");
 
 static inline Vertex *
 vertex_at(const DcEngine *e, Ref ref)
@@ -46,10 +47,16 @@ vertex_at(const DcEngine *e, Ref ref)
 	return arena_at(e, ref);
 }
 
+static inline uint32_t
+vertex_capacity(const Vertex *vertex)
+{
+	return vertex->order > 0 ? 1U << vertex->order : 0;
+}
+
 static inline HalfEdge *
 vertex_edges(const DcEngine *e, const Vertex *vertex)
 {
-	return vertex->capacity > 0 ? arena_at(e, vertex->edges) : NULL;
+	return vertex->order > 0 ? arena_at(e, vertex->edges) : NULL;
 }
 
 static inline HalfEdge *

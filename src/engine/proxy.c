@@ -19,7 +19,7 @@ proxy_list_vertices(DcEngine *e, Ref ref, void *list)
 Mask
 proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
 {
-	Load load = vertex_own_load(vertex_at(e, vertex));
+	Load load = cover_own_load(e, vertex);
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
 	Mask moved = split ? tile_split_around(e, vertex, site) : NO_SLOTS;
 	uint32_t slot;
@@ -32,17 +32,17 @@ proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *de
 	load.weight -= departed->count;
 	if (has_departed(departed, key_tag(load.least)))
 		load = node_vertex_load(e, node, vertex);
-	vertex_set_load(e, vertex, load);
+	cover_set_own_load(e, vertex, load);
 	return moved;
 }
 
 void
 proxy_enlarge(DcEngine *e, Ref vertex, const Site *site)
 {
-	Load load = vertex_own_load(vertex_at(e, vertex));
+	Load load = cover_own_load(e, vertex);
 
 	load_include(e, &load, (Load){site->key, 1});
-	vertex_set_load(e, vertex, load);
+	cover_set_own_load(e, vertex, load);
 }
 
 static Load
@@ -110,7 +110,7 @@ visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg
 		if (cluster->level > 0 || cluster->weight == 0)
 			continue;
 		visit_vertex_keys(e, ref, visit, arg);
-		for (Ref claim = vertex_at(e, ref)->claims; claim != 0;
+		for (Ref claim = cover_first_claim(e, ref); claim != 0;
 			 claim = node_at(e, claim)->next_claim)
 			visit_roots(e, node_at(e, claim), push_root, &pending);
 	}

@@ -12,11 +12,8 @@ vertex_create(DcEngine *e, Ref node, Load load)
 {
 	Ref ref =
 		graph_add_vertex(e, load, load.weight > 0 ? node_at(e, node)->level + 1 : 0);
-	Vertex *vertex = vertex_at(e, ref);
 
-	vertex->node = node;
-	vertex->own_least = load.least;
-	vertex->own_weight = load.weight;
+	vertex_at(e, ref)->node = node;
 	node_at(e, node)->vertices++;
 	cover_outdate_component(e, ref);
 	return ref;
@@ -41,10 +38,10 @@ void
 vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 {
 	const Vertex *vertex = vertex_at(e, ref);
-	Load load = vertex_own_load(vertex_at(e, keeper));
+	Load load = cover_own_load(e, keeper);
 
-	load_include(e, &load, vertex_own_load(vertex));
-	vertex_set_load(e, keeper, load);
+	load_include(e, &load, cover_own_load(e, ref));
+	cover_set_own_load(e, keeper, load);
 	cover_transfer(e, ref, keeper);
 
 	/* Linking moves only the halves at its own two vertices. */
@@ -57,17 +54,6 @@ vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 						(EdgeEnd){edge_twin(e, edge)->witness, 0});
 	}
 	vertex_dissolve(e, ref);
-}
-
-void
-vertex_set_load(DcEngine *e, Ref ref, Load load)
-{
-	Vertex *vertex = vertex_at(e, ref);
-	Load before = vertex_own_load(vertex);
-
-	vertex->own_least = load.least;
-	vertex->own_weight = load.weight;
-	cover_reload(e, ref, before, load);
 }
 
 void

@@ -7,12 +7,6 @@
 
 #include "cover.h"
 
-static inline Load
-vertex_own_load(const Vertex *vertex)
-{
-	return (Load){vertex->own_least, vertex->own_weight};
-}
-
 /* The caller labels the sites.  A vertex with none is never an anchor. */
 extern Ref vertex_create(DcEngine *e, Ref node, Load load);
 
@@ -22,7 +16,6 @@ extern void vertex_dissolve(DcEngine *e, Ref ref);
 /* Hands a vertex's edges, claims and load to another of its tile, and frees it. */
 extern void vertex_absorb(DcEngine *e, Ref keeper, Ref ref);
 
-extern void vertex_set_load(DcEngine *e, Ref ref, Load load);
 extern void vertex_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v);
 extern void vertex_cut(DcEngine *e, Ref u, const HalfEdge *edge);
 

@@ -102,7 +102,7 @@ witness_renew(DcEngine *e, Ref u, HalfEdge *edge)
 	if (near_crowd && far_crowd)
 		return advance_cursor(e, u, edge) || advance_cursor(e, v, twin);
 	if (near_crowd ||
-		(!far_crowd && vertex_at(e, v)->own_weight < vertex_at(e, u)->own_weight))
+		(!far_crowd && cover_own_load(e, v).weight < cover_own_load(e, u).weight))
 		return witness_find(e, v, u, &twin->witness, &edge->witness);
 	return witness_find(e, u, v, &edge->witness, &twin->witness);
 }

@@ -138,7 +138,7 @@ test_audit(void)
 	node_at(engine, entry->ref)->extent =
 		node_measure(engine, node_at(engine, entry->ref));
 	tap_ok(audit_says(engine, rows, 3, "wrong size"), "a missing link");
-	vertex_at(engine, site.vertex)->own_weight++;
+	cluster_at(engine, site.vertex)->weight++;
 	tap_ok(audit_says(engine, rows, 3, "load is out of date"),
 		   "and a broken invariant");
 	dc_destroy(engine);
