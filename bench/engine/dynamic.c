@@ -116,8 +116,7 @@ build_copies(Trial *trial)
 	return seconds;
 }
 
-/* The mean time of a tiny move of one disk, with the rest on an arc just out of reach.
- */
+/* The mean time of one disk's tiny move, the rest on an arc just out of reach. */
 double
 skim_arc(Trial *trial)
 {

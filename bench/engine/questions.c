@@ -9,8 +9,7 @@
 
 #define SAMPLES 20000
 
-/* The mean time to sample from a disk that touches as many rows as the parameter says.
- */
+/* The mean time to sample from a disk.  The parameter is how many rows touch it. */
 double
 sample(Trial *trial)
 {

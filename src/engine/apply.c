@@ -134,8 +134,7 @@ extend_horizon(DcEngine *e, const DcChange *changes, size_t count)
 		shared->horizon = horizon_for(shared->widest);
 }
 
-/* A rebuild ends a one-way strategy's history, so those wait until it is well worth it.
- */
+/* A rebuild ends a one-way strategy's history, so those put it off for longer. */
 static bool
 is_wasteful(const Shared *shared)
 {

@@ -10,8 +10,7 @@
 
 #include "crowd.h"
 
-/* Assigns the vertex for one of its sites, and says which in *end.  Zero if none
- * touches. */
+/* Assigns the vertex for one of its sites, named in *end.  Zero if none touches. */
 static Ref
 assign(DcEngine *e, Ref vertex, Ref region, EdgeEnd *end)
 {

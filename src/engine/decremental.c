@@ -174,8 +174,7 @@ reassign_clients(DcEngine *e, Ref region, uint32_t slot)
 	}
 }
 
-/* Gives a piece that has split from a vertex those of the vertex's edges that it needs.
- */
+/* Gives a piece that has split from a vertex the edges of it that it needs. */
 static void
 inherit_edges(DcEngine *e, Ref piece, const Vertex *vertex)
 {

@@ -291,8 +291,7 @@ extern DcStatus dc_simulate_removal(DcEngine *engine, const DcKey *keys, size_t 
 extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys,
 								  size_t count, DcRevealedVisitor visit, void *arg);
 
-/* With no engine: numbers the disks' components from 0, in order of first appearance.
- */
+/* With no engine: numbers the disks' components from 0, as they first appear. */
 extern DcStatus dc_label_disks(const DcHost *host, const DcMetric *metric,
 							   const DcDisk *disks, size_t count, uint32_t *labels);
 

@@ -56,8 +56,7 @@ extern Site site_from_disk(const Geometry *g, Key key, DcDisk disk);
 extern DcDisk site_disk(const Geometry *g, const Site *site);
 extern bool sites_coincide(const Site *a, const Site *b);
 
-/* A site of radius zero on the way from one site to another, within a distance of it.
- */
+/* A site of radius zero on the way from one site to another, within a distance. */
 extern Site site_approach(const Geometry *g, const Site *from, const Site *to,
 						  double within);
 
@@ -184,8 +183,7 @@ box_is_within(const Box *box, const double *at, double distance)
 	return sum <= distance * distance;
 }
 
-/* How far to go from a coordinate so as to pass all that its site reaches, after
- * rounding. */
+/* How far to go from a coordinate to pass all that its site reaches, even rounded. */
 static inline double
 extent_margin(const Geometry *g, double at, double radius)
 {

@@ -90,8 +90,7 @@ grid_half(const Geometry *g, int level, const double *at)
 	return (int) (grid_index(at[axis], grid_exponent(g, level - 1, axis)) & 1);
 }
 
-/* A position, with grid_half() worked out for the levels that a descent usually meets.
- */
+/* A position, with grid_half() worked out for the levels that descents meet most. */
 typedef struct Route
 {
 	const double *at;

@@ -58,8 +58,7 @@ piece_split(const DcEngine *e, Piece piece, Piece *parts)
 	return count;
 }
 
-/* No site in the bounds does better than the widest would, nearest the target's middle.
- */
+/* No site in the bounds beats the widest, placed nearest the target's middle. */
 static bool
 may_cover(const Geometry *g, const Bounds *bounds, const Target *target)
 {

@@ -68,8 +68,7 @@ extern Slots leaf_slots(const DcEngine *e, Piece leaf);
 extern Mask slots_answering(const DcEngine *e, const Slots *slots,
 							const Question *question);
 
-/* Calls visit on each leaf's wanted sites until it returns true, and returns whether it
- * did. */
+/* Calls visit on each leaf's wanted sites until it returns true; says if it did. */
 typedef bool (*SlotsVisitor)(DcEngine *e, const Slots *slots, void *arg);
 extern bool piece_search(DcEngine *e, Piece piece, const Question *question,
 						 SlotsVisitor visit, void *arg);

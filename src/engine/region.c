@@ -59,8 +59,7 @@ collect(Survey *survey, Ref from, const Node *lowest, int top)
 	collect(survey, node->child[1], lowest, top);
 }
 
-/* Whether a point is so far inside a disk that any two such disks pass the touch test.
- */
+/* Whether a point is so far inside a disk that any two such disks touch. */
 static bool
 pierces(const Geometry *g, const Site *point, const Site *site)
 {

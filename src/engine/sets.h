@@ -7,8 +7,7 @@
 
 #include "strategy.h"
 
-/* Any number of sites may name an element as their vertex.  Only a root's load counts.
- */
+/* Any number of sites may have an element as vertex.  Only a root's load counts. */
 typedef struct Element
 {
 	Key least;

@@ -31,8 +31,7 @@ typedef struct Strategy
 	bool (*accepts)(DcEngine *e, Ref group, const Site *site);
 	void (*insert)(DcEngine *e, Ref group, const Site *site);
 
-	/* Takes the site's entry in the map.  Returns false, doing nothing, if it cannot.
-	 */
+	/* Takes the site's map entry.  Returns false, doing nothing, if it cannot. */
 	bool (*remove)(DcEngine *e, MapEntry *entry);
 
 	const Reading *reading;

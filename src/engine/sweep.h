@@ -37,8 +37,7 @@ typedef struct Sweep
 extern void sweep_begin(Sweep *sweep, DcEngine *e, const Node *tree);
 extern void sweep_end(Sweep *sweep);
 
-/* Queues every site not yet reached that touches this one, at this place in the queue.
- */
+/* Queues each unreached site that touches this one, which is queued at "from". */
 extern void sweep_expand(Sweep *sweep, const Site *site, uint32_t from);
 
 /* Empties the queue, and then fills it with a whole breadth-first forest. */

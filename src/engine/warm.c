@@ -72,8 +72,7 @@ list_vertices(const DcEngine *e, const Site *site, const Node *node, Ref *vertic
 	return count;
 }
 
-/* Adds the far ends of the edges that a site is witness to, and returns the new count.
- */
+/* Adds the far ends of the edges that a site witnesses; returns the new count. */
 static size_t
 list_witnessed(const DcEngine *e, const Site *site, const Vertex *vertex, Ref *vertices,
 			   size_t count)

@@ -9,8 +9,7 @@
 
 #define WARM_SITES 16
 
-/* Takes up to WARM_SITES sites, each with its group, or zero, in place of its vertex.
- */
+/* Takes up to WARM_SITES sites, each with its group, or zero, as its vertex. */
 extern void warm_up(const DcEngine *e, const Site *sites, size_t count);
 
 #endif

@@ -100,8 +100,7 @@ check_location_type(const Definition *definition, Oid given)
 				errhint("Pass the location as %s.", format_type_be(wanted)));
 }
 
-/* Opens a call of (tbl, location, radius).  NULL if a row of these would be left out.
- */
+/* Opens a call of (tbl, location, radius).  NULL if such a row would be left out. */
 static View *
 begin_disk_question(FunctionCallInfo fcinfo, KeyKind overload, DcDisk *disk)
 {

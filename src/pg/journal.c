@@ -362,8 +362,7 @@ compare_runs(const void *a, const void *b)
 	return oid_cmp(&((const Run *) a)->source, &((const Run *) b)->source);
 }
 
-/* One netted LogBatch for each partition that changed.  Spoils the order of the runs.
- */
+/* One netted LogBatch for each partition that changed.  Reorders the runs. */
 static List *
 make_batches(Journal *journal)
 {

@@ -25,8 +25,7 @@ moment_xmin(const Moment *moment)
 	return moment->nrunning > 0 ? moment->running[0] : moment->xmax;
 }
 
-/* Transactions end one at a time, so this is an order.  No answer depends on it.
- */
+/* An order, since transactions end one at a time.  No answer depends on it. */
 static inline bool
 moment_precedes(const Moment *a, const Moment *b)
 {

@@ -168,8 +168,7 @@ pool_directory(size_t key_size, size_t entry_size)
 	return directory;
 }
 
-/* A destroyed segment keeps one of the server's slots until everyone has unmapped it.
- */
+/* A destroyed segment takes up a server slot until everyone has unmapped it. */
 void
 pool_unmap_freed(void)
 {

@@ -60,8 +60,7 @@ PG_FUNCTION_INFO_V1(diskconn_queued);
 Datum
 diskconn_queued(PG_FUNCTION_ARGS)
 {
-	/* The changing command began no earlier than its snapshot, and no later than now.
-	 */
+	/* The changing command began between its snapshot and now. */
 	CommandId command = ActiveSnapshotSet() ? GetActiveSnapshot()->curcid : 0;
 	SubTransactionId subxact = GetCurrentSubTransactionId();
 	QueueLevel **link = find_level(subxact);

@@ -140,8 +140,7 @@ segment_release(uint64 pointer, size_t size)
 	return handle;
 }
 
-/* Safe at any time: nothing looks at a freed block, even if it still has the address.
- */
+/* Safe at any time: nothing looks at a freed block, even if it has the address. */
 void
 segments_unmap_destroyed(void)
 {

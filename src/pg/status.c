@@ -92,8 +92,7 @@ diskconn_index_status(PG_FUNCTION_ARGS)
 	registry_sweep();
 	foreach(cell, indexed_tables())
 	{
-		/* The lock keeps the catalog rows in place; without it they very likely stay.
-		 */
+		/* The lock keeps the catalog rows in place; without it they likely stay. */
 		bool locked = ConditionalLockRelationOid(lfirst_oid(cell), AccessShareLock);
 		Definition definition;
 
@@ -107,8 +106,7 @@ diskconn_index_status(PG_FUNCTION_ARGS)
 
 PG_FUNCTION_INFO_V1(diskconn_log_entries);
 
-/* It takes a scan, so it is a function of its own, called only if its column is used.
- */
+/* A function of its own, so that its scan is made only if its column is used. */
 Datum
 diskconn_log_entries(PG_FUNCTION_ARGS)
 {

@@ -38,8 +38,7 @@
 /* A pass deletes at most this many times what its milestone stands for. */
 #define TRIM_PACE 8
 
-/* Waits for no lock, since a writer of one partition has no business with the others.
- */
+/* Waits for no lock: a writer of one partition has no business with the others. */
 static double
 estimate_rows(Oid relid)
 {

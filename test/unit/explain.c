@@ -161,8 +161,7 @@ path_is_right(Trial *trial)
 		   answer->order[answer->count - 1] == end;
 }
 
-/* The state without the rows that are gone, of one component or, if that is MODEL_ROWS,
- * of all. */
+/* The state without the rows that are gone, of one component; MODEL_ROWS means all. */
 static DcStep
 state_without(const Trial *trial, const bool *gone, uint32_t component, uint32_t *rows)
 {

@@ -124,8 +124,7 @@ strategy_in_force(DcEngine *engine)
 	return stats.strategy;
 }
 
-/* Goes five steps in the strategy's direction and one back, to the end, and then too
- * far back. */
+/* Goes five steps the strategy's way and one back, to the end; then too far back. */
 static void
 test_one_way(const char *name, Drawing draw, DcStrategy strategy)
 {

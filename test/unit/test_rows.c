@@ -125,8 +125,7 @@ test_audit(void)
 	tap_ok(audit_says(engine, rows, 2, "disk differs"), "a stale one");
 	rows[1].disk.radius = 1;
 
-	/* Damage that only the independent computation can see: a touch made behind its
-	 * back. */
+	/* Damage that only the independent computation sees: a touch with no link. */
 	REQUIRE(change(engine, rows[2], true) == DC_OK);
 
 	const MapEntry *entry = site_of_key(engine, rows[2].key);
