@@ -87,6 +87,15 @@ CREATE TABLE by_name (LIKE t INCLUDING ALL, g text);
 SELECT dc_create_index('by_number', 'p', 'r', group_by => 'g'),
 	dc_create_index('by_name', 'p', 'r', group_by => 'g');
 SELECT dc_revealed('by_number', 'by_name', ARRAY[1]);
+SELECT dc_revealed('u', 't', ARRAY[1]);
+
+-- But text and varchar are one type of group.  Keys come back as the table spells them.
+CREATE TABLE by_label (LIKE t INCLUDING ALL, g varchar(5));
+SELECT dc_create_index('by_label', 'p', 'r', group_by => 'g');
+INSERT INTO by_name VALUES (1, '(0,0)', 1, 'a');
+INSERT INTO by_label VALUES (1, '(0,0)', 1, 'b'), (2, '(0,0)', 1, 'a');
+SELECT * FROM dc_revealed('by_name', 'by_label', '{01}');
+SELECT * FROM dc_simulate('by_label', '{NULL,+02}');
 
 -- Each needs the right to ask every table that it names.
 CREATE ROLE regress_asker;

@@ -121,9 +121,32 @@ INSERT INTO t VALUES (1, 'POINT(0 0)', 55660), (2, 'SRID=4326;POINT(1 0)', 55660
 SELECT checked('t', :globe), srid FROM dc_indexes;
 DROP TABLE t;
 
+-- So is a geography, to dc_cluster.  A degree of the equator is 111,319.5 m.
+SELECT r, dc_cluster(ST_SetSRID(ST_Point(x, 0)::geography, srid), r) OVER (PARTITION BY r ORDER BY x)
+FROM (VALUES (0, 0), (1, 0), (2, 4326)) points (x, srid), (VALUES (55659), (55660)) radii (r);
+
+-- Each partition has its own SRID, which binds the rows that are left out too.
+SELECT part, dc_cluster(ST_Point(x, 0, srid)::geography, 20000) OVER (PARTITION BY part ORDER BY x)
+FROM (VALUES (1, 930100), (2, 4326), (3, 930100)) parts (part, srid), generate_series(0, 1) x;
+SELECT dc_cluster(ST_Point(0, 0, srid), r) OVER () FROM (VALUES (3857, NULL), (32631, 1)) v (srid, r);
+
 -- An untyped column that is empty takes the SRID of its first rows, whoever writes them.
 CREATE TABLE t (id integer PRIMARY KEY, g geometry, r float8 DEFAULT 1);
 SELECT dc_create_index('t', 'g', 'r');
+CREATE TABLE other AS SELECT 1 AS id, ST_Point(0, 0, 3857) AS g;
+SELECT dc_create_index('other', 'g', key => 'id', fixed_radius => 1);
+SELECT dc_sample('t', g, 1), ARRAY(SELECT dc_touching('t', g, 1)) AS touching,
+	ARRAY(SELECT dc_revealed('t', 'other', ARRAY[1])) AS as_cover,
+	ARRAY(SELECT dc_revealed('other', 't', ARRAY[1])) AS as_clients
+FROM other;
+BEGIN;
+INSERT INTO t VALUES (1, 'POINT(0 0)');
+SAVEPOINT asking;
+SELECT dc_sample('t', g, 1) FROM other;
+ROLLBACK TO asking;
+SELECT dc_revealed('t', 'other', ARRAY[1]);
+ROLLBACK;
+DROP TABLE other;
 INSERT INTO t VALUES (1, 'SRID=4326;POINT(0 0)');
 INSERT INTO t VALUES (1, 'SRID=3857;POINT(0 0)'), (2, 'SRID=32631;POINT(2 0)');
 BEGIN;

@@ -19,13 +19,26 @@
 #define LEFT_OUT PG_UINT32_MAX
 #define ROWS_PER_RESET 1024
 
-/* What a call site knows of its locations.  Looking an SRID up is slow. */
 typedef struct Space
 {
-	LocationType type;
 	int32 srid;
 	DcMetric metric;
 } Space;
+
+typedef struct CallSite
+{
+	LocationType type;
+	List *spaces; /* those met so far, since looking an SRID up is slow */
+} CallSite;
+
+/* Of one partition. */
+typedef struct Reader
+{
+	FunctionCallInfo fcinfo;
+	CallSite *site;
+	bool constant_radius;
+	const Space *space; /* that of the first point */
+} Reader;
 
 typedef struct Partition
 {
@@ -33,96 +46,125 @@ typedef struct Partition
 	uint32 labels[FLEXIBLE_ARRAY_MEMBER];
 } Partition;
 
-static Space *
-get_space(FmgrInfo *function)
+static CallSite *
+get_call_site(FmgrInfo *function)
 {
 	Oid type = get_fn_expr_argtype(function, 0);
-	Space space = {.srid = SRID_NONE};
+	CallSite site = {0};
 
 	if (function->fn_extra != NULL)
 		return function->fn_extra;
-	if (!location_type_lookup(type, -1, &space.type))
+	if (!location_type_lookup(type, -1, &site.type))
 		ereport(
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("cannot cluster values of type %s", format_type_be(type)),
 			errhint(
 				"A location is point, geometry or geography. For two numbers, use point(x, y)."));
-	function->fn_extra = MemoryContextAlloc(function->fn_mcxt, sizeof(Space));
-	return memcpy(function->fn_extra, &space, sizeof(Space));
+	function->fn_extra = MemoryContextAlloc(function->fn_mcxt, sizeof(CallSite));
+	return memcpy(function->fn_extra, &site, sizeof(CallSite));
 }
 
-static void
-set_srid(Space *space, int32 srid, bool first)
+static const Space *
+get_space(const Reader *reader, int32 srid)
 {
-	DcMetric metric;
+	CallSite *site = reader->site;
+	Space space = {.srid = srid};
+	MemoryContext caller;
+	ListCell *cell;
 
-	if (!first)
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("cannot cluster locations of different SRIDs"),
-			errdetail("One has SRID %d, and another SRID %d.", space->srid, srid),
-			errhint(
-				"Convert them with ST_Transform(), or partition the window by SRID."));
-	if (spheroid_of_srid(srid, &metric) && space->type.kind == LOCATION_GEOMETRY)
+	foreach(cell, site->spaces)
+	{
+		if (((const Space *) lfirst(cell))->srid == srid)
+			return lfirst(cell);
+	}
+	if (spheroid_of_srid(srid, &space.metric) && site->type.kind == LOCATION_GEOMETRY)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("cannot cluster geometry in longitude and latitude"),
 			errdetail("In SRID %d, a radius could be degrees or metres.", srid),
 			errhint(
 				"For metres, cast the location to geography. For degrees, cast it to point."));
-	if (!metric.geodesic && space->type.kind == LOCATION_GEOGRAPHY)
+	if (!space.metric.geodesic && site->type.kind == LOCATION_GEOGRAPHY)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("SRID %d has no spheroid", srid));
-	space->srid = srid;
-	space->metric = metric;
+
+	caller = MemoryContextSwitchTo(reader->fcinfo->flinfo->fn_mcxt);
+	site->spaces =
+		lappend(site->spaces, memcpy(palloc(sizeof(Space)), &space, sizeof(Space)));
+	MemoryContextSwitchTo(caller);
+	return llast(site->spaces);
+}
+
+static void
+check_srid(Reader *reader, int32 srid)
+{
+	srid = effective_srid(srid, reader->site->type.kind == LOCATION_GEOGRAPHY);
+	if (reader->space == NULL)
+		reader->space = get_space(reader, srid);
+	if (srid != reader->space->srid)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("cannot cluster locations of different SRIDs"),
+			errdetail("One has SRID %d, and another SRID %d.", reader->space->srid,
+					  srid),
+			errhint(
+				"Convert them with ST_Transform(), or partition the window by SRID."));
+}
+
+/* Until a point has been read, any metric will do. */
+static const DcMetric *
+get_metric(const Reader *reader)
+{
+	static const DcMetric planar;
+
+	return reader->space != NULL ? &reader->space->metric : &planar;
 }
 
 /* Fetching a row again is slow, so a constant radius is taken from the current one. */
 static bool
-read_disk(FunctionCallInfo fcinfo, int row, bool constant_radius, bool first,
-		  DcDisk *disk)
+read_disk(Reader *reader, int row, DcDisk *disk)
 {
+	FunctionCallInfo fcinfo = reader->fcinfo;
 	WindowObject window = PG_WINDOW_OBJECT();
-	Space *space = fcinfo->flinfo->fn_extra;
 	Location location = {.shape = SHAPE_EMPTY};
 	bool null;
 	Datum value =
 		WinGetFuncArgInPartition(window, 0, row, WINDOW_SEEK_HEAD, false, &null, NULL);
 
 	if (!null)
-		location = location_from_datum(value, &space->type);
-	if (location.shape == SHAPE_POINT && location.srid != space->srid)
-		set_srid(space, location.srid, first);
-	value = constant_radius ? WinGetFuncArgCurrent(window, 1, &null)
-							: WinGetFuncArgInPartition(window, 1, row, WINDOW_SEEK_HEAD,
-													   false, &null, NULL);
+		location = location_from_datum(value, &reader->site->type);
+	if (location.shape == SHAPE_POINT)
+		check_srid(reader, location.srid);
+	value = reader->constant_radius
+				? WinGetFuncArgCurrent(window, 1, &null)
+				: WinGetFuncArgInPartition(window, 1, row, WINDOW_SEEK_HEAD, false,
+										   &null, NULL);
 	*disk = disk_from_arguments(&location, null ? 0 : DatumGetFloat8(value),
-								&space->metric);
+								get_metric(reader));
 	return location.shape == SHAPE_POINT && !null;
 }
 
 static void
 label_partition(FunctionCallInfo fcinfo, int rows, uint32 *labels)
 {
-	const Space *space = get_space(fcinfo->flinfo);
-	bool constant_radius = get_fn_expr_arg_stable(fcinfo->flinfo, 1);
+	Reader reader = {.fcinfo = fcinfo,
+					 .site = get_call_site(fcinfo->flinfo),
+					 .constant_radius = get_fn_expr_arg_stable(fcinfo->flinfo, 1)};
 	MemoryContext work = AllocSetContextCreate(CurrentMemoryContext, "dc_cluster",
 											   ALLOCSET_DEFAULT_SIZES);
 	MemoryContext garbage =
 		AllocSetContextCreate(work, "dc_cluster rows", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(garbage);
 	size_t count = 0;
-
 	DcDisk *disks;
 	uint32 *found;
 	Host host;
 
-	host_init(&host, NULL, work, false);
+	host_init(&host, NULL, work, work);
 	disks = host.functions.scratch_allocate(&host, rows * sizeof(DcDisk));
 	for (int row = 0; row < rows; row++)
 	{
-		bool present =
-			read_disk(fcinfo, row, constant_radius, count == 0, &disks[count]);
+		bool present = read_disk(&reader, row, &disks[count]);
 
 		labels[row] = present ? count++ : LEFT_OUT;
 		if (row % ROWS_PER_RESET == 0)
@@ -131,7 +173,8 @@ label_partition(FunctionCallInfo fcinfo, int rows, uint32 *labels)
 	}
 
 	found = host.functions.scratch_allocate(&host, count * sizeof(uint32));
-	engine_check(dc_label_disks(&host.functions, &space->metric, disks, count, found));
+	engine_check(
+		dc_label_disks(&host.functions, get_metric(&reader), disks, count, found));
 	for (int row = 0; row < rows; row++)
 	{
 		if (labels[row] != LEFT_OUT)

@@ -65,13 +65,11 @@ definition_has(const Definition *definition, ColumnRole role)
 	return definition->columns[role].attnum != InvalidAttrNumber;
 }
 
-/* On the globe, no SRID means WGS 84, as in a cast to geography. */
 static inline bool
 srid_fits(const Definition *definition, int32 srid)
 {
 	return srid == definition->srid ||
-		   (srid == SRID_NONE && definition->srid == SRID_WGS84 &&
-			definition->metric.geodesic);
+		   effective_srid(srid, definition->metric.geodesic) == definition->srid;
 }
 
 extern const char *role_name(ColumnRole role);

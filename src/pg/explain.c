@@ -100,7 +100,7 @@ check_location_type(const Definition *definition, Oid given)
 				errhint("Pass the location as %s.", format_type_be(wanted)));
 }
 
-/* Opens a call of (tbl, location, radius).  NULL if such a row would be left out. */
+/* Opens a call of (tbl, location, radius).  NULL if the disk can touch nothing. */
 static View *
 begin_disk_question(FunctionCallInfo fcinfo, KeyKind overload, DcDisk *disk)
 {
@@ -118,7 +118,8 @@ begin_disk_question(FunctionCallInfo fcinfo, KeyKind overload, DcDisk *disk)
 
 	location = location_from_datum(PG_GETARG_DATUM(1), &definition->location_type);
 	*disk = disk_from_arguments(&location, PG_GETARG_FLOAT8(2), &definition->metric);
-	if (location.shape == SHAPE_EMPTY)
+	if (location.shape == SHAPE_EMPTY ||
+		(!srid_fits(definition, location.srid) && awaits_srid(view)))
 		return NULL;
 	if (!srid_fits(definition, location.srid))
 		ereport(

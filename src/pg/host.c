@@ -21,12 +21,18 @@
 #define PATIENCE_MS 100
 
 static void *
-local_allocate(void *arg, size_t size)
+allocate_in(MemoryContext context, size_t size)
 {
-	void *memory = MemoryContextAllocHuge(((Host *) arg)->context, size);
+	void *memory = MemoryContextAllocHuge(context, size);
 
 	pages_prepare(memory, size, false);
 	return memory;
+}
+
+static void *
+local_allocate(void *arg, size_t size)
+{
+	return allocate_in(((Host *) arg)->scratch, size);
 }
 
 static void
@@ -39,7 +45,7 @@ local_release(void *arg, void *memory)
 static DcHandle
 private_allocate(void *arg, size_t size)
 {
-	return (uintptr_t) local_allocate(arg, size);
+	return (uintptr_t) allocate_in(((Host *) arg)->home, size);
 }
 
 static void *
@@ -108,10 +114,14 @@ progress(void *arg, uint64_t done, uint64_t total)
 		pgstat_progress_update_multi_param(lengthof(values), parameters, values);
 }
 
+/* With no home, it is the host of a shared engine. */
 void
-host_init(Host *host, const Definition *definition, MemoryContext context, bool shared)
+host_init(Host *host, const Definition *definition, MemoryContext scratch,
+		  MemoryContext home)
 {
-	*host = (Host){.definition = definition, .context = context};
+	bool shared = home == NULL;
+
+	*host = (Host){.definition = definition, .scratch = scratch, .home = home};
 	host->functions = (DcHost){.arg = host,
 							   .allocate = shared ? shared_allocate : private_allocate,
 							   .release = shared ? shared_release : private_release,

@@ -14,16 +14,17 @@ typedef struct Host
 {
 	DcHost functions;
 	const Definition *definition;
-	MemoryContext context; /* for scratch memory, and a private engine's state */
-	Slot *slot;            /* for a shared engine's state, while it is locked */
-	bool patient;          /* whether to put interrupts off for a moment */
+	MemoryContext scratch;
+	MemoryContext home; /* for a private engine's state */
+	Slot *slot;         /* for a shared engine's state, while it is locked */
+	bool patient;       /* whether to put interrupts off for a moment */
 	TimestampTz interrupted_at;
 	bool report_progress;
 	int64 polls_left; /* before a question gives up; zero for no limit */
 } Host;
 
-extern void host_init(Host *host, const Definition *definition, MemoryContext context,
-					  bool shared);
+extern void host_init(Host *host, const Definition *definition, MemoryContext scratch,
+					  MemoryContext home);
 extern void report_engine_failure(DcStatus status) pg_attribute_noreturn();
 
 static inline void

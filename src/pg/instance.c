@@ -57,16 +57,16 @@ buffer_assign(const Instance *instance, StateBuffer *buffer, const void *data,
 }
 
 static Instance *
-create_instance(DiskIndex *index, MemoryContext parent, bool shared)
+create_instance(DiskIndex *index, MemoryContext context, bool shared)
 {
-	MemoryContext context =
-		AllocSetContextCreate(parent, "diskconn engine", ALLOCSET_START_SMALL_SIZES);
-	Instance *instance =
-		MemoryContextAllocZero(shared ? parent : context, sizeof(Instance));
+	Instance *instance = MemoryContextAllocZero(context, sizeof(Instance));
 
 	instance->index = index;
 	instance->state = &instance->private_state;
-	host_init(&instance->host, &index->definition, context, shared);
+	host_init(
+		&instance->host, &index->definition,
+		AllocSetContextCreate(context, "diskconn scratch", ALLOCSET_START_SMALL_SIZES),
+		shared ? NULL : context);
 	return instance;
 }
 
@@ -101,13 +101,17 @@ instance_downgrade(Instance *instance)
 Instance *
 instance_create_private(DiskIndex *index)
 {
-	return create_instance(index, TopTransactionContext, false);
+	return create_instance(index,
+						   AllocSetContextCreate(TopTransactionContext,
+												 "diskconn engine",
+												 ALLOCSET_START_SMALL_SIZES),
+						   false);
 }
 
 void
 instance_free_private(Instance *instance)
 {
-	MemoryContextDelete(instance->host.context);
+	MemoryContextDelete(instance->host.home);
 }
 
 static bool
@@ -116,17 +120,15 @@ is_shared(const Instance *instance)
 	return instance->state != &instance->private_state;
 }
 
-/* The engine of a sound instance, until instance_release(). */
+/* The engine of a sound instance, until instance_release() or the next call. */
 DcEngine *
 instance_engine(Instance *instance)
 {
 	Assert(instance->state->sound);
-	if (instance->generation != instance->state->generation ||
-		(instance->in_use && !is_shared(instance)))
+	if (instance->generation != instance->state->generation || instance->in_use)
 	{
 		instance->generation = 0;
-		if (is_shared(instance))
-			MemoryContextReset(instance->host.context);
+		MemoryContextReset(instance->host.scratch);
 		engine_check(dc_open(&instance->host.functions, instance->state->engine,
 							 &instance->engine));
 		instance->generation = instance->state->generation;
@@ -250,7 +252,7 @@ instance_build(Instance *instance, Snapshot snapshot, const Position *position)
 	if (is_shared(instance))
 	{
 		slot_empty(host->slot);
-		MemoryContextReset(host->context);
+		MemoryContextReset(host->scratch);
 	}
 	instance->generation = 0;
 	begin_write(instance);

@@ -8,6 +8,13 @@
 #define SRID_NONE 0
 #define SRID_WGS84 4326
 
+/* On the globe, no SRID means WGS 84, as in a cast to geography. */
+static inline int32
+effective_srid(int32 srid, bool geodesic)
+{
+	return geodesic && srid == SRID_NONE ? SRID_WGS84 : srid;
+}
+
 typedef enum LocationKind
 {
 	LOCATION_POINT,

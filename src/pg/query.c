@@ -51,11 +51,8 @@ Datum
 diskconn_component_count(PG_FUNCTION_ARGS)
 {
 	View *view = access_view(fcinfo, PG_GETARG_OID(0));
-	DcStats stats;
 
-	engine_check(dc_get_stats(serve_engine(view), &stats));
-	serve_done(view);
-	PG_RETURN_INT64((int64) stats.components);
+	PG_RETURN_INT64((int64) serve_stats(view).components);
 }
 
 static DcStatus

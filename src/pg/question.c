@@ -42,6 +42,13 @@ report_wrong_overload(FunctionCallInfo fcinfo, const View *view, KeyKind overloa
 						  arguments, extra));
 }
 
+/* Whether the table has had no point yet to settle its SRID, so that any would fit. */
+bool
+awaits_srid(View *view)
+{
+	return view->index->definition.openness != SETTLED && serve_stats(view).rows == 0;
+}
+
 void
 results_add(void *arg, DcComponent item)
 {

@@ -32,8 +32,8 @@ key_kind(const View *view)
 }
 
 /*
- * "arguments" shows those after the table in a call that takes no key, as in ",
- * radius". It is NULL for a call that does take keys.
+ * For a call that takes no key, "arguments" shows those after the table, each behind a
+ * comma.  For one that does, it is NULL.
  */
 extern void report_wrong_overload(FunctionCallInfo fcinfo, const View *view,
 								  KeyKind overload, const char *arguments)
@@ -63,6 +63,8 @@ begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys
 			key_from_argument(PG_GETARG_DATUM(first + i), overload, key_kind(view));
 	return view;
 }
+
+extern bool awaits_srid(View *view);
 
 /* The rows of a result, each a key and perhaps a number. */
 typedef struct Results

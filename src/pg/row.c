@@ -121,7 +121,7 @@ disk_from_arguments(const Location *location, double radius, const DcMetric *met
 		return disk;
 	ereport(ERROR, errcode(complaint.sqlstate),
 			errmsg("invalid %s", role_name(complaint.role)),
-			errdetail("The disk has %s.", complaint.value),
+			errdetail("The call gives %s.", complaint.value),
 			errhint("%s", complaint.hint));
 }
 

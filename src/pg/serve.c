@@ -287,6 +287,16 @@ serve_done(View *view)
 	view->acquired = NULL;
 }
 
+DcStats
+serve_stats(View *view)
+{
+	DcStats stats;
+
+	engine_check(dc_get_stats(serve_engine(view), &stats));
+	serve_done(view);
+	return stats;
+}
+
 /* An engine for one question, or NULL if the view's labels will answer it. */
 static inline DcEngine *
 engine_unless_labelled(View *view)

@@ -21,6 +21,8 @@ extern DcEngine *serve_private_engine(View *view);
 
 extern void serve_done(View *view);
 
+extern DcStats serve_stats(View *view);
+
 /* False if a key is not in the index.  An id lasts as long as the current call. */
 extern bool serve_component(View *view, DcKey key, DcComponent *component);
 extern bool serve_connected(View *view, DcKey a, DcKey b, bool *connected);

@@ -84,9 +84,7 @@ set_srid(Definition *definition, int32 srid, bool geodesic, bool metric_given)
 {
 	const char *column = NameStr(definition->columns[ROLE_LOCATION].name);
 
-	/* On the globe, values that carry no SRID are taken to be WGS 84. */
-	if (geodesic && srid == SRID_NONE)
-		srid = SRID_WGS84;
+	srid = effective_srid(srid, geodesic);
 	if (definition->location_type.kind != LOCATION_POINT)
 		definition->srid = srid;
 

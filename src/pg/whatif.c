@@ -21,7 +21,6 @@
 typedef struct Removals
 {
 	int count;
-	Datum *elements;
 	bool *nulls;
 
 	size_t nkeys;
@@ -55,13 +54,14 @@ read_removals(FunctionCallInfo fcinfo, int argument, KeyKind overload, KeyKind k
 {
 	ArrayType *array = array_argument(fcinfo, argument);
 	Removals removals = {0};
+	Datum *elements;
 	int16 length;
 	bool by_value;
 	char alignment;
 
 	get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
 	deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment,
-					  &removals.elements, &removals.nulls, &removals.count);
+					  &elements, &removals.nulls, &removals.count);
 	removals.keys = allocate_array(removals.count, sizeof(DcKey));
 	removals.places = allocate_array(removals.count, sizeof(int));
 	for (int i = 0; i < removals.count; i++)
@@ -71,7 +71,7 @@ read_removals(FunctionCallInfo fcinfo, int argument, KeyKind overload, KeyKind k
 			continue;
 		removals.places[removals.nkeys] = i;
 		removals.keys[removals.nkeys++] =
-			key_from_argument(removals.elements[i], overload, kind);
+			key_from_argument(elements[i], overload, kind);
 	}
 	return removals;
 }
@@ -93,7 +93,10 @@ simulate(FunctionCallInfo fcinfo, KeyKind overload)
 	for (int i = 0; i < removals.count; i++)
 	{
 		const DcStep *state = &states[done += !removals.nulls[i]];
-		Datum values[] = {Int32GetDatum(i + 1), removals.elements[i],
+		Datum key = removals.nulls[i] ? 0
+									  : key_to_datum(removals.keys[done - 1],
+													 key_kind(view), overload);
+		Datum values[] = {Int32GetDatum(i + 1), key,
 						  Int64GetDatum((int64) state->components),
 						  Int64GetDatum((int64) state->largest)};
 		bool nulls[] = {false, removals.nulls[i], false, false};
@@ -105,13 +108,10 @@ simulate(FunctionCallInfo fcinfo, KeyKind overload)
 }
 KEY_OVERLOADS(simulate);
 
-/* On the globe, no SRID means WGS 84. */
 static int32
-effective_srid(const Definition *definition)
+srid_of(const Definition *definition)
 {
-	return definition->metric.geodesic && definition->srid == SRID_NONE
-			   ? SRID_WGS84
-			   : definition->srid;
+	return effective_srid(definition->srid, definition->metric.geodesic);
 }
 
 static const char *
@@ -119,26 +119,39 @@ describe_space(const Definition *definition)
 {
 	return psprintf("\"%s\" is %s with SRID %d", get_rel_name(definition->table),
 					definition->metric.geodesic ? "geodesic" : "planar",
-					effective_srid(definition));
+					srid_of(definition));
 }
 
 static void
-check_comparable(const Definition *a, const Definition *b)
+check_same_space(const Definition *a, const Definition *b, bool any_srid)
 {
-	const IndexedColumn *first = &a->columns[ROLE_GROUP];
-	const IndexedColumn *second = &b->columns[ROLE_GROUP];
+	bool same_srid = srid_of(a) == srid_of(b) &&
+					 a->metric.semi_major == b->metric.semi_major &&
+					 a->metric.semi_minor == b->metric.semi_minor;
 
-	if (effective_srid(a) != effective_srid(b) ||
-		a->metric.geodesic != b->metric.geodesic ||
-		a->metric.semi_major != b->metric.semi_major ||
-		a->metric.semi_minor != b->metric.semi_minor)
+	if (a->metric.geodesic != b->metric.geodesic || !(same_srid || any_srid))
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("the two tables do not measure distance alike"),
 			errdetail("Table %s, and table %s.", describe_space(a), describe_space(b)),
 			errhint("Index both with one metric, SRID and spheroid."));
+}
+
+/* These two hash and compare alike. */
+static Oid
+varchar_as_text(Oid type)
+{
+	return type == VARCHAROID ? TEXTOID : type;
+}
+
+static void
+check_same_groups(const Definition *a, const Definition *b)
+{
+	const IndexedColumn *first = &a->columns[ROLE_GROUP];
+	const IndexedColumn *second = &b->columns[ROLE_GROUP];
+
 	if (definition_has(a, ROLE_GROUP) && definition_has(b, ROLE_GROUP) &&
-		(first->base_type != second->base_type ||
+		(varchar_as_text(first->base_type) != varchar_as_text(second->base_type) ||
 		 first->collation != second->collation))
 		ereport(
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
@@ -156,36 +169,56 @@ add_revealed(void *results, size_t step, DcKey client)
 	results_add(results, (DcComponent){client, step});
 }
 
+/* The hint of open_question() might fit only one of the two tables. */
+static View *
+open_either(FunctionCallInfo fcinfo, Oid table, KeyKind overload)
+{
+	View *view = access_view(fcinfo, table);
+
+	if (!key_overload_fits(overload, key_kind(view)))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("keys of table \"%s\" are not of type %s", get_rel_name(table),
+					   key_kind_name(overload)),
+				errhint("Pass the keys as text[], which serves tables with any keys."));
+	return view;
+}
+
+static void
+gather_revealed(View *cover, View *clients, const Removals *removals, Results *results)
+{
+	DcEngine *engine = serve_private_engine(cover);
+
+	engine_check(dc_visit_revealed(
+		engine, clients == cover ? engine : serve_private_engine(clients),
+		removals->keys, removals->nkeys, add_revealed, results));
+	serve_done(cover);
+	if (clients != cover)
+		serve_done(clients);
+}
+
 static Datum
 revealed(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	ReturnSetInfo *set = (ReturnSetInfo *) fcinfo->resultinfo;
-	View *cover = open_question(fcinfo, PG_GETARG_OID(0), overload, NULL);
-	View *clients = access_view(fcinfo, PG_GETARG_OID(1));
+	View *cover = open_either(fcinfo, PG_GETARG_OID(0), overload);
+	View *clients = PG_GETARG_OID(1) == PG_GETARG_OID(0)
+						? cover
+						: open_either(fcinfo, PG_GETARG_OID(1), overload);
 	Removals removals = read_removals(fcinfo, 2, overload, key_kind(cover));
 	Results results = {.kind = key_kind(clients)};
-	DcEngine *engine;
+	bool any_srid = awaits_srid(cover) || awaits_srid(clients);
 
-	if (!key_overload_fits(overload, results.kind))
-		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("keys of table \"%s\" are not of type %s",
-					   get_rel_name(clients->index->table), key_kind_name(overload)),
-				errhint("Pass the keys as text[], which serves tables with any keys."));
-	check_comparable(&cover->index->definition, &clients->index->definition);
-
-	engine = serve_private_engine(cover);
-	engine_check(dc_visit_revealed(
-		engine, clients == cover ? engine : serve_private_engine(clients),
-		removals.keys, removals.nkeys, add_revealed, &results));
-	serve_done(cover);
-	if (clients != cover)
-		serve_done(clients);
+	check_same_space(&cover->index->definition, &clients->index->definition, any_srid);
+	check_same_groups(&cover->index->definition, &clients->index->definition);
+	if (!any_srid)
+		gather_revealed(cover, clients, &removals, &results);
 
 	InitMaterializedSRF(fcinfo, 0);
 	for (size_t i = 0; i < results.count; i++)
 	{
-		int place = removals.places[results.items[i].size];
-		Datum values[] = {Int32GetDatum(place + 1), removals.elements[place],
+		size_t step = results.items[i].size;
+		Datum values[] = {Int32GetDatum(removals.places[step] + 1),
+						  key_to_datum(removals.keys[step], key_kind(cover), overload),
 						  key_to_datum(results.items[i].id, results.kind, overload)};
 		bool nulls[] = {false, false, false};
 

@@ -134,4 +134,25 @@ is(count('sliding'), 1, 'one chain is left');
 cmp_ok(status($db, 'sliding', 'memory_bytes'), '<', $churned / 3, 'and memory has shrunk');
 is(status($db, 'sliding', 'builds'), $builds, 'all without a build from the table');
 
+# Cancelled questions, in one transaction
+
+sub backend_memory
+{
+	value($db, "SELECT count(*) FROM dc_critical('long')");
+	return value($db,
+		"SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name ~ '^diskconn'");
+}
+create_chains($db, 'long', 300);
+$db->do('BEGIN');
+my $before = backend_memory();
+for (1 .. 10)
+{
+	$db->do('SAVEPOINT asking; SET LOCAL statement_timeout = 10');
+	my $error = failure($db, "SELECT count(*), pg_sleep(600) FROM dc_critical('long')");
+	die "not cancelled: $error\n" if $error !~ /^57014/;
+	$db->do('ROLLBACK TO asking');
+}
+cmp_ok(backend_memory(), '<', 1.1 * $before, 'cancelled questions leave no memory behind');
+$db->do('COMMIT');
+
 done_testing();
