@@ -73,16 +73,14 @@ sub globe
 	return compare('The globe', 2, at => "ST_Point($lon, $lat, 4326)::geography", radius => 1000);
 }
 
-# The costs of a row.  A large table is built only once.
+# The costs of a row.
 sub measure
 {
 	my (%workload) = @_;
 	my $table = create_table('workload', %workload);
-	my $build = sub { build_time($table) };
 	my %cost;
 
-	$cost{build} =
-	  ($table->{rows} > option('rows') ? $build->() : in_turns($build)) / $table->{rows};
+	$cost{build} = in_turns(sub { build_time($table) }) / $table->{rows};
 	$cost{move} = move_time($table, option('rows') / 10);
 	$cost{memory} = bytes_a_row($table);
 	sql('DROP TABLE workload');
