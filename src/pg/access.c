@@ -9,19 +9,13 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "catalog/pg_inherits.h"
-#include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "nodes/nodeFuncs.h"
-#include "nodes/supportnodes.h"
-#include "storage/lmgr.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
 
 #include "access.h"
 #include "compat.h"
-#include "default.h"
 
 typedef struct CallSite
 {
@@ -114,50 +108,4 @@ access_view(FunctionCallInfo fcinfo, Oid table)
 					   .view = view,
 					   .view_serial = view->serial};
 	return view;
-}
-
-static void
-lock_table_early(Oid table)
-{
-	if (!OidIsValid(table))
-		return;
-	LockRelationOid(table, AccessShareLock);
-	if (get_rel_relkind(table) == RELKIND_PARTITIONED_TABLE)
-		find_all_inheritors(table, AccessShareLock, NULL);
-}
-
-/* Locks the tables that a call will ask about, if they are known before it runs. */
-static void
-lock_planned_tables(const FuncExpr *call)
-{
-	ListCell *cell;
-
-	if (exprType(linitial(call->args)) != REGCLASSOID)
-		lock_table_early(default_table(true));
-	foreach(cell, call->args)
-	{
-		const Const *argument = lfirst(cell);
-
-		if (IsA(argument, Const) && argument->consttype == REGCLASSOID &&
-			!argument->constisnull)
-			lock_table_early(DatumGetObjectId(argument->constvalue));
-	}
-}
-
-PG_FUNCTION_INFO_V1(diskconn_plan);
-
-/*
- * The questions' planner support function, which only locks the table.  A SELECT waits
- * for TRUNCATE or a rewrite before it takes the snapshot that it runs with.  If we
- * waited only at run time, our snapshot would predate the new rows and find the table
- * empty.
- */
-Datum
-diskconn_plan(PG_FUNCTION_ARGS)
-{
-	const Node *request = (Node *) PG_GETARG_POINTER(0);
-
-	if (IsA(request, SupportRequestSimplify))
-		lock_planned_tables(((const SupportRequestSimplify *) request)->fcall);
-	PG_RETURN_POINTER(NULL);
 }
