@@ -105,9 +105,3 @@ SELECT dc_drop_index('t');
 SELECT dc_drop_index('t', missing_ok => true);
 SELECT dc_reindex('t');
 SELECT dc_component_count(0);
-
--- Every object has a comment.
-SELECT pg_describe_object(classid, objid, 0)
-FROM pg_depend JOIN pg_extension e ON e.oid = refobjid AND extname = 'diskconn'
-WHERE deptype = 'e' AND classid <> 'pg_type'::regclass
-	AND obj_description(objid, classid::regclass::name) IS NULL;

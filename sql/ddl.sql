@@ -2,7 +2,7 @@
 \i test/regress/oracle.sql
 CREATE TABLE t (junk text, id integer PRIMARY KEY, p point, r float8);
 INSERT INTO t SELECT NULL, i, point(2 * i, 0), 1 FROM generate_series(1, 20) i;
-SELECT dc_create_index('t', 'p', 'r');
+SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true));
 
 -- Renames and unrelated columns cost no build.
 CREATE SCHEMA "Else Where";
@@ -13,7 +13,8 @@ ALTER TABLE "T; 2" SET SCHEMA "Else Where";
 ALTER SCHEMA "Else Where" RENAME TO "Far Away";
 UPDATE "Far Away"."T; 2" SET "Ra""dius" = 0 WHERE id = 2;
 SELECT tbl, radius, dc_component_count(tbl), dc_connected(1, 3) FROM dc_indexes;
-SELECT pg_get_triggerdef(oid) FROM pg_trigger WHERE tgname LIKE '_diskconn_t_%' ORDER BY tgname;
+SELECT regexp_replace(pg_get_triggerdef(oid), ', .strategy=\d.', '')
+FROM pg_trigger WHERE tgname LIKE '_diskconn_t_%' ORDER BY tgname;
 ALTER TABLE "Far Away"."T; 2" SET SCHEMA test;
 ALTER TABLE "T; 2" RENAME TO t;
 ALTER TABLE t RENAME "Ra""dius" TO r;
@@ -23,6 +24,15 @@ ALTER TABLE t RENAME r TO swapped;
 ALTER TABLE t RENAME extra TO r;
 UPDATE t SET r = 100;
 SELECT dc_component_count('t');
+ROLLBACK;
+BEGIN;
+CREATE SCHEMA here;
+ALTER TABLE t DROP extra;
+ALTER TABLE t SET SCHEMA here;
+ALTER TABLE here.t RENAME TO u;
+ALTER SCHEMA here RENAME TO there;
+DELETE FROM there.u WHERE id = 10;
+SELECT checked('there.u');
 ROLLBACK;
 SELECT checked('t'), builds('t');
 
@@ -191,7 +201,7 @@ COMMIT;
 DELETE FROM t WHERE id = 10;
 CREATE EXTENSION diskconn SCHEMA public;
 RESET client_min_messages;
-SELECT dc_create_index('t', 'p', 'r');
+SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true));
 SELECT checked('t');
 BEGIN;
 DELETE FROM t WHERE id = 9;
@@ -207,7 +217,7 @@ SELECT checked('temporary'), builds('temporary');
 CREATE TEMPORARY TABLE scratch (id integer PRIMARY KEY, p point, r float8) ON COMMIT DELETE ROWS;
 BEGIN;
 INSERT INTO scratch TABLE temporary;
-SELECT dc_create_index('scratch', 'p', 'r');
+SELECT dc_create_index('scratch', 'p', 'r', strategy => current_setting('regress.strategy', true));
 SELECT checked('scratch');
 COMMIT;
 SELECT checked('scratch');

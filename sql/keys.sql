@@ -117,3 +117,21 @@ SELECT dc_create_index('composite', 'p', fixed_radius => 1, group_by => 'g');
 ALTER TYPE tenant ADD ATTRIBUTE c int;
 INSERT INTO composite SELECT 2, '(1,0)', g FROM composite;
 SELECT dc_connected('composite', 1, 2);
+
+-- A group type's own functions may catch errors in the middle of a build or a catch-up.
+CREATE FUNCTION hash_point(point) RETURNS integer IMMUTABLE LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN 1 / 0;
+EXCEPTION WHEN division_by_zero THEN
+	RETURN 0;
+END $$;
+CREATE FUNCTION same_x(a point, b point) RETURNS boolean IMMUTABLE LANGUAGE sql
+AS 'SELECT test.hash_point(a) = test.hash_point(b) AND a[0] = b[0]';
+CREATE OPERATOR === (LEFTARG = point, RIGHTARG = point, FUNCTION = same_x);
+CREATE OPERATOR CLASS by_x DEFAULT FOR TYPE point USING hash
+AS OPERATOR 1 ===, FUNCTION 1 hash_point(point);
+CREATE TABLE catching AS
+SELECT i AS id, point(i, 0) AS p, point(i % 2, i) AS g FROM generate_series(1, 1000) i;
+SELECT dc_create_index('catching', 'p', key => 'id', fixed_radius => 1, group_by => 'g');
+DELETE FROM catching WHERE id = 500;
+SELECT * FROM dc_components('catching') ORDER BY 1;

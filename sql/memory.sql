@@ -17,6 +17,19 @@ DELETE FROM b WHERE id = 10;
 SELECT dc_component_count('b');
 SELECT tbl, loaded, sites, builds FROM dc_indexes ORDER BY tbl::text;
 
+-- A parallel worker's lock would not keep its leader out, so it unloads nothing.
+CREATE FUNCTION mislabelled(integer) RETURNS bigint STABLE PARALLEL SAFE LANGUAGE plpgsql
+AS $$ BEGIN RETURN dc_component('b', $1); END $$;
+BEGIN;
+SET LOCAL parallel_setup_cost = 0;
+SET LOCAL parallel_leader_participation = off;
+SET LOCAL min_parallel_table_scan_size = 0;
+SET LOCAL enable_indexonlyscan = off;
+SET LOCAL diskconn.max_memory = '64kB';
+SELECT max(mislabelled(id)) FROM b;
+ROLLBACK;
+SELECT count(*) FROM dc_indexes WHERE loaded;
+
 -- Room for none.  Writes go on, and a failed build keeps nothing.
 SET diskconn.max_memory = '64kB';
 DELETE FROM a WHERE id = 10;
@@ -37,7 +50,27 @@ SELECT dc_drop_index('b');
 SELECT dc_shared_memory() = memory_bytes FROM dc_indexes;
 DROP TABLE c;
 
--- Nor does an index that was never committed keep anything.
+-- Room for one index, but not for the second form of it that shrinking or a change of
+-- strategy would make.  That is no error.
+CREATE TABLE tight AS SELECT i AS id, point(2 * i, 0) AS p, 1 AS r FROM generate_series(1, 20000) i;
+SELECT dc_create_index('tight', 'p', 'r', 'id');
+SELECT set_config('diskconn.max_memory', (memory_bytes / 1000 + 20)::text, false) IS NOT NULL
+FROM dc_indexes;
+DELETE FROM tight WHERE id > 5000;
+SELECT dc_component_size('tight', 1);
+RESET diskconn.max_memory;
+SELECT dc_drop_index('tight'), dc_create_index('tight', 'p', 'r', 'id', strategy => 'incremental');
+SELECT set_config('diskconn.max_memory', (memory_bytes / 700)::text, false) IS NOT NULL
+FROM dc_indexes;
+BEGIN;
+DELETE FROM tight WHERE id = 11;
+SELECT dc_component_size('tight', 1);
+ROLLBACK;
+SELECT dc_component_size('tight', 1);
+RESET diskconn.max_memory;
+DROP TABLE tight;
+
+-- An index that was never committed keeps nothing.
 BEGIN;
 CALL chain('e', 100);
 ROLLBACK;

@@ -10,7 +10,7 @@ ALTER TABLE t ATTACH PARTITION t1 FOR VALUES IN (1);
 CREATE TABLE t2 PARTITION OF t FOR VALUES IN (2) PARTITION BY RANGE (id);
 CREATE TABLE t2_low PARTITION OF t2 FOR VALUES FROM (0) TO (100);
 INSERT INTO t SELECT i, i / 4, point(2 * i, 0), 1 FROM generate_series(0, 11) i;
-SELECT dc_create_index('t', 'p', 'r', 'id');
+SELECT dc_create_index('t', 'p', 'r', 'id', strategy => current_setting('regress.strategy', true));
 SELECT checked('t');
 SELECT dc_component_count('t1');
 

@@ -101,12 +101,56 @@ SELECT near_ties('geometry', 4326, 0.2);
 SELECT near_ties('geography', 4267, 0.3);
 SELECT near_ties('geography', 930100, 0.4);
 
+-- Ties to the last bit.  Bisection finds the two neighbouring distances between which
+-- ST_DWithin changes its mind.  On a sphere that can depend on which point comes first.
+CREATE FUNCTION threshold(a geography, b geography, OUT short float8, OUT enough float8)
+LANGUAGE plpgsql AS $$
+DECLARE
+	middle float8;
+BEGIN
+	short := ST_Distance(a, b) * 0.999;
+	enough := ST_Distance(a, b) * 1.001;
+	LOOP
+		middle := (short + enough) / 2;
+		EXIT WHEN middle IN (short, enough);
+		IF ST_DWithin(a, b, middle) THEN enough := middle; ELSE short := middle; END IF;
+	END LOOP;
+END $$;
+CREATE FUNCTION exact_ties(srid integer, OUT pairs bigint, OUT wrong bigint) LANGUAGE plpgsql AS $$
+BEGIN
+	PERFORM setseed(0.5);
+	CREATE TABLE ends AS
+	SELECT i, ST_Point(x, y, srid)::geography AS a,
+		ST_Point(x + random() * spread, least(90, y + random() * spread), srid)::geography AS b
+	FROM (SELECT i, random() * 360 AS x, random() * 180 - 90 AS y, 10 ^ (i % 8 - 5) AS spread
+		FROM generate_series(1, 200) i) AS s;
+	CREATE TABLE t AS
+	SELECT 3 * i + n AS id, i, g, r
+	FROM ends, threshold(a, b) ab, threshold(b, a) ba, LATERAL (
+		VALUES (0, a, 0), (1, b, least(ab.short, ba.short)), (2, b, greatest(ab.enough, ba.enough))
+	) AS disks (n, g, r);
+	PERFORM dc_create_index('t', 'g', 'r', 'id', group_by => 'i');
+	SELECT count(*), count(*) FILTER (WHERE ARRAY(SELECT dc_neighbors('t', 3 * i)) <> ARRAY[3 * i + 2::bigint])
+	INTO pairs, wrong FROM ends;
+	DROP TABLE ends, t;
+END $$;
+SELECT srid, pairs, wrong FROM unnest(ARRAY[4326, 4267, 930100]) srid, exact_ties(srid);
+
+-- Points that PostGIS takes for one, and points just too far apart for that.
+CREATE TABLE t (id serial PRIMARY KEY, g point, r float8 DEFAULT 0);
+INSERT INTO t (g) VALUES ('(10,20)'), (point(10 + 2e-12, 20)), (point(10 - 4e-12, 20)),
+	('(30,40)'), (point(30, 40 + 2e-12)), (point(30, 40 - 4e-12)),
+	('(180,50)'), (point(180 + 5e-11, 50)), (point(180 + 2e-10, 50)), (point(-180 - 5e-11, 50));
+SELECT dc_create_index('t', 'g', 'r', metric => 'geodesic');
+\set points '''ST_DWithin(a.g::geometry::geography, b.g::geometry::geography, a.r + b.r)'''
+SELECT checked('t', :points);
+DROP TABLE t;
+
 -- Every way to spell a place, and disks wider than a hemisphere.
 CREATE TABLE t (id integer PRIMARY KEY, g point, r float8);
 INSERT INTO t VALUES (1, '(0,90)', 0.001), (2, '(123,90)', 0.001), (3, '(180,10)', 0.001),
 	(4, '(-180,10)', 0.001), (5, '(350,-5)', 0.001), (6, '(-10,-5)', 0.001), (7, '(0,-90)', 0);
 SELECT dc_create_index('t', 'g', 'r', metric => 'geodesic');
-\set points '''ST_DWithin(a.g::geometry::geography, b.g::geometry::geography, a.r + b.r)'''
 SELECT checked('t', :points);
 UPDATE t SET r = 15e6 WHERE id = 7;
 SELECT checked('t', :points);
@@ -168,7 +212,17 @@ INSERT INTO t VALUES (1, 'SRID=3857;POINT(0 0)');
 DROP TABLE t;
 DROP ROLE regress_writer;
 
--- That settles the spheroid too: a degree on the Moon is 30,323 m.
+-- Rows that come in past the trigger leave it to dc_reindex.
+CREATE TABLE t (id integer, g geometry, r float8) PARTITION BY RANGE (id);
+SELECT dc_create_index('t', 'g', 'r', 'id');
+CREATE TABLE part AS SELECT i AS id, ST_Point(i, 0, 3857) AS g, 1::float8 AS r FROM generate_series(1, 2) i;
+ALTER TABLE t ATTACH PARTITION part DEFAULT;
+SELECT dc_component_count('t');
+SELECT dc_reindex('t');
+SELECT checked('t', :planar), srid FROM dc_indexes;
+DROP TABLE t;
+
+-- The first rows settle the spheroid too: a degree on the Moon is 30,323 m.
 CREATE TABLE t (id integer PRIMARY KEY, g geography, r float8);
 SELECT dc_create_index('t', 'g', 'r');
 INSERT INTO t VALUES (1, 'SRID=930100;POINT(0 0)', 15162), (2, 'SRID=930100;POINT(1 0)', 15162),

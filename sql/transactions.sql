@@ -101,6 +101,19 @@ CREATE TRIGGER statement AFTER DELETE ON t EXECUTE FUNCTION report();
 DELETE FROM t WHERE id IN (3, 7);
 ROLLBACK;
 
+-- The one exception: the condition of a trigger that precedes ours runs before we have
+-- heard that the row is gone.
+CREATE FUNCTION peek(name text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+	RAISE NOTICE '%: row 3 is in component %', name, dc_component('t', 3);
+	RETURN false;
+END $$;
+BEGIN;
+CREATE TRIGGER "!early" AFTER DELETE ON t FOR EACH ROW WHEN (peek('early')) EXECUTE FUNCTION report();
+CREATE TRIGGER late AFTER DELETE ON t FOR EACH ROW WHEN (peek('late')) EXECUTE FUNCTION report();
+DELETE FROM t WHERE id = 3;
+ROLLBACK;
+
 -- A trigger that changes the row again, so that the later command is captured first.
 CREATE FUNCTION shrink() RETURNS trigger LANGUAGE plpgsql
 AS $$ BEGIN UPDATE t SET r = 1 WHERE id = NEW.id; RETURN NULL; END $$;

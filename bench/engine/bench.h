@@ -12,7 +12,7 @@ typedef struct Trial
 	DcRow *rows; /* unit disks at the origin, for the case to arrange */
 	size_t count;
 	double parameter; /* the case says what it means */
-	DcStrategy strategy;
+	DcOptions options;
 	uint64_t memory_bytes; /* set by the cases that report it */
 } Trial;
 
@@ -31,11 +31,12 @@ extern Case sample, reveal;
 /* rig.c */
 extern _Noreturn void fail(const char *complaint);
 extern double now(void);
-extern DcEngine *build(const DcRow *rows, size_t count, DcStrategy strategy);
+extern DcEngine *build(const Trial *trial, size_t count);
 extern void apply(DcEngine *engine, const DcChange *changes, size_t count);
 extern DcStats stats_of(DcEngine *engine);
 extern double side_for(size_t count);
 extern void scatter(DcRow *rows, size_t count, double side);
+extern void project(const Trial *trial, DcRow *rows, size_t count);
 extern DcRow *unit_disks(size_t count);
 extern void shuffle(DcRow *rows, size_t count);
 

@@ -22,7 +22,7 @@ slowest_move(Trial *trial)
 	double slowest = 0;
 
 	scatter(rows, count, side);
-	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	DcEngine *engine = build(trial, count);
 
 	for (size_t move = 0; move < count * 3 / 10; move++)
 	{
@@ -51,7 +51,8 @@ wide_disk(Trial *trial)
 	double side = side_for(count);
 
 	scatter(rows, count, side);
-	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	project(trial, rows, count);
+	DcEngine *engine = build(trial, count);
 	uint64_t components = stats_of(engine).components;
 	double start = now();
 
@@ -61,6 +62,7 @@ wide_disk(Trial *trial)
 
 		change.row.disk.x = radius + drand48() * (side - 2 * radius);
 		change.row.disk.y = radius + drand48() * (side - 2 * radius);
+		project(trial, &change.row, 1);
 		change.add = true;
 		apply(engine, &change, 1);
 		require(stats_of(engine).components <= components + 1,
@@ -84,8 +86,9 @@ cut_chain(Trial *trial)
 
 	for (size_t i = 0; i < count; i++)
 		rows[i].disk.x = 1.5 * (double) i;
+	project(trial, rows, count);
 
-	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	DcEngine *engine = build(trial, count);
 	double start = now();
 
 	for (int i = 0; i < CHAIN_CUTS; i++)
@@ -105,10 +108,8 @@ cut_chain(Trial *trial)
 double
 build_copies(Trial *trial)
 {
-	DcRow *rows = trial->rows;
-	size_t count = trial->count;
 	double start = now();
-	DcEngine *engine = build(rows, count, DC_DYNAMIC);
+	DcEngine *engine = build(trial, trial->count);
 	double seconds = now() - start;
 
 	require(stats_of(engine).components == 1, "copies are apart");
@@ -130,7 +131,7 @@ skim_arc(Trial *trial)
 		rows[i].disk.x = (2 + 1e-6) * cos(angle);
 		rows[i].disk.y = (2 + 1e-6) * sin(angle);
 	}
-	DcEngine *engine = build(rows, trial->count, DC_DYNAMIC);
+	DcEngine *engine = build(trial, trial->count);
 
 	for (int move = 0; move < ARC_WARM_UP + ARC_MOVES; move++)
 	{

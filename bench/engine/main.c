@@ -2,7 +2,7 @@
  * main.c
  *	  Runs one case, and prints its seconds and bytes for bench/run to compare.
  *
- * Usage: bench_engine CASE ROWS [PARAMETER [STRATEGY]]
+ * Usage: bench_engine CASE ROWS [PARAMETER [STRATEGY | globe]]
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -37,15 +37,17 @@ case_named(const char *name)
 	return NULL;
 }
 
-static DcStrategy
-strategy_named(const char *name)
+static DcOptions
+options_named(const char *name)
 {
 	if (strcmp(name, "incremental") == 0)
-		return DC_INCREMENTAL;
+		return (DcOptions){.strategy = DC_INCREMENTAL};
 	if (strcmp(name, "decremental") == 0)
-		return DC_DECREMENTAL;
+		return (DcOptions){.strategy = DC_DECREMENTAL};
+	if (strcmp(name, "globe") == 0)
+		return (DcOptions){.metric = {true, 6378137, 6356752.314245}};
 	require(strcmp(name, "dynamic") == 0, "no such strategy");
-	return DC_DYNAMIC;
+	return (DcOptions){.strategy = DC_DYNAMIC};
 }
 
 int
@@ -53,12 +55,13 @@ main(int argc, char **argv)
 {
 	Case *run = argc >= 3 ? case_named(argv[1]) : NULL;
 
-	require(run != NULL, "usage: bench_engine CASE ROWS [PARAMETER [STRATEGY]]");
+	require(run != NULL,
+			"usage: bench_engine CASE ROWS [PARAMETER [STRATEGY | globe]]");
 
 	Trial trial = {
 		.count = strtoul(argv[2], NULL, 10),
 		.parameter = argc > 3 ? strtod(argv[3], NULL) : 1,
-		.strategy = argc > 4 ? strategy_named(argv[4]) : DC_DYNAMIC,
+		.options = options_named(argc > 4 ? argv[4] : "dynamic"),
 	};
 
 	require(trial.count >= 3, "too few rows");

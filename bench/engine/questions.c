@@ -17,7 +17,7 @@ sample(Trial *trial)
 	double reach = side * sqrt(trial->parameter / (double) trial->count / M_PI);
 
 	scatter(trial->rows, trial->count, side);
-	DcEngine *engine = build(trial->rows, trial->count, DC_DYNAMIC);
+	DcEngine *engine = build(trial, trial->count);
 	double start = now();
 
 	for (uint64_t seed = 0; seed < SAMPLES; seed++)
@@ -55,10 +55,10 @@ reveal(Trial *trial)
 	for (size_t i = 0; i < trial->count; i++)
 		keys[i] = trial->rows[i].key;
 	scatter(trial->rows, trial->count, trial->parameter);
-	DcEngine *sites = build(trial->rows, trial->count, DC_DYNAMIC);
+	DcEngine *sites = build(trial, trial->count);
 
 	scatter(trial->rows, trial->count, trial->parameter);
-	DcEngine *clients = build(trial->rows, trial->count, DC_DYNAMIC);
+	DcEngine *clients = build(trial, trial->count);
 	double start = now();
 	DcStatus status = dc_visit_revealed(sites, clients, keys, trial->count,
 										count_revealed, &revealed);

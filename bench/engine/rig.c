@@ -58,19 +58,20 @@ now(void)
 	return (double) time.tv_sec + (double) time.tv_nsec / 1e9;
 }
 
+/* From the first of the trial's rows. */
 DcEngine *
-build(const DcRow *rows, size_t count, DcStrategy strategy)
+build(const Trial *trial, size_t count)
 {
 	DcHost host = {.allocate = allocate,
 				   .release = release,
 				   .address = address,
 				   .scratch_allocate = allocate_scratch,
 				   .scratch_release = release_scratch};
-	DcOptions options = {.strategy = strategy};
 	DcEngine *engine;
 
-	require(dc_create(&host, &options, &engine) == DC_OK &&
-				dc_load(engine, rows, count) == DC_OK && dc_build(engine) == DC_OK,
+	require(dc_create(&host, &trial->options, &engine) == DC_OK &&
+				dc_load(engine, trial->rows, count) == DC_OK &&
+				dc_build(engine) == DC_OK,
 			"the build failed");
 	return engine;
 }
@@ -103,6 +104,19 @@ scatter(DcRow *rows, size_t count, double side)
 	{
 		rows[i].disk.x = drand48() * side;
 		rows[i].disk.y = drand48() * side;
+	}
+}
+
+/* On the globe, turns metres east and north of the origin into degrees. */
+void
+project(const Trial *trial, DcRow *rows, size_t count)
+{
+	const DcMetric *metric = &trial->options.metric;
+
+	for (size_t i = 0; metric->geodesic && i < count; i++)
+	{
+		rows[i].disk.x *= 180 / M_PI / metric->semi_major;
+		rows[i].disk.y *= 180 / M_PI / metric->semi_major;
 	}
 }
 

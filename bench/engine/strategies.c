@@ -14,12 +14,13 @@ static double
 one_at_a_time(Trial *trial, bool add)
 {
 	double start = now();
-	DcEngine *engine = build(trial->rows, add ? 0 : trial->count, trial->strategy);
+	DcEngine *engine = build(trial, add ? 0 : trial->count);
 
 	for (size_t i = 0; i < trial->count; i++)
 	{
 		apply(engine, &(DcChange){trial->rows[i], add}, 1);
-		require(stats_of(engine).strategy == trial->strategy, "the strategy has ended");
+		require(stats_of(engine).strategy == trial->options.strategy,
+				"the strategy has ended");
 	}
 	double seconds = now() - start;
 

@@ -5,7 +5,11 @@ SELECT dc_create_index('nodes', 'site', 'reach');  -- 3
 
 CREATE FUNCTION keep_gateways() RETURNS trigger LANGUAGE plpgsql AS $$
 DECLARE
-	lost int := (SELECT min(id) FROM nodes WHERE dc_connected('nodes', id, gateway) IS FALSE);
+	-- A gateway that is left out of the index has no component, and so serves nobody.
+	lost int := (
+		SELECT min(id) FROM nodes
+		WHERE gateway IS NOT NULL AND dc_component('nodes', id) IS NOT NULL
+			AND dc_connected('nodes', id, gateway) IS NOT TRUE);
 BEGIN
 	IF lost IS NOT NULL THEN
 		RAISE check_violation USING message = format('node %s would lose its gateway', lost);
@@ -29,4 +33,13 @@ BEGIN
 EXCEPTION WHEN check_violation THEN
 	RAISE NOTICE 'refused: %', SQLERRM;
 END $$;
-SELECT array_agg(id ORDER BY id) FROM nodes;  -- {1,3,4}
+
+-- Nor is switching the gateway off.
+DO $$
+BEGIN
+	UPDATE nodes SET reach = NULL WHERE id = 1;
+	SET CONSTRAINTS keep_gateways IMMEDIATE;
+EXCEPTION WHEN check_violation THEN
+	RAISE NOTICE 'refused: %', SQLERRM;
+END $$;
+SELECT array_agg(id ORDER BY id) FROM nodes WHERE reach > 0;  -- {1,3,4}

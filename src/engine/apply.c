@@ -9,6 +9,7 @@
  */
 #include "cover.h"
 #include "lifecycle.h"
+#include "rebuild.h"
 #include "spare.h"
 #include "strategy.h"
 #include "warm.h"

@@ -9,6 +9,7 @@
 
 #include "crowd.h"
 #include "region.h"
+#include "resident.h"
 #include "tree.h"
 #include "vertex.h"
 

@@ -7,7 +7,7 @@
  * tree, so the slots are always a few k-d trees end to end.  A removed site leaves
  * its slot vacant until half are.  Updates take O(log^2 n) amortized time.
  *
- * Slots otherwise keep their order because edges hold cursors into it (see link.c).
+ * Slots otherwise keep their order because edges hold cursors into it (see witness.c).
  * Whatever moves sites pulls those cursors back.
  */
 #include "crowd.h"

@@ -19,6 +19,7 @@
 #include "ghost.h"
 #include "link.h"
 #include "proxy.h"
+#include "resident.h"
 #include "tile.h"
 #include "tree.h"
 #include "witness.h"

@@ -8,6 +8,7 @@
 #include "crowd.h"
 #include "link.h"
 #include "proxy.h"
+#include "resident.h"
 #include "tile.h"
 #include "tree.h"
 #include "witness.h"

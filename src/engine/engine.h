@@ -155,8 +155,6 @@ typedef struct DcStats
 	uint64_t rows;
 	uint64_t components;
 	uint64_t memory_bytes;
-	uint64_t vertices; /* of the proxy graph */
-	uint64_t edges;
 	DcStrategy strategy; /* the one in force */
 } DcStats;
 
@@ -280,14 +278,17 @@ extern DcStatus dc_visit_path(DcEngine *engine, DcKey a, DcKey b, DcKeyVisitor v
 extern DcStatus dc_visit_critical(DcEngine *engine, DcCriticalVisitor visit, void *arg);
 
 /*
- * Reads.  What would happen if these keys were removed in turn, where one that is
- * missing or repeated changes nothing: the state before and after each, count + 1
- * in all; or, in order of steps
- * from 0, each row of another engine as it stops touching any.  The two engines must
- * have one metric.  Groups count only if both have them, and must be comparable.
+ * Reads.  The state before and after each of these keys is removed in turn, count + 1
+ * in all.  A key that is missing or repeated changes nothing.
  */
 extern DcStatus dc_simulate_removal(DcEngine *engine, const DcKey *keys, size_t count,
 									DcStep *steps);
+
+/*
+ * Reads.  As keys leave cover in the same way, each row of clients at the step, from 0,
+ * where it stops touching any.  The two engines must have one metric.  Groups count
+ * only if both have them, and must then be comparable.
+ */
 extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys,
 								  size_t count, DcRevealedVisitor visit, void *arg);
 
@@ -297,8 +298,8 @@ extern DcStatus dc_label_disks(const DcHost *host, const DcMetric *metric,
 
 /*
  * Reads.  Checks the engine's invariants, that it holds exactly these rows, and
- * each row's component against a computation that shares only the touch test with
- * the engine.  The rows' keys must be distinct.
+ * each row's component against the separate computation of recluster.c.  The rows' keys
+ * must be distinct.
  */
 extern DcStatus dc_audit(DcEngine *engine, const DcRow *rows, size_t count,
 						 DcMismatch *mismatch);

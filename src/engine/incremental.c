@@ -15,6 +15,7 @@
 #include "crowd.h"
 #include "envelope.h"
 #include "piece.h"
+#include "resident.h"
 #include "sets.h"
 #include "spare.h"
 #include "strategy.h"

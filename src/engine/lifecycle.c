@@ -1,11 +1,11 @@
 /*
  * lifecycle.c
- *	  Creating, opening, copying, rebuilding and destroying engines.
+ *	  Creating, opening, copying and destroying engines.
  */
 #include "lifecycle.h"
 
-#include "spare.h"
-#include "tree.h"
+#include "arena.h"
+#include "pack.h"
 
 static DcEngine *
 make_view(const DcHost *host, DcHandle handle)
@@ -64,8 +64,8 @@ dc_close(DcEngine *engine)
 	host.scratch_release(host.arg, engine);
 }
 
-static void
-release_shared(const DcHost *host, DcHandle handle)
+void
+engine_release(const DcHost *host, DcHandle handle)
 {
 	while (handle != 0)
 	{
@@ -81,7 +81,7 @@ release_shared(const DcHost *host, DcHandle handle)
 void
 dc_destroy(DcEngine *engine)
 {
-	release_shared(&engine->host, engine->handle);
+	engine_release(&engine->host, engine->handle);
 	dc_close(engine);
 }
 
@@ -142,96 +142,4 @@ dc_copy(DcEngine *source, const DcHost *host, DcEngine **copy)
 		*copy = NULL;
 	}
 	return status;
-}
-
-typedef struct Rebuild
-{
-	DcEngine *fresh;
-	DcStatus status;
-} Rebuild;
-
-static void
-carry_over(DcEngine *e, const Site *site, Ref group, void *arg)
-{
-	Rebuild *rebuild = arg;
-	DcRow row = {key_export(e, site->key), site_disk(&e->geometry, site),
-				 group_export(e, group)};
-
-	if (rebuild->status == DC_OK)
-		rebuild->status = dc_load(rebuild->fresh, &row, 1);
-}
-
-static DcStatus
-build_successor(DcEngine *e, DcEngine *fresh, double widest)
-{
-	Rebuild rebuild = {fresh, DC_OK};
-	uint32_t position = 0;
-	const MapEntry *entry;
-
-	tree_visit_sites(e, carry_over, &rebuild);
-	while ((entry = map_iterate(e, &e->shared->spares_by_row, &position)) != NULL)
-	{
-		const Spare *spare = arena_at(e, entry->ref);
-
-		for (uint32_t i = 0; i < spare->copies; i++)
-			carry_over(e, &spare->site, spare->group, &rebuild);
-	}
-	fresh->shared->widest = greater(fresh->shared->widest, widest);
-	return rebuild.status == DC_OK ? dc_build(fresh) : rebuild.status;
-}
-
-DcStatus
-engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
-{
-	DcHost host = e->host;
-	DcOptions options = e->shared->options;
-	DcEngine *fresh;
-
-	host.progress = NULL;
-	options.strategy = strategy;
-
-	DcStatus status = dc_create(&host, &options, &fresh);
-
-	if (status != DC_OK)
-		return status;
-
-	/* Should the host abandon us here, the next rebuild or the end frees it. */
-	release_shared(&host, e->shared->successor);
-	e->shared->successor = fresh->handle;
-
-	/* Only the new engine may fail meanwhile, or its view would be lost. */
-	e->host.interrupted = NULL;
-	status = build_successor(e, fresh, widest);
-	e->host.interrupted = host.interrupted;
-	e->shared->successor = 0;
-
-	if (status == DC_OK)
-	{
-		Shared old = *e->shared;
-		char **base = e->base;
-		uint32_t base_capacity = e->base_capacity;
-
-		*e->shared = *fresh->shared;
-		e->shared->writing = old.writing;
-		e->generation = e->shared->arena.generation = old.arena.generation + 1;
-		e->base = fresh->base;
-		e->base_capacity = fresh->base_capacity;
-		*fresh->shared = old;
-		fresh->base = base;
-		fresh->base_capacity = base_capacity;
-
-		/* These named parts of the old state. */
-		e->work.unsettled.count = e->work.retired.count = e->work.parked.count = 0;
-	}
-	dc_destroy(fresh);
-	return status;
-}
-
-DcStatus
-dc_set_strategy(DcEngine *e, DcStrategy strategy)
-{
-	ENTER(e, PHASE_READY);
-
-	/* The state changes only at the very end, so a failure does not break it. */
-	return engine_rebuild(e, strategy, 0);
 }

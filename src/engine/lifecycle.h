@@ -27,16 +27,13 @@ extern DcStatus engine_enter_to_measure(DcEngine *e, Phase phase);
 	} while (0)
 
 /*
- * Builds the engine afresh from its own rows, ready for radii up to widest.  If that
- * fails, the engine is as it was.
- */
-extern DcStatus engine_rebuild(DcEngine *e, DcStrategy strategy, double widest);
-
-/*
  * A new engine, with integer keys, in e's scratch memory.  Its failures are e's, so
  * its functions always succeed if they return, and only then need it be destroyed.
  */
 extern DcEngine *engine_borrow(DcEngine *e, DcStrategy strategy, bool grouped);
+
+/* Frees an engine's shared state, and that of any successor. */
+extern void engine_release(const DcHost *host, DcHandle handle);
 
 /* Counts a new row, or fails if it cannot be held. */
 extern void engine_admit(DcEngine *e, DcDisk disk);

@@ -1,11 +1,10 @@
 /*
  * node.c
- *	  The storage of one node's sites.
+ *	  A node's slots, whether or not it is a crowd.
  */
 #include "node.h"
 
-#include "crowd.h"
-#include "envelope.h"
+#include <string.h>
 
 Ref
 node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
@@ -28,16 +27,6 @@ static size_t
 packs_size(const DcEngine *e, uint32_t capacity)
 {
 	return (size_t) (capacity / PACK_SLOTS) * e->pack_size;
-}
-
-void
-node_free(DcEngine *e, Ref ref)
-{
-	Node *node = node_at(e, ref);
-
-	crowd_drop_bounds(e, node);
-	arena_free(e, node->packs, packs_size(e, node->capacity));
-	arena_free(e, ref, sizeof(Node));
 }
 
 uint32_t
@@ -97,71 +86,6 @@ node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
 		map_set(e, &e->shared->sites, site->key, ref, slot);
 }
 
-uint32_t
-node_append(DcEngine *e, Ref ref, const Site *site)
-{
-	Node *node = node_at(e, ref);
-	uint32_t slot = node->used;
-
-	if (slot == node->capacity)
-		node_set_capacity(e, node, slot < TILE_SLOTS ? slot + 1 : slot + slot / 4);
-	node->used++;
-	node->count++;
-	node_put(e, ref, slot, site);
-	envelopes_add(e, node, site);
-	if (node->used > TILE_SLOTS)
-		crowd_appended(e, node);
-	return slot;
-}
-
-void
-node_remove(DcEngine *e, Ref ref, uint32_t slot)
-{
-	Node *node = node_at(e, ref);
-	Pack *packs = node_packs(e, node);
-
-	node->count--;
-	if (node->crowd != 0)
-	{
-		Site site = slot_site(e, packs, slot);
-
-		envelopes_remove(e, node, &site);
-		slot_vacate(e, packs, slot);
-		crowd_vacated(e, ref, slot);
-		if (node->crowd == 0)
-			envelopes_drop(e, node);
-		return;
-	}
-
-	uint32_t last = --node->used;
-
-	if (slot != last)
-	{
-		Site moved = slot_site(e, packs, last);
-
-		node_put(e, ref, slot, &moved);
-	}
-	slot_vacate(e, packs, last);
-	if (last == 0 || last + 2 * PACK_SLOTS <= node->capacity)
-		node_set_capacity(e, node, last == 0 ? 0 : last + 1);
-}
-
-Box
-node_measure(const DcEngine *e, const Node *node)
-{
-	Box extent = empty_box();
-	double widest;
-
-	if (node->crowd != 0)
-		extent = crowd_bounds(e, node)[1].extent;
-	else if (node->count > 0)
-		extent = packs_extent(e, node_packs(e, node), mask_first(node->count), &widest);
-	for (int half = 0; half < 2; half++)
-		if (node->child[half] != 0)
-			box_include(&extent, &node_at(e, node->child[half])->extent);
-	return extent;
-}
-
 Load
 node_load(const DcEngine *e, const Node *node, Mask slots)
 {
@@ -172,20 +96,4 @@ node_load(const DcEngine *e, const Node *node, Mask slots)
 	while (mask_take(&slots, &slot))
 		load_include(e, &load, (Load){slot_key(e, packs, slot), 1});
 	return load;
-}
-
-Load
-node_whole_load(const DcEngine *e, const Node *node)
-{
-	if (node->crowd != 0)
-		return crowd_bounds(e, node)[1].load;
-	return node_load(e, node, mask_first(node->count));
-}
-
-Load
-node_vertex_load(const DcEngine *e, const Node *node, Ref vertex)
-{
-	if (node->vertices == 1)
-		return node_whole_load(e, node);
-	return node_load(e, node, node_members(e, node, vertex));
 }

@@ -124,7 +124,6 @@ node_members(const DcEngine *e, const Node *node, Ref vertex)
 
 extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
 					   bool is_tile);
-extern void node_free(DcEngine *e, Ref ref);
 
 /* Writes the node's vertices to an array of TILE_SLOTS, and returns how many. */
 extern uint32_t node_list_vertices(const DcEngine *e, const Node *node, Ref *vertices);
@@ -141,16 +140,7 @@ extern void node_label(const DcEngine *e, const Node *node, Ref vertex);
 /* Fills a slot, and points the site's key at it. */
 extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site);
 
-/* These leave vertices and extents to the caller.  Removal moves other sites. */
-extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site);
-extern void node_remove(DcEngine *e, Ref ref, uint32_t slot);
-
-/* What the node's extent should be, given its children's. */
-extern Box node_measure(const DcEngine *e, const Node *node);
-
-/* The sites in some slots of a node, all of them, or all of one vertex's. */
+/* The sites in some slots of a node. */
 extern Load node_load(const DcEngine *e, const Node *node, Mask slots);
-extern Load node_whole_load(const DcEngine *e, const Node *node);
-extern Load node_vertex_load(const DcEngine *e, const Node *node, Ref vertex);
 
 #endif

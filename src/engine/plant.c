@@ -11,6 +11,7 @@
 
 #include "crowd.h"
 #include "pile.h"
+#include "resident.h"
 
 #define DEPTH_BITS 5
 #define PATH_BITS (32 - DEPTH_BITS)

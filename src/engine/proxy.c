@@ -4,6 +4,7 @@
  */
 #include "proxy.h"
 
+#include "resident.h"
 #include "tile.h"
 
 void

@@ -9,6 +9,8 @@
  */
 #include "tile.h"
 
+#include "resident.h"
+
 /* A breadth-first search through one piece of a vertex. */
 typedef struct Flood
 {

@@ -14,6 +14,7 @@
 
 #include "pile.h"
 #include "plant.h"
+#include "resident.h"
 
 #define MERGE_SLOTS (TILE_SLOTS * 3 / 4)
 

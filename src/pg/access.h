@@ -9,8 +9,6 @@
 
 #include "view.h"
 
-extern bool may_query(const Definition *definition);
-extern void check_may_query(const Definition *definition);
 extern View *access_view(FunctionCallInfo fcinfo, Oid table);
 
 #endif

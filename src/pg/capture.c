@@ -3,8 +3,8 @@
  *	  The row trigger that feeds the journal.
  *
  * It checks the new row, and notes the old one as removed and the new one as added.  It
- * touches no shared memory and takes no lock, so writers never wait for the index and
- * go on when the index cannot be loaded.
+ * touches no engine, so writers go on when the index is busy or cannot be loaded.  They
+ * wait only for an SRID to be settled; see srid.c.
  *
  * Changes are filed under the OID of the trigger that fired, or of the one that it was
  * cloned from.  A trigger on one table therefore cannot speak for another.
@@ -90,9 +90,7 @@ find_budget(Oid table)
 	return change_budget(table);
 }
 
-static void report_misuse(void) pg_attribute_noreturn();
-
-static void
+static _Noreturn void
 report_misuse(void)
 {
 	ereport(
@@ -192,9 +190,9 @@ get_capture_for(const TriggerData *data)
 
 	if (!capture->defined || capture->definition.openness == SETTLED ||
 		TRIGGER_FIRED_BY_DELETE(data->tg_event) ||
-		!row_has_other_srid(&capture->decoder, slot, &srid))
+		!row_find_srid(&capture->decoder, slot, &srid))
 		return capture;
-	srid_adopt(&capture->definition, srid);
+	srid_admit(&capture->definition, srid);
 	return get_capture(data->tg_trigger->tgoid);
 }
 

@@ -2,7 +2,7 @@
  * catalog.c
  *	  Finding the extension's own objects and triggers in the system catalogs.
  *
- * Nothing here depends on search_path, and nothing locks a user's table: a writer of
+ * Nothing here depends on search_path, and no lookup locks a user's table: a writer of
  * one partition must be able to read its root's triggers without waiting for it.
  * Only the extension's objects are cached; the rest costs an index probe or two.
  */
@@ -17,6 +17,7 @@
 #include "catalog/pg_proc.h"
 #include "catalog/pg_trigger.h"
 #include "nodes/primnodes.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -318,4 +319,14 @@ char *
 relation_label(Oid relid)
 {
 	return DatumGetCString(DirectFunctionCall1(regclassout, ObjectIdGetDatum(relid)));
+}
+
+/* A regclass can hold any number, and its table can go while we wait. */
+void
+lock_existing_table(Oid table, LOCKMODE mode)
+{
+	LockRelationOid(table, mode);
+	if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(table)))
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+				errmsg("relation with OID %u does not exist", table));
 }

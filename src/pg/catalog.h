@@ -6,6 +6,7 @@
 #define DISKCONN_CATALOG_H
 
 #include "nodes/pg_list.h"
+#include "storage/lockdefs.h"
 #include "utils/snapshot.h"
 
 typedef struct ExtensionObjects
@@ -46,5 +47,6 @@ extern List *triggers_calling(Oid function);
 extern List *indexed_tables(void);
 
 extern char *relation_label(Oid relid);
+extern void lock_existing_table(Oid table, LOCKMODE mode);
 
 #endif

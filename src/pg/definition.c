@@ -83,6 +83,15 @@ void
 definition_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
 {
 	const char *hint = try_set_column(definition, role, attnum);
+	char generated = get_attgenerated(definition->table, attnum);
+
+	/* A virtual column is NULL in the stored rows that we read. */
+	if (generated != '\0' && generated != ATTRIBUTE_GENERATED_STORED)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("column \"%s\" of table \"%s\" is a virtual generated column",
+					   NameStr(definition->columns[role].name),
+					   get_rel_name(definition->table)),
+				errhint("Declare it STORED."));
 
 	if (hint != NULL)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),

@@ -79,6 +79,6 @@ extern void definition_encode(const Definition *definition, List **columns,
 							  List **arguments);
 extern bool definition_decode(const TriggerRow *trigger, Definition *definition);
 extern bool definition_load(Oid table, Definition *definition);
-extern void report_no_index(Oid table) pg_attribute_noreturn();
+extern _Noreturn void report_no_index(Oid table);
 
 #endif

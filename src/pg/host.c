@@ -63,7 +63,9 @@ private_release(void *arg, DcHandle handle)
 static DcHandle
 shared_allocate(void *arg, size_t size)
 {
-	return slot_allocate(((Host *) arg)->slot, size);
+	const Host *host = arg;
+
+	return slot_allocate(host->slot, size, host->catching_up);
 }
 
 static void *
@@ -84,7 +86,7 @@ interrupted(void *arg)
 {
 	Host *host = arg;
 
-	if (host->patient && INTERRUPTS_PENDING_CONDITION())
+	if (host->catching_up && INTERRUPTS_PENDING_CONDITION())
 	{
 		TimestampTz now = GetCurrentTimestamp();
 
@@ -133,7 +135,7 @@ host_init(Host *host, const Definition *definition, MemoryContext scratch,
 							   .progress = progress};
 }
 
-/* Since the callbacks never refuse, few failures are to be expected. */
+/* Since the callbacks mostly raise their own errors, few failures are left. */
 void
 report_engine_failure(DcStatus status)
 {

@@ -17,7 +17,7 @@ typedef struct Host
 	MemoryContext scratch;
 	MemoryContext home; /* for a private engine's state */
 	Slot *slot;         /* for a shared engine's state, while it is locked */
-	bool patient;       /* whether to put interrupts off for a moment */
+	bool catching_up;   /* so interrupts wait a moment, and the cap is no error */
 	TimestampTz interrupted_at;
 	bool report_progress;
 	int64 polls_left; /* before a question gives up; zero for no limit */
@@ -25,7 +25,7 @@ typedef struct Host
 
 extern void host_init(Host *host, const Definition *definition, MemoryContext scratch,
 					  MemoryContext home);
-extern void report_engine_failure(DcStatus status) pg_attribute_noreturn();
+extern _Noreturn void report_engine_failure(DcStatus status);
 
 static inline void
 engine_check(DcStatus status)

@@ -85,16 +85,6 @@ disk_indexes_at_end_of_xact(void)
 	have_invalid = false;
 }
 
-/* A regclass can hold any number, and its table can go while we wait. */
-void
-lock_existing_table(Oid table, LOCKMODE mode)
-{
-	LockRelationOid(table, mode);
-	if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(table)))
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-				errmsg("relation with OID %u does not exist", table));
-}
-
 static DiskIndex *
 find_or_create(Oid table)
 {

@@ -16,18 +16,16 @@ typedef struct DiskIndex
 	Storage storage;
 	MemoryContext storage_context;
 	List *missed;   /* relations invalidated before the members were known */
-	Moment covered; /* the latest moment found to be, if its xmax is not 0 */
+	Moment covered; /* the latest known to be covered, unless xmax is 0 */
 
-	/* These belong to view.c. */
 	MemoryContext context;
-	struct Instance *shared; /* in that context */
-	struct ViewCache *views; /* until the transaction ends */
+	struct Instance *shared; /* made in that context by instance.c */
+	struct ViewCache *views; /* made by view.c, for one transaction */
 } DiskIndex;
 
 /* While this stands still, every DiskIndex is as valid and as locked as it was. */
 extern uint64 index_epoch;
 
-extern void lock_existing_table(Oid table, LOCKMODE mode);
 extern DiskIndex *disk_index_open(Oid table);
 extern bool disk_index_covers(DiskIndex *index, Snapshot snapshot,
 							  const Moment *moment);

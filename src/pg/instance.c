@@ -8,7 +8,7 @@
  * cross the gap in the log, add the mover's own.  Netting drops what the three have in
  * common, as when the changes that an engine carries have since committed.
  *
- * Which engine to move, and whether the log may be used, is for view.c to say.
+ * Which engine to move, and whether the log may be used, is for serve.c to say.
  */
 #include "postgres.h"
 
@@ -178,6 +178,7 @@ static void
 begin_write(Instance *instance)
 {
 	instance->state->sound = false;
+	instance->host.catching_up = false;
 	instance->host.interrupted_at = 0;
 	instance->host.report_progress = false;
 	if (is_shared(instance))
@@ -256,7 +257,6 @@ instance_build(Instance *instance, Snapshot snapshot, const Position *position)
 	}
 	instance->generation = 0;
 	begin_write(instance);
-	host->patient = false;
 	host->report_progress = start_progress(index->table);
 
 	engine_check(dc_create(&host->functions, &options, &instance->engine));
@@ -324,46 +324,62 @@ instance_plan(Instance *instance, const Position *to, bool use_log, Move *move)
 	return true;
 }
 
+static DcStatus
+apply_move(Instance *instance, DcEngine *engine, const Position *to, const Move *move)
+{
+	DcStrategy promised =
+		is_shared(instance) ? instance->index->definition.strategy : DC_DYNAMIC;
+	Promise *promise = &instance->state->promise;
+	DcStatus status = DC_OK;
+	size_t count;
+	DcChange *changes = changes_unpack(&move->changes, &count);
+
+	if (!move->backward)
+		status = promise_before_move(promise, promised, engine, &move->committed);
+	if (status == DC_OK && count > 0)
+		status = dc_apply(engine, changes, count);
+	if (status == DC_OK && promised != DC_DYNAMIC)
+		status = promise_after_move(promise, promised, engine,
+									!move->backward && to->own.length == 0);
+	pfree(changes);
+	return status;
+}
+
 /*
- * Carries out a plan.  If that removes a row which the engine lacks, something changed
- * the table behind our back; the instance is left empty or unsound, and we return
- * false.
+ * Carries out a plan, or else leaves the instance empty or unsound and returns false.
+ * Either the plan removes a row that the engine lacks, so something changed the table
+ * behind our back; or there is no room under the cap, though a fresh build might fit.
  */
 bool
 instance_move(Instance *instance, const Position *to, const Move *move)
 {
 	DcEngine *engine = instance_engine(instance);
-	DcStrategy promised =
-		is_shared(instance) ? instance->index->definition.strategy : DC_DYNAMIC;
-	Promise *promise = &instance->state->promise;
-	size_t count;
-	DcChange *changes = changes_unpack(&move->changes, &count);
+	DcStatus status;
 
 	Assert(move->version == instance->state->version);
 	begin_write(instance);
-	instance->host.patient = true;
-	if (!move->backward)
-		promise_before_move(promise, promised, engine, &move->committed);
-	if (count > 0 && !engine_found(dc_apply(engine, changes, count)))
+	instance->host.catching_up = true;
+	status = apply_move(instance, engine, to, move);
+	instance->host.catching_up = false;
+
+	if (status == DC_OK)
 	{
-		if (is_shared(instance))
-		{
-			slot_empty(instance->host.slot);
-			slot_end_write(instance->host.slot);
-		}
+		instance->state->sites += move->committed.sites;
+		instance->state->left_out += move->committed.left_out;
+		end_write(instance, to, move->own_kept);
+		return true;
+	}
+	if (is_shared(instance))
+	{
+		slot_empty(instance->host.slot);
+		slot_end_write(instance->host.slot);
+	}
+	if (status == DC_NOT_FOUND)
 		ereport(WARNING, errcode(ERRCODE_INDEX_CORRUPTED),
 				errmsg("rebuilding the diskconn index on table \"%s\"",
 					   get_rel_name(instance->index->table)),
 				errdetail("A row was removed that the index did not hold."));
-		return false;
-	}
-	if (promised != DC_DYNAMIC)
-		promise_after_move(promise, promised, engine,
-						   !move->backward && to->own.length == 0);
-	instance->host.patient = false;
-	instance->state->sites += move->committed.sites;
-	instance->state->left_out += move->committed.left_out;
-	end_write(instance, to, move->own_kept);
-	pfree(changes);
-	return true;
+	else if (status != DC_NO_MEMORY)
+		report_engine_failure(status);
+	return false;
 }

@@ -1,26 +1,20 @@
 /*
  * manage.c
- *	  The SQL functions that create, drop, rebuild and verify an index.
- *
- * All of them are for the table's owner.  Ownership is checked before any strong lock
- * is asked for, so that nobody else can queue one and hold up the table's users.
+ *	  The SQL functions with which an owner creates, drops and rebuilds an index.
  */
 #include "postgres.h"
 
 #include "access/table.h"
-#include "catalog/objectaddress.h"
 #include "commands/tablecmds.h"
 #include "miscadmin.h"
-#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "access.h"
-#include "compat.h"
 #include "options.h"
-#include "scan.h"
+#include "privilege.h"
 #include "serve.h"
+#include "srid.h"
 #include "triggers.h"
 #include "trim.h"
 
@@ -38,22 +32,6 @@ enum
 	ARG_GROUP_BY,
 	ARG_STRATEGY
 };
-
-static void
-check_owner(Oid table)
-{
-	if (!object_ownercheck(RelationRelationId, table, GetUserId()))
-		aclcheck_error(ACLCHECK_NOT_OWNER, get_relkind_objtype(get_rel_relkind(table)),
-					   get_rel_name(table));
-}
-
-static void
-lock_as_owner(Oid table, LOCKMODE mode)
-{
-	check_owner(table);
-	lock_existing_table(table, mode);
-	check_owner(table);
-}
 
 /* Keeps writers out, and makes sure that no statement of ours is one. */
 static List *
@@ -168,72 +146,10 @@ diskconn_reindex(PG_FUNCTION_ARGS)
 	if (find_definition_trigger(table) == NULL)
 		report_no_index(table);
 	triggers_repair(table);
+	srid_settle(&disk_index_open(table)->definition);
 
 	PushActiveSnapshot(GetTransactionSnapshot());
 	rows = serve_rebuild(view_open(disk_index_open(table)));
 	PopActiveSnapshot();
 	PG_RETURN_INT64(rows);
-}
-
-typedef struct AllRows
-{
-	const Definition *definition;
-	DcRow *rows;
-	size_t count;
-	size_t capacity;
-} AllRows;
-
-static void
-keep_rows(void *arg, const DcRow *rows, size_t count)
-{
-	AllRows *all = arg;
-
-	if (all->count + count > all->capacity)
-	{
-		all->capacity = 2 * (all->count + count);
-		all->rows = repalloc_huge(all->rows, all->capacity * sizeof(DcRow));
-	}
-	for (size_t i = 0; i < count; i++)
-		all->rows[all->count++] = row_copy(all->definition, rows[i]);
-}
-
-static void
-report_mismatch(const Definition *definition, const DcMismatch *mismatch)
-{
-	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
-			errmsg("diskconn index on table \"%s\" is corrupt",
-				   get_rel_name(definition->table)),
-			mismatch->has_key
-				? errdetail("At key %s: %s.",
-							key_to_cstring(mismatch->key, definition->key_kind),
-							mismatch->what)
-				: errdetail("The fault: %s.", mismatch->what),
-			errhint("Rebuild it with dc_reindex()."));
-}
-
-PG_FUNCTION_INFO_V1(diskconn_verify);
-
-/* Audits a copy of the very engine that would answer, so as to hold nobody up. */
-Datum
-diskconn_verify(PG_FUNCTION_ARGS)
-{
-	Oid table = PG_GETARG_OID(0);
-	AllRows all = {.rows = palloc(sizeof(DcRow)), .capacity = 1};
-	DcMismatch mismatch = {0};
-	DcEngine *engine;
-	DcStatus status;
-	View *view;
-
-	lock_as_owner(table, AccessShareLock);
-	view = access_view(fcinfo, table);
-	all.definition = &view->index->definition;
-	scan_table(view->index, GetActiveSnapshot(), false, keep_rows, &all);
-
-	engine = serve_private_engine(view);
-	status = dc_audit(engine, all.rows, all.count, &mismatch);
-	if (status == DC_MISMATCH)
-		report_mismatch(all.definition, &mismatch);
-	engine_check(status);
-	serve_done(view);
-	PG_RETURN_BOOL(true);
 }

@@ -90,7 +90,7 @@ on_xact_event(XactEvent event, void *arg)
 			break;
 		case XACT_EVENT_ABORT:
 		case XACT_EVENT_PARALLEL_ABORT:
-			registry_at_abort();
+			registry_at_abort(TopSubTransactionId);
 			end_of_xact();
 			break;
 		case XACT_EVENT_COMMIT:
@@ -107,7 +107,7 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 {
 	if (event != SUBXACT_EVENT_ABORT_SUB)
 		return;
-	registry_at_abort();
+	registry_at_abort(subxact);
 	journals_at_subabort(subxact);
 	queue_at_subabort(subxact);
 

@@ -24,8 +24,9 @@
 #include "default.h"
 
 /*
- * Entries may be added until the planner sizes its arrays.  We add them only to a
- * client's own statement, since one would take a PL/pgSQL expression off its fast path.
+ * Entries may be added until the planner sizes its arrays.  We add none to what a
+ * running statement plans, since one would take a PL/pgSQL expression off its fast
+ * path.
  */
 static bool
 may_extend_range_table(const PlannerInfo *root)

@@ -39,29 +39,29 @@ strategy_from_name(const char *name, DcStrategy *strategy)
 }
 
 /* Given the committed changes that the engine is about to follow forward. */
-void
+DcStatus
 promise_before_move(Promise *promise, DcStrategy promised, DcEngine *engine,
 					const ChangeTally *committed)
 {
 	int64 removed = committed->added - committed->sites;
+	bool is_dynamic = promise->on_detour;
 
 	if (promised == DC_DYNAMIC || promise->broken ||
 		(promised == DC_INCREMENTAL ? removed : committed->added) == 0)
-		return;
-	if (!promise->on_detour)
-		engine_check(dc_set_strategy(engine, DC_DYNAMIC));
+		return DC_OK;
 	*promise = (Promise){.broken = true};
+	return is_dynamic ? DC_OK : dc_set_strategy(engine, DC_DYNAMIC);
 }
 
 /* A quiet move leaves nothing for the next reader to undo. */
-void
+DcStatus
 promise_after_move(Promise *promise, DcStrategy promised, DcEngine *engine, bool quiet)
 {
 	DcStats stats;
 
 	engine_check(dc_get_stats(engine, &stats));
 	if (promise->broken || stats.strategy == promised)
-		return;
+		return DC_OK;
 	if (!promise->on_detour)
 	{
 		promise->on_detour = true;
@@ -69,9 +69,8 @@ promise_after_move(Promise *promise, DcStrategy promised, DcEngine *engine, bool
 			promise->detours > 0 ? FIRST_PATIENCE << (2 * (promise->detours - 1)) : 0;
 		promise->detours = Min(promise->detours + 1, MAX_DETOURS);
 	}
-	if (quiet && promise->patience-- == 0)
-	{
-		engine_check(dc_set_strategy(engine, promised));
-		promise->on_detour = false;
-	}
+	if (!quiet || promise->patience-- > 0)
+		return DC_OK;
+	promise->on_detour = false;
+	return dc_set_strategy(engine, promised);
 }

@@ -19,9 +19,9 @@ typedef struct Promise
 extern const char *strategy_name(DcStrategy strategy);
 extern bool strategy_from_name(const char *name, DcStrategy *strategy);
 
-extern void promise_before_move(Promise *promise, DcStrategy promised, DcEngine *engine,
-								const ChangeTally *committed);
-extern void promise_after_move(Promise *promise, DcStrategy promised, DcEngine *engine,
-							   bool quiet);
+extern DcStatus promise_before_move(Promise *promise, DcStrategy promised,
+									DcEngine *engine, const ChangeTally *committed);
+extern DcStatus promise_after_move(Promise *promise, DcStrategy promised,
+								   DcEngine *engine, bool quiet);
 
 #endif

@@ -35,9 +35,8 @@ key_kind(const View *view)
  * For a call that takes no key, "arguments" shows those after the table, each behind a
  * comma.  For one that does, it is NULL.
  */
-extern void report_wrong_overload(FunctionCallInfo fcinfo, const View *view,
-								  KeyKind overload, const char *arguments)
-	pg_attribute_noreturn();
+extern _Noreturn void report_wrong_overload(FunctionCallInfo fcinfo, const View *view,
+											KeyKind overload, const char *arguments);
 
 static inline View *
 open_question(FunctionCallInfo fcinfo, Oid table, KeyKind overload,

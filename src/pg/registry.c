@@ -12,6 +12,7 @@
 #include "postgres.h"
 
 #include "access/genam.h"
+#include "access/parallel.h"
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_database.h"
@@ -59,6 +60,7 @@ struct Slot
 int max_memory_kb = -1;
 
 static Slot *slot_being_written;
+static SubTransactionId writing_subxact;
 static TimestampTz last_sweep;
 
 static dshash_table *
@@ -156,6 +158,7 @@ void
 slot_begin_write(Slot *slot)
 {
 	slot_being_written = slot;
+	writing_subxact = GetCurrentSubTransactionId();
 }
 
 void
@@ -165,15 +168,20 @@ slot_end_write(Slot *slot)
 	slot_being_written = NULL;
 }
 
-/* By now LWLocks are released, so DSA is usable, and heavyweight locks are not. */
+/*
+ * By now LWLocks are released, so DSA is usable, and heavyweight locks are not.  A
+ * write outlives a subtransaction that began inside it, as in a group type's hash
+ * function.
+ */
 void
-registry_at_abort(void)
+registry_at_abort(SubTransactionId subxact)
 {
 	Slot *slot = slot_being_written;
 
+	if (slot == NULL || subxact > writing_subxact)
+		return;
 	slot_being_written = NULL;
-	if (slot != NULL)
-		slot_empty(slot);
+	slot_empty(slot);
 }
 
 /* Copies of all slots, which may be out of date as soon as they are made. */
@@ -197,7 +205,8 @@ try_evict(const Slot *copy, bool remove)
 {
 	Slot *slot;
 
-	if (!acquire(copy->key, ExclusiveLock, false))
+	/* A worker's lock would not exclude the rest of its parallel group. */
+	if (IsParallelWorker() || !acquire(copy->key, ExclusiveLock, false))
 		return;
 	slot = dshash_find(directory(), &copy->key, false);
 	if (slot != NULL)
@@ -251,9 +260,9 @@ make_room(size_t size, const Slot *keep)
 	return !exceeds_cap(pool_bytes() + size);
 }
 
-/* Never refuses; it fails with an error that says what to do. */
+/* Past the cap it returns zero if it may, or else fails and says what to do. */
 DcHandle
-slot_allocate(Slot *slot, size_t size)
+slot_allocate(Slot *slot, size_t size, bool may_refuse)
 {
 	bool hopeless = exceeds_cap(slot->blocks.bytes + size);
 
@@ -264,6 +273,8 @@ slot_allocate(Slot *slot, size_t size)
 		CHECK_FOR_INTERRUPTS();
 		pg_usleep(EVICTION_PAUSE_US);
 	}
+	if (may_refuse)
+		return 0;
 	ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
 			errmsg("diskconn index on table \"%s\" does not fit in diskconn.max_memory",
 				   get_rel_name(slot->key.table)),

@@ -63,7 +63,7 @@ extern EngineState *slot_state(Slot *slot);
 extern void slot_begin_write(Slot *slot);
 extern void slot_end_write(Slot *slot);
 extern void slot_empty(Slot *slot);
-extern DcHandle slot_allocate(Slot *slot, size_t size);
+extern DcHandle slot_allocate(Slot *slot, size_t size, bool may_refuse);
 extern void slot_release(Slot *slot, DcHandle handle);
 
 extern void registry_count(Oid table, Oid definition_trigger, int builds, int copies);
@@ -71,6 +71,6 @@ extern SlotStatus registry_status(Oid table);
 extern void registry_sweep(void);
 extern void registry_sweep_soon(void);
 extern void registry_maintain(void);
-extern void registry_at_abort(void);
+extern void registry_at_abort(SubTransactionId subxact);
 
 #endif

@@ -12,8 +12,8 @@
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
-#include "access.h"
 #include "compat.h"
+#include "privilege.h"
 #include "row.h"
 
 typedef enum RowFault
@@ -99,10 +99,13 @@ complain_of_shape(const Location *location)
 static Complaint
 complain_of_srid(const Definition *definition, const Location *location)
 {
-	return (Complaint){ERRCODE_INVALID_PARAMETER_VALUE, ROLE_LOCATION,
-					   psprintf("SRID %d, but the index has SRID %d", location->srid,
-								definition->srid),
-					   "Convert the value with ST_Transform() or ST_SetSRID()."};
+	return (Complaint){
+		ERRCODE_INVALID_PARAMETER_VALUE, ROLE_LOCATION,
+		psprintf("SRID %d, but the index has SRID %d", location->srid,
+				 definition->srid),
+		definition->openness == SETTLED
+			? "Convert the value with ST_Transform() or ST_SetSRID()."
+			: "Convert the value with ST_Transform() or ST_SetSRID(). If every point in the table has that SRID, call dc_reindex()."};
 }
 
 /* A disk that is no row's.  An empty location is put at the origin. */
@@ -288,18 +291,19 @@ row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *
 	return complete ? ROW_SITE : ROW_LEFT_OUT;
 }
 
+/* False if the row's location is no point. */
 bool
-row_has_other_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid)
+row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid)
 {
-	Location location = {0};
-	bool complete = true;
-	DcDisk disk;
+	Location location;
+	Datum value;
 
 	slot_getsomeattrs(slot, decoder->natts);
-	if (decode_disk(decoder, slot, &location, &disk, &complete) != FAULT_SRID)
+	if (!get_column(decoder, slot, ROLE_LOCATION, &value))
 		return false;
+	location = location_from_datum(value, &decoder->definition->location_type);
 	*srid = location.srid;
-	return true;
+	return location.shape == SHAPE_POINT;
 }
 
 /* Whether the indexed columns are stored identically.  Detoasts nothing. */
@@ -322,4 +326,17 @@ rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 			return false;
 	}
 	return true;
+}
+
+/* The same row, pointing only into the current memory context. */
+DcRow
+row_copy(const Definition *definition, DcRow row)
+{
+	DcBytes *group = &row.group.value;
+
+	if (definition->key_kind != KEY_INTEGER)
+		row.key = key_copy(row.key, definition->key_kind);
+	if (group->length > 0)
+		group->data = memcpy(palloc(group->length), group->data, group->length);
+	return row;
 }

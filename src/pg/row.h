@@ -28,8 +28,8 @@ extern void row_decoder_init(RowDecoder *decoder, const Definition *definition,
 							 Oid relid);
 extern RowKind row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok,
 						  DcRow *row);
-extern bool row_has_other_srid(const RowDecoder *decoder, TupleTableSlot *slot,
-							   int32 *srid);
+extern DcRow row_copy(const Definition *definition, DcRow row);
+extern bool row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid);
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);
 extern DcDisk disk_from_arguments(const Location *location, double radius,

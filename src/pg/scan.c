@@ -36,19 +36,6 @@ typedef struct Scan
 	int64 blocks_done;
 } Scan;
 
-/* The same row, pointing only into the current memory context. */
-DcRow
-row_copy(const Definition *definition, DcRow row)
-{
-	DcBytes *group = &row.group.value;
-
-	if (definition->key_kind != KEY_INTEGER)
-		row.key = key_copy(row.key, definition->key_kind);
-	if (group->length > 0)
-		group->data = memcpy(palloc(group->length), group->data, group->length);
-	return row;
-}
-
 static void
 flush(Scan *scan)
 {

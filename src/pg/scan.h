@@ -12,6 +12,5 @@ typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);
 
 extern int64 scan_table(const DiskIndex *index, Snapshot snapshot, bool report_progress,
 						RowSink sink, void *arg);
-extern DcRow row_copy(const Definition *definition, DcRow row);
 
 #endif

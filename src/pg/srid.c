@@ -121,24 +121,28 @@ srid_resolve(Definition *definition, List *members, bool geodesic, bool metric_g
 	set_srid(definition, srid, geodesic, metric_given);
 }
 
-/*
- * Called by a writer whose row has an SRID that an open definition does not expect.  If
- * the definition changes, by our doing or another's, its invalidation has been
- * processed on return.
- */
-void
-srid_adopt(const Definition *definition, int32 srid)
+static int32
+find_srid_in_table(const Definition *definition, int32 except)
+{
+	return find_srid(definition, find_members(definition->table, AccessShareLock, NULL),
+					 except);
+}
+
+/* Rewrites an open definition, unless some point has another SRID. */
+static void
+adopt(const Definition *definition, int32 srid)
 {
 	LOCKTAG tag = lock_tag(LOCK_SRID, MyDatabaseId, definition->table);
 	Definition current;
 
-	if (find_srid(definition, find_members(definition->table, AccessShareLock, NULL),
-				  srid) != NO_POINT)
+	/* We look again below.  This spares a row that is bound to fail the wait. */
+	if (find_srid_in_table(definition, srid) != NO_POINT)
 		return;
 
 	LockAcquire(&tag, ExclusiveLock, false, false);
 	AcceptInvalidationMessages();
-	if (!definition_load(definition->table, &current) || current.openness == SETTLED)
+	if (!definition_load(definition->table, &current) || current.openness == SETTLED ||
+		find_srid_in_table(&current, srid) != NO_POINT)
 	{
 		LockRelease(&tag, ExclusiveLock, false);
 		return;
@@ -146,4 +150,38 @@ srid_adopt(const Definition *definition, int32 srid)
 	set_srid(&current, srid, current.metric.geodesic, current.openness == OPEN_TO_ANY);
 	current.openness = SETTLED;
 	triggers_rewrite_definition(&current);
+}
+
+/*
+ * Called by a writer that has stored a point under an open definition.  If the
+ * definition changes, by our doing or another's, its invalidation has been processed on
+ * return.
+ *
+ * A point of the assumed SRID is either seen by a scan that would settle another, or
+ * comes after that scan's lock, and waits here for the outcome.
+ */
+void
+srid_admit(const Definition *definition, int32 srid)
+{
+	LOCKTAG tag = lock_tag(LOCK_SRID, MyDatabaseId, definition->table);
+
+	if (!srid_fits(definition, srid))
+		adopt(definition, srid);
+	else if (LockAcquire(&tag, ShareLock, false, false) == LOCKACQUIRE_OK)
+		AcceptInvalidationMessages();
+}
+
+/* For points that came in past the trigger, as those of an attached partition do. */
+void
+srid_settle(const Definition *definition)
+{
+	int32 srid;
+
+	if (definition->openness == SETTLED)
+		return;
+	srid = find_srid_in_table(definition, NO_POINT);
+	if (srid == NO_POINT || srid_fits(definition, srid))
+		return;
+	PreventCommandIfReadOnly("dc_reindex()");
+	adopt(definition, srid);
 }

@@ -9,6 +9,7 @@
 
 extern void srid_resolve(Definition *definition, List *members, bool geodesic,
 						 bool metric_given);
-extern void srid_adopt(const Definition *definition, int32 srid);
+extern void srid_admit(const Definition *definition, int32 srid);
+extern void srid_settle(const Definition *definition);
 
 #endif

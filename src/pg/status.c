@@ -10,8 +10,10 @@
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 
-#include "access.h"
 #include "pool.h"
+#include "privilege.h"
+#include "registry.h"
+#include "storage.h"
 
 /* The result columns of dc_index_status(). */
 enum

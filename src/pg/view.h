@@ -48,15 +48,15 @@ typedef struct View
 	Labels *labels;
 } View;
 
-/* The engines of one index that this transaction has to itself, and its views. */
 #define CACHED_VIEWS 4
 
+/* This transaction's views of one index, and the engine that it has to itself. */
 typedef struct ViewCache
 {
 	DiskIndex *index;
 	View views[CACHED_VIEWS];
 	View *recent[CACHED_VIEWS]; /* the most recently opened first */
-	uint64 predicate_locked;    /* the fingerprint of the storage that is */
+	uint64 predicate_locked;    /* the fingerprint when we last took those locks */
 
 	Instance *private;
 	Basis private_basis;

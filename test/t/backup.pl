@@ -34,13 +34,24 @@ $db->do(<<~"SQL");
 		('c', '(180, 0)', 'blue');
 	SELECT dc_create_index('ports', 'at', fixed_radius => 120.5, metric => 'geodesic',
 		group_by => 'fleet');
+
+	CREATE EXTENSION postgis;
+	CREATE TABLE grid AS SELECT id, ST_Point(id, 0, 32631) AS at FROM unnest('{1,2,4}'::int[]) id;
+	SELECT dc_create_index('grid', 'at', key => 'id', fixed_radius => 0.5, strategy => 'decremental');
+
+	-- On the older spheroid of SRID 4267 a degree of the equator is 111,320.7 m, not 111,319.5.
+	CREATE TABLE towns (id int PRIMARY KEY, at geography, r float8);
+	SELECT dc_create_index('towns', 'at', 'r', strategy => 'incremental');
+	INSERT INTO towns
+	SELECT id, ST_Point(id, 0, 4267), CASE id WHEN 1 THEN 55661 ELSE 55660 END
+	FROM generate_series(1, 3) id;
 	SQL
 my @tables = ('sites', $odd, 'parted');
 move_sites($db, $_, 1, 100) for @tables;
 
 my $definitions = <<~'SQL';
 	SELECT array_agg((tbl, key, location, x, y, radius, fixed_radius, group_by, metric,
-		strategy)::text ORDER BY tbl::text)::text
+		srid, strategy)::text ORDER BY tbl::text)::text
 	FROM dc_indexes
 	SQL
 my $original = value($db, $definitions);
@@ -67,6 +78,8 @@ sub database_ok
 	table_ok($copy, $_, $name) for @tables;
 	is(value($copy, "SELECT dc_connected('ports', 'a', 'b'), dc_connected('ports', 'a', 'c')"),
 		'1|0', "$name: metric, groups and text keys");
+	is(value($copy, "SELECT dc_component_count('grid'), dc_component_count('towns')"),
+		'2|2', "$name: PostGIS locations and their spheroid");
 	return;
 }
 

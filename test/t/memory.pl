@@ -138,21 +138,33 @@ is(status($db, 'sliding', 'builds'), $builds, 'all without a build from the tabl
 
 sub backend_memory
 {
-	value($db, "SELECT count(*) FROM dc_critical('long')");
 	return value($db,
 		"SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name ~ '^diskconn'");
 }
 create_chains($db, 'long', 300);
 $db->do('BEGIN');
-my $before = backend_memory();
-for (1 .. 10)
+
+# Each with its number of rows.  All but the ends of a chain are critical.
+my %long = (
+	"dc_critical('long')" => 300 * 998,
+	"dc_simulate('long', ARRAY[1, 2])" => 2,
+	"dc_revealed('long', 'long', ARRAY[1, 2])" => 1);
+for my $call (sort keys %long)
 {
-	$db->do('SAVEPOINT asking; SET LOCAL statement_timeout = 10');
-	my $error = failure($db, "SELECT count(*), pg_sleep(600) FROM dc_critical('long')");
-	die "not cancelled: $error\n" if $error !~ /^57014/;
-	$db->do('ROLLBACK TO asking');
+	my $question = "SELECT count(*) FROM $call";
+
+	value($db, $question);
+	my $before = backend_memory();
+	for (1 .. 10)
+	{
+		$db->do('SAVEPOINT asking; SET LOCAL statement_timeout = 10');
+		my $error = failure($db, "SELECT pg_sleep(600) FROM ($question) AS s");
+		die "not cancelled: $error\n" if $error !~ /^57014/;
+		$db->do('ROLLBACK TO asking');
+	}
+	is(value($db, $question), $long{$call}, "$call answers after being cancelled");
+	cmp_ok(backend_memory(), '<', 1.1 * $before, 'and has left no memory behind');
 }
-cmp_ok(backend_memory(), '<', 1.1 * $before, 'cancelled questions leave no memory behind');
 $db->do('COMMIT');
 
 done_testing();

@@ -84,4 +84,25 @@ is(status($db, 'sites', 'builds'), $builds, 'and taking turns causes no builds')
 $bulk->do('COMMIT');
 answers_ok($short, 'sites', 'others see them once committed');
 
+# An older snapshot takes a one-way strategy backward, which does not end it.
+my %step = (
+	incremental =>
+	  'INSERT INTO one_way SELECT max(id) + 1, random() * 40, random() * 40, 2 FROM one_way',
+	decremental => 'DELETE FROM one_way WHERE id = (SELECT min(id) FROM one_way)');
+for my $strategy (sort keys %step)
+{
+	create_sites($db, 'one_way', 500, $strategy);
+	for my $round (1 .. 5)
+	{
+		$report->do('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT');
+		$short->do($step{$strategy}) for 1 .. 10;
+		answers_ok($short, 'one_way', "$strategy: the latest snapshot, round $round");
+		answers_ok($report, 'one_way', 'and an older one');
+		is(status($db, 'one_way', 'active_strategy, on_detour, builds, copies'),
+			"$strategy|0|1|0", 'from one engine, which has kept to its strategy');
+		$report->do('COMMIT');
+	}
+	$db->do('DROP TABLE one_way');
+}
+
 done_testing();

@@ -7,6 +7,7 @@
 
 #include "graph.h"
 #include "node.h"
+#include "resident.h"
 #include "scenario.h"
 #include "tap.h"
 

@@ -7,40 +7,31 @@ use warnings FATAL => 'all';
 use utf8;
 
 use Bench::Figures  qw(:all);
-use Bench::Headline qw(dbscan);
+use Bench::Headline qw(beside_dbscan);
 use Bench::Measure  qw(:all);
 use Bench::Tables   qw(disks side);
 
 sub cases { return (analyses => \&analyses, fairness => \&fairness); }
 
-sub beside_dbscan
+sub analysis
 {
 	my ($what, $query, $target) = @_;
-	my $dbscan = dbscan();
-	my $seconds = in_turns(sub { time_sql($query) });
 
-	figure(
-		'analyses',
-		what => $what,
-		measured => duration($seconds),
-		beside => 'ST_ClusterDBSCAN ' . duration($dbscan),
-		result => $dbscan / $seconds,
-		unit => '× faster',
-		at_least => [$target]);
-	return;
+	disks();
+	return beside_dbscan('analyses', $what, scalar in_turns(sub { time_sql($query) }), $target);
 }
 
 sub analyses
 {
-	beside_dbscan('dc_cluster',
+	analysis('dc_cluster',
 		'SELECT max(c) FROM (SELECT dc_cluster(at, r) OVER () AS c FROM disks) AS s', 6);
-	beside_dbscan('dc_critical', "SELECT count(*) FROM dc_critical('disks')", 1);
-	beside_dbscan('dc_simulate, removing every row',
+	analysis('dc_critical', "SELECT count(*) FROM dc_critical('disks')", 1);
+	analysis('dc_simulate, removing every row',
 		"SELECT count(*) FROM dc_simulate('disks', ARRAY(SELECT id::bigint FROM disks))", 1);
 	return;
 }
 
-# Pearson's statistic.  A fair sampler passes its limit, which is Wilson and Hilferty's
+# Pearson's statistic.  A fair sampler exceeds its limit, which is Wilson and Hilferty's
 # approximation, in one run of a thousand.
 sub fairness
 {

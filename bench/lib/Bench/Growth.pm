@@ -38,17 +38,29 @@ sub growth
 	return;
 }
 
+# A case's last argument to the engine, and the words for it.
+my @SPACES = ([ dynamic => '' ], [ globe => ', on the globe' ]);
+
 sub wide
 {
 	my $rows = option('rows');
 
-	for my $narrow (map { $_ * side($rows) / side(1e6) } 8, 64)
+	for (@SPACES)
 	{
-		my $wide = 8 * $narrow;
-		growth(
-			'Add and remove a disk of radius ' . number($wide) . ', beside ' . number($narrow),
-			[ 'wide', $rows, $narrow ],
-			[ 'wide', $rows, $wide ], 16);
+		my ($space, $where) = @$_;
+
+		for my $narrow (map { $_ * side($rows) / side(1e6) } 8, 64)
+		{
+			my $wide = 8 * $narrow;
+			growth(
+				'Add and remove a disk of radius '
+				  . number($wide)
+				  . ', beside '
+				  . number($narrow)
+				  . $where,
+				(map { [ 'wide', $rows, $_, $space ] } $narrow, $wide),
+				16);
+		}
 	}
 	return;
 }
@@ -57,10 +69,14 @@ sub chain
 {
 	my ($long, $short) = (option('rows'), int(option('rows') / 100));
 
-	return growth(
-		'Cut and mend a chain of ' . number($long) . ', beside ' . number($short),
-		[ 'chain', $short ],
-		[ 'chain', $long ], 3);
+	for (@SPACES)
+	{
+		my ($space, $where) = @$_;
+
+		growth('Cut and mend a chain of ' . number($long) . ', beside ' . number($short) . $where,
+			(map { [ 'chain', $_, 1, $space ] } $short, $long), 3);
+	}
+	return;
 }
 
 sub copies

@@ -11,7 +11,7 @@ use Bench::Measure qw(:all);
 use Bench::Tables  qw(:all);
 use Exporter       qw(import);
 
-our @EXPORT_OK = qw(dbscan);
+our @EXPORT_OK = qw(beside_dbscan);
 
 sub cases
 {
@@ -46,10 +46,10 @@ sub dbscan
 
 sub beside_dbscan
 {
-	my ($what, $seconds, @targets) = @_;
+	my ($table, $what, $seconds, @targets) = @_;
 
 	figure(
-		'headline',
+		$table,
 		what => $what,
 		measured => duration($seconds),
 		beside => 'ST_ClusterDBSCAN ' . duration(dbscan()),
@@ -77,6 +77,7 @@ sub build
 {
 	dbscan();
 	beside_dbscan(
+		'headline',
 		'Create the index and get the first answer',
 		scalar in_turns(sub { build_time(disks()) }),
 		4, 10);
@@ -87,7 +88,11 @@ sub build
 sub move
 {
 	dbscan();
-	beside_dbscan('Absorb one moved row', move_time(disks(), option('rows')), 100_000, 700_000);
+	beside_dbscan(
+		'headline',
+		'Absorb one moved row',
+		move_time(disks(), option('rows')),
+		100_000, 700_000);
 	memory('after as many moves as rows', 200, 100);
 	sql("SELECT dc_verify('disks')");
 	sql('VACUUM disks');
@@ -96,7 +101,9 @@ sub move
 
 sub slowest
 {
-	beside_dbscan('The slowest single move, in the engine',
+	beside_dbscan(
+		'headline',
+		'The slowest single move, in the engine',
 		engine_time('slowest', option('rows')), 200);
 	return;
 }
@@ -106,7 +113,9 @@ sub first_answer
 	my $connect_and_ask = sub { session()->do("SELECT dc_connected('disks', 1, 2)") };
 
 	dbscan();
-	beside_dbscan('Connect and get the first answer',
+	beside_dbscan(
+		'headline',
+		'Connect and get the first answer',
 		median(map { timed($connect_and_ask) } 1 .. 11), 200);
 	return;
 }

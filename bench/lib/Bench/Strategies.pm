@@ -65,6 +65,8 @@ sub incremental
 
 sub decremental
 {
+	beside_dynamic('Decremental, unit disks',
+		map { engine_time('random', option('rows'), 1, $_) } qw(decremental dynamic));
 	wide_disks('Decremental, at random', 'random', 'decremental', 1);
 	wide_disks('Decremental, widest first', 'widest', 'decremental', 1);
 	return;

@@ -22,6 +22,7 @@ step b_rr { BEGIN ISOLATION LEVEL REPEATABLE READ; }
 step b_ser { BEGIN ISOLATION LEVEL SERIALIZABLE; }
 step b_insert { INSERT INTO t VALUES (2, 'SRID=3857;POINT(2 0)'); }
 step b_insert_other { INSERT INTO t VALUES (2, 'SRID=32631;POINT(2 0)'); }
+step b_insert_none { INSERT INTO t VALUES (2, 'POINT(2 0)'); }
 step b_ask { SELECT dc_component_size('t', 2), (SELECT count(*) FROM t), srid FROM dc_indexes; }
 step b_commit { COMMIT; }
 
@@ -30,3 +31,8 @@ permutation a_insert b_rr b_insert a_commit b_ask b_commit b_ask
 permutation a_insert b_ser b_insert a_commit b_ask b_commit b_ask
 permutation a_insert b_rr b_insert a_rollback b_ask b_commit b_ask
 permutation a_insert b_insert_other a_commit
+
+# A point with no SRID, which the index assumes until told otherwise, is no exception.
+permutation a_insert b_insert_none a_commit
+permutation a_insert b_insert_none a_rollback b_ask
+permutation b_rc b_insert_none a_insert a_rollback b_commit b_ask

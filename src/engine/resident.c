@@ -1,0 +1,99 @@
+/*
+ * resident.c
+ *	  A node's sites as they come and go, with a crowd's bounds and envelopes in step.
+ */
+#include "resident.h"
+
+#include "crowd.h"
+#include "envelope.h"
+
+void
+node_free(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	crowd_drop_bounds(e, node);
+	node_set_capacity(e, node, 0);
+	arena_free(e, ref, sizeof(Node));
+}
+
+uint32_t
+node_append(DcEngine *e, Ref ref, const Site *site)
+{
+	Node *node = node_at(e, ref);
+	uint32_t slot = node->used;
+
+	if (slot == node->capacity)
+		node_set_capacity(e, node, slot < TILE_SLOTS ? slot + 1 : slot + slot / 4);
+	node->used++;
+	node->count++;
+	node_put(e, ref, slot, site);
+	envelopes_add(e, node, site);
+	if (node->used > TILE_SLOTS)
+		crowd_appended(e, node);
+	return slot;
+}
+
+void
+node_remove(DcEngine *e, Ref ref, uint32_t slot)
+{
+	Node *node = node_at(e, ref);
+	Pack *packs = node_packs(e, node);
+
+	node->count--;
+	if (node->crowd != 0)
+	{
+		Site site = slot_site(e, packs, slot);
+
+		envelopes_remove(e, node, &site);
+		slot_vacate(e, packs, slot);
+		crowd_vacated(e, ref, slot);
+		if (node->crowd == 0)
+			envelopes_drop(e, node);
+		return;
+	}
+
+	uint32_t last = --node->used;
+
+	if (slot != last)
+	{
+		Site moved = slot_site(e, packs, last);
+
+		node_put(e, ref, slot, &moved);
+	}
+	slot_vacate(e, packs, last);
+	if (last == 0 || last + 2 * PACK_SLOTS <= node->capacity)
+		node_set_capacity(e, node, last == 0 ? 0 : last + 1);
+}
+
+Box
+node_measure(const DcEngine *e, const Node *node)
+{
+	Box extent = empty_box();
+	double widest;
+
+	if (node->crowd != 0)
+		extent = crowd_bounds(e, node)[1].extent;
+	else if (node->count > 0)
+		extent = packs_extent(e, node_packs(e, node), mask_first(node->count), &widest);
+	for (int half = 0; half < 2; half++)
+		if (node->child[half] != 0)
+			box_include(&extent, &node_at(e, node->child[half])->extent);
+	return extent;
+}
+
+Load
+node_whole_load(const DcEngine *e, const Node *node)
+{
+	if (node->crowd != 0)
+		return crowd_bounds(e, node)[1].load;
+	return node_load(e, node, mask_first(node->count));
+}
+
+Load
+node_vertex_load(const DcEngine *e, const Node *node, Ref vertex)
+{
+	if (node->vertices == 1)
+		return node_whole_load(e, node);
+	return node_load(e, node, node_members(e, node, vertex));
+}

@@ -1,0 +1,77 @@
+/*
+ * privilege.c
+ *	  Who may ask an index, and who may manage it.
+ */
+#include "postgres.h"
+
+#include "catalog/objectaddress.h"
+#include "catalog/pg_class.h"
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+#include "utils/rls.h"
+
+#include "compat.h"
+#include "privilege.h"
+
+static bool
+may_select_columns(const Definition *definition)
+{
+	if (pg_class_aclcheck(definition->table, GetUserId(), ACL_SELECT) == ACLCHECK_OK)
+		return true;
+	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	{
+		if (definition_has(definition, role) &&
+			pg_attribute_aclcheck(definition->table, definition->columns[role].attnum,
+								  GetUserId(), ACL_SELECT) != ACLCHECK_OK)
+			return false;
+	}
+	return true;
+}
+
+static bool
+row_security_applies(Oid table)
+{
+	return check_enable_rls(table, InvalidOid, true) == RLS_ENABLED;
+}
+
+bool
+may_query(const Definition *definition)
+{
+	return may_select_columns(definition) && !row_security_applies(definition->table);
+}
+
+void
+check_may_query(const Definition *definition)
+{
+	if (!may_select_columns(definition))
+		ereport(
+			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			errmsg("permission denied for table %s", get_rel_name(definition->table)),
+			errhint("Asking a diskconn index needs SELECT on each indexed column."));
+	if (row_security_applies(definition->table))
+		ereport(
+			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			errmsg(
+				"row-level security forbids asking the diskconn index on table \"%s\"",
+				get_rel_name(definition->table)),
+			errdetail("Its answers would reveal rows that the policies hide."),
+			errhint(
+				"Ask as a role that bypasses the policies, for instance through a SECURITY DEFINER function."));
+}
+
+static void
+check_owner(Oid table)
+{
+	if (!object_ownercheck(RelationRelationId, table, GetUserId()))
+		aclcheck_error(ACLCHECK_NOT_OWNER, get_relkind_objtype(get_rel_relkind(table)),
+					   get_rel_name(table));
+}
+
+/* Checks first, so that nobody else can queue a strong lock and hold up the table. */
+void
+lock_as_owner(Oid table, LOCKMODE mode)
+{
+	check_owner(table);
+	lock_existing_table(table, mode);
+	check_owner(table);
+}

@@ -1,0 +1,77 @@
+/*
+ * verify.c
+ *	  The SQL function that checks an index against its table.
+ */
+#include "postgres.h"
+
+#include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
+
+#include "access.h"
+#include "privilege.h"
+#include "row.h"
+#include "scan.h"
+#include "serve.h"
+
+typedef struct AllRows
+{
+	const Definition *definition;
+	DcRow *rows;
+	size_t count;
+	size_t capacity;
+} AllRows;
+
+static void
+keep_rows(void *arg, const DcRow *rows, size_t count)
+{
+	AllRows *all = arg;
+
+	if (all->count + count > all->capacity)
+	{
+		all->capacity = 2 * (all->count + count);
+		all->rows = repalloc_huge(all->rows, all->capacity * sizeof(DcRow));
+	}
+	for (size_t i = 0; i < count; i++)
+		all->rows[all->count++] = row_copy(all->definition, rows[i]);
+}
+
+static void
+report_mismatch(const Definition *definition, const DcMismatch *mismatch)
+{
+	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+			errmsg("diskconn index on table \"%s\" is corrupt",
+				   get_rel_name(definition->table)),
+			mismatch->has_key
+				? errdetail("At key %s: %s.",
+							key_to_cstring(mismatch->key, definition->key_kind),
+							mismatch->what)
+				: errdetail("The fault: %s.", mismatch->what),
+			errhint("Rebuild it with dc_reindex()."));
+}
+
+PG_FUNCTION_INFO_V1(diskconn_verify);
+
+/* Audits a copy of the very engine that would answer, so as to hold nobody up. */
+Datum
+diskconn_verify(PG_FUNCTION_ARGS)
+{
+	Oid table = PG_GETARG_OID(0);
+	AllRows all = {.rows = palloc(sizeof(DcRow)), .capacity = 1};
+	DcMismatch mismatch = {0};
+	DcEngine *engine;
+	DcStatus status;
+	View *view;
+
+	lock_as_owner(table, AccessShareLock);
+	view = access_view(fcinfo, table);
+	all.definition = &view->index->definition;
+	scan_table(view->index, GetActiveSnapshot(), false, keep_rows, &all);
+
+	engine = serve_private_engine(view);
+	status = dc_audit(engine, all.rows, all.count, &mismatch);
+	if (status == DC_MISMATCH)
+		report_mismatch(all.definition, &mismatch);
+	engine_check(status);
+	serve_done(view);
+	PG_RETURN_BOOL(true);
+}
