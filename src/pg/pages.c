@@ -3,7 +3,8 @@
  *	  Advice to the kernel about memory that is about to be filled, or is done with.
  *
  * Faulting pages in one by one can be half of a build's time, above all in a virtual
- * machine.  It is no matter if the advice is unknown or refused.
+ * machine, and every connection faults a shared engine in anew.  Huge pages avoid most
+ * of that.  It is no matter if any advice is unknown or refused.
  */
 #include "postgres.h"
 
@@ -13,7 +14,11 @@
 #include "pages.h"
 
 #define MIN_PREPARED (256 * 1024)
-#define MIN_HUGE (3 * 1024 * 1024)
+
+/* Linux 6.1 has it, but C libraries of that time do not name it. */
+#if defined(__linux__) && !defined(MADV_COLLAPSE)
+#include <asm/mman.h>
+#endif
 
 /* Applies to the whole pages in the range. */
 pg_attribute_unused() static void advise(void *start, size_t size, int advice)
@@ -32,7 +37,7 @@ pages_prepare(void *start, size_t size, bool shared)
 	if (size < MIN_PREPARED)
 		return;
 #ifdef MADV_HUGEPAGE
-	if (!shared && size >= MIN_HUGE)
+	if (!shared && size >= HUGE_PAGE + HUGE_PAGE / 2)
 	{
 		advise(start, size, MADV_HUGEPAGE);
 		return;
@@ -40,6 +45,47 @@ pages_prepare(void *start, size_t size, bool shared)
 #endif
 #ifdef MADV_POPULATE_WRITE
 	advise(start, size, MADV_POPULATE_WRITE);
+#endif
+}
+
+/*
+ * Maps shared memory a second time, at an address that lets it have huge pages. Returns
+ * NULL if it cannot.
+ */
+void *
+pages_map_aligned(void *start, size_t size)
+{
+#ifdef MADV_COLLAPSE
+	char *room =
+		mmap(NULL, size + HUGE_PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	char *aligned = (char *) TYPEALIGN(HUGE_PAGE, room);
+
+	if (room == MAP_FAILED)
+		return NULL;
+	if (mremap(start, 0, size, MREMAP_MAYMOVE | MREMAP_FIXED, aligned) != MAP_FAILED)
+	{
+		pages_unmap(room, aligned - room);
+		pages_unmap(aligned + size, room + HUGE_PAGE - aligned);
+		return aligned;
+	}
+	pages_unmap(room, size + HUGE_PAGE);
+#endif
+	return NULL;
+}
+
+void
+pages_unmap(void *start, size_t size)
+{
+	if (size > 0)
+		(void) munmap(start, size);
+}
+
+/* Turns shared memory into huge pages, for everyone who maps it aligned. */
+void
+pages_collapse(void *start, size_t size)
+{
+#ifdef MADV_COLLAPSE
+	advise(start, size, MADV_COLLAPSE);
 #endif
 }
 

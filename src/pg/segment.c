@@ -10,6 +10,9 @@
  * Even then it lives on in every idle backend that has it mapped.  So where the system
  * allows, we also drop a block's pages as it is freed.  That is why space is not
  * reused: touching a dropped page when /dev/shm is full would raise SIGBUS.
+ *
+ * Segments are made of huge pages where they can be.  Those need an alignment that the
+ * server's mapping lacks, so each backend maps a segment a second time.
  */
 #include "postgres.h"
 
@@ -33,37 +36,63 @@ typedef struct SegmentHeader
 	bool destroyed;
 } SegmentHeader;
 
-static List *mappings; /* of dsm_segments, in TopMemoryContext */
+/* A segment as this backend has it. */
+typedef struct Mapping
+{
+	dsm_segment *segment;
+	SegmentHeader *header; /* in a mapping of our own, if there could be one */
+} Mapping;
+
+static List *mappings; /* in TopMemoryContext */
+
+/* The server reuses segments that it cuts from its main shared memory. */
+static bool
+pages_are_ours(void)
+{
+	return min_dynamic_shared_memory == 0;
+}
 
 static SegmentHeader *
 keep_mapped(dsm_segment *segment)
 {
 	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
+	Mapping *mapping = palloc(sizeof(Mapping));
+	void *address = dsm_segment_address(segment);
+	void *aligned;
 
-	mappings = lappend(mappings, segment);
+	mappings = lappend(mappings, mapping);
 	MemoryContextSwitchTo(caller);
 	dsm_pin_mapping(segment);
-	return dsm_segment_address(segment);
+	aligned = pages_are_ours()
+				  ? pages_map_aligned(address, dsm_segment_map_length(segment))
+				  : NULL;
+	*mapping = (Mapping){segment, aligned != NULL ? aligned : address};
+	return mapping->header;
 }
 
 static SegmentHeader *
 get_header(dsm_handle handle)
 {
-	dsm_segment *segment = dsm_find_mapping(handle);
+	dsm_segment *segment;
+	ListCell *cell;
 
-	if (segment != NULL)
-		return dsm_segment_address(segment);
+	foreach(cell, mappings)
+	{
+		const Mapping *mapping = lfirst(cell);
+
+		if (dsm_segment_handle(mapping->segment) == handle)
+			return mapping->header;
+	}
 	segment = dsm_attach(handle);
 	if (segment == NULL)
 		elog(ERROR, "could not attach to a diskconn shared memory segment");
 	return keep_mapped(segment);
 }
 
-/* The server reuses segments that it cuts from its main shared memory. */
 static void
 drop_pages(char *start, size_t size)
 {
-	if (min_dynamic_shared_memory == 0)
+	if (pages_are_ours())
 		pages_drop(start, size);
 }
 
@@ -74,7 +103,7 @@ drop_pages(char *start, size_t size)
 dsm_handle
 segment_create(size_t room)
 {
-	size_t size = UNIT + TYPEALIGN(UNIT, room);
+	size_t size = TYPEALIGN(HUGE_PAGE, UNIT + room);
 	dsm_segment *segment = dsm_create(size, DSM_CREATE_NULL_IF_MAXSEGMENTS);
 
 	if (segment == NULL)
@@ -107,10 +136,15 @@ segment_allocate(dsm_handle handle, size_t size)
 {
 	SegmentHeader *header = get_header(handle);
 	size_t offset = header->used;
+	/* Where the huge pages start that no earlier block has reached. */
+	size_t fresh = offset == UNIT ? 0 : TYPEALIGN(HUGE_PAGE, offset);
 
 	Assert(size <= segment_room(handle));
 	header->used += TYPEALIGN(UNIT, size);
 	header->blocks++;
+	if (pages_are_ours())
+		pages_collapse((char *) header + fresh,
+					   TYPEALIGN(HUGE_PAGE, header->used) - fresh);
 	pages_prepare((char *) header + offset, size, true);
 	return SEGMENT_POINTER | (uint64) handle << OFFSET_BITS | offset / UNIT;
 }
@@ -148,11 +182,14 @@ segments_unmap_destroyed(void)
 
 	foreach(cell, mappings)
 	{
-		dsm_segment *segment = lfirst(cell);
+		Mapping *mapping = lfirst(cell);
 
-		if (!((const SegmentHeader *) dsm_segment_address(segment))->destroyed)
+		if (!mapping->header->destroyed)
 			continue;
 		mappings = foreach_delete_current(mappings, cell);
-		dsm_detach(segment);
+		if (mapping->header != dsm_segment_address(mapping->segment))
+			pages_unmap(mapping->header, dsm_segment_map_length(mapping->segment));
+		dsm_detach(mapping->segment);
+		pfree(mapping);
 	}
 }
