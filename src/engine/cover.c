@@ -85,6 +85,8 @@ reload(DcEngine *e, Ref vertex, Load before, Load after)
 
 	if (loads_equal(before, after))
 		return;
+
+	/* With no claimant, cover_total_load() would only read the old load back. */
 	if (before.weight == load.weight)
 		load = after;
 	else if (before.weight > 0 && before.least == load.least &&

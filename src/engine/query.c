@@ -25,7 +25,6 @@ dc_get_stats(DcEngine *e, DcStats *stats)
 	*stats = (DcStats){.rows = shared->rows,
 					   .components = shared->graph_components - shared->hung_components,
 					   .memory_bytes = sizeof(Shared) + shared->arena.held,
-
 					   .strategy = shared->options.strategy};
 	return shared->writing ? DC_BROKEN : DC_OK;
 }

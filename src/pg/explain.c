@@ -118,16 +118,16 @@ begin_disk_question(FunctionCallInfo fcinfo, KeyKind overload, DcDisk *disk)
 
 	location = location_from_datum(PG_GETARG_DATUM(1), &definition->location_type);
 	*disk = disk_from_arguments(&location, PG_GETARG_FLOAT8(2), &definition->metric);
-	if (location.shape == SHAPE_EMPTY ||
-		(!srid_fits(definition, location.srid) && awaits_srid(view)))
+	if (location.shape == SHAPE_EMPTY)
 		return NULL;
-	if (!srid_fits(definition, location.srid))
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("invalid location"),
+	if (srid_fits(definition, location.srid))
+		return view;
+	if (awaits_srid(view))
+		return NULL;
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("invalid location"),
 			errdetail("It has SRID %d, but the index on table \"%s\" has SRID %d.",
 					  location.srid, get_rel_name(definition->table), definition->srid),
 			errhint("Convert the value with ST_Transform() or ST_SetSRID()."));
-	return view;
 }
 
 static DcStatus

@@ -83,6 +83,8 @@ instance_lock_shared(DiskIndex *index, LOCKMODE mode)
 	instance->state = slot_state(instance->host.slot);
 	instance->lock = mode;
 	instance->host.polls_left = 0;
+
+	/* It may be released unopened, which would forget that it was abandoned. */
 	if (instance->in_use)
 		instance->generation = 0;
 	return instance;

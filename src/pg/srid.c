@@ -135,7 +135,7 @@ adopt(const Definition *definition, int32 srid)
 	LOCKTAG tag = lock_tag(LOCK_SRID, MyDatabaseId, definition->table);
 	Definition current;
 
-	/* We look again below.  This spares a row that is bound to fail the wait. */
+	/* Only the look under the lock counts, but a row that must fail need not wait. */
 	if (find_srid_in_table(definition, srid) != NO_POINT)
 		return;
 
