@@ -65,12 +65,19 @@ SELECT count(*) FROM dc_members('t', 1);
 ALTER TABLE t DISABLE ROW LEVEL SECURITY;
 RESET ROLE;
 
--- No grant opens the log, and no publication includes it.
+-- No grant shows a row in the log or lets it be written, and no publication includes it.
+SET ROLE regress_writer;
+TABLE dc_log;
+RESET ROLE;
 BEGIN;
 GRANT ALL ON ALL TABLES IN SCHEMA public TO regress_writer;
+GRANT pg_read_all_data, pg_write_all_data TO regress_writer;
 SET ROLE regress_writer;
+SELECT DISTINCT changes::text, to_json(changes)::text, encode(dc_changes_send(changes), 'escape')
+FROM dc_log WHERE changes IS NOT NULL;
+SELECT reltoastrelid FROM pg_class WHERE oid = 'public.dc_log'::regclass;
 SAVEPOINT s;
-TABLE dc_log;
+SELECT changes::bytea FROM dc_log;
 ROLLBACK TO s;
 DELETE FROM dc_log;
 ROLLBACK TO s;

@@ -48,7 +48,7 @@ access_view(FunctionCallInfo fcinfo, Oid table)
 	index = disk_index_open(table);
 	check_may_query(&index->definition);
 	registry_maintain();
-	view = view_open(index);
+	view = view_open(index, function);
 
 	if (site == NULL)
 		site = function->fn_extra =

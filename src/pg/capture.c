@@ -19,7 +19,9 @@
 #include "capture.h"
 #include "compat.h"
 #include "journal.h"
+#include "lineage.h"
 #include "queue.h"
+#include "serializable.h"
 #include "srid.h"
 #include "trim.h"
 
@@ -103,7 +105,6 @@ static void
 load_capture(Capture *capture)
 {
 	const TriggerRow *trigger = trigger_by_oid(capture->trigger, NULL);
-	const TriggerRow *definition;
 
 	if (trigger == NULL || !trigger->captures)
 		report_misuse();
@@ -119,9 +120,7 @@ load_capture(Capture *capture)
 	capture->stream.budget = find_budget(capture->table);
 
 	/* A damaged index is for its readers to report; writes go on. */
-	definition = find_definition_trigger(capture->table);
-	capture->defined =
-		definition != NULL && definition_decode(definition, &capture->definition);
+	capture->defined = definition_try_load(capture->table, &capture->definition);
 	if (!capture->defined)
 		return;
 	capture->stream.checksum = capture->definition.checksum;
@@ -152,16 +151,6 @@ get_capture(Oid trigger)
 	load_capture(capture);
 	capture->valid = invalidations == before;
 	return capture;
-}
-
-/* The trigger fires late, so only the tuple knows which command changed it. */
-static CommandId
-changing_command(const TriggerData *data)
-{
-	HeapTupleHeader header = data->tg_trigtuple->t_data;
-
-	return TRIGGER_FIRED_BY_INSERT(data->tg_event) ? HeapTupleHeaderGetCmin(header)
-												   : HeapTupleHeaderGetCmax(header);
 }
 
 /*
@@ -197,28 +186,50 @@ get_capture_for(const TriggerData *data)
 }
 
 static void
+capture_insertion(const Capture *capture, Journal *journal, ChangeOrigin *origin,
+				  TupleTableSlot *slot, HeapTupleHeader header)
+{
+	DcRow row;
+
+	if (!HeapTupleHeaderXminFrozen(header))
+	{
+		origin->command = HeapTupleHeaderGetCmin(header);
+		record_row(capture, journal, origin, slot, true);
+		return;
+	}
+
+	/* What COPY FREEZE writes belongs to no command: all of them see it. */
+	row_decode(&capture->decoder, slot, false, &row);
+	journal_record_unknown(journal, FirstCommandId);
+}
+
+/* The trigger fires late, so only the tuple knows which command changed it. */
+static void
 capture_event(const TriggerData *data)
 {
 	const Capture *capture = get_capture_for(data);
 	Journal *journal = journal_for(&capture->stream, capture->table);
+	HeapTupleHeader header = data->tg_trigtuple->t_data;
 	ChangeOrigin origin = {.source = capture->trigger,
 						   .unlogged = !RelationIsPermanent(data->tg_relation)};
+	bool update = TRIGGER_FIRED_BY_UPDATE(data->tg_event);
 
 	if (!capture->defined || !TTS_IS_BUFFERTUPLE(data->tg_trigslot))
-	{
 		journal_record_unknown(journal, GetCurrentCommandId(false));
-		return;
-	}
-
-	origin.command = changing_command(data);
-	if (!TRIGGER_FIRED_BY_UPDATE(data->tg_event))
-		record_row(capture, journal, &origin, data->tg_trigslot,
-				   TRIGGER_FIRED_BY_INSERT(data->tg_event));
-	else if (!rows_look_alike(&capture->decoder, data->tg_trigslot, data->tg_newslot))
+	else if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
+		capture_insertion(capture, journal, &origin, data->tg_trigslot, header);
+	else
 	{
+		origin.command = HeapTupleHeaderGetCmax(header);
+		lineage_note_removal(HeapTupleHeaderGetXmin(header), origin.command);
+		if (update &&
+			rows_look_alike(&capture->decoder, data->tg_trigslot, data->tg_newslot))
+			return;
 		record_row(capture, journal, &origin, data->tg_trigslot, false);
-		record_row(capture, journal, &origin, data->tg_newslot, true);
+		if (update)
+			record_row(capture, journal, &origin, data->tg_newslot, true);
 	}
+	serializable_note_write(RelationGetRelid(data->tg_relation));
 }
 
 PG_FUNCTION_INFO_V1(diskconn_capture);

@@ -1,10 +1,10 @@
 /*
  * catalog.c
- *	  Finding the extension's own objects and triggers in the system catalogs.
+ *	  Finding our triggers in the system catalogs.
  *
  * Nothing here depends on search_path, and no lookup locks a user's table: a writer of
  * one partition must be able to read its root's triggers without waiting for it.
- * Only the extension's objects are cached; the rest costs an index probe or two.
+ * Nothing is cached; a lookup costs an index probe or two.
  */
 #include "postgres.h"
 
@@ -13,7 +13,6 @@
 #include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_depend.h"
-#include "catalog/pg_extension.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_trigger.h"
 #include "nodes/primnodes.h"
@@ -30,87 +29,6 @@
 
 #define CAPTURE_TYPE                                                                   \
 	(TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE)
-
-static ExtensionObjects objects;
-static bool objects_valid;
-
-/* InvalidOid if the extension is not installed in this database. */
-Oid
-extension_schema(const char *extension)
-{
-	Relation catalog = table_open(ExtensionRelationId, AccessShareLock);
-	Oid schema = InvalidOid;
-	ScanKeyData key;
-	SysScanDesc scan;
-	HeapTuple tuple;
-
-	ScanKeyInit(&key, Anum_pg_extension_extname, BTEqualStrategyNumber, F_NAMEEQ,
-				CStringGetDatum(extension));
-	scan = systable_beginscan(catalog, ExtensionNameIndexId, true, NULL, 1, &key);
-	tuple = systable_getnext(scan);
-	if (HeapTupleIsValid(tuple))
-		schema = ((Form_pg_extension) GETSTRUCT(tuple))->extnamespace;
-	systable_endscan(scan);
-	table_close(catalog, AccessShareLock);
-	return schema;
-}
-
-bool
-extension_is_installed(void)
-{
-	return OidIsValid(extension_schema("diskconn"));
-}
-
-static Oid
-required(Oid oid, const char *name)
-{
-	if (!OidIsValid(oid))
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-				errmsg("object \"%s\" of extension diskconn is missing", name),
-				errhint("If it was renamed or moved, put it back."));
-	return oid;
-}
-
-static Oid
-own_function(const char *name, Oid schema)
-{
-	return required(GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid,
-									CStringGetDatum(name),
-									PointerGetDatum(buildoidvector(NULL, 0)),
-									ObjectIdGetDatum(schema)),
-					name);
-}
-
-static Oid
-own_relation(const char *name, Oid schema)
-{
-	return required(get_relname_relid(name, schema), name);
-}
-
-const ExtensionObjects *
-extension_objects(void)
-{
-	if (!objects_valid)
-	{
-		Oid schema = extension_schema("diskconn");
-
-		objects.capture_function = own_function("dc_capture", schema);
-		objects.queued_function = own_function("dc_queued", schema);
-		objects.definition_function = own_function("dc_definition", schema);
-		objects.log = own_relation("dc_log", schema);
-		objects.log_index = own_relation("dc_log_index", schema);
-		objects_valid = true;
-	}
-	return &objects;
-}
-
-/* The objects come and go together, so watching the log is enough. */
-void
-extension_objects_invalidate(Oid relid)
-{
-	if (!OidIsValid(relid) || relid == objects.log || relid == objects.log_index)
-		objects_valid = false;
-}
 
 /*
  * Anyone may attach dc_capture() to a table, so its presence proves nothing.  Only a
@@ -222,7 +140,7 @@ typedef struct TriggerSearch
 	Oid function;
 	Oid parent;
 	bool captures;
-	TriggerRow *found;
+	List *found;
 } TriggerSearch;
 
 static bool
@@ -236,14 +154,14 @@ take_matching(HeapTuple tuple, TupleDesc descriptor, void *arg)
 		return false;
 	row = parse_trigger(tuple, descriptor);
 	if (row->captures == search->captures)
-		search->found = row;
-	return search->found != NULL;
+		search->found = lappend(search->found, row);
+	return false;
 }
 
-static TriggerRow *
-find_trigger(Oid relid, Oid function, Oid parent, bool captures)
+static List *
+find_triggers(Oid relid, Oid function, Oid parent, bool captures)
 {
-	TriggerSearch search = {function, parent, captures, NULL};
+	TriggerSearch search = {function, parent, captures, NIL};
 
 	scan_triggers(TriggerRelidNameIndexId, Anum_pg_trigger_tgrelid, relid, NULL,
 				  take_matching, &search);
@@ -254,14 +172,18 @@ find_trigger(Oid relid, Oid function, Oid parent, bool captures)
 TriggerRow *
 find_capture_trigger(Oid relid, Oid parent)
 {
-	return find_trigger(relid, extension_objects()->capture_function, parent, true);
+	List *found =
+		find_triggers(relid, extension_objects()->capture_function, parent, true);
+
+	return found != NIL ? linitial(found) : NULL;
 }
 
-TriggerRow *
-find_definition_trigger(Oid relid)
+/* An indexed table has one, unless its owner has added more by hand. */
+List *
+find_definition_triggers(Oid relid)
 {
-	return find_trigger(relid, extension_objects()->definition_function, InvalidOid,
-						false);
+	return find_triggers(relid, extension_objects()->definition_function, InvalidOid,
+						 false);
 }
 
 /* The TriggerRows of the whole database that call a function. */

@@ -1,22 +1,16 @@
 /*
  * catalog.h
- *	  Finding the extension's own objects and triggers in the system catalogs.
+ *	  Finding our triggers in the system catalogs.
  */
 #ifndef DISKCONN_CATALOG_H
 #define DISKCONN_CATALOG_H
 
 #include "nodes/pg_list.h"
+#include "storage/itemptr.h"
 #include "storage/lockdefs.h"
 #include "utils/snapshot.h"
 
-typedef struct ExtensionObjects
-{
-	Oid capture_function;
-	Oid queued_function;
-	Oid definition_function;
-	Oid log;
-	Oid log_index;
-} ExtensionObjects;
+#include "extension.h"
 
 /* What we need of a pg_trigger row. */
 typedef struct TriggerRow
@@ -34,15 +28,10 @@ typedef struct TriggerRow
 	List *arguments;
 } TriggerRow;
 
-extern bool extension_is_installed(void);
-extern const ExtensionObjects *extension_objects(void);
-extern void extension_objects_invalidate(Oid relid);
-extern Oid extension_schema(const char *extension);
-
 extern TriggerRow *trigger_by_oid(Oid oid, Snapshot snapshot);
 extern bool trigger_may_exist(Oid oid);
 extern TriggerRow *find_capture_trigger(Oid relid, Oid parent);
-extern TriggerRow *find_definition_trigger(Oid relid);
+extern List *find_definition_triggers(Oid relid);
 extern List *triggers_calling(Oid function);
 extern List *indexed_tables(void);
 

@@ -20,8 +20,8 @@ typedef struct Change
 {
 	int64 key; /* the integer, or the length of the bytes */
 	DcDisk disk;
-	uint32 group_hash;
-	uint32 info; /* the group's length, and two flags */
+	uint32 unused; /* version 1 of the log has the group's hash here */
+	uint32 info;   /* the group's length, and two flags */
 } Change;
 
 #define CHANGE_ADD 0x80000000U
@@ -59,7 +59,6 @@ changes_add_row(StringInfo list, const DcRow *row, bool byte_key, bool add)
 	DcBytes group = row->group.value;
 	Change change = {.key = byte_key ? (int64) row->key.bytes.length : row->key.integer,
 					 .disk = row->disk,
-					 .group_hash = row->group.hash,
 					 .info = (uint32) group.length | (add ? CHANGE_ADD : 0) |
 							 (byte_key ? CHANGE_BYTE_KEY : 0)};
 	int size = change_size(&change);
@@ -107,7 +106,7 @@ static inline uint32
 hash_row(const Change *change)
 {
 	return hash_combine(
-		hash_bytes((const unsigned char *) change, offsetof(Change, info)),
+		hash_bytes((const unsigned char *) change, offsetof(Change, unused)),
 		hash_bytes((const unsigned char *) (change + 1),
 				   change_size(change) - (int) sizeof(Change)));
 }
@@ -115,7 +114,7 @@ hash_row(const Change *change)
 static inline bool
 same_row(const Change *a, const Change *b)
 {
-	return memcmp(a, b, offsetof(Change, info)) == 0 &&
+	return memcmp(a, b, offsetof(Change, unused)) == 0 &&
 		   ((a->info ^ b->info) & ~CHANGE_ADD) == 0 &&
 		   memcmp(a + 1, b + 1, change_size(a) - sizeof(Change)) == 0;
 }
@@ -200,7 +199,7 @@ changes_tally(const char *changes, int length)
 	return tally;
 }
 
-/* The changes to sites, as the engine takes them.  They point into the list. */
+/* The changes to sites, with no hashes yet.  They point into the list. */
 DcChange *
 changes_unpack(const StringInfoData *list, size_t *count)
 {
@@ -219,9 +218,8 @@ changes_unpack(const StringInfoData *list, size_t *count)
 		if ((change->info & CHANGE_BYTE_KEY) != 0)
 			key.bytes =
 				(DcBytes){(const char *) group.data + group.length, change->key};
-		result[(*count)++] =
-			(DcChange){.row = {key, change->disk, {group, change->group_hash}},
-					   .add = change_sign(change) > 0};
+		result[(*count)++] = (DcChange){.row = {key, change->disk, {.value = group}},
+										.add = change_sign(change) > 0};
 	}
 	return result;
 }

@@ -11,7 +11,9 @@
 #error "diskconn needs PostgreSQL 15 or later"
 #endif
 
+#include "access/genam.h"
 #include "commands/trigger.h"
+#include "executor/executor.h"
 #include "lib/dshash.h"
 #include "utils/acl.h"
 #include "utils/regproc.h"
@@ -23,6 +25,14 @@
 #define stringToQualifiedNameList(string, escontext) stringToQualifiedNameList(string)
 #define EnableDisableTrigger(rel, name, parent, when, skip_system, recurse, mode)      \
 	EnableDisableTrigger(rel, name, when, skip_system, mode)
+#define ExecInsertIndexTuples(target, slot, estate, update, no_error, conflict,        \
+							  arbiters, only_summarizing)                              \
+	ExecInsertIndexTuples(target, slot, estate, update, no_error, conflict, arbiters)
+#endif
+
+#if PG_VERSION_NUM < 180000
+#define index_beginscan(heap, index, snapshot, instrument, nkeys, norderbys)           \
+	index_beginscan(heap, index, snapshot, nkeys, norderbys)
 #endif
 
 /* The members of dshash_parameters for keys that are plain bytes. */

@@ -214,7 +214,7 @@ checksum(const TriggerRow *trigger)
 }
 
 /* False if the trigger is not one that this version wrote. */
-bool
+static bool
 definition_decode(const TriggerRow *trigger, Definition *definition)
 {
 	double srid = get_argument(trigger, "srid");
@@ -249,13 +249,35 @@ definition_decode(const TriggerRow *trigger, Definition *definition)
 		   within(metric->semi_minor, metric->semi_major / 4, metric->semi_major * 4);
 }
 
+/* False unless the table has an index with one, valid definition. */
+bool
+definition_try_load(Oid table, Definition *definition)
+{
+	List *triggers = find_definition_triggers(table);
+
+	return list_length(triggers) == 1 &&
+		   definition_decode(linitial(triggers), definition);
+}
+
 /* False if the table has no index. */
 bool
 definition_load(Oid table, Definition *definition)
 {
-	const TriggerRow *trigger = find_definition_trigger(table);
+	List *triggers = find_definition_triggers(table);
+	const TriggerRow *trigger;
 
-	if (trigger != NULL && !definition_decode(trigger, definition))
+	if (triggers == NIL)
+		return false;
+	trigger = linitial(triggers);
+	if (list_length(triggers) > 1)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("diskconn index on table \"%s\" has more than one definition",
+					   get_rel_name(table)),
+				errdetail("Triggers \"%s\" and \"%s\" both define it.",
+						  NameStr(trigger->name),
+						  NameStr(((TriggerRow *) lsecond(triggers))->name)),
+				errhint("Drop one of them."));
+	if (!definition_decode(trigger, definition))
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("definition of the diskconn index on table \"%s\" is not valid",
@@ -263,7 +285,7 @@ definition_load(Oid table, Definition *definition)
 			errdetail("Trigger \"%s\" was not made by this version of diskconn.",
 					  NameStr(trigger->name)),
 			errhint("Call dc_drop_index() and then dc_create_index() on the table."));
-	return trigger != NULL;
+	return true;
 }
 
 void

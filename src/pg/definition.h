@@ -77,7 +77,7 @@ extern void definition_set_column(Definition *definition, ColumnRole role,
 								  AttrNumber attnum);
 extern void definition_encode(const Definition *definition, List **columns,
 							  List **arguments);
-extern bool definition_decode(const TriggerRow *trigger, Definition *definition);
+extern bool definition_try_load(Oid table, Definition *definition);
 extern bool definition_load(Oid table, Definition *definition);
 extern _Noreturn void report_no_index(Oid table);
 

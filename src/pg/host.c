@@ -12,10 +12,10 @@
 #include "utils/backend_progress.h"
 #include "utils/timestamp.h"
 
+#include "group.h"
 #include "host.h"
 #include "pages.h"
 #include "pool.h"
-#include "row.h"
 
 /* How long a cancelled catch-up may go on, to spare everyone a rebuild. */
 #define PATIENCE_MS 100

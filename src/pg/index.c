@@ -35,6 +35,8 @@ invalidate_if_concerned(DiskIndex *index, Oid relid)
 {
 	ListCell *cell;
 
+	if (list_member_oid(index->storage.row_types, relid))
+		invalidate(index);
 	foreach(cell, index->storage.members)
 	{
 		if (!OidIsValid(relid) || ((const Member *) lfirst(cell))->relid == relid)
@@ -153,6 +155,11 @@ disk_index_open(Oid table)
 	{
 		if (index->valid)
 			LockRelationOid(((const Member *) lfirst(cell))->relid, AccessShareLock);
+	}
+	foreach(cell, index->storage.row_types)
+	{
+		if (index->valid)
+			LockRelationOid(lfirst_oid(cell), AccessShareLock);
 	}
 	if (!index->valid || index->storage.detaching)
 		reload(index);

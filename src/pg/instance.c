@@ -235,10 +235,12 @@ start_progress(Oid table)
 
 /*
  * Builds a locked shared instance, or an empty private one, from the rows that a
- * snapshot sees.  The caller vouches that they are those of the position.
+ * snapshot sees in these leaves.  The caller vouches that they are those of the
+ * position.
  */
 void
-instance_build(Instance *instance, Snapshot snapshot, const Position *position)
+instance_build(Instance *instance, List *leaves, Snapshot snapshot,
+			   const Position *position)
 {
 	const DiskIndex *index = instance->index;
 	const Definition *definition = &index->definition;
@@ -262,8 +264,8 @@ instance_build(Instance *instance, Snapshot snapshot, const Position *position)
 	host->report_progress = start_progress(index->table);
 
 	engine_check(dc_create(&host->functions, &options, &instance->engine));
-	state->left_out =
-		scan_table(index, snapshot, host->report_progress, load_rows, instance);
+	state->left_out = scan_table(definition, leaves, snapshot, host->report_progress,
+								 load_rows, instance);
 	engine_check(dc_build(instance->engine));
 
 	if (host->report_progress)
@@ -336,6 +338,8 @@ apply_move(Instance *instance, DcEngine *engine, const Position *to, const Move 
 	size_t count;
 	DcChange *changes = changes_unpack(&move->changes, &count);
 
+	for (size_t i = 0; i < count; i++)
+		row_hash_group(&instance->index->definition, &changes[i].row);
 	if (!move->backward)
 		status = promise_before_move(promise, promised, engine, &move->committed);
 	if (status == DC_OK && count > 0)

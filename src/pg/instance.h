@@ -52,7 +52,7 @@ extern DcEngine *instance_engine(Instance *instance);
 extern void instance_release(Instance *instance);
 
 extern Moment instance_moment(Instance *instance);
-extern void instance_build(Instance *instance, Snapshot snapshot,
+extern void instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 						   const Position *position);
 extern bool instance_plan(Instance *instance, const Position *to, bool use_log,
 						  Move *move);

@@ -18,6 +18,7 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "change.h"
 #include "journal.h"
@@ -301,13 +302,11 @@ journal_select(const LogFilter *filter, CommandId curcid)
 	return own;
 }
 
-/*
- * TRUNCATE usually gives a table new storage, which changes its fingerprint.  Storage
- * that is already new in this subtransaction is emptied in place, and only this tells.
- */
-void
-journals_at_truncate(Oid relid)
+/* Those of the relation's own index, and of its ancestors'. */
+static List *
+journals_of_relation(Oid relid)
 {
+	List *found = NIL;
 	List *tables = NIL;
 	ListCell *cell;
 
@@ -317,8 +316,24 @@ journals_at_truncate(Oid relid)
 	{
 		Journal *journal = lfirst(cell);
 
-		if (journal->table != relid && !list_member_oid(tables, journal->table))
-			continue;
+		if (journal->table == relid || list_member_oid(tables, journal->table))
+			found = lappend(found, journal);
+	}
+	return found;
+}
+
+/*
+ * TRUNCATE usually gives a table new storage, which changes its fingerprint.  Storage
+ * that is already new in this subtransaction is emptied in place, and only this tells.
+ */
+void
+journals_at_truncate(Oid relid)
+{
+	ListCell *cell;
+
+	foreach(cell, journals_of_relation(relid))
+	{
+		Journal *journal = lfirst(cell);
 
 		/* It is not MVCC-safe: every command sees it. */
 		lose_list(journal);
@@ -326,6 +341,22 @@ journals_at_truncate(Oid relid)
 		journal->truncate_statement = GetCurrentStatementStartTimestamp();
 		journal->truncate_depth = trigger_depth();
 	}
+}
+
+/*
+ * The fingerprint cannot be trusted to tell apart two versions of a trigger that one
+ * transaction made, once pg_trigger has been rewritten.
+ */
+void
+journals_at_alter_trigger(Oid trigger)
+{
+	const TriggerRow *row = journals != NIL ? trigger_by_oid(trigger, NULL) : NULL;
+	ListCell *cell;
+
+	if (row == NULL || !row->captures)
+		return;
+	foreach(cell, journals_of_relation(row->relation))
+		journal_record_unknown(lfirst(cell), GetCurrentCommandId(false));
 }
 
 /* Ids only grow, so everything from this one up was inside the subtransaction. */
@@ -396,6 +427,9 @@ journals_write_log(bool preparing, bool dropped_triggers)
 	ListCell *cell;
 
 	sealed = true;
+	if (journals == NIL)
+		return;
+	PushActiveSnapshot(GetTransactionSnapshot());
 	foreach(cell, journals)
 	{
 		Journal *journal = lfirst(cell);
@@ -410,6 +444,7 @@ journals_write_log(bool preparing, bool dropped_triggers)
 		else if ((batches = make_batches(journal)) != NIL)
 			log_write_changes(&journal->stream, batches);
 	}
+	PopActiveSnapshot();
 }
 
 void

@@ -50,6 +50,7 @@ extern void journal_record_unknown(Journal *journal, CommandId command);
 extern OwnChanges journal_select(const LogFilter *filter, CommandId curcid);
 
 extern void journals_at_truncate(Oid relid);
+extern void journals_at_alter_trigger(Oid trigger);
 extern void journals_at_subabort(SubTransactionId subxact);
 extern void journals_write_log(bool preparing, bool dropped_triggers);
 extern void journals_at_end_of_xact(void);

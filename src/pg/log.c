@@ -4,12 +4,13 @@
  *
  * A transaction writes its entries just before it commits or prepares, so they become
  * visible exactly when its rows do, here and on every standby.  Writing costs one heap
- * and one index insertion for each partition changed.  Reading the gap between two
- * moments costs one index probe, plus one for each transaction that was running at the
- * earlier and has ended by the later, plus one for the floor.
+ * and one index insertion for each partition and each hundred changes.  Reading the gap
+ *between two moments costs one index probe, plus one for each transaction that was
+ *running at the earlier and has ended by the later, plus one for the floor.
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "miscadmin.h"
 #include "storage/predicate.h"
 #include "utils/builtins.h"
@@ -25,25 +26,35 @@
 /* A gap must fit in one allocation, with room for one more entry. */
 #define MAX_GAP_BYTES (256 * 1024 * 1024)
 
-/*
- * For serializable transactions, one page number of the log's btree stands for all that
- * an index's log will ever hold.  Readers lock it, and writers announce that they have
- * written it.  That page may really exist, which costs at worst a needless retry.  The
- * heap would not do: predicate locking ignores materialized views.
- */
-static BlockNumber
-conflict_page(const LogTable *log)
+/* A transaction that has changed only foreign partitions has no id yet. */
+static LogEntry
+own_entry(void)
 {
-	return log->index_id;
+	return (LogEntry){.kind = ENTRY_CHANGES,
+					  .xid =
+						  (int64) U64FromFullTransactionId(GetTopFullTransactionId()),
+					  .weight = 1};
 }
 
-static void
-finish_writing(const LogTable *log, int64 weight, int budget)
+/* Returns the number of changes, which is also the weight of the first entry. */
+static int64
+write_batch(const LogTable *log, const LogStream *stream, const LogBatch *batch)
 {
-	/* After the insertion, so that a reader meets either the entry or this check. */
-	CheckForSerializableConflictIn(log->index, NULL, conflict_page(log));
-	trim_after_writing(log, weight, budget);
-	logtable_close(log, NoLock);
+	const StringInfoData *changes = &batch->changes;
+	int64 weight = changes_tally(changes->data, changes->len).changes;
+	LogEntry entry = own_entry();
+
+	entry.source = batch->source;
+	entry.checksum = (int32) stream->checksum;
+	for (int at = 0; at < changes->len; at += MAX_PIECE_BYTES)
+	{
+		LogPiece piece = {changes->data + at, Min(changes->len - at, MAX_PIECE_BYTES),
+						  at, changes->len};
+
+		entry.weight = at == 0 ? (int32) weight : 0;
+		logtable_insert(log, entry, &piece);
+	}
+	return weight;
 }
 
 /* Logs a list of LogBatches, none of them empty. */
@@ -51,24 +62,13 @@ void
 log_write_changes(const LogStream *stream, List *batches)
 {
 	LogTable log = logtable_open(stream->index_id, RowExclusiveLock);
-	int64 total = 0;
+	int64 weight = 0;
 	ListCell *cell;
 
 	foreach(cell, batches)
-	{
-		const LogBatch *batch = lfirst(cell);
-		const StringInfoData *changes = &batch->changes;
-		LogEntry entry = {
-			.kind = ENTRY_CHANGES,
-			.xid = (int64) own_xid(),
-			.source = batch->source,
-			.checksum = (int32) stream->checksum,
-			.weight = (int32) changes_tally(changes->data, changes->len).changes};
-
-		logtable_insert(&log, entry, changes->data, changes->len);
-		total += entry.weight;
-	}
-	finish_writing(&log, total, stream->budget);
+		weight += write_batch(&log, stream, lfirst(cell));
+	trim_after_writing(&log, weight, stream->budget);
+	logtable_close(&log, NoLock);
 }
 
 /* Logs that this transaction changed the table in ways that it will not list. */
@@ -76,10 +76,10 @@ void
 log_write_mark(const LogStream *stream)
 {
 	LogTable log = logtable_open(stream->index_id, RowExclusiveLock);
-	LogEntry entry = {.kind = ENTRY_CHANGES, .xid = (int64) own_xid(), .weight = 1};
 
-	logtable_insert(&log, entry, NULL, 0);
-	finish_writing(&log, entry.weight, stream->budget);
+	logtable_insert(&log, own_entry(), NULL);
+	trim_after_writing(&log, 1, stream->budget);
+	logtable_close(&log, NoLock);
 }
 
 /* The rows of a detached partition are no longer the table's at any moment. */
@@ -90,6 +90,15 @@ log_filter_admits(const LogFilter *filter, Oid source)
 		   NULL;
 }
 
+/* A batch's pieces come in the order of their places in the heap, which is any. */
+typedef struct PartialBatch
+{
+	int64 xid;
+	Oid source;
+	int missing; /* bytes */
+	char data[FLEXIBLE_ARRAY_MEMBER];
+} PartialBatch;
+
 typedef struct GapReader
 {
 	LogTable log;
@@ -99,30 +108,63 @@ typedef struct GapReader
 	uint64 oldest;   /* transaction looked for */
 	int64 allowance; /* of changes */
 	StringInfo changes;
+	List *partial; /* PartialBatches */
 } GapReader;
+
+static PartialBatch *
+find_partial_batch(GapReader *reader, const LogEntry *entry, int total)
+{
+	PartialBatch *batch;
+	ListCell *cell;
+
+	foreach(cell, reader->partial)
+	{
+		batch = lfirst(cell);
+		if (batch->xid == entry->xid && batch->source == entry->source)
+			return batch;
+	}
+	batch = palloc(sizeof(PartialBatch) + total);
+	*batch = (PartialBatch){entry->xid, entry->source, total};
+	reader->partial = lappend(reader->partial, batch);
+	return batch;
+}
+
+static void
+read_piece(GapReader *reader, const LogEntry *entry, const LogPiece *piece)
+{
+	PartialBatch *batch;
+
+	if (piece->length == piece->total)
+	{
+		changes_append(reader->changes, piece->data, piece->length, reader->undo);
+		return;
+	}
+	batch = find_partial_batch(reader, entry, piece->total);
+	memcpy(batch->data + piece->offset, piece->data, piece->length);
+	batch->missing -= piece->length;
+	if (batch->missing > 0)
+		return;
+	changes_append(reader->changes, batch->data, piece->total, reader->undo);
+	reader->partial = list_delete_ptr(reader->partial, batch);
+	pfree(batch);
+}
 
 static bool
 read_entry(GapReader *reader, const LogScan *scan, const LogEntry *entry)
 {
 	const LogFilter *filter = reader->filter;
-	struct varlena *stored = logscan_changes(scan);
-	struct varlena *changes;
+	LogPiece piece;
 
-	if (stored == NULL || entry->version != LOG_VERSION ||
+	if (!logscan_piece(scan, &piece) ||
 		(uint32) entry->checksum != filter->stream.checksum)
 		return false;
-
 	if (!log_filter_admits(filter, entry->source))
 		return true;
 
 	reader->allowance -= entry->weight;
 	if (reader->allowance < 0 || reader->changes->len > MAX_GAP_BYTES)
 		return false;
-	changes = pg_detoast_datum_packed(stored);
-	changes_append(reader->changes, VARDATA_ANY(changes),
-				   (int) VARSIZE_ANY_EXHDR(changes), reader->undo);
-	if (changes != stored)
-		pfree(changes);
+	read_piece(reader, entry, &piece);
 	return true;
 }
 
@@ -192,12 +234,14 @@ log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int6
 	 * entry, the floor that explains it is there by now, committed or not.
 	 */
 	complete = complete && logtable_floor(&reader.log, SnapshotAny) <= reader.oldest;
+	Assert(!complete || reader.partial == NIL);
+	list_free_deep(reader.partial);
 	logtable_close(&reader.log, AccessShareLock);
 	return complete;
 }
 
 static void
-check_conflicts_in_range(const LogTable *log, Snapshot snapshot, uint64 from,
+check_conflicts_in_range(LogTable *log, Relation table, Snapshot snapshot, uint64 from,
 						 uint64 until)
 {
 	LogScan scan = logscan_begin(log, ENTRY_CHANGES, from, until, SnapshotAny,
@@ -207,48 +251,48 @@ check_conflicts_in_range(const LogTable *log, Snapshot snapshot, uint64 from,
 	while ((entry = logscan_next(&scan)) != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		CheckForSerializableConflictOut(log->index, (TransactionId) entry->xid,
-										snapshot);
+		CheckForSerializableConflictOut(table, (TransactionId) entry->xid, snapshot);
 	}
 	logscan_end(&scan);
 }
 
 /*
- * Records a serializable reader's conflicts with every writer that its snapshot does
- * not see: with those that have logged, now, and with the others when they do.  Returns
- * false if some of the former may have been trimmed.
+ * Records a serializable reader's conflicts with every writer that has logged and that
+ * its snapshot does not see.  Returns false if the log may have lost some of them.
  */
 bool
-log_check_conflicts(Oid index_id, Snapshot snapshot, const Moment *moment)
+log_check_conflicts(const LogFilter *filter, Relation table, Snapshot snapshot,
+					const Moment *moment)
 {
-	LogTable log = logtable_open(index_id, AccessShareLock);
-	bool complete = true;
+	LogTable log = logtable_open(filter->stream.index_id, AccessShareLock);
+	bool complete;
 
-	if (CheckForSerializableConflictOutNeeded(log.index, snapshot))
-	{
-		PredicateLockPage(log.index, conflict_page(&log), snapshot);
-		for (int i = 0; i < moment->nrunning; i++)
-			check_conflicts_in_range(&log, snapshot, moment->running[i],
-									 moment->running[i] + 1);
-		check_conflicts_in_range(&log, snapshot, moment->xmax, XID_END);
-		complete = logtable_floor(&log, SnapshotAny) <= moment_xmin(moment);
-	}
+	for (int i = 0; i < moment->nrunning; i++)
+		check_conflicts_in_range(&log, table, snapshot, moment->running[i],
+								 moment->running[i] + 1);
+	check_conflicts_in_range(&log, table, snapshot, moment->xmax, XID_END);
+	complete = log.heap->rd_rel->relfilenode == filter->file &&
+			   logtable_floor(&log, SnapshotAny) <= moment_xmin(moment);
 	logtable_close(&log, AccessShareLock);
 	return complete;
 }
 
+/* How many transactions have changes in an index's log. */
 int64
-log_count_entries(Oid index_id)
+log_count_transactions(Oid index_id)
 {
 	LogTable log = logtable_open(index_id, AccessShareLock);
 	LogScan scan = logscan_begin(&log, ENTRY_CHANGES, 0, XID_END, SnapshotSelf,
 								 ForwardScanDirection);
+	const LogEntry *entry;
+	int64 previous = -1;
 	int64 count = 0;
 
-	while (logscan_next(&scan) != NULL)
+	while ((entry = logscan_next(&scan)) != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		count++;
+		count += entry->xid != previous;
+		previous = entry->xid;
 	}
 	logscan_end(&scan);
 	logtable_close(&log, AccessShareLock);

@@ -7,6 +7,7 @@
 
 #include "lib/stringinfo.h"
 #include "nodes/pg_list.h"
+#include "utils/relcache.h"
 
 #include "moment.h"
 
@@ -39,7 +40,8 @@ extern void log_write_changes(const LogStream *stream, List *batches);
 extern void log_write_mark(const LogStream *stream);
 extern bool log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to,
 						 int64 limit, StringInfo changes);
-extern bool log_check_conflicts(Oid index_id, Snapshot snapshot, const Moment *moment);
-extern int64 log_count_entries(Oid index_id);
+extern bool log_check_conflicts(const LogFilter *filter, Relation table,
+								Snapshot snapshot, const Moment *moment);
+extern int64 log_count_transactions(Oid index_id);
 
 #endif

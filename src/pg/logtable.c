@@ -2,24 +2,33 @@
  * logtable.c
  *	  The relation that holds the log: opening, inserting and scanning.
  *
- * dc_log is a materialized view that is never populated.  That makes it a WAL-logged,
- * indexed, vacuumed heap which no publication includes and which no SQL can read or
- * write, whatever has been granted.  We reach it below the executor.
+ * dc_log is a materialized view, which is the one kind of WAL-logged, indexed and
+ * vacuumed relation that no publication includes and no SQL can write.  We write it as
+ * the executor would, so all maintenance applies to it as to any table.  SQL can read
+ * it, but not the changes, whose type shows nothing; see opaque.c.
  *
  * Scans never use an MVCC snapshot, so they take no predicate locks, and they see the
  * same entries at every isolation level.
  */
 #include "postgres.h"
 
-#include "access/heapam.h"
+#include "access/table.h"
+#include "access/tableam.h"
 #include "access/xact.h"
+#include "catalog/pg_am.h"
+#include "executor/executor.h"
 #include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "catalog.h"
 #include "compat.h"
+#include "extension.h"
 #include "logtable.h"
+
+/* Covers LogEntry and the format of change.c.  Version 1 has whole batches, with no
+ * Preamble. */
+#define LOG_VERSION 2
 
 enum
 {
@@ -33,102 +42,231 @@ enum
 	COLUMN_CHANGES
 };
 
+static const AttrNumber key_columns[] = {COLUMN_INDEX_ID, COLUMN_KIND, COLUMN_XID};
+
+/*
+ * Precedes the changes.  SQL can order values of any type by their bytes, with *<, and
+ * so could bisect one against changes of its own making.  It gets no further than this.
+ */
+typedef struct Preamble
+{
+	TransactionId xid;
+	Oid source;
+	int32 offset;
+	int32 total;
+} Preamble;
+
 LogTable
 logtable_open(Oid index_id, LOCKMODE mode)
 {
 	LogTable log = {.index_id = index_id};
 
-	/* Waiting for the heap may outlast a REINDEX CONCURRENTLY, so look twice. */
-	log.heap = table_open(extension_objects()->log, mode);
-	log.index = index_open(extension_objects()->log_index, mode);
+	/* An update of the extension may replace the log while we wait for it. */
+	while (log.heap == NULL)
+		log.heap = try_table_open(extension_objects()->log, mode);
 	return log;
 }
 
 void
 logtable_close(const LogTable *log, LOCKMODE mode)
 {
-	index_close(log->index, mode);
+	if (log->index != NULL)
+		index_close(log->index, AccessShareLock);
 	table_close(log->heap, mode);
 }
 
-/* Fills in the entry's index and version.  Changes may be NULL. */
-void
-logtable_insert(const LogTable *log, LogEntry entry, const char *changes, int length)
+static bool
+serves_scans(Relation index)
 {
-	Datum values[COLUMN_CHANGES] = {
-		Int64GetDatum(entry.xid),       ObjectIdGetDatum(log->index_id),
-		ObjectIdGetDatum(entry.source), Int32GetDatum(entry.checksum),
-		Int32GetDatum(entry.weight),    Int16GetDatum(LOG_VERSION),
-		CharGetDatum(entry.kind)};
-	bool nulls[COLUMN_CHANGES] = {[COLUMN_CHANGES - 1] = changes == NULL};
-	Datum key[] = {values[COLUMN_INDEX_ID - 1], values[COLUMN_KIND - 1],
-				   values[COLUMN_XID - 1]};
-	bytea *bytes = palloc(VARHDRSZ + length);
-	HeapTuple tuple;
-
-	SET_VARSIZE(bytes, VARHDRSZ + length);
-	if (changes != NULL)
-		memcpy(VARDATA(bytes), changes, length);
-	values[COLUMN_CHANGES - 1] = PointerGetDatum(bytes);
-	tuple = heap_form_tuple(RelationGetDescr(log->heap), values, nulls);
-
-	heap_insert(log->heap, tuple, GetCurrentCommandId(true), HEAP_INSERT_NO_LOGICAL,
-				NULL);
-	index_insert(log->index, key, nulls, &tuple->t_self, log->heap, UNIQUE_CHECK_NO,
-				 false, NULL);
-	heap_freetuple(tuple);
-	pfree(bytes);
+	if (!index->rd_index->indisvalid || index->rd_rel->relam != BTREE_AM_OID ||
+		index->rd_index->indnkeyatts != lengthof(key_columns) ||
+		RelationGetIndexPredicate(index) != NIL)
+		return false;
+	for (size_t i = 0; i < lengthof(key_columns); i++)
+	{
+		if (index->rd_index->indkey.values[i] != key_columns[i] ||
+			index->rd_indoption[i] != 0)
+			return false;
+	}
+	return true;
 }
 
-/* The entries of one kind with from <= xid < until, in order of xid. */
-LogScan
-logscan_begin(const LogTable *log, EntryKind kind, uint64 from, uint64 until,
-			  Snapshot snapshot, ScanDirection direction)
+/* REINDEX CONCURRENTLY replaces the index, but waits for our lock on the heap. */
+bool
+logtable_can_scan(LogTable *log)
+{
+	List *indexes;
+	ListCell *cell;
+
+	if (log->index != NULL)
+		return true;
+	indexes = RelationGetIndexList(log->heap);
+	foreach(cell, indexes)
+	{
+		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
+
+		if (serves_scans(index))
+		{
+			log->index = index;
+			break;
+		}
+		index_close(index, AccessShareLock);
+	}
+	list_free(indexes);
+	return log->index != NULL;
+}
+
+static Datum
+pack_piece(const LogEntry *entry, const LogPiece *piece)
+{
+	Preamble preamble = {(TransactionId) entry->xid, entry->source, piece->offset,
+						 piece->total};
+	size_t size = VARHDRSZ + sizeof(Preamble) + piece->length;
+	struct varlena *packed = palloc(size);
+
+	Assert(piece->length <= MAX_PIECE_BYTES);
+	SET_VARSIZE(packed, size);
+	memcpy(VARDATA(packed), &preamble, sizeof(Preamble));
+	memcpy(VARDATA(packed) + sizeof(Preamble), piece->data, piece->length);
+	return PointerGetDatum(packed);
+}
+
+static void
+store_entry(TupleTableSlot *slot, const LogEntry *entry, const LogPiece *piece)
+{
+	Datum *values = slot->tts_values;
+
+	memset(slot->tts_isnull, false, COLUMN_CHANGES);
+	values[COLUMN_XID - 1] = Int64GetDatum(entry->xid);
+	values[COLUMN_INDEX_ID - 1] = ObjectIdGetDatum(entry->index_id);
+	values[COLUMN_SOURCE - 1] = ObjectIdGetDatum(entry->source);
+	values[COLUMN_CHECKSUM - 1] = Int32GetDatum(entry->checksum);
+	values[COLUMN_WEIGHT - 1] = Int32GetDatum(entry->weight);
+	values[COLUMN_VERSION - 1] = Int16GetDatum(LOG_VERSION);
+	values[COLUMN_KIND - 1] = CharGetDatum(entry->kind);
+	slot->tts_isnull[COLUMN_CHANGES - 1] = piece == NULL;
+	if (piece != NULL)
+		values[COLUMN_CHANGES - 1] = pack_piece(entry, piece);
+	ExecStoreVirtualTuple(slot);
+}
+
+void
+logtable_insert(const LogTable *log, LogEntry entry, const LogPiece *piece)
+{
+	EState *estate = CreateExecutorState();
+	MemoryContext caller = MemoryContextSwitchTo(estate->es_query_cxt);
+	TupleTableSlot *slot = table_slot_create(log->heap, NULL);
+	ResultRelInfo *target = makeNode(ResultRelInfo);
+
+	Assert(ActiveSnapshotSet());
+	entry.index_id = log->index_id;
+	store_entry(slot, &entry, piece);
+
+	InitResultRelInfo(target, log->heap, 0, NULL, 0);
+	ExecOpenIndices(target, false);
+	table_tuple_insert(log->heap, slot, GetCurrentCommandId(true),
+					   TABLE_INSERT_NO_LOGICAL, NULL);
+	ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL, false);
+	ExecCloseIndices(target);
+
+	ExecDropSingleTupleTableSlot(slot);
+	MemoryContextSwitchTo(caller);
+	FreeExecutorState(estate);
+}
+
+static LogScan
+begin_scan(LogTable *log, ScanKey keys, int nkeys, Snapshot snapshot,
+		   ScanDirection direction)
 {
 	LogScan scan = {.direction = direction};
-	ScanKeyData keys[4];
 
-	ScanKeyInit(&keys[0], COLUMN_INDEX_ID, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(log->index_id));
-	ScanKeyInit(&keys[1], COLUMN_KIND, BTEqualStrategyNumber, F_CHAREQ,
-				CharGetDatum((char) kind));
-	ScanKeyInit(&keys[2], COLUMN_XID, BTGreaterEqualStrategyNumber, F_INT8GE,
-				Int64GetDatum((int64) from));
-	ScanKeyInit(&keys[3], COLUMN_XID, BTLessStrategyNumber, F_INT8LT,
-				Int64GetDatum((int64) until));
-	scan.scan = systable_beginscan_ordered(log->heap, log->index, snapshot,
-										   lengthof(keys), keys);
+	if (!logtable_can_scan(log))
+		ereport(
+			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg("the log of extension diskconn has lost its index"),
+			errhint("Create an index on the columns (index_id, kind, xid) of \"%s\".",
+					RelationGetRelationName(log->heap)));
+	scan.slot = table_slot_create(log->heap, NULL);
+	scan.scan = index_beginscan(log->heap, log->index, snapshot, NULL, nkeys, 0);
+	index_rescan(scan.scan, keys, nkeys, NULL, 0);
 	return scan;
 }
 
-/* The result lasts until the next call. */
+LogScan
+logscan_begin(LogTable *log, EntryKind kind, uint64 from, uint64 until,
+			  Snapshot snapshot, ScanDirection direction)
+{
+	ScanKeyData keys[4];
+
+	ScanKeyInit(&keys[0], 1, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(log->index_id));
+	ScanKeyInit(&keys[1], 2, BTEqualStrategyNumber, F_CHAREQ,
+				CharGetDatum((char) kind));
+	ScanKeyInit(&keys[2], 3, BTGreaterEqualStrategyNumber, F_INT8GE,
+				Int64GetDatum((int64) from));
+	ScanKeyInit(&keys[3], 3, BTLessStrategyNumber, F_INT8LT,
+				Int64GetDatum((int64) until));
+	return begin_scan(log, keys, lengthof(keys), snapshot, direction);
+}
+
 const LogEntry *
 logscan_next(LogScan *scan)
 {
-	scan->tuple = systable_getnext_ordered(scan->scan, scan->direction);
-	return HeapTupleIsValid(scan->tuple) ? (LogEntry *) GETSTRUCT(scan->tuple) : NULL;
+	const Datum *values = scan->slot->tts_values;
+
+	if (!index_getnext_slot(scan->scan, scan->direction, scan->slot))
+		return NULL;
+	slot_getallattrs(scan->slot);
+	scan->entry = (LogEntry){.xid = DatumGetInt64(values[COLUMN_XID - 1]),
+							 .index_id = DatumGetObjectId(values[COLUMN_INDEX_ID - 1]),
+							 .source = DatumGetObjectId(values[COLUMN_SOURCE - 1]),
+							 .checksum = DatumGetInt32(values[COLUMN_CHECKSUM - 1]),
+							 .weight = DatumGetInt32(values[COLUMN_WEIGHT - 1]),
+							 .version = DatumGetInt16(values[COLUMN_VERSION - 1]),
+							 .kind = DatumGetChar(values[COLUMN_KIND - 1])};
+	return &scan->entry;
 }
 
-/* The current entry's changes, perhaps toasted, or NULL. */
-struct varlena *
-logscan_changes(const LogScan *scan)
+bool
+logscan_piece(const LogScan *scan, LogPiece *piece)
 {
-	bool isnull;
-	Datum value = heap_getattr(scan->tuple, COLUMN_CHANGES,
-							   RelationGetDescr(scan->scan->heap_rel), &isnull);
+	const struct varlena *stored;
+	Preamble preamble;
+	int length;
 
-	return isnull ? NULL : (struct varlena *) DatumGetPointer(value);
+	if (scan->slot->tts_isnull[COLUMN_CHANGES - 1] || scan->entry.version > LOG_VERSION)
+		return false;
+
+	/* The log that 0.1.0 installed has a TOAST table. */
+	stored = PG_DETOAST_DATUM_PACKED(scan->slot->tts_values[COLUMN_CHANGES - 1]);
+	length = (int) VARSIZE_ANY_EXHDR(stored);
+	*piece = (LogPiece){VARDATA_ANY(stored), length, 0, length};
+	if (scan->entry.version > 1)
+	{
+		memcpy(&preamble, piece->data, sizeof(Preamble));
+		*piece =
+			(LogPiece){piece->data + sizeof(Preamble), length - (int) sizeof(Preamble),
+					   preamble.offset, preamble.total};
+	}
+	return true;
+}
+
+void
+logscan_delete(const LogScan *scan)
+{
+	simple_table_tuple_delete(scan->scan->heapRelation, &scan->slot->tts_tid,
+							  GetActiveSnapshot());
 }
 
 void
 logscan_end(LogScan *scan)
 {
-	systable_endscan_ordered(scan->scan);
+	index_endscan(scan->scan);
+	ExecDropSingleTupleTableSlot(scan->slot);
 }
 
-/* The highest floor that the snapshot sees, or 0. */
 uint64
-logtable_floor(const LogTable *log, Snapshot snapshot)
+logtable_floor(LogTable *log, Snapshot snapshot)
 {
 	LogScan scan =
 		logscan_begin(log, ENTRY_FLOOR, 0, XID_END, snapshot, BackwardScanDirection);
@@ -139,18 +277,16 @@ logtable_floor(const LogTable *log, Snapshot snapshot)
 	return floor;
 }
 
-/* Advances index_id to the next one that has entries, if there is one. */
 bool
 logtable_next_index(LogTable *log)
 {
-	LogScan scan = {.direction = ForwardScanDirection};
 	const LogEntry *entry;
 	ScanKeyData key;
+	LogScan scan;
 
-	ScanKeyInit(&key, COLUMN_INDEX_ID, BTGreaterStrategyNumber, F_OIDGT,
+	ScanKeyInit(&key, 1, BTGreaterStrategyNumber, F_OIDGT,
 				ObjectIdGetDatum(log->index_id));
-	scan.scan =
-		systable_beginscan_ordered(log->heap, log->index, SnapshotSelf, 1, &key);
+	scan = begin_scan(log, &key, 1, SnapshotSelf, ForwardScanDirection);
 	entry = logscan_next(&scan);
 	if (entry != NULL)
 		log->index_id = entry->index_id;

@@ -6,9 +6,7 @@
 #define DISKCONN_LOGTABLE_H
 
 #include "access/genam.h"
-
-/* Covers LogEntry and the format of change.c. */
-#define LOG_VERSION 1
+#include "executor/tuptable.h"
 
 typedef enum EntryKind
 {
@@ -22,7 +20,7 @@ typedef enum EntryKind
 	ENTRY_MILESTONE = 'm'
 } EntryKind;
 
-/* The columns of dc_log that are never NULL, as a tuple lays them out. */
+/* The columns of dc_log that are never NULL. */
 typedef struct LogEntry
 {
 	int64 xid;
@@ -34,33 +32,65 @@ typedef struct LogEntry
 	char kind;
 } LogEntry;
 
+/* The part of a LogBatch that one entry holds.  It may end in the middle of a change.
+ */
+typedef struct LogPiece
+{
+	const char *data;
+	int length;
+	int offset; /* in the batch */
+	int total;  /* the batch's length */
+} LogPiece;
+
 typedef struct LogTable
 {
 	Relation heap;
-	Relation index;
-	Oid index_id; /* whose entries the functions below handle */
+	Relation index; /* NULL until a scan needs it */
+	Oid index_id;   /* whose entries the functions below handle */
 } LogTable;
 
 typedef struct LogScan
 {
-	SysScanDesc scan;
+	IndexScanDesc scan;
 	ScanDirection direction;
-	HeapTuple tuple; /* the current one */
+	TupleTableSlot *slot; /* the current entry, as it is stored... */
+	LogEntry entry;       /* ...and decoded */
 } LogScan;
 
 #define XID_END ((uint64) PG_INT64_MAX)
 
+/* Two entries with pieces of this size fill a page. */
+#define MAX_PIECE_BYTES (BLCKSZ / 2 - 128)
+
+/* To write, lock in RowExclusiveLock, push a snapshot, and close with NoLock. */
 extern LogTable logtable_open(Oid index_id, LOCKMODE mode);
 extern void logtable_close(const LogTable *log, LOCKMODE mode);
-extern void logtable_insert(const LogTable *log, LogEntry entry, const char *changes,
-							int length);
-extern uint64 logtable_floor(const LogTable *log, Snapshot snapshot);
+
+/* Whether the log still has the btree that scans need.  They fail if it has not. */
+extern bool logtable_can_scan(LogTable *log);
+
+/* Fills in the entry's index and version.  The piece may be NULL. */
+extern void logtable_insert(const LogTable *log, LogEntry entry, const LogPiece *piece);
+
+/* The highest floor that the snapshot sees, or 0. */
+extern uint64 logtable_floor(LogTable *log, Snapshot snapshot);
+
+/* Advances index_id to the next one that has entries, if there is one. */
 extern bool logtable_next_index(LogTable *log);
 
-extern LogScan logscan_begin(const LogTable *log, EntryKind kind, uint64 from,
-							 uint64 until, Snapshot snapshot, ScanDirection direction);
+/* The entries of one kind with from <= xid < until, in order of xid. */
+extern LogScan logscan_begin(LogTable *log, EntryKind kind, uint64 from, uint64 until,
+							 Snapshot snapshot, ScanDirection direction);
+
+/* NULL at the end.  The result lasts until the next call. */
 extern const LogEntry *logscan_next(LogScan *scan);
-extern struct varlena *logscan_changes(const LogScan *scan);
+
+/* The current entry's piece.  False for a mark, or a version that we do not know. */
+extern bool logscan_piece(const LogScan *scan, LogPiece *piece);
+
+/* Deletes the current entry.  The caller keeps others from doing the same. */
+extern void logscan_delete(const LogScan *scan);
+
 extern void logscan_end(LogScan *scan);
 
 #endif

@@ -69,7 +69,7 @@ create_triggers(Oid table, const IndexOptions *options)
 	List *members = lock_members(table);
 	Definition definition;
 
-	if (find_definition_trigger(table) != NULL)
+	if (find_definition_triggers(table) != NIL)
 		ereport(
 			ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 			errmsg("table \"%s\" already has a diskconn index", get_rel_name(table)),
@@ -143,13 +143,13 @@ diskconn_reindex(PG_FUNCTION_ARGS)
 	int64 rows;
 
 	lock_as_owner(table, AccessShareLock);
-	if (find_definition_trigger(table) == NULL)
+	if (find_definition_triggers(table) == NIL)
 		report_no_index(table);
 	triggers_repair(table);
 	srid_settle(&disk_index_open(table)->definition);
 
 	PushActiveSnapshot(GetTransactionSnapshot());
-	rows = serve_rebuild(view_open(disk_index_open(table)));
+	rows = serve_rebuild(view_open(disk_index_open(table), NULL));
 	PopActiveSnapshot();
 	PG_RETURN_INT64(rows);
 }

@@ -13,14 +13,19 @@
 #include "catalog/objectaccess.h"
 #include "catalog/pg_database.h"
 #include "catalog/pg_trigger.h"
+#include "executor/executor.h"
 #include "miscadmin.h"
 #include "utils/guc.h"
 #include "utils/inval.h"
 
 #include "capture.h"
 #include "default.h"
+#include "lineage.h"
+#include "plan.h"
 #include "pool.h"
 #include "queue.h"
+#include "segment.h"
+#include "serializable.h"
 #include "trim.h"
 #include "view.h"
 
@@ -29,6 +34,7 @@ PG_MODULE_MAGIC;
 PGDLLEXPORT void _PG_init(void); /* NOLINT: the server chose the name */
 
 static object_access_hook_type next_object_access_hook;
+static ExecutorStart_hook_type next_executor_start_hook;
 
 /* Whether this transaction may have dropped an index, or a database that had some. */
 static bool dropped_trigger;
@@ -42,8 +48,20 @@ on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
 		next_object_access_hook(access, catalog, object, column, arg);
 	if (access == OAT_TRUNCATE)
 		journals_at_truncate(object);
+	if (access == OAT_POST_ALTER && catalog == TriggerRelationId)
+		journals_at_alter_trigger(object);
 	dropped_trigger |= access == OAT_DROP && catalog == TriggerRelationId;
 	dropped_database |= access == OAT_DROP && catalog == DatabaseRelationId;
+}
+
+static void
+on_executor_start(QueryDesc *query, int flags)
+{
+	if (next_executor_start_hook != NULL)
+		next_executor_start_hook(query, flags);
+	else
+		standard_ExecutorStart(query, flags);
+	plan_note_start(query);
 }
 
 static void
@@ -59,11 +77,12 @@ static void
 before_commit(bool preparing)
 {
 	journals_write_log(preparing, dropped_trigger);
+	serializable_check_writes();
 	if (dropped_trigger && extension_is_installed())
 		trim_dropped_indexes();
 	if (dropped_trigger || dropped_database)
 		registry_sweep();
-	pool_unmap_freed();
+	segments_unmap_destroyed();
 }
 
 static void
@@ -75,6 +94,8 @@ end_of_xact(void)
 	disk_indexes_at_end_of_xact();
 	journals_at_end_of_xact();
 	queue_at_end_of_xact();
+	lineage_at_end_of_xact();
+	serializable_at_end_of_xact();
 }
 
 static void
@@ -110,6 +131,7 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 	registry_at_abort(subxact);
 	journals_at_subabort(subxact);
 	queue_at_subabort(subxact);
+	serializable_at_subabort(subxact);
 
 	/* Locks on tables may go with it. */
 	index_epoch++;
@@ -131,6 +153,8 @@ _PG_init(void)
 	pool_reserve_space();
 	next_object_access_hook = object_access_hook;
 	object_access_hook = on_object_access;
+	next_executor_start_hook = ExecutorStart_hook;
+	ExecutorStart_hook = on_executor_start;
 	CacheRegisterRelcacheCallback(on_relcache_invalidation, (Datum) 0);
 	RegisterXactCallback(on_xact_event, NULL);
 	RegisterSubXactCallback(on_subxact_event, NULL);

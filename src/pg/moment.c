@@ -12,6 +12,7 @@
 #include "access/transam.h"
 #include "access/xact.h"
 #include "lib/qunique.h"
+#include "utils/snapmgr.h"
 
 #include "moment.h"
 
@@ -41,6 +42,12 @@ static uint64
 widen(TransactionId xid, uint64 next)
 {
 	return next + (int32) (xid - (TransactionId) next);
+}
+
+uint64
+widen_xid(TransactionId xid)
+{
+	return widen(xid, U64FromFullTransactionId(ReadNextFullTransactionId()));
 }
 
 Moment
@@ -94,4 +101,16 @@ moment_sees(const Moment *moment, uint64 xid)
 			high = middle;
 	}
 	return xid < moment->xmax;
+}
+
+/*
+ * Makes active a snapshot that sees just the committed rows of this one's moment.  No
+ * command of ours precedes the first.
+ */
+Snapshot
+push_committed_snapshot(Snapshot snapshot)
+{
+	PushCopiedSnapshot(snapshot);
+	GetActiveSnapshot()->curcid = FirstCommandId;
+	return GetActiveSnapshot();
 }

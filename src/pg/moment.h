@@ -17,7 +17,9 @@ typedef struct Moment
 
 extern Moment moment_of_snapshot(Snapshot snapshot);
 extern bool moment_sees(const Moment *moment, uint64 xid);
+extern Snapshot push_committed_snapshot(Snapshot snapshot);
 extern uint64 own_xid(void);
+extern uint64 widen_xid(TransactionId xid);
 
 static inline uint64
 moment_xmin(const Moment *moment)

@@ -1,38 +1,68 @@
 /*
  * plan.c
- *	  The questions' planner support function, which only locks their tables.
+ *	  What a question's plan knows of its table.
  *
  * A SELECT waits for TRUNCATE or a rewrite before it takes the snapshot that it runs
  * with.  If a question waited only at run time, its snapshot would predate the new rows
- * and find the table empty.  So we lock the table while planning, and list it in the
- * plan, which makes the server lock it before each later run.
+ * and find the table empty.  So the planner support function locks the table, and lists
+ * it in the plan's range table, which makes the server lock it before each later run.
+ *
+ * A SELECT also keeps to the partitions that it was planned with, whatever is attached
+ * while it runs.  The same entries tell a question which those were, pruned or not.
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "catalog/pg_class.h"
-#include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
 #include "fmgr.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 #include "nodes/supportnodes.h"
+#include "partitioning/partdesc.h"
 #include "storage/lmgr.h"
 #include "tcop/pquery.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 
 #include "default.h"
+#include "plan.h"
+
+/* Tells our range table entries from the query's own. */
+#define ENTRY_ALIAS "*diskconn*"
+
+/* A query that has started, and asks about a partitioned table. */
+typedef struct RunningQuery
+{
+	dlist_node link;
+	MemoryContext context; /* its executor's, where its calls keep their state */
+	List *range_table;
+	MemoryContextCallback at_end;
+} RunningQuery;
+
+static dlist_head running_queries = DLIST_STATIC_INIT(running_queries);
+
+/* Whether the query is a bare expression, as PL/pgSQL evaluates without an executor. */
+static bool
+is_expression(const PlannerInfo *root)
+{
+	const Query *query = root->parse;
+
+	return root->query_level == 1 && !query->hasSubLinks &&
+		   list_length(query->rtable) == 1 &&
+		   linitial_node(RangeTblEntry, query->rtable)->rtekind == RTE_RESULT;
+}
 
 /*
- * Entries may be added until the planner sizes its arrays.  We add none to what a
- * running statement plans, since one would take a PL/pgSQL expression off its fast
- * path.
+ * Entries may be added until the planner sizes its arrays.  One would take a PL/pgSQL
+ * expression off its fast path, so we add none to what may be one.
  */
 static bool
 may_extend_range_table(const PlannerInfo *root)
 {
-	return ActivePortal == NULL && root != NULL && root->parse != NULL &&
-		   root->simple_rel_array == NULL;
+	return root != NULL && root->parse != NULL && root->simple_rel_array == NULL &&
+		   (ActivePortal == NULL || !is_expression(root));
 }
 
 /* Like the entry that a view leaves behind, it is locked but never scanned. */
@@ -45,31 +75,66 @@ make_entry(Oid relid)
 	entry->relid = relid;
 	entry->relkind = get_rel_relkind(relid);
 	entry->rellockmode = AccessShareLock;
-	entry->eref = makeAlias(get_rel_name(relid), NIL);
+	entry->eref = makeAlias(ENTRY_ALIAS, NIL);
 	return entry;
+}
+
+static bool
+is_our_entry(const RangeTblEntry *entry)
+{
+	return entry->rtekind == RTE_RELATION && !entry->inFromCl &&
+		   strcmp(entry->eref->aliasname, ENTRY_ALIAS) == 0;
+}
+
+/* Locks a relation and its partitions, and adds entries for those that still exist. */
+static List *
+lock_relation(List *entries, PartitionDirectory directory, Oid relid)
+{
+	RangeTblEntry *entry;
+	PartitionDesc partitions;
+	Relation relation;
+
+	LockRelationOid(relid, AccessShareLock);
+	entry = make_entry(relid);
+	if (entry->relkind == RELKIND_RELATION || entry->relkind == RELKIND_FOREIGN_TABLE)
+		return lappend(entries, entry);
+	if (entry->relkind != RELKIND_PARTITIONED_TABLE)
+		return entries;
+
+	entries = lappend(entries, entry);
+	relation = table_open(relid, NoLock);
+	partitions = PartitionDirectoryLookup(directory, relation);
+	for (int i = 0; i < partitions->nparts; i++)
+		entries = lock_relation(entries, directory, partitions->oids[i]);
+	table_close(relation, NoLock);
+	return entries;
 }
 
 static void
 lock_table(PlannerInfo *root, Oid table)
 {
-	List *members;
-	ListCell *cell;
-	char kind;
+	PartitionDirectory directory;
 
 	if (!OidIsValid(table))
 		return;
-	LockRelationOid(table, AccessShareLock);
-	kind = get_rel_relkind(table);
-	if (kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE)
-		return;
-	members = kind == RELKIND_RELATION
-				  ? list_make1_oid(table)
-				  : find_all_inheritors(table, AccessShareLock, NULL);
+
+	/* A transaction that has its locks already may not have heard of an ATTACH. */
+	AcceptInvalidationMessages();
 	if (!may_extend_range_table(root))
+	{
+		directory = CreatePartitionDirectory(CurrentMemoryContext, true);
+		lock_relation(NIL, directory, table);
+		DestroyPartitionDirectory(directory);
 		return;
-	foreach(cell, members)
-		root->parse->rtable =
-			lappend(root->parse->rtable, make_entry(lfirst_oid(cell)));
+	}
+
+	/* The planner's own directory gives us the partitions that it gives its scans. */
+	if (root->glob->partition_directory == NULL &&
+		get_rel_relkind(table) == RELKIND_PARTITIONED_TABLE)
+		root->glob->partition_directory =
+			CreatePartitionDirectory(CurrentMemoryContext, true);
+	root->parse->rtable =
+		lock_relation(root->parse->rtable, root->glob->partition_directory, table);
 }
 
 /* Locks the tables that a call will ask about, if they are known before it runs. */
@@ -101,4 +166,75 @@ diskconn_plan(PG_FUNCTION_ARGS)
 	if (IsA(request, SupportRequestSimplify))
 		lock_tables((const SupportRequestSimplify *) request);
 	PG_RETURN_POINTER(NULL);
+}
+
+static void
+forget_query(void *query)
+{
+	dlist_delete(&((RunningQuery *) query)->link);
+}
+
+void
+plan_note_start(const QueryDesc *query)
+{
+	MemoryContext context = query->estate->es_query_cxt;
+	ListCell *cell;
+
+	foreach(cell, query->plannedstmt->rtable)
+	{
+		const RangeTblEntry *entry = lfirst(cell);
+		RunningQuery *running;
+
+		if (entry->relkind != RELKIND_PARTITIONED_TABLE || !is_our_entry(entry))
+			continue;
+		running = MemoryContextAlloc(context, sizeof(RunningQuery));
+		*running = (RunningQuery){.context = context,
+								  .range_table = query->plannedstmt->rtable,
+								  .at_end = {.func = forget_query, .arg = running}};
+		MemoryContextRegisterResetCallback(context, &running->at_end);
+		dlist_push_head(&running_queries, &running->link);
+		return;
+	}
+}
+
+static bool
+find_leaves(List *range_table, Oid table, List **leaves)
+{
+	List *found = NIL;
+	bool listed = false;
+	bool scanned = false;
+	ListCell *cell;
+
+	foreach(cell, range_table)
+	{
+		const RangeTblEntry *entry = lfirst(cell);
+
+		if (!is_our_entry(entry))
+			scanned |= entry->relid == table;
+		else if (entry->relkind == RELKIND_PARTITIONED_TABLE)
+			listed |= entry->relid == table;
+		else
+			found = lappend_oid(found, entry->relid);
+	}
+	if (!listed || !scanned)
+		return false;
+	list_sort(found, list_oid_cmp);
+	list_deduplicate_oid(found);
+	*leaves = found;
+	return true;
+}
+
+bool
+plan_find_leaves(const FmgrInfo *call, Oid table, List **leaves)
+{
+	dlist_iter iterator;
+
+	dlist_foreach(iterator, &running_queries)
+	{
+		const RunningQuery *running = dlist_container(RunningQuery, link, iterator.cur);
+
+		if (running->context == call->fn_mcxt)
+			return find_leaves(running->range_table, table, leaves);
+	}
+	return false;
 }

@@ -26,7 +26,7 @@
 #include "segment.h"
 
 /* Covers every struct that src/pg keeps in shared memory. */
-#define POOL_VERSION 1
+#define POOL_VERSION 2
 
 #define ANCHOR_NAME                                                                    \
 	"diskconn " CppAsString2(POOL_VERSION) "." CppAsString2(DC_LAYOUT_VERSION)
@@ -39,9 +39,6 @@
 #define MIN_SEGMENT (2 * 1024 * 1024)
 #define SEGMENT_GROWTH 3
 
-/* The server allows five, and parallel queries need theirs. */
-#define SEGMENTS_PER_BACKEND 2
-
 typedef struct Anchor
 {
 	LWLock lock; /* held to create the area or attach to it */
@@ -50,8 +47,7 @@ typedef struct Anchor
 	dshash_table_handle directory;
 	pg_atomic_uint64 bytes;
 	pg_atomic_uint64 clock;
-	pg_atomic_uint32 segments;  /* that exist */
-	pg_atomic_uint64 destroyed; /* how many have been */
+	SegmentCounters segments;
 } Anchor;
 
 /* Precedes each allocation. */
@@ -99,9 +95,8 @@ find_anchor(void)
 		anchor->created = false;
 		pg_atomic_init_u64(&anchor->bytes, 0);
 		pg_atomic_init_u64(&anchor->clock, 0);
-		pg_atomic_init_u32(&anchor->segments, 0);
-		pg_atomic_init_u64(&anchor->destroyed, 0);
 	}
+	segments_attach(&anchor->segments, !found);
 	LWLockRelease(AddinShmemInitLock);
 	LWLockRegisterTranche(anchor->lock.tranche, "diskconn");
 }
@@ -168,18 +163,6 @@ pool_directory(size_t key_size, size_t entry_size)
 	return directory;
 }
 
-/* A destroyed segment takes up a server slot until everyone has unmapped it. */
-void
-pool_unmap_freed(void)
-{
-	static uint64 seen;
-	uint64 destroyed = area != NULL ? pg_atomic_read_u64(&anchor->destroyed) : 0;
-
-	if (destroyed != seen)
-		segments_unmap_destroyed();
-	seen = destroyed;
-}
-
 static BlockHeader *
 block_at(uint64 pointer)
 {
@@ -201,17 +184,12 @@ reserve_segment(BlockList *list, size_t size)
 
 	if (list->segment != DSM_HANDLE_INVALID && segment_room(list->segment) >= size)
 		return true;
-	if (pg_atomic_read_u32(&anchor->segments) >=
-		(uint32) MaxBackends * SEGMENTS_PER_BACKEND)
-		return false;
-
 	if (list->segment != DSM_HANDLE_INVALID)
 		segment_close(list->segment);
 	segment = segment_create(size + Max(MIN_SEGMENT, list->bytes / SEGMENT_GROWTH));
 	if (segment == DSM_HANDLE_INVALID)
 		return false;
 	list->segment = segment;
-	pg_atomic_fetch_add_u32(&anchor->segments, 1);
 	return true;
 }
 
@@ -243,14 +221,7 @@ pool_allocate(BlockList *list, size_t size)
 static void
 release_to_segment(BlockList *list, uint64 pointer, size_t size)
 {
-	dsm_handle destroyed = segment_release(pointer, size);
-
-	if (destroyed != DSM_HANDLE_INVALID)
-	{
-		pg_atomic_fetch_sub_u32(&anchor->segments, 1);
-		pg_atomic_fetch_add_u64(&anchor->destroyed, 1);
-	}
-	if (list->segment == destroyed)
+	if (segment_release(pointer, size) == list->segment)
 		list->segment = DSM_HANDLE_INVALID;
 
 	/* Room that was made for a much larger list. */

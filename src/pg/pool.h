@@ -19,7 +19,6 @@ typedef struct BlockList
 extern void pool_reserve_space(void);
 extern bool pool_exists(void);
 extern dshash_table *pool_directory(size_t key_size, size_t entry_size);
-extern void pool_unmap_freed(void);
 extern void pool_explain_failure(void *arg);
 
 extern uint64 pool_allocate(BlockList *list, size_t size);

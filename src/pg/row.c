@@ -13,6 +13,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
+#include "group.h"
 #include "privilege.h"
 #include "row.h"
 
@@ -183,46 +184,6 @@ get_number(const RowDecoder *decoder, TupleTableSlot *slot, ColumnRole role,
 	return true;
 }
 
-/* A group's bytes are its Datum, or else what that points to, detoasted. */
-static DcGroup
-make_group(const Definition *definition, Datum value)
-{
-	TypeCacheEntry *type = definition->group_type;
-	DcGroup group;
-
-	if (type->typlen == -1)
-		value = PointerGetDatum(PG_DETOAST_DATUM(value));
-	if (type->typbyval)
-		group.value = (DcBytes){memcpy(palloc(sizeof(Datum)), &value, sizeof(Datum)),
-								sizeof(Datum)};
-	else
-		group.value =
-			(DcBytes){DatumGetPointer(value), datumGetSize(value, false, type->typlen)};
-	group.hash = DatumGetUInt32(FunctionCall1Coll(
-		&type->hash_proc_finfo, definition->columns[ROLE_GROUP].collation, value));
-	return group;
-}
-
-static Datum
-group_datum(const Definition *definition, DcBytes bytes)
-{
-	Datum value = PointerGetDatum(bytes.data);
-
-	if (definition->group_type->typbyval)
-		memcpy(&value, bytes.data, sizeof(Datum));
-	return value;
-}
-
-/* Values can be equal and differ in their bytes, as the numerics 1.0 and 1.00 do. */
-bool
-groups_equal(const Definition *definition, DcBytes a, DcBytes b)
-{
-	return DatumGetBool(FunctionCall2Coll(&definition->group_type->eq_opr_finfo,
-										  definition->columns[ROLE_GROUP].collation,
-										  group_datum(definition, a),
-										  group_datum(definition, b)));
-}
-
 /* Clears *complete if the row is left out. */
 static inline RowFault
 decode_disk(const RowDecoder *decoder, TupleTableSlot *slot, Location *location,
@@ -258,7 +219,8 @@ decode_disk(const RowDecoder *decoder, TupleTableSlot *slot, Location *location,
 																   : FAULT_DISK;
 }
 
-/* A bad value is an error, unless bad_ok.  Only ROW_SITE sets all of *row. */
+/* A bad value is an error, unless bad_ok.  Only ROW_SITE sets *row, but for its hash.
+ */
 RowKind
 row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *row)
 {
@@ -286,9 +248,17 @@ row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *
 	{
 		complete = get_column(decoder, slot, ROLE_GROUP, &value);
 		if (complete)
-			row->group = make_group(definition, value);
+			row->group.value = group_from_datum(definition, value);
 	}
 	return complete ? ROW_SITE : ROW_LEFT_OUT;
+}
+
+/* Readies a decoded or logged row for an engine; see group.c. */
+void
+row_hash_group(const Definition *definition, DcRow *row)
+{
+	if (definition_has(definition, ROLE_GROUP))
+		row->group.hash = group_hash(definition, row->group.value);
 }
 
 /* False if the row's location is no point. */

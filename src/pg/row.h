@@ -28,12 +28,12 @@ extern void row_decoder_init(RowDecoder *decoder, const Definition *definition,
 							 Oid relid);
 extern RowKind row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok,
 						  DcRow *row);
+extern void row_hash_group(const Definition *definition, DcRow *row);
 extern DcRow row_copy(const Definition *definition, DcRow row);
 extern bool row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid);
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);
 extern DcDisk disk_from_arguments(const Location *location, double radius,
 								  const DcMetric *metric);
-extern bool groups_equal(const Definition *definition, DcBytes a, DcBytes b);
 
 #endif

@@ -65,7 +65,11 @@ scan_relation(Scan *scan, Oid relid)
 		DcRow row;
 
 		if (row_decode(&decoder, slot, false, &row) == ROW_SITE)
-			scan->rows[scan->count++] = row_copy(scan->definition, row);
+		{
+			row = row_copy(scan->definition, row);
+			row_hash_group(scan->definition, &row);
+			scan->rows[scan->count++] = row;
+		}
 		else
 			scan->left_out++;
 		MemoryContextSwitchTo(caller);
@@ -82,18 +86,16 @@ scan_relation(Scan *scan, Oid relid)
 }
 
 static int64
-count_blocks(List *members)
+count_blocks(List *leaves)
 {
 	int64 blocks = 0;
 	ListCell *cell;
 
-	foreach(cell, members)
+	foreach(cell, leaves)
 	{
-		const Member *member = lfirst(cell);
-		Relation relation = table_open(member->relid, NoLock);
+		Relation relation = table_open(lfirst_oid(cell), NoLock);
 
-		if (member->holds_rows)
-			blocks += RelationGetNumberOfBlocks(relation);
+		blocks += RelationGetNumberOfBlocks(relation);
 		table_close(relation, NoLock);
 	}
 	return blocks;
@@ -101,10 +103,10 @@ count_blocks(List *members)
 
 /* Returns how many rows were left out.  A bad value is an error. */
 int64
-scan_table(const DiskIndex *index, Snapshot snapshot, bool report_progress,
-		   RowSink sink, void *arg)
+scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
+		   bool report_progress, RowSink sink, void *arg)
 {
-	Scan scan = {.definition = &index->definition,
+	Scan scan = {.definition = definition,
 				 .snapshot = snapshot,
 				 .report_progress = report_progress,
 				 .sink = sink,
@@ -112,17 +114,11 @@ scan_table(const DiskIndex *index, Snapshot snapshot, bool report_progress,
 	ListCell *cell;
 
 	if (report_progress)
-		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL,
-									 count_blocks(index->storage.members));
+		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, count_blocks(leaves));
 	scan.batch_context = AllocSetContextCreate(CurrentMemoryContext, "diskconn batch",
 											   ALLOCSET_DEFAULT_SIZES);
-	foreach(cell, index->storage.members)
-	{
-		const Member *member = lfirst(cell);
-
-		if (member->holds_rows)
-			scan_relation(&scan, member->relid);
-	}
+	foreach(cell, leaves)
+		scan_relation(&scan, lfirst_oid(cell));
 	MemoryContextDelete(scan.batch_context);
 	return scan.left_out;
 }

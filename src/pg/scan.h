@@ -5,12 +5,12 @@
 #ifndef DISKCONN_SCAN_H
 #define DISKCONN_SCAN_H
 
-#include "index.h"
+#include "definition.h"
 
 /* What the rows point to lasts only for the call. */
 typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);
 
-extern int64 scan_table(const DiskIndex *index, Snapshot snapshot, bool report_progress,
-						RowSink sink, void *arg);
+extern int64 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
+						bool report_progress, RowSink sink, void *arg);
 
 #endif

@@ -11,11 +11,15 @@
  * allows, we also drop a block's pages as it is freed.  That is why space is not
  * reused: touching a dropped page when /dev/shm is full would raise SIGBUS.
  *
- * Segments are made of huge pages where they can be.  Those need an alignment that the
- * server's mapping lacks, so each backend maps a segment a second time.
+ * Each backend maps a segment a second time, and gives up the server's mapping.  Ours
+ *is aligned for huge pages, and holds none of the server's few segment slots, which
+ *idle backends would otherwise keep for segments that are long destroyed.  Where a
+ *segment cannot be mapped twice, its slot counts against our share until all have let
+ *go.
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "nodes/pg_list.h"
 #include "utils/memutils.h"
 
@@ -27,6 +31,9 @@
 #define OFFSET_BITS 31
 #define OFFSET_MASK ((UINT64CONST(1) << OFFSET_BITS) - 1)
 
+/* The server allows five, and parallel queries need theirs. */
+#define SLOTS_PER_BACKEND 2
+
 /* The first unit of a segment. */
 typedef struct SegmentHeader
 {
@@ -34,16 +41,29 @@ typedef struct SegmentHeader
 	size_t used;
 	uint32 blocks; /* that are still allocated */
 	bool destroyed;
+	pg_atomic_uint32 holders; /* of its slot: its pin, and the server's mappings */
 } SegmentHeader;
 
 /* A segment as this backend has it. */
 typedef struct Mapping
 {
-	dsm_segment *segment;
-	SegmentHeader *header; /* in a mapping of our own, if there could be one */
+	dsm_handle handle;
+	SegmentHeader *header;
+	dsm_segment *segment; /* NULL if the mapping is our own */
 } Mapping;
 
+static SegmentCounters *counters;
 static List *mappings; /* in TopMemoryContext */
+
+void
+segments_attach(SegmentCounters *shared, bool initialize)
+{
+	counters = shared;
+	if (!initialize)
+		return;
+	pg_atomic_init_u32(&counters->slots, 0);
+	pg_atomic_init_u64(&counters->destroyed, 0);
+}
 
 /* The server reuses segments that it cuts from its main shared memory. */
 static bool
@@ -52,21 +72,36 @@ pages_are_ours(void)
 	return min_dynamic_shared_memory == 0;
 }
 
+static void
+release_slot(dsm_segment *segment, Datum header)
+{
+	if (pg_atomic_sub_fetch_u32(&((SegmentHeader *) DatumGetPointer(header))->holders,
+								1) == 0)
+		pg_atomic_fetch_sub_u32(&counters->slots, 1);
+}
+
+/* The segment must be pinned. */
 static SegmentHeader *
 keep_mapped(dsm_segment *segment)
 {
 	MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
 	Mapping *mapping = palloc(sizeof(Mapping));
-	void *address = dsm_segment_address(segment);
-	void *aligned;
+	SegmentHeader *header = dsm_segment_address(segment);
+	SegmentHeader *own;
 
+	*mapping = (Mapping){dsm_segment_handle(segment), header, segment};
+	on_dsm_detach(segment, release_slot, PointerGetDatum(header));
+	pg_atomic_fetch_add_u32(&header->holders, 1);
 	mappings = lappend(mappings, mapping);
-	MemoryContextSwitchTo(caller);
 	dsm_pin_mapping(segment);
-	aligned = pages_are_ours()
-				  ? pages_map_aligned(address, dsm_segment_map_length(segment))
-				  : NULL;
-	*mapping = (Mapping){segment, aligned != NULL ? aligned : address};
+	MemoryContextSwitchTo(caller);
+
+	own = pages_are_ours() ? pages_map_aligned(header, header->size) : NULL;
+	if (own != NULL)
+	{
+		*mapping = (Mapping){mapping->handle, own, NULL};
+		dsm_detach(segment);
+	}
 	return mapping->header;
 }
 
@@ -80,7 +115,8 @@ get_header(dsm_handle handle)
 	{
 		const Mapping *mapping = lfirst(cell);
 
-		if (dsm_segment_handle(mapping->segment) == handle)
+		/* The server may give a destroyed segment's handle to another. */
+		if (mapping->handle == handle && !mapping->header->destroyed)
 			return mapping->header;
 	}
 	segment = dsm_attach(handle);
@@ -98,19 +134,29 @@ drop_pages(char *start, size_t size)
 
 /*
  * The caller must allocate from the new segment at once.  Returns DSM_HANDLE_INVALID if
- * the server has all the segments that it can.
+ * we have our share of the server's segments, or it has no more.
  */
 dsm_handle
 segment_create(size_t room)
 {
 	size_t size = TYPEALIGN(HUGE_PAGE, UNIT + room);
-	dsm_segment *segment = dsm_create(size, DSM_CREATE_NULL_IF_MAXSEGMENTS);
+	dsm_segment *segment = NULL;
+	SegmentHeader *header;
+	dsm_handle handle;
 
+	if (pg_atomic_read_u32(&counters->slots) < (uint32) MaxBackends * SLOTS_PER_BACKEND)
+		segment = dsm_create(size, DSM_CREATE_NULL_IF_MAXSEGMENTS);
 	if (segment == NULL)
 		return DSM_HANDLE_INVALID;
-	*keep_mapped(segment) = (SegmentHeader){.size = size, .used = UNIT};
+
+	handle = dsm_segment_handle(segment);
+	header = dsm_segment_address(segment);
+	*header = (SegmentHeader){.size = size, .used = UNIT};
+	pg_atomic_init_u32(&header->holders, 1);
 	dsm_pin_segment(segment);
-	return dsm_segment_handle(segment);
+	pg_atomic_fetch_add_u32(&counters->slots, 1);
+	keep_mapped(segment);
+	return handle;
 }
 
 size_t
@@ -169,7 +215,9 @@ segment_release(uint64 pointer, size_t size)
 
 	drop_pages((char *) header + UNIT, header->size - UNIT);
 	header->destroyed = true;
+	release_slot(NULL, PointerGetDatum(header));
 	dsm_unpin_segment(handle);
+	pg_atomic_fetch_add_u64(&counters->destroyed, 1);
 	segments_unmap_destroyed();
 	return handle;
 }
@@ -178,8 +226,12 @@ segment_release(uint64 pointer, size_t size)
 void
 segments_unmap_destroyed(void)
 {
+	static uint64 seen;
 	ListCell *cell;
 
+	if (mappings == NIL || seen == pg_atomic_read_u64(&counters->destroyed))
+		return;
+	seen = pg_atomic_read_u64(&counters->destroyed);
 	foreach(cell, mappings)
 	{
 		Mapping *mapping = lfirst(cell);
@@ -187,9 +239,10 @@ segments_unmap_destroyed(void)
 		if (!mapping->header->destroyed)
 			continue;
 		mappings = foreach_delete_current(mappings, cell);
-		if (mapping->header != dsm_segment_address(mapping->segment))
-			pages_unmap(mapping->header, dsm_segment_map_length(mapping->segment));
-		dsm_detach(mapping->segment);
+		if (mapping->segment != NULL)
+			dsm_detach(mapping->segment);
+		else
+			pages_unmap(mapping->header, mapping->header->size);
 		pfree(mapping);
 	}
 }

@@ -5,11 +5,20 @@
 #ifndef DISKCONN_SEGMENT_H
 #define DISKCONN_SEGMENT_H
 
+#include "port/atomics.h"
 #include "storage/dsm.h"
 
 /* Set in every pointer made here, and in no dsa_pointer. */
 #define SEGMENT_POINTER (UINT64CONST(1) << 63)
 
+/* Kept in the main shared memory. */
+typedef struct SegmentCounters
+{
+	pg_atomic_uint32 slots; /* of the server's, that our segments take up */
+	pg_atomic_uint64 destroyed;
+} SegmentCounters;
+
+extern void segments_attach(SegmentCounters *shared, bool initialize);
 extern dsm_handle segment_create(size_t room);
 extern size_t segment_room(dsm_handle handle);
 extern void segment_close(dsm_handle handle);

@@ -87,7 +87,8 @@ try_private(View *view)
 
 	if (instance == NULL || !holds_storage(instance, view) ||
 		basis->knowledge != view->basis.knowledge ||
-		basis->stamp != view->basis.stamp || basis->command != view->basis.command)
+		basis->stamp != view->basis.stamp || basis->command != view->basis.command ||
+		basis->leaves != view->basis.leaves)
 		return NULL;
 	if (instance->state->version == view->version)
 		return instance;
@@ -125,7 +126,7 @@ build_private(View *view)
 {
 	Instance *instance = replace_private(view);
 
-	instance_build(instance, GetActiveSnapshot(), &view->position);
+	instance_build(instance, view->leaves, GetActiveSnapshot(), &view->position);
 	if (view->mid_statement && !IsParallelWorker())
 		note_mid_statement_build(instance);
 	charge(view, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
@@ -145,15 +146,14 @@ copy_shared(Instance *shared, const View *view)
 	return copy;
 }
 
-/* No command of ours precedes the first, so this scan sees no uncommitted row. */
 static void
 build_shared(Instance *shared, const View *view)
 {
-	SnapshotData committed = *GetActiveSnapshot();
 	Position position = {.moment = view->position.moment};
 
-	committed.curcid = FirstCommandId;
-	instance_build(shared, &committed, &position);
+	instance_build(shared, view->leaves, push_committed_snapshot(GetActiveSnapshot()),
+				   &position);
+	PopActiveSnapshot();
 }
 
 /* What the shared engine needs before it can serve a view. */
@@ -389,6 +389,6 @@ serve_new_index(DiskIndex *index)
 	journal_for(&index->storage.filter.stream, index->table);
 	registry_sweep_soon();
 	shared = instance_lock_shared(index, ExclusiveLock);
-	instance_build(shared, GetActiveSnapshot(), &position);
+	instance_build(shared, index->storage.leaves, GetActiveSnapshot(), &position);
 	return count_and_release(shared);
 }

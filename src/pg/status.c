@@ -77,10 +77,7 @@ put_index(ReturnSetInfo *set, Definition *definition)
 static bool
 load_if_visible(Oid table, Definition *definition)
 {
-	const TriggerRow *trigger = find_definition_trigger(table);
-
-	return trigger != NULL && definition_decode(trigger, definition) &&
-		   may_query(definition);
+	return definition_try_load(table, definition) && may_query(definition);
 }
 
 PG_FUNCTION_INFO_V1(diskconn_index_status);
@@ -117,7 +114,7 @@ diskconn_log_entries(PG_FUNCTION_ARGS)
 
 	if (capture == NULL || !load_if_visible(PG_GETARG_OID(0), &definition))
 		PG_RETURN_NULL();
-	PG_RETURN_INT64(log_count_entries(capture->oid));
+	PG_RETURN_INT64(log_count_transactions(capture->oid));
 }
 
 PG_FUNCTION_INFO_V1(diskconn_shared_memory);

@@ -20,10 +20,12 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "access/xlog.h"
+#include "catalog/partition.h"
 #include "catalog/pg_am.h"
 #include "catalog/pg_inherits.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -32,6 +34,7 @@
 #include "utils/syscache.h"
 
 #include "compat.h"
+#include "group.h"
 #include "storage.h"
 #include "trim.h"
 
@@ -236,30 +239,22 @@ mix_database(Fingerprint *fingerprint)
 
 /* ALTER TYPE changes how a composite hashes and compares, and rewrites no table. */
 static void
-mix_type(Fingerprint *fingerprint, Oid type)
+mix_row_type(Fingerprint *fingerprint, Oid relid)
 {
-	TupleDesc descriptor;
+	Relation relation = relation_open(relid, NoLock);
 
-	if (!OidIsValid(type))
-		return;
-	type = getBaseType(type);
-	mix_type(fingerprint, get_element_type(type));
-	mix_type(fingerprint, get_multirange_range(type));
-	mix_type(fingerprint, get_range_subtype(type));
-	if (!type_is_rowtype(type))
-		return;
-	descriptor = lookup_rowtype_tupdesc_copy(type, -1);
-	for (int i = 0; i < descriptor->natts; i++)
+	for (int i = 0; i < RelationGetNumberOfAttributes(relation); i++)
 	{
-		mix(fingerprint, TupleDescAttr(descriptor, i)->atttypid);
-		mix_type(fingerprint, TupleDescAttr(descriptor, i)->atttypid);
+		mix(fingerprint, TupleDescAttr(relation->rd_att, i)->atttypid);
+		mix(fingerprint, TupleDescAttr(relation->rd_att, i)->attcollation);
 	}
-	FreeTupleDesc(descriptor);
+	relation_close(relation, NoLock);
 }
 
 /* As the snapshot sees the catalogs, or if that is NULL, as the members were found. */
 static Fingerprint
-take_fingerprint(const Definition *definition, List *members, Snapshot snapshot)
+take_fingerprint(const Definition *definition, const Storage *storage,
+				 Snapshot snapshot)
 {
 	Fingerprint fingerprint = {0};
 	ListCell *cell;
@@ -267,9 +262,10 @@ take_fingerprint(const Definition *definition, List *members, Snapshot snapshot)
 	mix_database(&fingerprint);
 	fingerprint.log_file = mix_file(&fingerprint, extension_objects()->log, snapshot);
 	mix(&fingerprint, definition->checksum);
-	mix_type(&fingerprint, definition->columns[ROLE_GROUP].base_type);
+	foreach(cell, storage->row_types)
+		mix_row_type(&fingerprint, lfirst_oid(cell));
 	mix_trigger(&fingerprint, trigger_by_oid(definition->trigger, snapshot));
-	foreach(cell, members)
+	foreach(cell, storage->members)
 	{
 		const Member *member = lfirst(cell);
 
@@ -297,18 +293,61 @@ storage_load(const Definition *definition, Storage *storage)
 	storage->members = find_members(table, AccessShareLock, &storage->detaching);
 	check_indexable(storage->members);
 	check_capturing(table, storage->members);
+	storage->row_types = group_lock_row_types(definition);
 
 	filter->stream = (LogStream){((Member *) linitial(storage->members))->capture->oid,
 								 definition->checksum, change_budget(table)};
 	filter->sources = palloc(list_length(storage->members) * sizeof(Oid));
 	foreach(cell, storage->members)
-		filter->sources[filter->nsources++] = ((Member *) lfirst(cell))->capture->oid;
+	{
+		const Member *member = lfirst(cell);
+
+		filter->sources[filter->nsources++] = member->capture->oid;
+		if (member->holds_rows)
+			storage->leaves = lappend_oid(storage->leaves, member->relid);
+	}
+	list_sort(storage->leaves, list_oid_cmp);
 	qsort(filter->sources, filter->nsources, sizeof(Oid), oid_cmp);
 
-	fingerprint = take_fingerprint(definition, storage->members, NULL);
+	fingerprint = take_fingerprint(definition, storage, NULL);
 	storage->fingerprint = fingerprint.hash;
 	filter->file = fingerprint.log_file;
 	storage->altered_by = fingerprint.uncommitted ? own_xid() : 0;
+}
+
+/* Also while it is being detached.  Locks it. */
+static bool
+is_partition_of(Oid relid, Oid table)
+{
+	LockRelationOid(relid, AccessShareLock);
+	while (relid != table && get_rel_relispartition(relid))
+		relid = get_partition_parent(relid, true);
+	return relid == table;
+}
+
+/* A new list of those relations in an ascending one that hold rows of the table. */
+List *
+storage_filter_leaves(const Storage *storage, List *leaves)
+{
+	Member *table = linitial(storage->members);
+	List *result = NIL;
+	ListCell *cell;
+
+	if (equal(leaves, storage->leaves))
+		return list_copy(leaves);
+	foreach(cell, leaves)
+	{
+		Oid relid = lfirst_oid(cell);
+
+		if (!list_member_oid(storage->leaves, relid))
+		{
+			if (!is_partition_of(relid, table->relid))
+				continue;
+			check_indexable(list_make2(table, make_member(relid, NULL)));
+		}
+		result = lappend_oid(result, relid);
+	}
+	return result;
 }
 
 static bool
@@ -316,14 +355,12 @@ was_empty_before_this_transaction(Oid relid, Snapshot snapshot)
 {
 	Relation relation = table_open(relid, NoLock);
 	TupleTableSlot *slot = table_slot_create(relation, NULL);
-	SnapshotData committed = *snapshot;
-	TableScanDesc scan;
-	bool empty;
+	TableScanDesc scan =
+		table_beginscan(relation, push_committed_snapshot(snapshot), 0, NULL);
+	bool empty = !table_scan_getnextslot(scan, ForwardScanDirection, slot);
 
-	committed.curcid = FirstCommandId;
-	scan = table_beginscan(relation, &committed, 0, NULL);
-	empty = !table_scan_getnextslot(scan, ForwardScanDirection, slot);
 	table_endscan(scan);
+	PopActiveSnapshot();
 	ExecDropSingleTupleTableSlot(slot);
 	table_close(relation, NoLock);
 	return empty;
@@ -339,19 +376,15 @@ storage_is_covered(const Definition *definition, const Storage *storage,
 {
 	ListCell *cell;
 
-	if (take_fingerprint(definition, storage->members, snapshot).hash !=
-		storage->fingerprint)
+	if (take_fingerprint(definition, storage, snapshot).hash != storage->fingerprint)
 		return false;
 	if (!storage->temporary)
 		return true;
 
 	/* ON COMMIT DELETE ROWS leaves no trace, except that the table is empty. */
-	foreach(cell, storage->members)
+	foreach(cell, storage->leaves)
 	{
-		const Member *member = lfirst(cell);
-
-		if (member->holds_rows &&
-			was_empty_before_this_transaction(member->relid, snapshot))
+		if (was_empty_before_this_transaction(lfirst_oid(cell), snapshot))
 			return false;
 	}
 	return true;

@@ -20,7 +20,9 @@ typedef struct Member
 
 typedef struct Storage
 {
-	List *members; /* the table first */
+	List *members;   /* the table first */
+	List *leaves;    /* the OIDs of those that hold rows, ascending */
+	List *row_types; /* see group_lock_row_types() */
 	LogFilter filter;
 	uint64 fingerprint;
 	uint64 altered_by; /* our xid, if the fingerprint was not committed when taken */
@@ -33,6 +35,7 @@ extern const Member *member_not_capturing(List *members);
 extern void check_indexable(List *members);
 
 extern void storage_load(const Definition *definition, Storage *storage);
+extern List *storage_filter_leaves(const Storage *storage, List *leaves);
 extern bool storage_is_covered(const Definition *definition, const Storage *storage,
 							   Snapshot snapshot);
 

@@ -16,7 +16,6 @@
 #include "catalog/indexing.h"
 #include "catalog/pg_trigger.h"
 #include "commands/defrem.h"
-#include "commands/event_trigger.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "storage/lmgr.h"
@@ -139,8 +138,8 @@ triggers_rewrite_definition(const Definition *definition)
 }
 
 /* Its clones too. */
-static void
-enable_always(const TriggerRow *trigger)
+void
+trigger_enable_always(const TriggerRow *trigger)
 {
 	Relation relation = table_open(trigger->relation, ShareRowExclusiveLock);
 
@@ -167,7 +166,7 @@ triggers_repair(Oid table)
 	if (capture == NULL)
 		create_capture_trigger(table, members);
 	else
-		enable_always(capture);
+		trigger_enable_always(capture);
 }
 
 static bool
@@ -188,9 +187,10 @@ bool
 triggers_drop(Oid table)
 {
 	bool dropped = false;
+	ListCell *cell;
 
-	while (drop_trigger(find_definition_trigger(table)))
-		dropped = true;
+	foreach(cell, find_definition_triggers(table))
+		dropped |= drop_trigger(lfirst(cell));
 	while (drop_trigger(find_capture_trigger(table, InvalidOid)))
 		dropped = true;
 	return dropped;
@@ -210,34 +210,4 @@ diskconn_definition(PG_FUNCTION_ARGS)
 				"dc_definition() can only be called by the trigger of a diskconn index"),
 			errhint("Drop this trigger and use dc_create_index()."));
 	return PointerGetDatum(NULL);
-}
-
-PG_FUNCTION_INFO_V1(diskconn_ddl);
-
-/*
- * The event trigger.  Before a DROP, being called is enough: it loads the library,
- * whose hooks free what was dropped.
- *
- * After ALTER TABLE it undoes a side effect of ENABLE TRIGGER ALL, which pg_restore
- * --disable-triggers runs: our trigger would be enabled, but no longer for replicas.
- */
-Datum
-diskconn_ddl(PG_FUNCTION_ARGS)
-{
-	ListCell *cell;
-
-	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
-		elog(ERROR, "dc_ddl() was not called as an event trigger");
-	if (((EventTriggerData *) fcinfo->context)->tag != CMDTAG_ALTER_TABLE)
-		PG_RETURN_VOID();
-
-	foreach(cell, triggers_calling(extension_objects()->capture_function))
-	{
-		const TriggerRow *trigger = lfirst(cell);
-
-		if (trigger->captures && trigger->enabled == TRIGGER_FIRES_ON_ORIGIN &&
-			TransactionIdIsCurrentTransactionId(trigger->xmin))
-			enable_always(trigger);
-	}
-	PG_RETURN_VOID();
 }

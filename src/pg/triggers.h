@@ -9,6 +9,7 @@
 
 extern void triggers_create(const Definition *definition, List *members);
 extern void triggers_rewrite_definition(const Definition *definition);
+extern void trigger_enable_always(const TriggerRow *trigger);
 extern void triggers_repair(Oid table);
 extern bool triggers_drop(Oid table);
 

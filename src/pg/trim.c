@@ -14,7 +14,8 @@
  */
 #include "postgres.h"
 
-#include "access/heapam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_inherits.h"
 #include "common/pg_prng.h"
@@ -95,8 +96,7 @@ try_trim_lock(const LogTable *log)
  * That is until, unless the quota runs out first; a transaction is never split.
  */
 static uint64
-delete_entries(const LogTable *log, EntryKind kind, uint64 from, uint64 until,
-			   int64 quota)
+delete_entries(LogTable *log, EntryKind kind, uint64 from, uint64 until, int64 quota)
 {
 	LogScan scan =
 		logscan_begin(log, kind, from, until, SnapshotSelf, ForwardScanDirection);
@@ -111,7 +111,7 @@ delete_entries(const LogTable *log, EntryKind kind, uint64 from, uint64 until,
 		}
 		from = entry->xid;
 		quota -= entry->weight;
-		simple_heap_delete(log->heap, &scan.tuple->t_self);
+		logscan_delete(&scan);
 	}
 	logscan_end(&scan);
 	return until;
@@ -122,7 +122,7 @@ delete_entries(const LogTable *log, EntryKind kind, uint64 from, uint64 until,
  * was logged, so an engine that is within the budget has seen them all.
  */
 static uint64
-find_cutoff(const LogTable *log, uint64 floor, int budget)
+find_cutoff(LogTable *log, uint64 floor, int budget)
 {
 	LogScan scan = logscan_begin(log, ENTRY_MILESTONE, floor, XID_END, SnapshotSelf,
 								 BackwardScanDirection);
@@ -138,7 +138,7 @@ find_cutoff(const LogTable *log, uint64 floor, int budget)
 }
 
 static void
-trim(const LogTable *log, int budget, int64 quota)
+trim(LogTable *log, int budget, int64 quota)
 {
 	uint64 floor = logtable_floor(log, SnapshotSelf);
 	uint64 cutoff = find_cutoff(log, floor, budget);
@@ -148,13 +148,12 @@ trim(const LogTable *log, int budget, int64 quota)
 	cutoff = delete_entries(log, ENTRY_CHANGES, floor, cutoff, quota);
 	delete_entries(log, ENTRY_MILESTONE, 0, cutoff, PG_INT64_MAX);
 	delete_entries(log, ENTRY_FLOOR, floor, cutoff, PG_INT64_MAX);
-	logtable_insert(log, (LogEntry){.kind = ENTRY_FLOOR, .xid = (int64) cutoff}, NULL,
-					0);
+	logtable_insert(log, (LogEntry){.kind = ENTRY_FLOOR, .xid = (int64) cutoff}, NULL);
 }
 
 /* Called at commit by a transaction that has logged this many changes. */
 void
-trim_after_writing(const LogTable *log, int64 weight, int budget)
+trim_after_writing(LogTable *log, int64 weight, int budget)
 {
 	int64 stride = budget / MILESTONES;
 	LogEntry milestone = {.kind = ENTRY_MILESTONE,
@@ -164,15 +163,14 @@ trim_after_writing(const LogTable *log, int64 weight, int budget)
 	if ((int64) pg_prng_uint64_range(&pg_global_prng_state, 1, stride) > weight)
 		return;
 
-	/* Deleting toasted changes needs a snapshot too. */
 	PushActiveSnapshot(GetLatestSnapshot());
 	now = moment_of_snapshot(GetActiveSnapshot());
 	milestone.xid = (int64) moment_xmin(&now);
-	if (try_trim_lock(log))
+	if (logtable_can_scan(log) && try_trim_lock(log))
 		trim(log, budget, (int64) milestone.weight * TRIM_PACE);
 
 	/* Last, because a command cannot delete what it has inserted. */
-	logtable_insert(log, milestone, NULL, 0);
+	logtable_insert(log, milestone, NULL);
 	PopActiveSnapshot();
 }
 
@@ -183,7 +181,7 @@ trim_dropped_indexes(void)
 	LogTable log = logtable_open(InvalidOid, RowExclusiveLock);
 
 	PushActiveSnapshot(GetLatestSnapshot());
-	while (logtable_next_index(&log))
+	while (logtable_can_scan(&log) && logtable_next_index(&log))
 	{
 		if (trigger_may_exist(log.index_id) || !try_trim_lock(&log))
 			continue;

@@ -8,7 +8,7 @@
 struct LogTable;
 
 extern int change_budget(Oid table);
-extern void trim_after_writing(const struct LogTable *log, int64 weight, int budget);
+extern void trim_after_writing(struct LogTable *log, int64 weight, int budget);
 extern void trim_dropped_indexes(void);
 
 #endif

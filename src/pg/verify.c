@@ -65,7 +65,8 @@ diskconn_verify(PG_FUNCTION_ARGS)
 	lock_as_owner(table, AccessShareLock);
 	view = access_view(fcinfo, table);
 	all.definition = &view->index->definition;
-	scan_table(view->index, GetActiveSnapshot(), false, keep_rows, &all);
+	scan_table(all.definition, view->leaves, GetActiveSnapshot(), false, keep_rows,
+			   &all);
 
 	engine = serve_private_engine(view);
 	status = dc_audit(engine, all.rows, all.count, &mismatch);

@@ -10,16 +10,16 @@
 #include "postgres.h"
 
 #include "access/parallel.h"
-#include "access/table.h"
 #include "access/xact.h"
 #include "common/hashfn.h"
-#include "storage/predicate.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "compat.h"
+#include "lineage.h"
+#include "plan.h"
 #include "queue.h"
-#include "scan.h"
+#include "serializable.h"
 #include "view.h"
 
 static ViewCache *caches;
@@ -42,14 +42,19 @@ snapshot_key(Snapshot snapshot)
 	return (SnapshotKey){snapshot->xmax, digest, snapshot->curcid, own_clock};
 }
 
+static inline bool
+same_snapshot(const SnapshotKey *a, const SnapshotKey *b)
+{
+	return a->xmax == b->xmax && a->running == b->running && a->curcid == b->curcid;
+}
+
 /* Whether it is the view of the active snapshot, if its index is still valid. */
 bool
 view_is_current(const View *view)
 {
 	SnapshotKey key = snapshot_key(GetActiveSnapshot());
 
-	return view->key.xmax == key.xmax && view->key.running == key.running &&
-		   view->key.curcid == key.curcid && view->key.own_clock == key.own_clock;
+	return same_snapshot(&view->key, &key) && view->key.own_clock == key.own_clock;
 }
 
 static ViewCache *
@@ -95,6 +100,20 @@ has_uncaptured_changes(const DiskIndex *index, CommandId curcid)
 	return false;
 }
 
+/* 0 if the view has the table's present leaves, as all but a few have. */
+static uint64
+digest_leaves(const View *view)
+{
+	uint64 digest = 1;
+	ListCell *cell;
+
+	if (equal(view->leaves, view->index->storage.leaves))
+		return 0;
+	foreach(cell, view->leaves)
+		digest = hash_bytes_uint32_extended(lfirst_oid(cell), digest);
+	return digest;
+}
+
 static void
 classify(View *view, Snapshot snapshot)
 {
@@ -102,6 +121,8 @@ classify(View *view, Snapshot snapshot)
 	bool altered = own_xid() != 0 && storage->altered_by == own_xid();
 	OwnChanges *own = &view->position.own;
 	CommandId curcid = snapshot->curcid;
+	uint64 leaves = digest_leaves(view);
+	bool irregular = leaves != 0 || !lineage_is_seen(&view->position.moment, curcid);
 
 	/* Storage that we made can be truncated in place, which only a journal notices. */
 	if (altered)
@@ -109,15 +130,17 @@ classify(View *view, Snapshot snapshot)
 
 	*own = journal_select(&storage->filter, curcid);
 	view->mid_statement = has_uncaptured_changes(view->index, curcid);
-	if (view->mid_statement || (altered && !view->covered))
+	view->covered &= !irregular;
+	if (view->mid_statement || irregular || (altered && !view->covered))
 		*own = (OwnChanges){.knowledge = OWN_NONE};
 
-	view->basis = (Basis){own->knowledge, own->generation, FirstCommandId};
+	view->basis = (Basis){own->knowledge, own->generation, FirstCommandId, 0};
 	if (own->knowledge == OWN_NONE)
 		view->basis = (Basis){OWN_NONE, own_clock,
 							  view->covered && !IsParallelWorker()
 								  ? queue_effective_command(curcid)
-								  : curcid};
+								  : curcid,
+							  leaves};
 
 	/*
 	 * After DDL of our own we cannot scan for the committed rows alone.  But
@@ -130,44 +153,50 @@ classify(View *view, Snapshot snapshot)
 }
 
 static void
-ignore_rows(void *arg, const DcRow *rows, size_t count)
-{
-}
-
-/* Tells serializable isolation that we have read the whole table. */
-static void
-take_predicate_locks(const View *view, Snapshot snapshot)
-{
-	const DiskIndex *index = view->index;
-	ListCell *cell;
-
-	foreach(cell, index->storage.members)
-	{
-		const Member *member = lfirst(cell);
-		Relation relation = table_open(member->relid, NoLock);
-
-		if (member->holds_rows)
-			PredicateLockRelation(relation, snapshot);
-		table_close(relation, NoLock);
-	}
-	if (!log_check_conflicts(index->storage.filter.stream.index_id, snapshot,
-							 &view->position.moment))
-		scan_table(index, snapshot, false, ignore_rows, NULL);
-}
-
-static void
 reset_view(View *view)
 {
 	if (view->labels != NULL)
 		labels_free(view->labels);
 	if (view->position.moment.running != NULL)
 		pfree(unconstify(uint64 *, view->position.moment.running));
+	list_free(view->leaves);
 	*view = (View){0};
 }
 
-/* An error leaves a view that matches no snapshot. */
+/*
+ * A partition can be attached, or start to be detached, under a running statement. That
+ * goes on with the partitions of its plan; or, if it does not scan the table itself,
+ * with those of its first question.  Returns false if it is free to use the present
+ * ones.
+ */
+static bool
+find_statement_leaves(const ViewCache *cache, const FmgrInfo *call, List **leaves)
+{
+	SnapshotKey key;
+
+	if (((const Member *) linitial(cache->index->storage.members))->holds_rows)
+		return false;
+	if (call != NULL && plan_find_leaves(call, cache->index->table, leaves))
+		return true;
+	key = snapshot_key(GetActiveSnapshot());
+	for (int age = 0; age < CACHED_VIEWS; age++)
+	{
+		const View *view = cache->recent[age];
+
+		if (view->statement == GetCurrentStatementStartTimestamp() &&
+			same_snapshot(&view->key, &key))
+		{
+			*leaves = view->leaves;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Without leaves, it takes the present ones.  An error leaves it matching no snapshot.
+ */
 static void
-fill_view(View *view, DiskIndex *index)
+fill_view(View *view, DiskIndex *index, List *const *leaves)
 {
 	Snapshot snapshot = GetActiveSnapshot();
 	SnapshotKey key = snapshot_key(snapshot);
@@ -181,35 +210,47 @@ fill_view(View *view, DiskIndex *index)
 	view->index = index;
 	view->covered = disk_index_covers(index, snapshot, &view->position.moment);
 	view->fingerprint = index->storage.fingerprint;
+	MemoryContextSwitchTo(TopTransactionContext);
+	view->leaves = list_copy(leaves != NULL ? *leaves : index->storage.leaves);
+	MemoryContextSwitchTo(caller);
 	classify(view, snapshot);
 
 	if (IsolationIsSerializable() && cache->predicate_locked != view->fingerprint)
 	{
-		take_predicate_locks(view, snapshot);
+		serializable_note_read(index, snapshot, &view->position.moment);
 		cache->predicate_locked = view->fingerprint;
 	}
 	view->serial = ++last_serial;
 	view->key = key;
 }
 
-/* The view of the active snapshot.  It lasts until others of this index are opened. */
+/*
+ * The view of the active snapshot, for an SQL function's call if there is one.  It
+ * lasts until others of this index are opened.
+ */
 View *
-view_open(DiskIndex *index)
+view_open(DiskIndex *index, const FmgrInfo *call)
 {
 	ViewCache *cache = get_cache(index);
+	List *leaves = index->storage.leaves;
+	bool fixed = find_statement_leaves(cache, call, &leaves);
 	bool found = false;
 	View *view = NULL;
 	int age;
 
+	if (fixed)
+		leaves = storage_filter_leaves(&index->storage, leaves);
 	for (age = 0; age < CACHED_VIEWS && !found; age++)
 	{
 		view = cache->recent[age];
-		found =
-			view_is_current(view) && view->fingerprint == index->storage.fingerprint;
+		found = view_is_current(view) &&
+				view->fingerprint == index->storage.fingerprint &&
+				equal(view->leaves, leaves);
 	}
 	memmove(&cache->recent[1], &cache->recent[0], (age - 1) * sizeof(View *));
 	cache->recent[0] = view;
 	if (!found)
-		fill_view(view, index);
+		fill_view(view, index, fixed ? &leaves : NULL);
+	view->statement = GetCurrentStatementStartTimestamp();
 	return view;
 }

@@ -26,6 +26,7 @@ typedef struct Basis
 	OwnKnowledge knowledge;
 	uint64 stamp;
 	CommandId command;
+	uint64 leaves; /* a digest, if they are not the table's present ones */
 } Basis;
 
 typedef struct View
@@ -34,6 +35,8 @@ typedef struct View
 	uint64 serial; /* changes when the struct is reused for another snapshot */
 	SnapshotKey key;
 	uint64 fingerprint;
+	List *leaves;          /* the relations that its rows are in, ascending */
+	TimestampTz statement; /* the last to open it */
 
 	Position position;
 	Basis basis;
@@ -67,7 +70,7 @@ typedef struct ViewCache
 	struct ViewCache *next;
 } ViewCache;
 
-extern View *view_open(DiskIndex *index);
+extern View *view_open(DiskIndex *index, const FmgrInfo *call);
 extern bool view_is_current(const View *view);
 extern void views_at_end_of_xact(void);
 

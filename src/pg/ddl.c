@@ -1,0 +1,92 @@
+/*
+ * ddl.c
+ *	  The event trigger, which looks after indexes during DDL.
+ *
+ * It runs in commands that have nothing to do with diskconn, and must not fail those.
+ * Before a DROP, being called is enough: it loads the library, whose hooks free what
+ * was dropped.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/namespace.h"
+#include "commands/event_trigger.h"
+#include "utils/lsyscache.h"
+
+#include "compat.h"
+#include "storage.h"
+#include "triggers.h"
+
+/*
+ * Undoes a side effect of ENABLE TRIGGER ALL, which pg_restore --disable-triggers runs:
+ * our trigger would be enabled, but no longer for replicas.
+ */
+static void
+after_alter_table(void)
+{
+	ListCell *cell;
+
+	foreach(cell, triggers_calling(extension_objects()->capture_function))
+	{
+		const TriggerRow *trigger = lfirst(cell);
+
+		if (trigger->captures && trigger->enabled == TRIGGER_FIRES_ON_ORIGIN &&
+			TransactionIdIsCurrentTransactionId(trigger->xmin))
+			trigger_enable_always(trigger);
+	}
+}
+
+/*
+ * A writer logs nothing for an update that its definition has no use for.  So a new
+ * definition has to wait for all writers, and the server locks only the table itself.
+ */
+static void
+after_create_trigger(void)
+{
+	ListCell *cell;
+
+	foreach(cell, triggers_calling(extension_objects()->definition_function))
+	{
+		const TriggerRow *trigger = lfirst(cell);
+
+		if (TransactionIdIsCurrentTransactionId(trigger->xmin))
+			find_members(trigger->relation, ShareRowExclusiveLock, NULL);
+	}
+}
+
+/* Any other refresh gives the log a new file, which readers notice. */
+static void
+before_refresh(const RefreshMatViewStmt *statement)
+{
+	Oid log = extension_objects()->log;
+
+	if (statement->concurrent &&
+		RangeVarGetRelid(statement->relation, NoLock, true) == log)
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("cannot refresh materialized view \"%s\" concurrently",
+				   get_rel_name(log)),
+			errdetail("It is the log of extension diskconn, which keeps it current."),
+			errhint("Leave it out of what is refreshed."));
+}
+
+PG_FUNCTION_INFO_V1(diskconn_ddl);
+
+Datum
+diskconn_ddl(PG_FUNCTION_ARGS)
+{
+	const EventTriggerData *event = (EventTriggerData *) fcinfo->context;
+
+	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
+		elog(ERROR, "dc_ddl() was not called as an event trigger");
+	if (!extension_is_installed())
+		PG_RETURN_VOID();
+
+	if (event->tag == CMDTAG_ALTER_TABLE)
+		after_alter_table();
+	else if (event->tag == CMDTAG_CREATE_TRIGGER)
+		after_create_trigger();
+	else if (event->tag == CMDTAG_REFRESH_MATERIALIZED_VIEW)
+		before_refresh(castNode(RefreshMatViewStmt, event->parsetree));
+	PG_RETURN_VOID();
+}

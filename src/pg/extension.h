@@ -1,0 +1,28 @@
+/*
+ * extension.h
+ *	  The extension's own objects.
+ */
+#ifndef DISKCONN_EXTENSION_H
+#define DISKCONN_EXTENSION_H
+
+typedef struct ExtensionObjects
+{
+	Oid capture_function;
+	Oid queued_function;
+	Oid definition_function;
+	Oid log;
+} ExtensionObjects;
+
+/* Whether this database has the extension, with all of the objects above. */
+extern bool extension_is_installed(void);
+
+/* Fails if one is missing.  The result changes when invalidations are processed. */
+extern const ExtensionObjects *extension_objects(void);
+
+/* The relcache callback. */
+extern void extension_objects_invalidate(Oid relid);
+
+/* Where any extension is installed, or InvalidOid if this database lacks it. */
+extern Oid extension_schema(const char *extension);
+
+#endif

@@ -1,0 +1,25 @@
+/*
+ * serializable.h
+ *	  Finding the conflicts that a scan of the table would.
+ *
+ * All of this does nothing below SERIALIZABLE.
+ */
+#ifndef DISKCONN_SERIALIZABLE_H
+#define DISKCONN_SERIALIZABLE_H
+
+#include "index.h"
+
+/* Records that the snapshot, whose moment this is, has read the whole table. */
+extern void serializable_note_read(const DiskIndex *index, Snapshot snapshot,
+								   const Moment *moment);
+
+/* Records that a row of this table or partition has changed in an indexed column. */
+extern void serializable_note_write(Oid relid);
+
+/* To be called once the transaction's changes are in the log. */
+extern void serializable_check_writes(void);
+
+extern void serializable_at_subabort(SubTransactionId subxact);
+extern void serializable_at_end_of_xact(void);
+
+#endif
