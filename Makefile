@@ -111,6 +111,19 @@ test:
 	@$(MAKE) $(BUILD) all $(UNIT_PROGRAMS) build/fuzz_engine
 	@scripts/run-tests $(TESTS)
 
+# The first run of each builds a server from Debian's sources, and keeps it.
+SERVER_TESTS = $(or $(TESTS),regress isolation strategies tap)
+
+test-assert:
+	@scripts/install-packages build postgis test server
+	@server=$$(scripts/build-server) && OLD_PG_CONFIG=$(PG_CONFIG) \
+		scripts/test-on assert "$$server" $(SERVER_TESTS)
+
+test-18:
+	@scripts/install-packages build postgis test server
+	@server=$$(scripts/build-server 18 unstable) && OLD_PG_CONFIG=$(PG_CONFIG) \
+		scripts/test-on 18 "$$server" $(SERVER_TESTS)
+
 fuzz:
 	@scripts/install-packages build test
 	@$(MAKE) $(BUILD) build/fuzz_engine
@@ -155,4 +168,4 @@ test-17:
 	@scripts/install-packages root
 	scripts/in-debian trixie make test
 
-.PHONY: unit demo test fuzz soak bench lint dist deb test-packages test-17
+.PHONY: unit demo test test-assert test-18 fuzz soak bench lint dist deb test-packages test-17

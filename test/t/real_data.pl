@@ -13,7 +13,6 @@ my $db = install($node);
 
 $db->do(<<~'SQL');
 	CREATE EXTENSION postgis;
-	CREATE EXTENSION pgrouting;
 	INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400');
 	SQL
 
