@@ -105,7 +105,11 @@ for my $case (@cases)
 }
 
 # Critical rows and paths, against pgRouting on the pairs of a self-join.
-for my $case ([ 'cells', $utm31, 'radius_m / 32' ], [ 'trees', $earth, 'radius_m' ])
+my @routed = ([ 'cells', $utm31, 'radius_m / 32' ], [ 'trees', $earth, 'radius_m' ]);
+my $no_routing = failure($db, 'CREATE EXTENSION pgrouting');
+
+Test::More->builder->skip('this server has no pgRouting') if $no_routing;
+for my $case ($no_routing ? () : @routed)
 {
 	my ($table, $location, $radius) = @$case;
 	my $edges = "'SELECT row_number() OVER () AS id, source, target, 1 AS cost FROM pairs'";

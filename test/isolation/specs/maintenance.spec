@@ -112,6 +112,7 @@ permutation b_hold a_ser a_scan attach b_let_go a_scan a_commit
 # The same if it first asks afterwards, prunes, asks through a function, or is a cursor.
 permutation b_hold a_rc a_scan_late attach b_let_go a_commit b_ask_parted
 permutation b_hold a_rr a_scan_late attach b_let_go a_commit b_ask_parted
+permutation b_hold a_rr a_scan_pruned attach b_let_go a_commit
 permutation attach b_hold a_rr a_scan_pruned b_let_go a_commit
 permutation b_hold a_rc a_scan_nested attach b_let_go a_scan_nested a_commit
 permutation b_hold a_rr a_scan_nested attach b_let_go a_scan_nested a_commit
