@@ -24,7 +24,7 @@ endif
 
 EXTENSION = diskconn
 MODULE_big = diskconn
-OBJS = $(ENGINE_OBJS) $(patsubst %.c,%.o,$(sort $(wildcard src/pg/*.c)))
+OBJS = $(ENGINE_OBJS) $(patsubst %.c,%.o,$(sort $(wildcard src/pg/*/*.c)))
 DATA = $(wildcard sql/diskconn--*.sql)
 PG_CPPFLAGS = -Isrc -Isrc/engine -isystem $(shell $(PG_CONFIG) --includedir-server)
 PG_CFLAGS = $(COMMON_CFLAGS)

@@ -4,8 +4,8 @@
  *
  * The rest of the code is written for the newest spelling of each.
  */
-#ifndef DISKCONN_COMPAT_H
-#define DISKCONN_COMPAT_H
+#ifndef DISKCONN_PG_COMPAT_H
+#define DISKCONN_PG_COMPAT_H
 
 #if PG_VERSION_NUM < 150000
 #error "diskconn needs PostgreSQL 15 or later"

@@ -23,7 +23,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "extension.h"
+#include "pg/base/extension.h"
 
 static ExtensionObjects objects;
 static bool objects_valid;

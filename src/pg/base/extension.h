@@ -2,8 +2,8 @@
  * extension.h
  *	  The extension's own objects.
  */
-#ifndef DISKCONN_EXTENSION_H
-#define DISKCONN_EXTENSION_H
+#ifndef DISKCONN_PG_EXTENSION_H
+#define DISKCONN_PG_EXTENSION_H
 
 typedef struct ExtensionObjects
 {

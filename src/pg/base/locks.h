@@ -5,8 +5,8 @@
  * They are user locks, a lock type that the server leaves to extensions: SQL cannot
  * take or release one, and a standby grants them in every mode.
  */
-#ifndef DISKCONN_LOCKS_H
-#define DISKCONN_LOCKS_H
+#ifndef DISKCONN_PG_LOCKS_H
+#define DISKCONN_PG_LOCKS_H
 
 #include "storage/lock.h"
 

@@ -14,7 +14,7 @@
 #include "lib/qunique.h"
 #include "utils/snapmgr.h"
 
-#include "moment.h"
+#include "pg/base/moment.h"
 
 static inline int
 compare_xids(const void *a, const void *b)

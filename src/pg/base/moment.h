@@ -2,8 +2,8 @@
  * moment.h
  *	  A snapshot, reduced to which top-level transactions had ended.
  */
-#ifndef DISKCONN_MOMENT_H
-#define DISKCONN_MOMENT_H
+#ifndef DISKCONN_PG_MOMENT_H
+#define DISKCONN_PG_MOMENT_H
 
 #include "utils/snapshot.h"
 

@@ -16,14 +16,14 @@
 #include "utils/hsearch.h"
 #include "utils/rel.h"
 
-#include "capture.h"
-#include "compat.h"
-#include "journal.h"
-#include "lineage.h"
-#include "queue.h"
-#include "serializable.h"
-#include "srid.h"
-#include "trim.h"
+#include "pg/base/compat.h"
+#include "pg/capture/capture.h"
+#include "pg/capture/journal.h"
+#include "pg/capture/lineage.h"
+#include "pg/capture/queue.h"
+#include "pg/capture/serializable.h"
+#include "pg/catalog/srid.h"
+#include "pg/log/budget.h"
 
 /* What one capture trigger needs, kept until its relation or the table changes. */
 typedef struct Capture

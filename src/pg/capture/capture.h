@@ -2,8 +2,8 @@
  * capture.h
  *	  The row trigger that feeds the journal.
  */
-#ifndef DISKCONN_CAPTURE_H
-#define DISKCONN_CAPTURE_H
+#ifndef DISKCONN_PG_CAPTURE_H
+#define DISKCONN_PG_CAPTURE_H
 
 extern void capture_invalidate(Oid relid);
 

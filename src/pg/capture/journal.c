@@ -20,10 +20,10 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "change.h"
-#include "journal.h"
-#include "moment.h"
-#include "queue.h"
+#include "pg/base/moment.h"
+#include "pg/capture/journal.h"
+#include "pg/capture/queue.h"
+#include "pg/log/change.h"
 
 #define MAX_JOURNAL_BYTES (64 * 1024 * 1024)
 
@@ -58,12 +58,12 @@ struct Journal
 	Run *runs;
 	int nruns;
 	int max_runs;
-	List *sources; /* of the runs, present and rolled back */
-	uint64 epoch;  /* advances when the list gets shorter */
+	List *sources;       /* of the runs, present and rolled back */
+	uint64 shortened_at; /* own_clock when the list last got shorter */
 
 	Loss loss;
-	bool listing;      /* false from a loss until somebody asks */
-	uint64 generation; /* advances when the set of lost changes does */
+	bool listing;   /* false from a loss until somebody asks */
+	uint64 lost_at; /* own_clock when the set of lost changes last changed */
 
 	TimestampTz truncate_statement; /* see truncate_in_progress() */
 	int truncate_depth;
@@ -118,7 +118,7 @@ shorten(Journal *journal, int nruns)
 {
 	journal->nruns = nruns;
 	journal->list.len = nruns > 0 ? journal->runs[nruns - 1].end : 0;
-	journal->epoch++;
+	journal->shortened_at = ++own_clock;
 }
 
 static void
@@ -129,8 +129,7 @@ lose_list(Journal *journal)
 	shorten(journal, 0);
 	journal->sources = NIL;
 	journal->listing = !journal->loss.any;
-	journal->generation++;
-	own_clock++;
+	journal->lost_at = ++own_clock;
 }
 
 Journal *
@@ -292,11 +291,11 @@ journal_select(const LogFilter *filter, CommandId curcid)
 		if (journal->loss.last_command >= curcid)
 			return (OwnChanges){.knowledge = OWN_NONE};
 		own.knowledge = OWN_RECENT;
-		own.generation = journal->generation;
+		own.lost_at = journal->lost_at;
 		journal->listing = true;
 	}
 	own.xid = own_xid();
-	own.epoch = journal->epoch;
+	own.shortened_at = journal->shortened_at;
 	own.length = nruns > 0 ? journal->runs[nruns - 1].end : 0;
 	own.list = &journal->list;
 	return own;
@@ -377,8 +376,7 @@ journals_at_subabort(SubTransactionId subxact)
 
 		if (!journal->loss.any || journal->loss.last_subxact < subxact)
 			continue;
-		journal->generation++;
-		own_clock++;
+		journal->lost_at = ++own_clock;
 		if (journal->loss.first_subxact >= subxact)
 		{
 			journal->loss.any = false;

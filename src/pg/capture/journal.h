@@ -2,11 +2,11 @@
  * journal.h
  *	  The current transaction's changes to indexed tables.
  */
-#ifndef DISKCONN_JOURNAL_H
-#define DISKCONN_JOURNAL_H
+#ifndef DISKCONN_PG_JOURNAL_H
+#define DISKCONN_PG_JOURNAL_H
 
-#include "log.h"
-#include "row.h"
+#include "pg/log/log.h"
+#include "pg/row/decode.h"
 
 typedef struct Journal Journal;
 
@@ -22,17 +22,17 @@ typedef struct ChangeOrigin
 typedef enum OwnKnowledge
 {
 	OWN_ALL,    /* it lists every one */
-	OWN_RECENT, /* it lists all but those lost before its generation began */
+	OWN_RECENT, /* it lists all but those lost by lost_at */
 	OWN_NONE    /* only the table can tell */
 } OwnKnowledge;
 
-/* Lists with one xid and epoch are prefixes of each other. */
+/* Lists with one xid and shortened_at are prefixes of each other. */
 typedef struct OwnChanges
 {
 	OwnKnowledge knowledge;
-	uint64 generation; /* 0 unless OWN_RECENT */
+	uint64 lost_at; /* 0 unless OWN_RECENT */
 	uint64 xid;
-	uint64 epoch;
+	uint64 shortened_at;
 	int length;
 	const StringInfoData *list; /* its first length bytes, until own_clock advances */
 } OwnChanges;

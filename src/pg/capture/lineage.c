@@ -18,7 +18,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "lineage.h"
+#include "pg/capture/lineage.h"
 
 typedef struct Maker
 {

@@ -2,10 +2,10 @@
  * lineage.h
  *	  Who made the row versions that this transaction has removed.
  */
-#ifndef DISKCONN_LINEAGE_H
-#define DISKCONN_LINEAGE_H
+#ifndef DISKCONN_PG_LINEAGE_H
+#define DISKCONN_PG_LINEAGE_H
 
-#include "moment.h"
+#include "pg/base/moment.h"
 
 /* Notes that a command has updated or deleted a version that xmin inserted. */
 extern void lineage_note_removal(TransactionId xmin, CommandId command);

@@ -18,7 +18,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "queue.h"
+#include "pg/capture/queue.h"
 
 /* Events fire in the subtransaction that queued them, or vanish with it. */
 typedef struct QueueLevel

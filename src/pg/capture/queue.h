@@ -2,8 +2,8 @@
  * queue.h
  *	  Changes that are made but not captured yet.
  */
-#ifndef DISKCONN_QUEUE_H
-#define DISKCONN_QUEUE_H
+#ifndef DISKCONN_PG_QUEUE_H
+#define DISKCONN_PG_QUEUE_H
 
 /* Advances whenever a snapshot that has been asked about may have changed meaning. */
 extern uint64 own_clock;

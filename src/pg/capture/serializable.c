@@ -17,8 +17,8 @@
 #include "storage/predicate.h"
 #include "utils/memutils.h"
 
-#include "scan.h"
-#include "serializable.h"
+#include "pg/capture/serializable.h"
+#include "pg/row/scan.h"
 
 /* We hold a lock on the relation for as long as the subtransaction has not aborted. */
 typedef struct Written
@@ -35,24 +35,23 @@ ignore_rows(void *arg, const DcRow *rows, size_t count)
 }
 
 void
-serializable_note_read(const DiskIndex *index, Snapshot snapshot, const Moment *moment)
+serializable_note_read(const Definition *definition, List *leaves,
+					   const LogFilter *filter, Snapshot snapshot, const Moment *moment)
 {
-	const Storage *storage = &index->storage;
 	Relation relation;
 	ListCell *cell;
 
-	foreach(cell, storage->leaves)
+	foreach(cell, leaves)
 	{
 		relation = table_open(lfirst_oid(cell), NoLock);
 		PredicateLockRelation(relation, snapshot);
 		table_close(relation, NoLock);
 	}
 
-	relation = table_open(index->table, NoLock);
+	relation = table_open(definition->table, NoLock);
 	if (CheckForSerializableConflictOutNeeded(relation, snapshot) &&
-		!log_check_conflicts(&storage->filter, relation, snapshot, moment))
-		scan_table(&index->definition, storage->leaves, snapshot, false, ignore_rows,
-				   NULL);
+		!log_check_conflicts(filter, relation, snapshot, moment))
+		scan_table(definition, leaves, snapshot, false, ignore_rows, NULL);
 	table_close(relation, NoLock);
 }
 

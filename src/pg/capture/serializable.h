@@ -4,13 +4,15 @@
  *
  * All of this does nothing below SERIALIZABLE.
  */
-#ifndef DISKCONN_SERIALIZABLE_H
-#define DISKCONN_SERIALIZABLE_H
+#ifndef DISKCONN_PG_SERIALIZABLE_H
+#define DISKCONN_PG_SERIALIZABLE_H
 
-#include "index.h"
+#include "pg/catalog/definition.h"
+#include "pg/log/log.h"
 
 /* Records that the snapshot, whose moment this is, has read the whole table. */
-extern void serializable_note_read(const DiskIndex *index, Snapshot snapshot,
+extern void serializable_note_read(const Definition *definition, List *leaves,
+								   const LogFilter *filter, Snapshot snapshot,
 								   const Moment *moment);
 
 /* Records that a row of this table or partition has changed in an indexed column. */

@@ -1,5 +1,5 @@
 /*
- * default.c
+ * default_table.c
  *	  The table that the short forms ask about.
  *
  * A name in diskconn.default_table is resolved at each call, since search_path can
@@ -12,9 +12,9 @@
 #include "lib/stringinfo.h"
 #include "utils/inval.h"
 
-#include "catalog.h"
-#include "compat.h"
-#include "default.h"
+#include "pg/base/compat.h"
+#include "pg/catalog/default_table.h"
+#include "pg/catalog/lookup.h"
 
 char *default_table_name;
 

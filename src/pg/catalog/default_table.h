@@ -1,9 +1,9 @@
 /*
- * default.h
+ * default_table.h
  *	  The table that the short forms ask about.
  */
-#ifndef DISKCONN_DEFAULT_H
-#define DISKCONN_DEFAULT_H
+#ifndef DISKCONN_PG_DEFAULT_TABLE_H
+#define DISKCONN_PG_DEFAULT_TABLE_H
 
 extern char *default_table_name;
 

@@ -23,7 +23,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 #define DEFINITION_VERSION 1
 
@@ -36,6 +36,27 @@ role_name(ColumnRole role)
 		[ROLE_Y] = "y",     [ROLE_RADIUS] = "radius",     [ROLE_GROUP] = "group_by"};
 
 	return names[role];
+}
+
+static const char *const strategy_names[] = {[DC_DYNAMIC] = "dynamic",
+											 [DC_INCREMENTAL] = "incremental",
+											 [DC_DECREMENTAL] = "decremental"};
+
+const char *
+strategy_name(DcStrategy strategy)
+{
+	return strategy_names[strategy];
+}
+
+bool
+strategy_from_name(const char *name, DcStrategy *strategy)
+{
+	for (*strategy = 0; *strategy < lengthof(strategy_names); (*strategy)++)
+	{
+		if (strcmp(name, strategy_names[*strategy]) == 0)
+			return true;
+	}
+	return false;
 }
 
 /* Returns NULL, or a hint at the types that would do. */
@@ -69,10 +90,8 @@ try_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
 				return "Use a column of a numeric type.";
 			break;
 		case ROLE_GROUP:
-			definition->group_type = lookup_type_cache(
-				column->base_type, TYPECACHE_EQ_OPR_FINFO | TYPECACHE_HASH_PROC_FINFO);
-			if (!OidIsValid(definition->group_type->hash_proc) ||
-				!OidIsValid(definition->group_type->eq_opr))
+			if (!group_type_lookup(column->base_type, column->collation,
+								   &definition->group_type))
 				return "Use a column whose type has a default hash operator class.";
 			break;
 	}

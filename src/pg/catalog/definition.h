@@ -2,15 +2,15 @@
  * definition.h
  *	  What an index is: its table, its columns and its options.
  */
-#ifndef DISKCONN_DEFINITION_H
-#define DISKCONN_DEFINITION_H
+#ifndef DISKCONN_PG_DEFINITION_H
+#define DISKCONN_PG_DEFINITION_H
 
 #include "access/attnum.h"
-#include "utils/typcache.h"
 
-#include "catalog.h"
-#include "key.h"
-#include "location.h"
+#include "pg/catalog/lookup.h"
+#include "pg/types/group.h"
+#include "pg/types/key.h"
+#include "pg/types/location.h"
 
 typedef enum ColumnRole
 {
@@ -56,7 +56,7 @@ typedef struct Definition
 	uint32 checksum;
 	KeyKind key_kind;
 	LocationType location_type;
-	TypeCacheEntry *group_type;
+	GroupType group_type;
 } Definition;
 
 static inline bool
@@ -73,6 +73,8 @@ srid_fits(const Definition *definition, int32 srid)
 }
 
 extern const char *role_name(ColumnRole role);
+extern const char *strategy_name(DcStrategy strategy);
+extern bool strategy_from_name(const char *name, DcStrategy *strategy);
 extern void definition_set_column(Definition *definition, ColumnRole role,
 								  AttrNumber attnum);
 extern void definition_encode(const Definition *definition, List **columns,

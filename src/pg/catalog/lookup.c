@@ -1,5 +1,5 @@
 /*
- * catalog.c
+ * lookup.c
  *	  Finding our triggers in the system catalogs.
  *
  * Nothing here depends on search_path, and no lookup locks a user's table: a writer of
@@ -24,8 +24,8 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-#include "catalog.h"
-#include "compat.h"
+#include "pg/base/compat.h"
+#include "pg/catalog/lookup.h"
 
 #define CAPTURE_TYPE                                                                   \
 	(TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE)

@@ -1,16 +1,16 @@
 /*
- * catalog.h
+ * lookup.h
  *	  Finding our triggers in the system catalogs.
  */
-#ifndef DISKCONN_CATALOG_H
-#define DISKCONN_CATALOG_H
+#ifndef DISKCONN_PG_LOOKUP_H
+#define DISKCONN_PG_LOOKUP_H
 
 #include "nodes/pg_list.h"
 #include "storage/itemptr.h"
 #include "storage/lockdefs.h"
 #include "utils/snapshot.h"
 
-#include "extension.h"
+#include "pg/base/extension.h"
 
 /* What we need of a pg_trigger row. */
 typedef struct TriggerRow

@@ -12,9 +12,8 @@
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
-#include "options.h"
-#include "promise.h"
-#include "srid.h"
+#include "pg/catalog/options.h"
+#include "pg/catalog/srid.h"
 
 static void
 refuse(const char *message, const char *hint)

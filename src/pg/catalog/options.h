@@ -2,10 +2,10 @@
  * options.h
  *	  From the arguments of dc_create_index() to a definition.
  */
-#ifndef DISKCONN_OPTIONS_H
-#define DISKCONN_OPTIONS_H
+#ifndef DISKCONN_PG_OPTIONS_H
+#define DISKCONN_PG_OPTIONS_H
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 /* NULL stands for an argument that was not given. */
 typedef struct IndexOptions

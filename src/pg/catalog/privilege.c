@@ -10,8 +10,8 @@
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 
-#include "compat.h"
-#include "privilege.h"
+#include "pg/base/compat.h"
+#include "pg/catalog/privilege.h"
 
 static bool
 may_select_columns(const Definition *definition)

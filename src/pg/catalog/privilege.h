@@ -2,10 +2,10 @@
  * privilege.h
  *	  Who may ask an index, and who may manage it.
  */
-#ifndef DISKCONN_PRIVILEGE_H
-#define DISKCONN_PRIVILEGE_H
+#ifndef DISKCONN_PG_PRIVILEGE_H
+#define DISKCONN_PG_PRIVILEGE_H
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 extern bool may_query(const Definition *definition);
 extern void check_may_query(const Definition *definition);

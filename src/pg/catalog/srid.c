@@ -18,11 +18,11 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "locks.h"
-#include "spheroid.h"
-#include "srid.h"
-#include "storage.h"
-#include "triggers.h"
+#include "pg/base/locks.h"
+#include "pg/catalog/members.h"
+#include "pg/catalog/srid.h"
+#include "pg/catalog/triggers.h"
+#include "pg/types/spheroid.h"
 
 #define NO_POINT (-1)
 

@@ -2,10 +2,10 @@
  * srid.h
  *	  Settling an index's SRID, and with it the metric.
  */
-#ifndef DISKCONN_SRID_H
-#define DISKCONN_SRID_H
+#ifndef DISKCONN_PG_SRID_H
+#define DISKCONN_PG_SRID_H
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 extern void srid_resolve(Definition *definition, List *members, bool geodesic,
 						 bool metric_given);

@@ -1,6 +1,6 @@
 /*
  * storage.c
- *	  The relations that hold an indexed table's rows, and their fingerprint.
+ *	  Where an indexed table's rows are stored, and the fingerprint of that.
  *
  * Rows can come and go without our trigger firing: by TRUNCATE, by ATTACH or DETACH, by
  * a rewrite, or while the trigger is disabled.  Each of those replaces a catalog row,
@@ -19,159 +19,16 @@
 #include "access/table.h"
 #include "access/tableam.h"
 #include "access/xact.h"
-#include "access/xlog.h"
-#include "catalog/partition.h"
-#include "catalog/pg_am.h"
-#include "catalog/pg_inherits.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
-#include "storage/lmgr.h"
-#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-#include "compat.h"
-#include "group.h"
-#include "storage.h"
-#include "trim.h"
-
-static Member *
-make_member(Oid relid, TriggerRow *capture)
-{
-	Member *member = palloc(sizeof(Member));
-
-	*member =
-		(Member){relid, get_rel_relkind(relid) != RELKIND_PARTITIONED_TABLE, capture};
-	return member;
-}
-
-/*
- * The table, which the caller has locked, and the partitions that a query would scan
- * under the active snapshot, locked in the order that it would lock them.
- */
-List *
-find_members(Oid table, LOCKMODE mode, bool *detaching)
-{
-	List *members =
-		list_make1(make_member(table, find_capture_trigger(table, InvalidOid)));
-	ListCell *cell;
-
-	foreach(cell, members)
-	{
-		const Member *parent = lfirst(cell);
-		ListCell *child;
-
-		if (parent->holds_rows)
-			continue;
-		foreach(child, find_inheritance_children_extended(parent->relid, true, mode,
-														  detaching, NULL))
-		{
-			TriggerRow *capture = NULL;
-
-			if (parent->capture != NULL)
-				capture = find_capture_trigger(lfirst_oid(child), parent->capture->oid);
-			members = lappend(members, make_member(lfirst_oid(child), capture));
-		}
-	}
-	return members;
-}
-
-/* A member whose rows can change without our knowing, or NULL. */
-const Member *
-member_not_capturing(List *members)
-{
-	ListCell *cell;
-
-	foreach(cell, members)
-	{
-		const Member *member = lfirst(cell);
-
-		if (member->capture == NULL ||
-			(member->holds_rows && member->capture->enabled != TRIGGER_FIRES_ALWAYS))
-			return member;
-	}
-	return NULL;
-}
-
-/* Why a trigger would not see every change to the relation's rows, or NULL. */
-static const char *
-why_not_indexable(Relation relation)
-{
-	Oid relid = RelationGetRelid(relation);
-
-	switch (relation->rd_rel->relkind)
-	{
-		case RELKIND_PARTITIONED_TABLE:
-			return NULL;
-		case RELKIND_RELATION:
-			break;
-		case RELKIND_VIEW:
-			return "is a view, whose rows change when other tables do";
-		case RELKIND_MATVIEW:
-			return "is a materialized view, and refreshing one fires no triggers";
-		case RELKIND_FOREIGN_TABLE:
-			return "is a foreign table, whose rows can change without this server knowing";
-		default:
-			return "is not a table";
-	}
-	if (relation->rd_rel->relam != HEAP_TABLE_AM_OID)
-		return "does not use the heap access method";
-	if (find_inheritance_children(relid, NoLock) != NIL ||
-		(!relation->rd_rel->relispartition && has_superclass(relid)))
-		return "uses table inheritance, and children do not inherit triggers";
-	return NULL;
-}
-
-void
-check_indexable(List *members)
-{
-	Oid table = ((const Member *) linitial(members))->relid;
-	ListCell *cell;
-
-	foreach(cell, members)
-	{
-		const Member *member = lfirst(cell);
-		Relation relation = relation_open(member->relid, NoLock);
-		const char *reason = why_not_indexable(relation);
-
-		if (reason != NULL)
-			ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-					errmsg("\"%s\" cannot have a diskconn index", get_rel_name(table)),
-					errdetail("\"%s\" %s.", RelationGetRelationName(relation), reason),
-					errhint("Use an ordinary or a partitioned table."));
-		if (RELATION_IS_OTHER_TEMP(relation))
-			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("cannot access temporary tables of other sessions"));
-		if (!RelationIsPermanent(relation) && RecoveryInProgress())
-			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("cannot access unlogged table \"%s\" during recovery",
-						   RelationGetRelationName(relation)));
-		relation_close(relation, NoLock);
-	}
-}
-
-static void
-check_capturing(Oid table, List *members)
-{
-	const Member *member = member_not_capturing(members);
-
-	if (member == NULL)
-		return;
-	ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-			errmsg("diskconn index on table \"%s\" is not following changes",
-				   get_rel_name(table)),
-			member->capture == NULL
-				? errdetail("Table \"%s\" has no capture trigger.",
-							get_rel_name(member->relid))
-				: errdetail("Trigger \"%s\" on table \"%s\" is not always enabled.",
-							NameStr(member->capture->name),
-							get_rel_name(member->relid)),
-			errhint("Repair it with SELECT dc_reindex(%s).",
-					quote_literal_cstr(relation_label(table))));
-}
+#include "pg/base/compat.h"
+#include "pg/catalog/storage.h"
 
 typedef struct Fingerprint
 {
@@ -283,7 +140,6 @@ take_fingerprint(const Definition *definition, const Storage *storage,
 void
 storage_load(const Definition *definition, Storage *storage)
 {
-	LogFilter *filter = &storage->filter;
 	Oid table = definition->table;
 	Fingerprint fingerprint;
 	ListCell *cell;
@@ -293,61 +149,21 @@ storage_load(const Definition *definition, Storage *storage)
 	storage->members = find_members(table, AccessShareLock, &storage->detaching);
 	check_indexable(storage->members);
 	check_capturing(table, storage->members);
-	storage->row_types = group_lock_row_types(definition);
+	storage->row_types = group_lock_row_types(&definition->group_type);
 
-	filter->stream = (LogStream){((Member *) linitial(storage->members))->capture->oid,
-								 definition->checksum, change_budget(table)};
-	filter->sources = palloc(list_length(storage->members) * sizeof(Oid));
 	foreach(cell, storage->members)
 	{
 		const Member *member = lfirst(cell);
 
-		filter->sources[filter->nsources++] = member->capture->oid;
 		if (member->holds_rows)
 			storage->leaves = lappend_oid(storage->leaves, member->relid);
 	}
 	list_sort(storage->leaves, list_oid_cmp);
-	qsort(filter->sources, filter->nsources, sizeof(Oid), oid_cmp);
 
 	fingerprint = take_fingerprint(definition, storage, NULL);
 	storage->fingerprint = fingerprint.hash;
-	filter->file = fingerprint.log_file;
+	storage->log_file = fingerprint.log_file;
 	storage->altered_by = fingerprint.uncommitted ? own_xid() : 0;
-}
-
-/* Also while it is being detached.  Locks it. */
-static bool
-is_partition_of(Oid relid, Oid table)
-{
-	LockRelationOid(relid, AccessShareLock);
-	while (relid != table && get_rel_relispartition(relid))
-		relid = get_partition_parent(relid, true);
-	return relid == table;
-}
-
-/* A new list of those relations in an ascending one that hold rows of the table. */
-List *
-storage_filter_leaves(const Storage *storage, List *leaves)
-{
-	Member *table = linitial(storage->members);
-	List *result = NIL;
-	ListCell *cell;
-
-	if (equal(leaves, storage->leaves))
-		return list_copy(leaves);
-	foreach(cell, leaves)
-	{
-		Oid relid = lfirst_oid(cell);
-
-		if (!list_member_oid(storage->leaves, relid))
-		{
-			if (!is_partition_of(relid, table->relid))
-				continue;
-			check_indexable(list_make2(table, make_member(relid, NULL)));
-		}
-		result = lappend_oid(result, relid);
-	}
-	return result;
 }
 
 static bool

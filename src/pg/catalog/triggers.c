@@ -24,9 +24,9 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "compat.h"
-#include "storage.h"
-#include "triggers.h"
+#include "pg/base/compat.h"
+#include "pg/catalog/members.h"
+#include "pg/catalog/triggers.h"
 
 static bool
 name_is_taken(List *members, const char *name)

@@ -2,10 +2,10 @@
  * triggers.h
  *	  Making, mending and dropping the two triggers that are an index.
  */
-#ifndef DISKCONN_TRIGGERS_H
-#define DISKCONN_TRIGGERS_H
+#ifndef DISKCONN_PG_TRIGGERS_H
+#define DISKCONN_PG_TRIGGERS_H
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 extern void triggers_create(const Definition *definition, List *members);
 extern void triggers_rewrite_definition(const Definition *definition);

@@ -13,7 +13,7 @@
 #include "common/hashfn.h"
 #include "utils/memutils.h"
 
-#include "change.h"
+#include "pg/log/change.h"
 
 /* Followed by the group and then any byte key, padded with zeroes to 8 bytes. */
 typedef struct Change

@@ -2,8 +2,8 @@
  * change.h
  *	  Packed lists of added and removed rows.
  */
-#ifndef DISKCONN_CHANGE_H
-#define DISKCONN_CHANGE_H
+#ifndef DISKCONN_PG_CHANGE_H
+#define DISKCONN_PG_CHANGE_H
 
 #include "lib/stringinfo.h"
 

@@ -17,11 +17,11 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "change.h"
-#include "compat.h"
-#include "log.h"
-#include "logtable.h"
-#include "trim.h"
+#include "pg/base/compat.h"
+#include "pg/log/change.h"
+#include "pg/log/log.h"
+#include "pg/log/logtable.h"
+#include "pg/log/trim.h"
 
 /* A gap must fit in one allocation, with room for one more entry. */
 #define MAX_GAP_BYTES (256 * 1024 * 1024)

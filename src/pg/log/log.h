@@ -2,14 +2,14 @@
  * log.h
  *	  The log of committed changes.
  */
-#ifndef DISKCONN_LOG_H
-#define DISKCONN_LOG_H
+#ifndef DISKCONN_PG_LOG_H
+#define DISKCONN_PG_LOG_H
 
 #include "lib/stringinfo.h"
 #include "nodes/pg_list.h"
 #include "utils/relcache.h"
 
-#include "moment.h"
+#include "pg/base/moment.h"
 
 /* One index's part of the log. */
 typedef struct LogStream

@@ -22,9 +22,9 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "compat.h"
-#include "extension.h"
-#include "logtable.h"
+#include "pg/base/compat.h"
+#include "pg/base/extension.h"
+#include "pg/log/logtable.h"
 
 /* Covers LogEntry and the format of change.c.  Version 1 has whole batches, with no
  * Preamble. */

@@ -2,8 +2,8 @@
  * logtable.h
  *	  The relation that holds the log.  For log.c and trim.c only.
  */
-#ifndef DISKCONN_LOGTABLE_H
-#define DISKCONN_LOGTABLE_H
+#ifndef DISKCONN_PG_LOGTABLE_H
+#define DISKCONN_PG_LOGTABLE_H
 
 #include "access/genam.h"
 #include "executor/tuptable.h"

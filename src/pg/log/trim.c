@@ -14,73 +14,20 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "access/table.h"
-#include "catalog/pg_class.h"
-#include "catalog/pg_inherits.h"
 #include "common/pg_prng.h"
 #include "miscadmin.h"
-#include "optimizer/plancat.h"
-#include "storage/lmgr.h"
 #include "utils/snapmgr.h"
-#include "utils/syscache.h"
 
-#include "catalog.h"
-#include "locks.h"
-#include "logtable.h"
-#include "moment.h"
-#include "trim.h"
+#include "pg/base/locks.h"
+#include "pg/base/moment.h"
+#include "pg/catalog/lookup.h"
+#include "pg/log/logtable.h"
+#include "pg/log/trim.h"
 
-#define MIN_BUDGET 16384
-#define MAX_BUDGET (1024 * 1024)
-#define ROWS_PER_CHANGE 4
 #define MILESTONES 64
 
 /* A pass deletes at most this many times what its milestone stands for. */
 #define TRIM_PACE 8
-
-/* Waits for no lock: a writer of one partition has no business with the others. */
-static double
-estimate_rows(Oid relid)
-{
-	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
-	bool holds_rows;
-	double rows;
-
-	if (!HeapTupleIsValid(tuple))
-		return 0;
-	holds_rows = ((Form_pg_class) GETSTRUCT(tuple))->relkind == RELKIND_RELATION;
-	rows = ((Form_pg_class) GETSTRUCT(tuple))->reltuples;
-	ReleaseSysCache(tuple);
-
-	/* A table that has just been loaded has no statistics yet. */
-	if (holds_rows && rows <= 0 && ConditionalLockRelationOid(relid, AccessShareLock))
-	{
-		Relation relation = try_table_open(relid, NoLock);
-		BlockNumber pages;
-		double all_visible;
-
-		if (relation != NULL)
-		{
-			estimate_rel_size(relation, NULL, &pages, &rows, &all_visible);
-			table_close(relation, NoLock);
-		}
-		UnlockRelationOid(relid, AccessShareLock);
-	}
-	return holds_rows ? Max(rows, 0) : 0;
-}
-
-/* How many changes are worth listing, in one transaction or in the log. */
-int
-change_budget(Oid table)
-{
-	double rows = 0;
-	ListCell *cell;
-
-	foreach(cell, find_all_inheritors(table, NoLock, NULL))
-		rows += estimate_rows(lfirst_oid(cell));
-	return (int) Max(MIN_BUDGET, Min(rows / ROWS_PER_CHANGE, MAX_BUDGET));
-}
 
 /* Held until the transaction ends. */
 static bool

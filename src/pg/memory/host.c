@@ -12,10 +12,10 @@
 #include "utils/backend_progress.h"
 #include "utils/timestamp.h"
 
-#include "group.h"
-#include "host.h"
-#include "pages.h"
-#include "pool.h"
+#include "pg/memory/host.h"
+#include "pg/memory/pages.h"
+#include "pg/memory/pool.h"
+#include "pg/types/group.h"
 
 /* How long a cancelled catch-up may go on, to spare everyone a rebuild. */
 #define PATIENCE_MS 100
@@ -65,7 +65,7 @@ shared_allocate(void *arg, size_t size)
 {
 	const Host *host = arg;
 
-	return slot_allocate(host->slot, size, host->catching_up);
+	return entry_allocate(host->entry, size, host->catching_up);
 }
 
 static void *
@@ -77,7 +77,7 @@ shared_address(void *arg, DcHandle handle)
 static void
 shared_release(void *arg, DcHandle handle)
 {
-	slot_release(((Host *) arg)->slot, handle);
+	entry_release(((Host *) arg)->entry, handle);
 }
 
 /* Not every interrupt is a reason to stop, and those that are do not return. */
@@ -102,7 +102,7 @@ interrupted(void *arg)
 static bool
 same_group(void *arg, DcBytes a, DcBytes b)
 {
-	return groups_equal(((Host *) arg)->definition, a, b);
+	return groups_equal(&((Host *) arg)->definition->group_type, a, b);
 }
 
 static void
@@ -133,19 +133,4 @@ host_init(Host *host, const Definition *definition, MemoryContext scratch,
 							   .interrupted = interrupted,
 							   .same_group = same_group,
 							   .progress = progress};
-}
-
-/* Since the callbacks mostly raise their own errors, few failures are left. */
-void
-report_engine_failure(DcStatus status)
-{
-	if (status == DC_TOO_LARGE)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("table is too large for a diskconn index"),
-				errdetail("An index holds at most 2^31 rows and 64 GB."));
-	if (status == DC_NO_PROJ)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FILE),
-				errmsg("could not load PROJ: %s", dc_load_proj()),
-				errhint("Install the version of PROJ that diskconn was built with."));
-	elog(ERROR, "diskconn engine failed with status %d", (int) status);
 }

@@ -11,7 +11,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "pages.h"
+#include "pg/memory/pages.h"
 
 #define MIN_PREPARED (256 * 1024)
 

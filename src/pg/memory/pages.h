@@ -2,8 +2,8 @@
  * pages.h
  *	  Advice to the kernel about memory that is about to be filled, or is done with.
  */
-#ifndef DISKCONN_PAGES_H
-#define DISKCONN_PAGES_H
+#ifndef DISKCONN_PG_PAGES_H
+#define DISKCONN_PG_PAGES_H
 
 #define HUGE_PAGE ((size_t) 2 * 1024 * 1024)
 

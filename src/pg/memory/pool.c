@@ -20,10 +20,10 @@
 #include "utils/dsa.h"
 #include "utils/memutils.h"
 
-#include "compat.h"
 #include "engine/engine.h"
-#include "pool.h"
-#include "segment.h"
+#include "pg/base/compat.h"
+#include "pg/memory/pool.h"
+#include "pg/memory/segment.h"
 
 /* Covers every struct that src/pg keeps in shared memory. */
 #define POOL_VERSION 2
@@ -267,14 +267,14 @@ pool_bytes(void)
 
 /* Advances a clock that all backends share, so the result is unique, and not zero. */
 uint64
-pool_tick(void)
+shared_clock_tick(void)
 {
 	find_anchor();
 	return pg_atomic_add_fetch_u64(&anchor->clock, 1);
 }
 
 uint64
-pool_clock(void)
+shared_clock_read(void)
 {
 	return pg_atomic_read_u64(&anchor->clock);
 }

@@ -2,8 +2,8 @@
  * pool.h
  *	  The dynamic shared memory that engines live in.
  */
-#ifndef DISKCONN_POOL_H
-#define DISKCONN_POOL_H
+#ifndef DISKCONN_PG_POOL_H
+#define DISKCONN_PG_POOL_H
 
 #include "lib/dshash.h"
 #include "storage/dsm.h"
@@ -27,7 +27,7 @@ extern void pool_release_all(BlockList *list);
 extern void *pool_address(uint64 pointer);
 extern uint64 pool_bytes(void);
 
-extern uint64 pool_tick(void);
-extern uint64 pool_clock(void);
+extern uint64 shared_clock_tick(void);
+extern uint64 shared_clock_read(void);
 
 #endif

@@ -2,12 +2,12 @@
  * registry.c
  *	  The shared engines of the whole cluster: their locks, their cap, their end.
  *
- * Each indexed table that has been asked about has a slot.  A heavyweight lock guards
- * the slot's engine, so waits and long work can be cancelled, and an error unlocks.  It
+ * Each indexed table that has been asked about has an entry.  A heavyweight lock guards
+ * the entry's engine, so waits and long work can be cancelled, and an error unlocks. It
  * is held for one call only, and a backend that holds one never waits for another.  The
- * slot stays at its address while the lock is held in any mode.
+ * entry stays at its address while the lock is held in any mode.
  *
- * An engine is only a cache, so emptying a slot is always safe.
+ * An engine is only a cache, so emptying an entry is always safe.
  */
 #include "postgres.h"
 
@@ -22,10 +22,10 @@
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
-#include "pool.h"
-#include "catalog.h"
-#include "locks.h"
-#include "registry.h"
+#include "pg/base/locks.h"
+#include "pg/catalog/lookup.h"
+#include "pg/memory/pool.h"
+#include "pg/memory/registry.h"
 
 #define SWEEP_INTERVAL_MS 10000
 #define BUILD_SWEEP_INTERVAL_MS 100
@@ -34,18 +34,18 @@
 #define EVICTION_TRIES 200
 #define EVICTION_PAUSE_US 5000
 
-typedef struct SlotKey
+typedef struct RegistryKey
 {
 	Oid database;
 	Oid table;
-} SlotKey;
+} RegistryKey;
 
-struct Slot
+struct RegistryEntry
 {
-	SlotKey key;
+	RegistryKey key;
 
 	/* Guarded by the directory's own lock. */
-	Oid trigger; /* the slot is garbage once this is gone */
+	Oid trigger; /* the entry is garbage once this is gone */
 	int64 builds;
 	int64 copies;
 
@@ -59,18 +59,18 @@ struct Slot
 
 int max_memory_kb = -1;
 
-static Slot *slot_being_written;
+static RegistryEntry *entry_being_written;
 static SubTransactionId writing_subxact;
 static TimestampTz last_sweep;
 
 static dshash_table *
 directory(void)
 {
-	return pool_directory(sizeof(SlotKey), sizeof(Slot));
+	return pool_directory(sizeof(RegistryKey), sizeof(RegistryEntry));
 }
 
 static bool
-acquire(SlotKey key, LOCKMODE mode, bool wait)
+acquire(RegistryKey key, LOCKMODE mode, bool wait)
 {
 	LOCKTAG tag = lock_tag(LOCK_ENGINE, key.database, key.table);
 
@@ -78,94 +78,94 @@ acquire(SlotKey key, LOCKMODE mode, bool wait)
 }
 
 static void
-release(SlotKey key, LOCKMODE mode)
+release(RegistryKey key, LOCKMODE mode)
 {
 	LOCKTAG tag = lock_tag(LOCK_ENGINE, key.database, key.table);
 
 	LockRelease(&tag, mode, false);
 }
 
-/* Returns holding the directory's lock on the slot. */
-static Slot *
-find_or_create(SlotKey key, Oid trigger)
+/* Returns holding the directory's lock on the entry. */
+static RegistryEntry *
+find_or_create(RegistryKey key, Oid trigger)
 {
 	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
-	dshash_table *slots = directory();
-	Slot *slot;
+	dshash_table *entries = directory();
+	RegistryEntry *entry;
 	bool found;
 
 	error_context_stack = &explain;
-	slot = dshash_find_or_insert(slots, &key, &found);
+	entry = dshash_find_or_insert(entries, &key, &found);
 	error_context_stack = explain.previous;
 	if (!found)
 	{
-		*slot = (Slot){.key = key};
-		pg_atomic_init_u64(&slot->last_used, 0);
+		*entry = (RegistryEntry){.key = key};
+		pg_atomic_init_u64(&entry->last_used, 0);
 	}
-	slot->trigger = trigger;
-	return slot;
+	entry->trigger = trigger;
+	return entry;
 }
 
 /* The mode is ShareLock to read the engine, ExclusiveLock to write it. */
-Slot *
-slot_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
+RegistryEntry *
+entry_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
 {
-	SlotKey key = {MyDatabaseId, table};
-	Slot *slot = NULL;
+	RegistryKey key = {MyDatabaseId, table};
+	RegistryEntry *entry = NULL;
 
 	acquire(key, mode, true);
 	if (mode == ShareLock)
-		slot = dshash_find(directory(), &key, false);
-	if (slot == NULL)
-		slot = find_or_create(key, definition_trigger);
-	dshash_release_lock(directory(), slot);
+		entry = dshash_find(directory(), &key, false);
+	if (entry == NULL)
+		entry = find_or_create(key, definition_trigger);
+	dshash_release_lock(directory(), entry);
 
 	/* Readers of one hot index need not write to shared memory at all. */
-	if (pg_atomic_read_u64(&slot->last_used) != pool_clock())
-		pg_atomic_write_u64(&slot->last_used, pool_tick());
-	return slot;
+	if (pg_atomic_read_u64(&entry->last_used) != shared_clock_read())
+		pg_atomic_write_u64(&entry->last_used, shared_clock_tick());
+	return entry;
 }
 
 void
-slot_unlock(Oid table, LOCKMODE mode)
+entry_unlock(Oid table, LOCKMODE mode)
 {
-	release((SlotKey){MyDatabaseId, table}, mode);
+	release((RegistryKey){MyDatabaseId, table}, mode);
 }
 
 /* Lets other readers in, and no writer. */
 void
-slot_downgrade(Oid table)
+entry_downgrade(Oid table)
 {
-	acquire((SlotKey){MyDatabaseId, table}, ShareLock, true);
-	slot_unlock(table, ExclusiveLock);
+	acquire((RegistryKey){MyDatabaseId, table}, ShareLock, true);
+	entry_unlock(table, ExclusiveLock);
 }
 
 EngineState *
-slot_state(Slot *slot)
+entry_state(RegistryEntry *entry)
 {
-	return &slot->state;
+	return &entry->state;
 }
 
 void
-slot_empty(Slot *slot)
+entry_empty(RegistryEntry *entry)
 {
-	slot->loaded = false;
-	slot->state = (EngineState){0};
-	pool_release_all(&slot->blocks);
+	entry->loaded = false;
+	entry->state = (EngineState){0};
+	pool_release_all(&entry->blocks);
 }
 
 void
-slot_begin_write(Slot *slot)
+entry_begin_write(RegistryEntry *entry)
 {
-	slot_being_written = slot;
+	entry_being_written = entry;
 	writing_subxact = GetCurrentSubTransactionId();
 }
 
 void
-slot_end_write(Slot *slot)
+entry_end_write(RegistryEntry *entry)
 {
-	slot->loaded = slot->state.sound;
-	slot_being_written = NULL;
+	entry->loaded = entry->state.sound;
+	entry_being_written = NULL;
 }
 
 /*
@@ -176,46 +176,47 @@ slot_end_write(Slot *slot)
 void
 registry_at_abort(SubTransactionId subxact)
 {
-	Slot *slot = slot_being_written;
+	RegistryEntry *entry = entry_being_written;
 
-	if (slot == NULL || subxact > writing_subxact)
+	if (entry == NULL || subxact > writing_subxact)
 		return;
-	slot_being_written = NULL;
-	slot_empty(slot);
+	entry_being_written = NULL;
+	entry_empty(entry);
 }
 
-/* Copies of all slots, which may be out of date as soon as they are made. */
+/* Copies of all entries, which may be out of date as soon as they are made. */
 static List *
-list_slots(void)
+list_entries(void)
 {
 	dshash_seq_status scan;
-	List *slots = NIL;
-	const Slot *slot;
+	List *entries = NIL;
+	const RegistryEntry *entry;
 
 	dshash_seq_init(&scan, directory(), false);
-	while ((slot = dshash_seq_next(&scan)) != NULL)
-		slots = lappend(slots, memcpy(palloc(sizeof(Slot)), slot, sizeof(Slot)));
+	while ((entry = dshash_seq_next(&scan)) != NULL)
+		entries = lappend(entries, memcpy(palloc(sizeof(RegistryEntry)), entry,
+										  sizeof(RegistryEntry)));
 	dshash_seq_term(&scan);
-	return slots;
+	return entries;
 }
 
-/* Empties the slot that a copy was made of, unless it is in use. */
+/* Empties the entry that a copy was made of, unless it is in use. */
 static void
-try_evict(const Slot *copy, bool remove)
+try_evict(const RegistryEntry *copy, bool remove)
 {
-	Slot *slot;
+	RegistryEntry *entry;
 
 	/* A worker's lock would not exclude the rest of its parallel group. */
 	if (IsParallelWorker() || !acquire(copy->key, ExclusiveLock, false))
 		return;
-	slot = dshash_find(directory(), &copy->key, false);
-	if (slot != NULL)
+	entry = dshash_find(directory(), &copy->key, false);
+	if (entry != NULL)
 	{
-		bool same_index = slot->trigger == copy->trigger;
+		bool same_index = entry->trigger == copy->trigger;
 
-		dshash_release_lock(directory(), slot);
+		dshash_release_lock(directory(), entry);
 		if (same_index)
-			slot_empty(slot);
+			entry_empty(entry);
 		if (same_index && remove)
 			dshash_delete_key(directory(), &copy->key);
 	}
@@ -231,45 +232,45 @@ exceeds_cap(uint64 bytes)
 static int
 compare_last_used(const ListCell *a, const ListCell *b)
 {
-	uint64 x = pg_atomic_read_u64(&((Slot *) lfirst(a))->last_used);
-	uint64 y = pg_atomic_read_u64(&((Slot *) lfirst(b))->last_used);
+	uint64 x = pg_atomic_read_u64(&((RegistryEntry *) lfirst(a))->last_used);
+	uint64 y = pg_atomic_read_u64(&((RegistryEntry *) lfirst(b))->last_used);
 
 	return (x > y) - (x < y);
 }
 
 /* Evicts idle engines, least recently used first, until size more bytes fit. */
 static bool
-make_room(size_t size, const Slot *keep)
+make_room(size_t size, const RegistryEntry *keep)
 {
-	List *slots;
+	List *entries;
 	ListCell *cell;
 
 	if (!exceeds_cap(pool_bytes() + size))
 		return true;
-	slots = list_slots();
-	list_sort(slots, compare_last_used);
-	foreach(cell, slots)
+	entries = list_entries();
+	list_sort(entries, compare_last_used);
+	foreach(cell, entries)
 	{
-		const Slot *copy = lfirst(cell);
+		const RegistryEntry *copy = lfirst(cell);
 
 		if (copy->blocks.bytes > 0 && exceeds_cap(pool_bytes() + size) &&
-			(keep == NULL || memcmp(&copy->key, &keep->key, sizeof(SlotKey)) != 0))
+			(keep == NULL || memcmp(&copy->key, &keep->key, sizeof(RegistryKey)) != 0))
 			try_evict(copy, false);
 	}
-	list_free_deep(slots);
+	list_free_deep(entries);
 	return !exceeds_cap(pool_bytes() + size);
 }
 
 /* Past the cap it returns zero if it may, or else fails and says what to do. */
 DcHandle
-slot_allocate(Slot *slot, size_t size, bool may_refuse)
+entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse)
 {
-	bool hopeless = exceeds_cap(slot->blocks.bytes + size);
+	bool hopeless = exceeds_cap(entry->blocks.bytes + size);
 
 	for (int tries = 0; !hopeless && tries < EVICTION_TRIES; tries++)
 	{
-		if (make_room(size, slot))
-			return pool_allocate(&slot->blocks, size);
+		if (make_room(size, entry))
+			return pool_allocate(&entry->blocks, size);
 		CHECK_FOR_INTERRUPTS();
 		pg_usleep(EVICTION_PAUSE_US);
 	}
@@ -277,7 +278,7 @@ slot_allocate(Slot *slot, size_t size, bool may_refuse)
 		return 0;
 	ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
 			errmsg("diskconn index on table \"%s\" does not fit in diskconn.max_memory",
-				   get_rel_name(slot->key.table)),
+				   get_rel_name(entry->key.table)),
 			hopeless ? errdetail("It needs more than the %d kB allowed.", max_memory_kb)
 					 : errdetail("Other indexes in use take up the %d kB allowed.",
 								 max_memory_kb),
@@ -285,39 +286,40 @@ slot_allocate(Slot *slot, size_t size, bool may_refuse)
 }
 
 void
-slot_release(Slot *slot, DcHandle handle)
+entry_release(RegistryEntry *entry, DcHandle handle)
 {
-	pool_release(&slot->blocks, handle);
+	pool_release(&entry->blocks, handle);
 }
 
 void
 registry_count(Oid table, Oid definition_trigger, int builds, int copies)
 {
-	Slot *slot = find_or_create((SlotKey){MyDatabaseId, table}, definition_trigger);
+	RegistryEntry *entry =
+		find_or_create((RegistryKey){MyDatabaseId, table}, definition_trigger);
 
-	slot->builds += builds;
-	slot->copies += copies;
-	dshash_release_lock(directory(), slot);
+	entry->builds += builds;
+	entry->copies += copies;
+	dshash_release_lock(directory(), entry);
 }
 
 /* Does not wait for a build, so the figures need not be of one instant. */
-SlotStatus
+EngineStatus
 registry_status(Oid table)
 {
-	SlotKey key = {MyDatabaseId, table};
-	Slot *slot = pool_exists() ? dshash_find(directory(), &key, false) : NULL;
-	SlotStatus status = {0};
+	RegistryKey key = {MyDatabaseId, table};
+	RegistryEntry *entry = pool_exists() ? dshash_find(directory(), &key, false) : NULL;
+	EngineStatus status = {0};
 
-	if (slot == NULL)
+	if (entry == NULL)
 		return status;
-	status = (SlotStatus){.loaded = slot->loaded,
-						  .promise = slot->state.promise,
-						  .sites = slot->state.sites,
-						  .left_out = slot->state.left_out,
-						  .memory_bytes = (int64) slot->blocks.bytes,
-						  .builds = slot->builds,
-						  .copies = slot->copies};
-	dshash_release_lock(directory(), slot);
+	status = (EngineStatus){.loaded = entry->loaded,
+							.strategy = entry->state.strategy,
+							.sites = entry->state.sites,
+							.left_out = entry->state.left_out,
+							.memory_bytes = (int64) entry->blocks.bytes,
+							.builds = entry->builds,
+							.copies = entry->copies};
+	dshash_release_lock(directory(), entry);
 	return status;
 }
 
@@ -341,22 +343,22 @@ database_exists(Oid database)
 	return exists;
 }
 
-/* Removes the slots of dropped databases, and of this one's dropped indexes. */
+/* Removes the entries of dropped databases, and of this one's dropped indexes. */
 void
 registry_sweep(void)
 {
-	List *slots = pool_exists() ? list_slots() : NIL;
+	List *entries = pool_exists() ? list_entries() : NIL;
 	ListCell *cell;
 
-	foreach(cell, slots)
+	foreach(cell, entries)
 	{
-		const Slot *copy = lfirst(cell);
+		const RegistryEntry *copy = lfirst(cell);
 
 		if (copy->key.database == MyDatabaseId ? !trigger_may_exist(copy->trigger)
 											   : !database_exists(copy->key.database))
 			try_evict(copy, true);
 	}
-	list_free_deep(slots);
+	list_free_deep(entries);
 	last_sweep = GetCurrentStatementStartTimestamp();
 }
 

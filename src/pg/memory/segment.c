@@ -23,8 +23,8 @@
 #include "nodes/pg_list.h"
 #include "utils/memutils.h"
 
-#include "pages.h"
-#include "segment.h"
+#include "pg/memory/pages.h"
+#include "pg/memory/segment.h"
 
 /* A pointer is the flag, the segment's handle, and 31 bits of offset in these units. */
 #define UNIT 64

@@ -2,8 +2,8 @@
  * segment.h
  *	  Shared memory for large engines, which goes back to the system when freed.
  */
-#ifndef DISKCONN_SEGMENT_H
-#define DISKCONN_SEGMENT_H
+#ifndef DISKCONN_PG_SEGMENT_H
+#define DISKCONN_PG_SEGMENT_H
 
 #include "port/atomics.h"
 #include "storage/dsm.h"

@@ -1,5 +1,5 @@
 /*
- * row.c
+ * decode.c
  *	  Turning a table's row into the engine's, and refusing bad values.
  *
  * Builds and triggers share this code, so they cannot disagree about a row.  A bad
@@ -12,10 +12,10 @@
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
-#include "compat.h"
-#include "group.h"
-#include "privilege.h"
-#include "row.h"
+#include "pg/base/compat.h"
+#include "pg/catalog/privilege.h"
+#include "pg/row/decode.h"
+#include "pg/types/group.h"
 
 typedef enum RowFault
 {
@@ -248,7 +248,7 @@ row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *
 	{
 		complete = get_column(decoder, slot, ROLE_GROUP, &value);
 		if (complete)
-			row->group.value = group_from_datum(definition, value);
+			row->group.value = group_from_datum(&definition->group_type, value);
 	}
 	return complete ? ROW_SITE : ROW_LEFT_OUT;
 }
@@ -258,7 +258,7 @@ void
 row_hash_group(const Definition *definition, DcRow *row)
 {
 	if (definition_has(definition, ROLE_GROUP))
-		row->group.hash = group_hash(definition, row->group.value);
+		row->group.hash = group_hash(&definition->group_type, row->group.value);
 }
 
 /* False if the row's location is no point. */

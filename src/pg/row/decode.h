@@ -1,13 +1,13 @@
 /*
- * row.h
+ * decode.h
  *	  Turning a table's row into the engine's.
  */
-#ifndef DISKCONN_ROW_H
-#define DISKCONN_ROW_H
+#ifndef DISKCONN_PG_DECODE_H
+#define DISKCONN_PG_DECODE_H
 
 #include "executor/tuptable.h"
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 /* A definition, bound to the table itself or to one of its partitions. */
 typedef struct RowDecoder

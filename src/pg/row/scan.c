@@ -16,8 +16,8 @@
 #include "utils/backend_progress.h"
 #include "utils/memutils.h"
 
-#include "row.h"
-#include "scan.h"
+#include "pg/row/decode.h"
+#include "pg/row/scan.h"
 
 #define BATCH_ROWS 512
 

@@ -2,10 +2,10 @@
  * scan.h
  *	  Reading all of an indexed table's rows.
  */
-#ifndef DISKCONN_SCAN_H
-#define DISKCONN_SCAN_H
+#ifndef DISKCONN_PG_SCAN_H
+#define DISKCONN_PG_SCAN_H
 
-#include "definition.h"
+#include "pg/catalog/definition.h"
 
 /* What the rows point to lasts only for the call. */
 typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);

@@ -1,6 +1,6 @@
 /*
- * access.c
- *	  From an SQL function's call to a view that its caller may use.
+ * call_site.c
+ *	  From an SQL function's call to a table snapshot that its caller may use.
  *
  * Locks and privileges are dealt with once for each statement and call site.  PL/pgSQL
  * keeps a call site alive across statements, users and subtransactions, so each further
@@ -12,43 +12,41 @@
 #include "miscadmin.h"
 #include "utils/snapmgr.h"
 
-#include "access.h"
-#include "privilege.h"
+#include "pg/catalog/privilege.h"
+#include "pg/serve/call_site.h"
 
 typedef struct CallSite
 {
 	Oid table;
 	Oid user;
 	TimestampTz statement;
-	uint64 index_epoch; /* if this has not changed, view is a valid pointer */
-	View *view;
-	uint64 view_serial;
+	uint64 cache_clock; /* while that stands still, snap is the one that was opened */
+	TableSnapshot *snap;
 } CallSite;
 
 /*
  * The table's index as the active snapshot sees it.  This uses fn_extra, so a function
  * that returns a set must materialize it.
  */
-View *
-access_view(FunctionCallInfo fcinfo, Oid table)
+TableSnapshot *
+call_site_snapshot(FunctionCallInfo fcinfo, Oid table)
 {
 	FmgrInfo *function = fcinfo->flinfo;
 	CallSite *site = function->fn_extra;
-	DiskIndex *index;
-	View *view;
+	IndexedTable *indexed;
+	TableSnapshot *snap;
 
 	if (unlikely(!ActiveSnapshotSet()))
 		elog(ERROR, "cannot ask a diskconn index without a snapshot");
-	if (site != NULL && site->index_epoch == index_epoch && site->table == table &&
-		site->view->serial == site->view_serial && view_is_current(site->view) &&
-		site->user == GetUserId() &&
+	if (site != NULL && site->cache_clock == cache_clock && site->table == table &&
+		table_snapshot_is_active(site->snap) && site->user == GetUserId() &&
 		site->statement == GetCurrentStatementStartTimestamp())
-		return site->view;
+		return site->snap;
 
-	index = disk_index_open(table);
-	check_may_query(&index->definition);
+	indexed = indexed_table_open(table);
+	check_may_query(&indexed->definition);
 	registry_maintain();
-	view = view_open(index, function);
+	snap = table_snapshot_open(indexed, function);
 
 	if (site == NULL)
 		site = function->fn_extra =
@@ -56,8 +54,7 @@ access_view(FunctionCallInfo fcinfo, Oid table)
 	*site = (CallSite){.table = table,
 					   .user = GetUserId(),
 					   .statement = GetCurrentStatementStartTimestamp(),
-					   .index_epoch = index_epoch,
-					   .view = view,
-					   .view_serial = view->serial};
-	return view;
+					   .cache_clock = cache_clock,
+					   .snap = snap};
+	return snap;
 }

@@ -1,14 +1,14 @@
 /*
- * access.h
- *	  From an SQL function's call to a view that its caller may use.
+ * call_site.h
+ *	  From an SQL function's call to a table snapshot that its caller may use.
  */
-#ifndef DISKCONN_ACCESS_H
-#define DISKCONN_ACCESS_H
+#ifndef DISKCONN_PG_CALL_SITE_H
+#define DISKCONN_PG_CALL_SITE_H
 
 #include "fmgr.h"
 
-#include "view.h"
+#include "pg/serve/table_snapshot.h"
 
-extern View *access_view(FunctionCallInfo fcinfo, Oid table);
+extern TableSnapshot *call_site_snapshot(FunctionCallInfo fcinfo, Oid table);
 
 #endif

@@ -17,9 +17,9 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
-#include "pool.h"
-#include "instance.h"
-#include "scan.h"
+#include "pg/memory/pool.h"
+#include "pg/row/scan.h"
+#include "pg/serve/instance.h"
 
 #define MIN_BUFFER_BYTES 256
 
@@ -57,14 +57,14 @@ buffer_assign(const Instance *instance, StateBuffer *buffer, const void *data,
 }
 
 static Instance *
-create_instance(DiskIndex *index, MemoryContext context, bool shared)
+create_instance(IndexedTable *indexed, MemoryContext context, bool shared)
 {
 	Instance *instance = MemoryContextAllocZero(context, sizeof(Instance));
 
-	instance->index = index;
+	instance->indexed = indexed;
 	instance->state = &instance->private_state;
 	host_init(
-		&instance->host, &index->definition,
+		&instance->host, &indexed->definition,
 		AllocSetContextCreate(context, "diskconn scratch", ALLOCSET_START_SMALL_SIZES),
 		shared ? NULL : context);
 	return instance;
@@ -72,21 +72,22 @@ create_instance(DiskIndex *index, MemoryContext context, bool shared)
 
 /* To be followed by instance_release() before the SQL function returns. */
 Instance *
-instance_lock_shared(DiskIndex *index, LOCKMODE mode)
+instance_lock_shared(IndexedTable *indexed, LOCKMODE mode)
 {
 	Instance *instance;
 
-	if (index->shared == NULL)
-		index->shared = create_instance(index, index->context, true);
-	instance = index->shared;
-	instance->host.slot = slot_lock(index->table, index->definition.trigger, mode);
-	instance->state = slot_state(instance->host.slot);
+	if (indexed->shared == NULL)
+		indexed->shared = create_instance(indexed, indexed->context, true);
+	instance = indexed->shared;
+	instance->host.entry =
+		entry_lock(indexed->relid, indexed->definition.trigger, mode);
+	instance->state = entry_state(instance->host.entry);
 	instance->lock = mode;
 	instance->host.polls_left = 0;
 
 	/* It may be released unopened, which would forget that it was abandoned. */
 	if (instance->in_use)
-		instance->generation = 0;
+		instance->built_at = 0;
 	return instance;
 }
 
@@ -95,15 +96,15 @@ instance_downgrade(Instance *instance)
 {
 	if (instance->lock != ExclusiveLock)
 		return;
-	slot_downgrade(instance->index->table);
+	entry_downgrade(instance->indexed->relid);
 	instance->lock = ShareLock;
 }
 
 /* It lasts no longer than the transaction. */
 Instance *
-instance_create_private(DiskIndex *index)
+instance_create_private(IndexedTable *indexed)
 {
-	return create_instance(index,
+	return create_instance(indexed,
 						   AllocSetContextCreate(TopTransactionContext,
 												 "diskconn engine",
 												 ALLOCSET_START_SMALL_SIZES),
@@ -127,13 +128,13 @@ DcEngine *
 instance_engine(Instance *instance)
 {
 	Assert(instance->state->sound);
-	if (instance->generation != instance->state->generation || instance->in_use)
+	if (instance->built_at != instance->state->built_at || instance->in_use)
 	{
-		instance->generation = 0;
+		instance->built_at = 0;
 		MemoryContextReset(instance->host.scratch);
 		engine_check(dc_open(&instance->host.functions, instance->state->engine,
 							 &instance->engine));
-		instance->generation = instance->state->generation;
+		instance->built_at = instance->state->built_at;
 	}
 	instance->in_use = true;
 	return instance->engine;
@@ -144,7 +145,7 @@ instance_release(Instance *instance)
 {
 	instance->in_use = false;
 	if (instance->lock != NoLock)
-		slot_unlock(instance->index->table, instance->lock);
+		entry_unlock(instance->indexed->relid, instance->lock);
 	instance->lock = NoLock;
 }
 
@@ -172,7 +173,7 @@ instance_copy(Instance *source, Instance *copy)
 				  from->running.length, 0);
 	buffer_assign(copy, &state.own, buffer_data(source, &from->own), from->own.length,
 				  0);
-	copy->generation = state.generation;
+	copy->built_at = state.built_at;
 	*copy->state = state;
 }
 
@@ -186,7 +187,7 @@ begin_write(Instance *instance)
 	if (is_shared(instance))
 	{
 		Assert(instance->lock == ExclusiveLock);
-		slot_begin_write(instance->host.slot);
+		entry_begin_write(instance->host.entry);
 	}
 }
 
@@ -202,12 +203,12 @@ end_write(Instance *instance, const Position *position, int own_kept)
 				  position->moment.nrunning * (int) sizeof(uint64), 0);
 	buffer_assign(instance, &state->own, own_changes_data(own), own->length, own_kept);
 	state->own_xid = own->xid;
-	state->own_epoch = own->epoch;
-	state->version = pool_tick();
+	state->own_shortened_at = own->shortened_at;
+	state->written_at = shared_clock_tick();
 	state->sound = true;
 	instance->in_use = false;
 	if (is_shared(instance))
-		slot_end_write(instance->host.slot);
+		entry_end_write(instance->host.entry);
 }
 
 static void
@@ -242,8 +243,8 @@ void
 instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 			   const Position *position)
 {
-	const DiskIndex *index = instance->index;
-	const Definition *definition = &index->definition;
+	const IndexedTable *indexed = instance->indexed;
+	const Definition *definition = &indexed->definition;
 	DcOptions options = {.metric = definition->metric,
 						 .byte_keys = definition->key_kind != KEY_INTEGER,
 						 .grouped = definition_has(definition, ROLE_GROUP),
@@ -256,12 +257,12 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 
 	if (is_shared(instance))
 	{
-		slot_empty(host->slot);
+		entry_empty(host->entry);
 		MemoryContextReset(host->scratch);
 	}
-	instance->generation = 0;
+	instance->built_at = 0;
 	begin_write(instance);
-	host->report_progress = start_progress(index->table);
+	host->report_progress = start_progress(indexed->relid);
 
 	engine_check(dc_create(&host->functions, &options, &instance->engine));
 	state->left_out = scan_table(definition, leaves, snapshot, host->report_progress,
@@ -273,10 +274,10 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 	state->sites -= own.sites;
 	state->left_out -= own.left_out;
 	state->engine = dc_handle(instance->engine);
-	state->fingerprint = index->storage.fingerprint;
-	state->generation = instance->generation = pool_tick();
+	state->fingerprint = indexed->storage.fingerprint;
+	state->built_at = instance->built_at = shared_clock_tick();
 	end_write(instance, position, 0);
-	registry_count(index->table, definition->trigger, 1, 0);
+	registry_count(indexed->relid, definition->trigger, 1, 0);
 }
 
 static void
@@ -286,7 +287,7 @@ plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
 	int carried = state->own.length;
 	int kept = 0;
 
-	if (state->own_xid == own->xid && state->own_epoch == own->epoch)
+	if (state->own_xid == own->xid && state->own_shortened_at == own->shortened_at)
 		kept = Min(carried, own->length);
 	if (carried > kept)
 		changes_append(&move->changes, buffer_data(instance, &state->own) + kept,
@@ -309,11 +310,11 @@ plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
 bool
 instance_plan(Instance *instance, const Position *to, bool use_log, Move *move)
 {
-	const LogFilter *filter = &instance->index->storage.filter;
+	const LogFilter *filter = &instance->indexed->filter;
 	int64 limit = Max(2 * (int64) filter->stream.budget, instance->state->sites / 2);
 	Moment from = instance_moment(instance);
 
-	*move = (Move){.version = instance->state->version};
+	*move = (Move){.written_at = instance->state->written_at};
 	initStringInfo(&move->changes);
 	if (use_log && !log_read_gap(filter, &from, &to->moment, limit, &move->changes))
 		return false;
@@ -332,21 +333,21 @@ static DcStatus
 apply_move(Instance *instance, DcEngine *engine, const Position *to, const Move *move)
 {
 	DcStrategy promised =
-		is_shared(instance) ? instance->index->definition.strategy : DC_DYNAMIC;
-	Promise *promise = &instance->state->promise;
+		is_shared(instance) ? instance->indexed->definition.strategy : DC_DYNAMIC;
+	StrategyState *strategy = &instance->state->strategy;
 	DcStatus status = DC_OK;
 	size_t count;
 	DcChange *changes = changes_unpack(&move->changes, &count);
 
 	for (size_t i = 0; i < count; i++)
-		row_hash_group(&instance->index->definition, &changes[i].row);
+		row_hash_group(&instance->indexed->definition, &changes[i].row);
 	if (!move->backward)
-		status = promise_before_move(promise, promised, engine, &move->committed);
+		status = strategy_before_move(strategy, promised, engine, &move->committed);
 	if (status == DC_OK && count > 0)
 		status = dc_apply(engine, changes, count);
 	if (status == DC_OK && promised != DC_DYNAMIC)
-		status = promise_after_move(promise, promised, engine,
-									!move->backward && to->own.length == 0);
+		status = strategy_after_move(strategy, promised, engine,
+									 !move->backward && to->own.length == 0);
 	pfree(changes);
 	return status;
 }
@@ -362,7 +363,7 @@ instance_move(Instance *instance, const Position *to, const Move *move)
 	DcEngine *engine = instance_engine(instance);
 	DcStatus status;
 
-	Assert(move->version == instance->state->version);
+	Assert(move->written_at == instance->state->written_at);
 	begin_write(instance);
 	instance->host.catching_up = true;
 	status = apply_move(instance, engine, to, move);
@@ -377,13 +378,13 @@ instance_move(Instance *instance, const Position *to, const Move *move)
 	}
 	if (is_shared(instance))
 	{
-		slot_empty(instance->host.slot);
-		slot_end_write(instance->host.slot);
+		entry_empty(instance->host.entry);
+		entry_end_write(instance->host.entry);
 	}
 	if (status == DC_NOT_FOUND)
 		ereport(WARNING, errcode(ERRCODE_INDEX_CORRUPTED),
 				errmsg("rebuilding the diskconn index on table \"%s\"",
-					   get_rel_name(instance->index->table)),
+					   get_rel_name(instance->indexed->relid)),
 				errdetail("A row was removed that the index did not hold."));
 	else if (status != DC_NO_MEMORY)
 		report_engine_failure(status);

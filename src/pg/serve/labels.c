@@ -16,8 +16,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "host.h"
-#include "labels.h"
+#include "pg/memory/host.h"
+#include "pg/serve/labels.h"
 
 /* The array may have this many elements for each key. */
 #define MAX_SPARSENESS 8

@@ -2,10 +2,10 @@
  * labels.h
  *	  A private map from every key to its component.
  */
-#ifndef DISKCONN_LABELS_H
-#define DISKCONN_LABELS_H
+#ifndef DISKCONN_PG_LABELS_H
+#define DISKCONN_PG_LABELS_H
 
-#include "key.h"
+#include "pg/types/key.h"
 
 typedef struct Labels Labels;
 

@@ -26,8 +26,8 @@
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 
-#include "default.h"
-#include "plan.h"
+#include "pg/catalog/default_table.h"
+#include "pg/serve/plan.h"
 
 /* Tells our range table entries from the query's own. */
 #define ENTRY_ALIAS "*diskconn*"

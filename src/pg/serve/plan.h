@@ -2,8 +2,8 @@
  * plan.h
  *	  What a question's plan knows of its table.
  */
-#ifndef DISKCONN_PLAN_H
-#define DISKCONN_PLAN_H
+#ifndef DISKCONN_PG_PLAN_H
+#define DISKCONN_PG_PLAN_H
 
 #include "executor/execdesc.h"
 

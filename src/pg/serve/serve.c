@@ -1,13 +1,13 @@
 /*
  * serve.c
- *	  Finding an engine that holds a view's rows.
+ *	  Finding an engine that holds a table snapshot's rows.
  *
  * In order of preference: the transaction's private engine, if it has one; the shared
  * engine, moved or rebuilt; a private build.  Nothing here affects what the answer is,
  * only who pays for it.  Two rules of thumb follow the same argument, that one should
  * rent until the rent has come to the price: a transaction copies the shared engine
- * once dragging it about has cost as much as a copy, and a view labels every row once
- * its single questions have cost as much as that.
+ * once dragging it about has cost as much as a copy, and a table snapshot labels every
+ *row once its single questions have cost as much as that.
  */
 #include "postgres.h"
 
@@ -16,7 +16,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "serve.h"
+#include "pg/serve/serve.h"
 
 /* Rough exchange rates. */
 #define ROWS_COPIED_PER_CHANGE 64
@@ -33,29 +33,29 @@
 #define NOTICE_BUILDS 3
 
 static bool
-holds_storage(const Instance *instance, const View *view)
+holds_storage(const Instance *instance, const TableSnapshot *snap)
 {
-	return instance->state->sound && instance->state->fingerprint == view->fingerprint;
+	return instance->state->sound && instance->state->fingerprint == snap->fingerprint;
 }
 
-/* Work that a view needs for a second time is a reason to label it. */
+/* Work that a table snapshot needs for a second time is a reason to label it. */
 static void
-charge(View *view, int64 questions)
+charge(TableSnapshot *snap, int64 questions)
 {
-	if (view->version != 0)
-		view->effort += questions;
+	if (snap->written_at != 0)
+		snap->effort += questions;
 }
 
 static bool
-carry_out(Instance *instance, View *view, const Move *move)
+carry_out(Instance *instance, TableSnapshot *snap, const Move *move)
 {
-	charge(view, changes_tally(move->changes.data, move->changes.len).changes *
+	charge(snap, changes_tally(move->changes.data, move->changes.len).changes *
 					 QUESTIONS_PER_CHANGE);
-	return !move->needed || instance_move(instance, &view->position, move);
+	return !move->needed || instance_move(instance, &snap->position, move);
 }
 
 static void
-drop_private(ViewCache *cache)
+drop_private(SnapshotCache *cache)
 {
 	if (cache->private != NULL)
 		instance_free_private(cache->private);
@@ -64,43 +64,43 @@ drop_private(ViewCache *cache)
 
 /* An empty private instance, in place of the one that there was. */
 static Instance *
-replace_private(const View *view)
+replace_private(const TableSnapshot *snap)
 {
-	ViewCache *cache = view->index->views;
+	SnapshotCache *cache = snap->indexed->snapshots;
 
 	drop_private(cache);
-	cache->private = instance_create_private(view->index);
-	cache->private_basis = view->basis;
-	cache->private_covered = view->covered;
+	cache->private = instance_create_private(snap->indexed);
+	cache->private_basis = snap->basis;
+	cache->private_covered = snap->covered;
 	return cache->private;
 }
 
 static Instance *
-try_private(View *view)
+try_private(TableSnapshot *snap)
 {
-	const ViewCache *cache = view->index->views;
+	const SnapshotCache *cache = snap->indexed->snapshots;
 	const Basis *basis = &cache->private_basis;
 	Instance *instance = cache->private;
 	Moment moment;
 	bool use_log;
 	Move move;
 
-	if (instance == NULL || !holds_storage(instance, view) ||
-		basis->knowledge != view->basis.knowledge ||
-		basis->stamp != view->basis.stamp || basis->command != view->basis.command ||
-		basis->leaves != view->basis.leaves)
+	if (instance == NULL || !holds_storage(instance, snap) ||
+		basis->knowledge != snap->basis.knowledge ||
+		basis->stamp != snap->basis.stamp || basis->command != snap->basis.command ||
+		basis->leaves != snap->basis.leaves)
 		return NULL;
-	if (instance->state->version == view->version)
+	if (instance->state->written_at == snap->written_at)
 		return instance;
 
 	/* Nobody else can write to a temporary table. */
 	moment = instance_moment(instance);
-	use_log = !view->index->storage.temporary &&
-			  !moments_equal(&moment, &view->position.moment);
-	if (use_log && !(view->covered && cache->private_covered))
+	use_log = !snap->indexed->storage.temporary &&
+			  !moments_equal(&moment, &snap->position.moment);
+	if (use_log && !(snap->covered && cache->private_covered))
 		return NULL;
-	if (instance_plan(instance, &view->position, use_log, &move) &&
-		carry_out(instance, view, &move))
+	if (instance_plan(instance, &snap->position, use_log, &move) &&
+		carry_out(instance, snap, &move))
 		return instance;
 	return NULL;
 }
@@ -110,11 +110,11 @@ static void
 note_mid_statement_build(const Instance *instance)
 {
 	if (instance->state->sites >= NOTICE_ROWS &&
-		++instance->index->views->mid_statement_builds == NOTICE_BUILDS)
+		++instance->indexed->snapshots->mid_statement_builds == NOTICE_BUILDS)
 		ereport(
 			NOTICE,
 			errmsg("diskconn index on table \"%s\" is being built again and again",
-				   get_rel_name(instance->index->table)),
+				   get_rel_name(instance->indexed->relid)),
 			errdetail(
 				"It is asked in the middle of a statement that changes the table."),
 			errhint(
@@ -122,41 +122,41 @@ note_mid_statement_build(const Instance *instance)
 }
 
 static Instance *
-build_private(View *view)
+build_private(TableSnapshot *snap)
 {
-	Instance *instance = replace_private(view);
+	Instance *instance = replace_private(snap);
 
-	instance_build(instance, view->leaves, GetActiveSnapshot(), &view->position);
-	if (view->mid_statement && !IsParallelWorker())
+	instance_build(instance, snap->leaves, GetActiveSnapshot(), &snap->position);
+	if (snap->mid_statement && !IsParallelWorker())
 		note_mid_statement_build(instance);
-	charge(view, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
+	charge(snap, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
 	return instance;
 }
 
 /* Releases the shared instance.  The copy is at the same version. */
 static Instance *
-copy_shared(Instance *shared, const View *view)
+copy_shared(Instance *shared, const TableSnapshot *snap)
 {
-	Instance *copy = replace_private(view);
+	Instance *copy = replace_private(snap);
 
 	instance_downgrade(shared);
 	instance_copy(shared, copy);
 	instance_release(shared);
-	registry_count(view->index->table, view->index->definition.trigger, 0, 1);
+	registry_count(snap->indexed->relid, snap->indexed->definition.trigger, 0, 1);
 	return copy;
 }
 
 static void
-build_shared(Instance *shared, const View *view)
+build_shared(Instance *shared, const TableSnapshot *snap)
 {
-	Position position = {.moment = view->position.moment};
+	Position position = {.moment = snap->position.moment};
 
-	instance_build(shared, view->leaves, push_committed_snapshot(GetActiveSnapshot()),
+	instance_build(shared, snap->leaves, push_committed_snapshot(GetActiveSnapshot()),
 				   &position);
 	PopActiveSnapshot();
 }
 
-/* What the shared engine needs before it can serve a view. */
+/* What the shared engine needs before it can serve a table snapshot. */
 typedef enum Need
 {
 	NEED_NOTHING,
@@ -168,39 +168,39 @@ typedef enum Need
 
 /* The move may be left over from an earlier look, in which case it may still do. */
 static Need
-assess(Instance *shared, const View *view, Move *move)
+assess(Instance *shared, const TableSnapshot *snap, Move *move)
 {
 	const EngineState *state = shared->state;
 	int64 pull_limit = Max(MIN_PULL, state->sites / ROWS_COPIED_PER_CHANGE);
 
-	if (!holds_storage(shared, view))
-		return view->may_build ? NEED_BUILD : NEED_ANOTHER;
-	if (state->version == view->version)
+	if (!holds_storage(shared, snap))
+		return snap->may_build ? NEED_BUILD : NEED_ANOTHER;
+	if (state->written_at == snap->written_at)
 		return NEED_NOTHING;
-	if (move->version != state->version &&
-		!instance_plan(shared, &view->position, true, move))
+	if (move->written_at != state->written_at &&
+		!instance_plan(shared, &snap->position, true, move))
 	{
 		Moment moment = instance_moment(shared);
 
-		move->version = 0;
-		return view->may_build && moment_precedes(&moment, &view->position.moment)
+		move->written_at = 0;
+		return snap->may_build && moment_precedes(&moment, &snap->position.moment)
 				   ? NEED_BUILD
 				   : NEED_ANOTHER;
 	}
 	if (!move->needed)
 		return NEED_NOTHING;
-	return move->pull > 0 && view->index->views->pull + move->pull > pull_limit
+	return move->pull > 0 && snap->indexed->snapshots->pull + move->pull > pull_limit
 			   ? NEED_COPY
 			   : NEED_MOVE;
 }
 
 /* Returns the shared instance locked, or a copy of it, or NULL. */
 static Instance *
-try_shared(View *view)
+try_shared(TableSnapshot *snap)
 {
-	Instance *instance = instance_lock_shared(view->index, ShareLock);
+	Instance *instance = instance_lock_shared(snap->indexed, ShareLock);
 	Move move = {0};
-	Need need = assess(instance, view, &move);
+	Need need = assess(instance, snap, &move);
 
 	/* Whoever gets the lock first may do the work for us. */
 	if (need == NEED_MOVE || need == NEED_BUILD)
@@ -208,22 +208,22 @@ try_shared(View *view)
 		instance_release(instance);
 		if (need == NEED_BUILD)
 			registry_sweep_soon();
-		instance = instance_lock_shared(view->index, ExclusiveLock);
-		need = assess(instance, view, &move);
+		instance = instance_lock_shared(snap->indexed, ExclusiveLock);
+		need = assess(instance, snap, &move);
 	}
 	if (need == NEED_BUILD)
 	{
-		build_shared(instance, view);
-		charge(view, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
-		need = assess(instance, view, &move);
+		build_shared(instance, snap);
+		charge(snap, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
+		need = assess(instance, snap, &move);
 	}
 
 	if (need == NEED_COPY)
-		instance = copy_shared(instance, view);
+		instance = copy_shared(instance, snap);
 	else if (need == NEED_MOVE)
-		view->index->views->pull += move.pull;
+		snap->indexed->snapshots->pull += move.pull;
 	if (need == NEED_NOTHING ||
-		((need == NEED_MOVE || need == NEED_COPY) && carry_out(instance, view, &move)))
+		((need == NEED_MOVE || need == NEED_COPY) && carry_out(instance, snap, &move)))
 	{
 		instance_downgrade(instance);
 		return instance;
@@ -233,23 +233,23 @@ try_shared(View *view)
 }
 
 static Instance *
-find_instance(View *view)
+find_instance(TableSnapshot *snap)
 {
-	Instance *instance = try_private(view);
+	Instance *instance = try_private(snap);
 
-	if (instance == NULL && view->may_share)
-		instance = try_shared(view);
+	if (instance == NULL && snap->may_share)
+		instance = try_shared(snap);
 	if (instance == NULL)
-		instance = build_private(view);
-	view->version = instance->state->version;
-	view->acquired = instance;
+		instance = build_private(snap);
+	snap->written_at = instance->state->written_at;
+	snap->acquired = instance;
 	return instance;
 }
 
 static DcEngine *
 engine_without_duplicates(Instance *instance)
 {
-	const Definition *definition = &instance->index->definition;
+	const Definition *definition = &instance->indexed->definition;
 	DcEngine *engine = instance_engine(instance);
 	DcKey key;
 
@@ -265,77 +265,77 @@ engine_without_duplicates(Instance *instance)
 }
 
 DcEngine *
-serve_engine(View *view)
+serve_engine(TableSnapshot *snap)
 {
-	return engine_without_duplicates(find_instance(view));
+	return engine_without_duplicates(find_instance(snap));
 }
 
 DcEngine *
-serve_private_engine(View *view)
+serve_private_engine(TableSnapshot *snap)
 {
-	Instance *instance = find_instance(view);
+	Instance *instance = find_instance(snap);
 
-	if (instance == view->index->shared)
-		view->acquired = copy_shared(instance, view);
-	return engine_without_duplicates(view->acquired);
+	if (instance == snap->indexed->shared)
+		snap->acquired = copy_shared(instance, snap);
+	return engine_without_duplicates(snap->acquired);
 }
 
 void
-serve_done(View *view)
+serve_done(TableSnapshot *snap)
 {
-	instance_release(view->acquired);
-	view->acquired = NULL;
+	instance_release(snap->acquired);
+	snap->acquired = NULL;
 }
 
 DcStats
-serve_stats(View *view)
+serve_stats(TableSnapshot *snap)
 {
 	DcStats stats;
 
-	engine_check(dc_get_stats(serve_engine(view), &stats));
-	serve_done(view);
+	engine_check(dc_get_stats(serve_engine(snap), &stats));
+	serve_done(snap);
 	return stats;
 }
 
-/* An engine for one question, or NULL if the view's labels will answer it. */
+/* An engine for one question, or NULL if the table snapshot's labels will answer it. */
 static inline DcEngine *
-engine_unless_labelled(View *view)
+engine_unless_labelled(TableSnapshot *snap)
 {
 	DcEngine *engine;
 	Labels *labels;
 
-	if (view->labels != NULL)
+	if (snap->labels != NULL)
 		return NULL;
-	engine = serve_engine(view);
-	if (++view->effort <
-		Max(MIN_QUESTIONS, view->acquired->state->sites / ROWS_LABELLED_PER_QUESTION))
+	engine = serve_engine(snap);
+	if (++snap->effort <
+		Max(MIN_QUESTIONS, snap->acquired->state->sites / ROWS_LABELLED_PER_QUESTION))
 		return engine;
-	labels = labels_collect(engine, view->index->definition.key_kind);
-	serve_done(view);
+	labels = labels_collect(engine, snap->indexed->definition.key_kind);
+	serve_done(snap);
 	labels_arrange(labels, TopTransactionContext);
-	view->labels = labels;
+	snap->labels = labels;
 	return NULL;
 }
 
 bool
-serve_component(View *view, DcKey key, DcComponent *component)
+serve_component(TableSnapshot *snap, DcKey key, DcComponent *component)
 {
-	DcEngine *engine = engine_unless_labelled(view);
+	DcEngine *engine = engine_unless_labelled(snap);
 	bool found;
 
 	if (engine == NULL)
-		return labels_find(view->labels, key, component);
+		return labels_find(snap->labels, key, component);
 	found = engine_found(dc_find_component(engine, key, component));
 	if (found)
-		component->id = key_copy(component->id, view->index->definition.key_kind);
-	serve_done(view);
+		component->id = key_copy(component->id, snap->indexed->definition.key_kind);
+	serve_done(snap);
 	return found;
 }
 
 bool
-serve_connected(View *view, DcKey a, DcKey b, bool *connected)
+serve_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected)
 {
-	DcEngine *engine = engine_unless_labelled(view);
+	DcEngine *engine = engine_unless_labelled(snap);
 	DcComponent of_a;
 	DcComponent of_b;
 	bool found;
@@ -343,12 +343,12 @@ serve_connected(View *view, DcKey a, DcKey b, bool *connected)
 	if (engine != NULL)
 	{
 		found = engine_found(dc_are_connected(engine, a, b, connected));
-		serve_done(view);
+		serve_done(snap);
 		return found;
 	}
-	found = labels_find(view->labels, a, &of_a) && labels_find(view->labels, b, &of_b);
+	found = labels_find(snap->labels, a, &of_a) && labels_find(snap->labels, b, &of_b);
 	if (found)
-		*connected = key_equal(of_a.id, of_b.id, view->index->definition.key_kind);
+		*connected = key_equal(of_a.id, of_b.id, snap->indexed->definition.key_kind);
 	return found;
 }
 
@@ -364,14 +364,14 @@ count_and_release(Instance *instance)
 
 /* Discards what is loaded, and builds again. */
 int64
-serve_rebuild(View *view)
+serve_rebuild(TableSnapshot *snap)
 {
-	Instance *shared = instance_lock_shared(view->index, ExclusiveLock);
+	Instance *shared = instance_lock_shared(snap->indexed, ExclusiveLock);
 
-	slot_empty(shared->host.slot);
+	entry_empty(shared->host.entry);
 	instance_release(shared);
-	drop_private(view->index->views);
-	return count_and_release(find_instance(view));
+	drop_private(snap->indexed->snapshots);
+	return count_and_release(find_instance(snap));
 }
 
 /*
@@ -381,14 +381,14 @@ serve_rebuild(View *view)
  * can see the fingerprint without seeing them.
  */
 int64
-serve_new_index(DiskIndex *index)
+serve_new_index(IndexedTable *indexed)
 {
 	Position position = {.moment = moment_of_snapshot(GetActiveSnapshot())};
 	Instance *shared;
 
-	journal_for(&index->storage.filter.stream, index->table);
+	journal_for(&indexed->filter.stream, indexed->relid);
 	registry_sweep_soon();
-	shared = instance_lock_shared(index, ExclusiveLock);
-	instance_build(shared, index->storage.leaves, GetActiveSnapshot(), &position);
+	shared = instance_lock_shared(indexed, ExclusiveLock);
+	instance_build(shared, indexed->storage.leaves, GetActiveSnapshot(), &position);
 	return count_and_release(shared);
 }

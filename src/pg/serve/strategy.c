@@ -1,5 +1,5 @@
 /*
- * promise.c
+ * strategy.c
  *	  Keeping a shared engine to the strategy that its index was promised.
  *
  * Only a committed change in the wrong direction breaks the promise, and it stays
@@ -11,66 +11,46 @@
  */
 #include "postgres.h"
 
-#include "host.h"
-#include "promise.h"
+#include "pg/base/engine_status.h"
+#include "pg/serve/strategy.h"
 
 #define FIRST_PATIENCE 16
 #define MAX_DETOURS 12
 
-static const char *const names[] = {[DC_DYNAMIC] = "dynamic",
-									[DC_INCREMENTAL] = "incremental",
-									[DC_DECREMENTAL] = "decremental"};
-
-const char *
-strategy_name(DcStrategy strategy)
-{
-	return names[strategy];
-}
-
-bool
-strategy_from_name(const char *name, DcStrategy *strategy)
-{
-	for (*strategy = 0; *strategy < lengthof(names); (*strategy)++)
-	{
-		if (strcmp(name, names[*strategy]) == 0)
-			return true;
-	}
-	return false;
-}
-
 /* Given the committed changes that the engine is about to follow forward. */
 DcStatus
-promise_before_move(Promise *promise, DcStrategy promised, DcEngine *engine,
-					const ChangeTally *committed)
+strategy_before_move(StrategyState *state, DcStrategy promised, DcEngine *engine,
+					 const ChangeTally *committed)
 {
 	int64 removed = committed->added - committed->sites;
-	bool is_dynamic = promise->on_detour;
+	bool is_dynamic = state->on_detour;
 
-	if (promised == DC_DYNAMIC || promise->broken ||
+	if (promised == DC_DYNAMIC || state->broken ||
 		(promised == DC_INCREMENTAL ? removed : committed->added) == 0)
 		return DC_OK;
-	*promise = (Promise){.broken = true};
+	*state = (StrategyState){.broken = true};
 	return is_dynamic ? DC_OK : dc_set_strategy(engine, DC_DYNAMIC);
 }
 
 /* A quiet move leaves nothing for the next reader to undo. */
 DcStatus
-promise_after_move(Promise *promise, DcStrategy promised, DcEngine *engine, bool quiet)
+strategy_after_move(StrategyState *state, DcStrategy promised, DcEngine *engine,
+					bool quiet)
 {
 	DcStats stats;
 
 	engine_check(dc_get_stats(engine, &stats));
-	if (promise->broken || stats.strategy == promised)
+	if (state->broken || stats.strategy == promised)
 		return DC_OK;
-	if (!promise->on_detour)
+	if (!state->on_detour)
 	{
-		promise->on_detour = true;
-		promise->patience =
-			promise->detours > 0 ? FIRST_PATIENCE << (2 * (promise->detours - 1)) : 0;
-		promise->detours = Min(promise->detours + 1, MAX_DETOURS);
+		state->on_detour = true;
+		state->patience =
+			state->detours > 0 ? FIRST_PATIENCE << (2 * (state->detours - 1)) : 0;
+		state->detours = Min(state->detours + 1, MAX_DETOURS);
 	}
-	if (!quiet || promise->patience-- > 0)
+	if (!quiet || state->patience-- > 0)
 		return DC_OK;
-	promise->on_detour = false;
+	state->on_detour = false;
 	return dc_set_strategy(engine, promised);
 }

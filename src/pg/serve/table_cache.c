@@ -1,6 +1,6 @@
 /*
- * index.c
- *	  What a backend remembers of each index that it has been asked about.
+ * table_cache.c
+ *	  What a backend remembers of each indexed table that it has been asked about.
  *
  * An entry is reloaded after any relcache invalidation of one of its members, which
  * costs a few catalog probes.  Engines are untouched by that; they go by the
@@ -9,109 +9,127 @@
 #include "postgres.h"
 
 #include "storage/lmgr.h"
+#include "utils/builtins.h"
 #include "utils/hsearch.h"
 #include "utils/inval.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-#include "index.h"
+#include "pg/log/budget.h"
+#include "pg/serve/table_cache.h"
 
-uint64 index_epoch;
+uint64 cache_clock;
 
-static HTAB *indexes;
+static HTAB *tables;
 static bool have_invalid;
 
 static void
-invalidate(DiskIndex *index)
+invalidate(IndexedTable *indexed)
 {
-	index->valid = false;
+	indexed->valid = false;
 	have_invalid = true;
-	index_epoch++;
+	cache_clock++;
 }
 
 static void
-invalidate_if_concerned(DiskIndex *index, Oid relid)
+invalidate_if_concerned(IndexedTable *indexed, Oid relid)
 {
 	ListCell *cell;
 
-	if (list_member_oid(index->storage.row_types, relid))
-		invalidate(index);
-	foreach(cell, index->storage.members)
+	if (list_member_oid(indexed->storage.row_types, relid))
+		invalidate(indexed);
+	foreach(cell, indexed->storage.members)
 	{
 		if (!OidIsValid(relid) || ((const Member *) lfirst(cell))->relid == relid)
-			invalidate(index);
+			invalidate(indexed);
 	}
 }
 
 void
-disk_index_invalidate(Oid relid)
+table_cache_invalidate(Oid relid)
 {
 	HASH_SEQ_STATUS scan;
-	DiskIndex *index;
+	IndexedTable *indexed;
 
-	if (indexes == NULL)
+	if (tables == NULL)
 		return;
-	hash_seq_init(&scan, indexes);
-	while ((index = hash_seq_search(&scan)) != NULL)
+	hash_seq_init(&scan, tables);
+	while ((indexed = hash_seq_search(&scan)) != NULL)
 	{
-		invalidate_if_concerned(index, relid);
-		if (index->storage.members == NIL && index->storage_context != NULL)
+		invalidate_if_concerned(indexed, relid);
+		if (indexed->storage.members == NIL && indexed->storage_context != NULL)
 		{
-			MemoryContext caller = MemoryContextSwitchTo(index->storage_context);
+			MemoryContext caller = MemoryContextSwitchTo(indexed->storage_context);
 
-			index->missed = lappend_oid(index->missed, relid);
+			indexed->missed = lappend_oid(indexed->missed, relid);
 			MemoryContextSwitchTo(caller);
 		}
 	}
 }
 
 void
-disk_indexes_at_end_of_xact(void)
+table_cache_at_end_of_xact(void)
 {
 	HASH_SEQ_STATUS scan;
-	DiskIndex *index;
+	IndexedTable *indexed;
 
-	index_epoch++;
+	cache_clock++;
 	if (!have_invalid)
 		return;
-	hash_seq_init(&scan, indexes);
-	while ((index = hash_seq_search(&scan)) != NULL)
+	hash_seq_init(&scan, tables);
+	while ((indexed = hash_seq_search(&scan)) != NULL)
 	{
-		if (index->valid)
+		if (indexed->valid)
 			continue;
-		if (index->context != NULL)
-			MemoryContextDelete(index->context);
-		hash_search(indexes, &index->table, HASH_REMOVE, NULL);
+		if (indexed->context != NULL)
+			MemoryContextDelete(indexed->context);
+		hash_search(tables, &indexed->relid, HASH_REMOVE, NULL);
 	}
 	have_invalid = false;
 }
 
-static DiskIndex *
+static IndexedTable *
 find_or_create(Oid table)
 {
-	DiskIndex *index;
+	IndexedTable *indexed;
 	bool found;
 
-	if (indexes == NULL)
+	if (tables == NULL)
 	{
-		HASHCTL options = {.keysize = sizeof(Oid), .entrysize = sizeof(DiskIndex)};
+		HASHCTL options = {.keysize = sizeof(Oid), .entrysize = sizeof(IndexedTable)};
 
-		indexes = hash_create("diskconn indexes", 8, &options, HASH_ELEM | HASH_BLOBS);
+		tables = hash_create("diskconn indexes", 8, &options, HASH_ELEM | HASH_BLOBS);
 	}
-	index = hash_search(indexes, &table, HASH_ENTER, &found);
+	indexed = hash_search(tables, &table, HASH_ENTER, &found);
 	if (!found)
 	{
-		*index = (DiskIndex){.table = table};
-		invalidate(index);
+		*indexed = (IndexedTable){.relid = table};
+		invalidate(indexed);
 	}
-	if (index->context == NULL)
-		index->context = AllocSetContextCreate(TopMemoryContext, "diskconn index",
-											   ALLOCSET_SMALL_SIZES);
-	if (index->storage_context == NULL)
-		index->storage_context = AllocSetContextCreate(
-			index->context, "diskconn storage", ALLOCSET_SMALL_SIZES);
-	return index;
+	if (indexed->context == NULL)
+		indexed->context = AllocSetContextCreate(TopMemoryContext, "diskconn index",
+												 ALLOCSET_SMALL_SIZES);
+	if (indexed->storage_context == NULL)
+		indexed->storage_context = AllocSetContextCreate(
+			indexed->context, "diskconn storage", ALLOCSET_SMALL_SIZES);
+	return indexed;
+}
+
+static LogFilter
+make_filter(const Definition *definition, const Storage *storage)
+{
+	LogFilter filter = {
+		.stream = {((Member *) linitial(storage->members))->capture->oid,
+				   definition->checksum, change_budget(definition->table)},
+		.sources = palloc(list_length(storage->members) * sizeof(Oid)),
+		.file = storage->log_file};
+	ListCell *cell;
+
+	foreach(cell, storage->members)
+		filter.sources[filter.nsources++] = ((Member *) lfirst(cell))->capture->oid;
+	qsort(filter.sources, filter.nsources, sizeof(Oid), oid_cmp);
+	return filter;
 }
 
 /*
@@ -119,83 +137,84 @@ find_or_create(Oid table)
  * this statement, whose snapshot is older than anything we read.
  */
 static void
-reload(DiskIndex *index)
+reload(IndexedTable *indexed)
 {
-	MemoryContext caller = MemoryContextSwitchTo(index->storage_context);
+	MemoryContext caller = MemoryContextSwitchTo(indexed->storage_context);
 	Storage storage;
 	ListCell *cell;
 
-	invalidate(index);
-	index->storage = (Storage){0};
-	index->covered = (Moment){0};
-	index->missed = NIL;
-	MemoryContextReset(index->storage_context);
-	if (!definition_load(index->table, &index->definition))
-		report_no_index(index->table);
-	storage_load(&index->definition, &storage);
+	invalidate(indexed);
+	indexed->storage = (Storage){0};
+	indexed->covered = (Moment){0};
+	indexed->missed = NIL;
+	MemoryContextReset(indexed->storage_context);
+	if (!definition_load(indexed->relid, &indexed->definition))
+		report_no_index(indexed->relid);
+	storage_load(&indexed->definition, &storage);
+	indexed->filter = make_filter(&indexed->definition, &storage);
 	MemoryContextSwitchTo(caller);
 
-	index->storage = storage;
-	index->valid = true;
-	foreach(cell, index->missed)
-		invalidate_if_concerned(index, lfirst_oid(cell));
+	indexed->storage = storage;
+	indexed->valid = true;
+	foreach(cell, indexed->missed)
+		invalidate_if_concerned(indexed, lfirst_oid(cell));
 }
 
 /* Takes the locks that a SELECT from the table would.  Checks no privileges. */
-DiskIndex *
-disk_index_open(Oid table)
+IndexedTable *
+indexed_table_open(Oid table)
 {
-	DiskIndex *index;
+	IndexedTable *indexed;
 	ListCell *cell;
 
 	lock_existing_table(table, AccessShareLock);
 	AcceptInvalidationMessages();
-	index = find_or_create(table);
-	for_each_from(cell, index->storage.members, 1)
+	indexed = find_or_create(table);
+	for_each_from(cell, indexed->storage.members, 1)
 	{
-		if (index->valid)
+		if (indexed->valid)
 			LockRelationOid(((const Member *) lfirst(cell))->relid, AccessShareLock);
 	}
-	foreach(cell, index->storage.row_types)
+	foreach(cell, indexed->storage.row_types)
 	{
-		if (index->valid)
+		if (indexed->valid)
 			LockRelationOid(lfirst_oid(cell), AccessShareLock);
 	}
-	if (!index->valid || index->storage.detaching)
-		reload(index);
-	return index;
+	if (!indexed->valid || indexed->storage.detaching)
+		reload(indexed);
+	return indexed;
 }
 
 static void
-remember_covered(DiskIndex *index, const Moment *moment)
+remember_covered(IndexedTable *indexed, const Moment *moment)
 {
 	size_t size = moment->nrunning * sizeof(uint64);
-	uint64 *running = MemoryContextAlloc(index->storage_context, size);
+	uint64 *running = MemoryContextAlloc(indexed->storage_context, size);
 
-	if (index->covered.running != NULL)
-		pfree(unconstify(uint64 *, index->covered.running));
-	index->covered = *moment;
-	index->covered.running = memcpy(running, moment->running, size);
+	if (indexed->covered.running != NULL)
+		pfree(unconstify(uint64 *, indexed->covered.running));
+	indexed->covered = *moment;
+	indexed->covered.running = memcpy(running, moment->running, size);
 }
 
 /* See storage.c.  May reload the entry. */
 bool
-disk_index_covers(DiskIndex *index, Snapshot snapshot, const Moment *moment)
+indexed_table_covers(IndexedTable *indexed, Snapshot snapshot, const Moment *moment)
 {
 	/* Otherwise the answer depends on more than the moment. */
-	bool memorable = !index->storage.temporary &&
-					 (own_xid() == 0 || index->storage.altered_by != own_xid());
+	bool memorable = !indexed->storage.temporary &&
+					 (own_xid() == 0 || indexed->storage.altered_by != own_xid());
 
-	if (memorable && moments_equal(moment, &index->covered))
+	if (memorable && moments_equal(moment, &indexed->covered))
 		return true;
-	if (!storage_is_covered(&index->definition, &index->storage, snapshot))
+	if (!storage_is_covered(&indexed->definition, &indexed->storage, snapshot))
 	{
 		/* Either the snapshot is out of date, or we are. */
 		InvalidateCatalogSnapshot();
-		reload(index);
-		return storage_is_covered(&index->definition, &index->storage, snapshot);
+		reload(indexed);
+		return storage_is_covered(&indexed->definition, &indexed->storage, snapshot);
 	}
 	if (memorable)
-		remember_covered(index, moment);
+		remember_covered(indexed, moment);
 	return true;
 }

@@ -1,36 +1,39 @@
 /*
- * index.h
- *	  What a backend remembers of each index that it has been asked about.
+ * table_cache.h
+ *	  What a backend remembers of each indexed table that it has been asked about.
  */
-#ifndef DISKCONN_INDEX_H
-#define DISKCONN_INDEX_H
+#ifndef DISKCONN_PG_TABLE_CACHE_H
+#define DISKCONN_PG_TABLE_CACHE_H
 
-#include "storage.h"
+#include "pg/catalog/storage.h"
+#include "pg/log/log.h"
 
 /* Stays at one address until the transaction ends, though it may be reloaded. */
-typedef struct DiskIndex
+typedef struct IndexedTable
 {
-	Oid table; /* the hash key */
+	Oid relid; /* the hash key */
 	bool valid;
 	Definition definition;
 	Storage storage;
+	LogFilter filter;
 	MemoryContext storage_context;
 	List *missed;   /* relations invalidated before the members were known */
 	Moment covered; /* the latest known to be covered, unless xmax is 0 */
 
 	MemoryContext context;
-	struct Instance *shared; /* made in that context by instance.c */
-	struct ViewCache *views; /* made by view.c, for one transaction */
-} DiskIndex;
+	struct Instance *shared;         /* made in that context by instance.c */
+	struct SnapshotCache *snapshots; /* made by table snapshot.c, for one transaction */
+} IndexedTable;
 
-/* While this stands still, every DiskIndex is as valid and as locked as it was. */
-extern uint64 index_epoch;
+/* While this stands still, every IndexedTable and TableSnapshot is as it was, and
+ * locked. */
+extern uint64 cache_clock;
 
-extern DiskIndex *disk_index_open(Oid table);
-extern bool disk_index_covers(DiskIndex *index, Snapshot snapshot,
-							  const Moment *moment);
+extern IndexedTable *indexed_table_open(Oid table);
+extern bool indexed_table_covers(IndexedTable *indexed, Snapshot snapshot,
+								 const Moment *moment);
 
-extern void disk_index_invalidate(Oid relid);
-extern void disk_indexes_at_end_of_xact(void);
+extern void table_cache_invalidate(Oid relid);
+extern void table_cache_at_end_of_xact(void);
 
 #endif

@@ -1,11 +1,12 @@
 /*
- * view.c
+ * table_snapshot.c
  *	  An index as one snapshot sees it.
  *
- * Opening a view works out which rows the active snapshot sees, and what kind of engine
- * could hold them.  It touches no engine; serve.c does that.  A transaction keeps a few
- * views of each index, since cursors and nested statements interleave their snapshots.
- * Telling whether a view still matches the active snapshot reads only the snapshot.
+ * Opening a table snapshot works out which rows the active snapshot sees, and what kind
+ *of engine could hold them.  It touches no engine; serve.c does that.  A transaction
+ *keeps a few table snapshots of each index, since cursors and nested statements
+ *interleave their snapshots. Telling whether a table snapshot still matches the active
+ *snapshot reads only the snapshot.
  */
 #include "postgres.h"
 
@@ -15,15 +16,14 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "compat.h"
-#include "lineage.h"
-#include "plan.h"
-#include "queue.h"
-#include "serializable.h"
-#include "view.h"
+#include "pg/base/compat.h"
+#include "pg/capture/lineage.h"
+#include "pg/capture/queue.h"
+#include "pg/capture/serializable.h"
+#include "pg/serve/plan.h"
+#include "pg/serve/table_snapshot.h"
 
-static ViewCache *caches;
-static uint64 last_serial;
+static SnapshotCache *caches;
 
 /*
  * The size of the running set would not identify it, since a transaction that is
@@ -48,42 +48,43 @@ same_snapshot(const SnapshotKey *a, const SnapshotKey *b)
 	return a->xmax == b->xmax && a->running == b->running && a->curcid == b->curcid;
 }
 
-/* Whether it is the view of the active snapshot, if its index is still valid. */
+/* Whether it is the table snapshot of the active snapshot, if its index is still valid.
+ */
 bool
-view_is_current(const View *view)
+table_snapshot_is_active(const TableSnapshot *snap)
 {
 	SnapshotKey key = snapshot_key(GetActiveSnapshot());
 
-	return same_snapshot(&view->key, &key) && view->key.own_clock == key.own_clock;
+	return same_snapshot(&snap->key, &key) && snap->key.own_clock == key.own_clock;
 }
 
-static ViewCache *
-get_cache(DiskIndex *index)
+static SnapshotCache *
+get_cache(IndexedTable *indexed)
 {
-	ViewCache *cache = index->views;
+	SnapshotCache *cache = indexed->snapshots;
 
 	if (cache != NULL)
 		return cache;
-	cache = MemoryContextAllocZero(TopTransactionContext, sizeof(ViewCache));
-	cache->index = index;
-	for (int i = 0; i < CACHED_VIEWS; i++)
-		cache->recent[i] = &cache->views[i];
+	cache = MemoryContextAllocZero(TopTransactionContext, sizeof(SnapshotCache));
+	cache->indexed = indexed;
+	for (int i = 0; i < CACHED_SNAPSHOTS; i++)
+		cache->recent[i] = &cache->snapshots[i];
 	cache->next = caches;
-	caches = index->views = cache;
+	caches = indexed->snapshots = cache;
 	return cache;
 }
 
 /* Their memory, private engines included, goes with the transaction's. */
 void
-views_at_end_of_xact(void)
+table_snapshots_at_end_of_xact(void)
 {
 	for (; caches != NULL; caches = caches->next)
-		caches->index->views = NULL;
+		caches->indexed->snapshots = NULL;
 }
 
 /* Whether the snapshot may see changes of ours that no journal will tell us about. */
 static bool
-has_uncaptured_changes(const DiskIndex *index, CommandId curcid)
+has_uncaptured_changes(const IndexedTable *indexed, CommandId curcid)
 {
 	ListCell *cell;
 
@@ -92,7 +93,7 @@ has_uncaptured_changes(const DiskIndex *index, CommandId curcid)
 		return own_xid() != 0;
 	if (!queue_hides_changes(curcid))
 		return false;
-	foreach(cell, index->storage.members)
+	foreach(cell, indexed->storage.members)
 	{
 		if (AfterTriggerPendingOnRel(((const Member *) lfirst(cell))->relid))
 			return true;
@@ -100,44 +101,44 @@ has_uncaptured_changes(const DiskIndex *index, CommandId curcid)
 	return false;
 }
 
-/* 0 if the view has the table's present leaves, as all but a few have. */
+/* 0 if the table snapshot has the table's present leaves, as all but a few have. */
 static uint64
-digest_leaves(const View *view)
+digest_leaves(const TableSnapshot *snap)
 {
 	uint64 digest = 1;
 	ListCell *cell;
 
-	if (equal(view->leaves, view->index->storage.leaves))
+	if (equal(snap->leaves, snap->indexed->storage.leaves))
 		return 0;
-	foreach(cell, view->leaves)
+	foreach(cell, snap->leaves)
 		digest = hash_bytes_uint32_extended(lfirst_oid(cell), digest);
 	return digest;
 }
 
 static void
-classify(View *view, Snapshot snapshot)
+classify(TableSnapshot *snap, Snapshot snapshot)
 {
-	const Storage *storage = &view->index->storage;
+	const Storage *storage = &snap->indexed->storage;
 	bool altered = own_xid() != 0 && storage->altered_by == own_xid();
-	OwnChanges *own = &view->position.own;
+	OwnChanges *own = &snap->position.own;
 	CommandId curcid = snapshot->curcid;
-	uint64 leaves = digest_leaves(view);
-	bool irregular = leaves != 0 || !lineage_is_seen(&view->position.moment, curcid);
+	uint64 leaves = digest_leaves(snap);
+	bool irregular = leaves != 0 || !lineage_is_seen(&snap->position.moment, curcid);
 
 	/* Storage that we made can be truncated in place, which only a journal notices. */
 	if (altered)
-		journal_for(&storage->filter.stream, view->index->table);
+		journal_for(&snap->indexed->filter.stream, snap->indexed->relid);
 
-	*own = journal_select(&storage->filter, curcid);
-	view->mid_statement = has_uncaptured_changes(view->index, curcid);
-	view->covered &= !irregular;
-	if (view->mid_statement || irregular || (altered && !view->covered))
+	*own = journal_select(&snap->indexed->filter, curcid);
+	snap->mid_statement = has_uncaptured_changes(snap->indexed, curcid);
+	snap->covered &= !irregular;
+	if (snap->mid_statement || irregular || (altered && !snap->covered))
 		*own = (OwnChanges){.knowledge = OWN_NONE};
 
-	view->basis = (Basis){own->knowledge, own->generation, FirstCommandId, 0};
+	snap->basis = (Basis){own->knowledge, own->lost_at, FirstCommandId, 0};
 	if (own->knowledge == OWN_NONE)
-		view->basis = (Basis){OWN_NONE, own_clock,
-							  view->covered && !IsParallelWorker()
+		snap->basis = (Basis){OWN_NONE, own_clock,
+							  snap->covered && !IsParallelWorker()
 								  ? queue_effective_command(curcid)
 								  : curcid,
 							  leaves};
@@ -147,20 +148,21 @@ classify(View *view, Snapshot snapshot)
 	 * dc_create_index() leaves an engine, good for snapshots no older than its lock.
 	 * Members of a parallel group do not lock each other out, so workers stay away.
 	 */
-	view->may_share = view->covered && own->knowledge == OWN_ALL &&
+	snap->may_share = snap->covered && own->knowledge == OWN_ALL &&
 					  !(altered && IsolationUsesXactSnapshot()) && !IsParallelWorker();
-	view->may_build = view->may_share && !altered;
+	snap->may_build = snap->may_share && !altered;
 }
 
 static void
-reset_view(View *view)
+reset_snapshot(TableSnapshot *snap)
 {
-	if (view->labels != NULL)
-		labels_free(view->labels);
-	if (view->position.moment.running != NULL)
-		pfree(unconstify(uint64 *, view->position.moment.running));
-	list_free(view->leaves);
-	*view = (View){0};
+	if (snap->labels != NULL)
+		labels_free(snap->labels);
+	if (snap->position.moment.running != NULL)
+		pfree(unconstify(uint64 *, snap->position.moment.running));
+	list_free(snap->leaves);
+	*snap = (TableSnapshot){0};
+	cache_clock++;
 }
 
 /*
@@ -170,23 +172,23 @@ reset_view(View *view)
  * ones.
  */
 static bool
-find_statement_leaves(const ViewCache *cache, const FmgrInfo *call, List **leaves)
+find_statement_leaves(const SnapshotCache *cache, const FmgrInfo *call, List **leaves)
 {
 	SnapshotKey key;
 
-	if (((const Member *) linitial(cache->index->storage.members))->holds_rows)
+	if (((const Member *) linitial(cache->indexed->storage.members))->holds_rows)
 		return false;
-	if (call != NULL && plan_find_leaves(call, cache->index->table, leaves))
+	if (call != NULL && plan_find_leaves(call, cache->indexed->relid, leaves))
 		return true;
 	key = snapshot_key(GetActiveSnapshot());
-	for (int age = 0; age < CACHED_VIEWS; age++)
+	for (int age = 0; age < CACHED_SNAPSHOTS; age++)
 	{
-		const View *view = cache->recent[age];
+		const TableSnapshot *snap = cache->recent[age];
 
-		if (view->statement == GetCurrentStatementStartTimestamp() &&
-			same_snapshot(&view->key, &key))
+		if (snap->statement == GetCurrentStatementStartTimestamp() &&
+			same_snapshot(&snap->key, &key))
 		{
-			*leaves = view->leaves;
+			*leaves = snap->leaves;
 			return true;
 		}
 	}
@@ -196,61 +198,61 @@ find_statement_leaves(const ViewCache *cache, const FmgrInfo *call, List **leave
 /* Without leaves, it takes the present ones.  An error leaves it matching no snapshot.
  */
 static void
-fill_view(View *view, DiskIndex *index, List *const *leaves)
+fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)
 {
 	Snapshot snapshot = GetActiveSnapshot();
 	SnapshotKey key = snapshot_key(snapshot);
 	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
-	ViewCache *cache = index->views;
+	SnapshotCache *cache = indexed->snapshots;
 
-	reset_view(view);
-	view->position.moment = moment_of_snapshot(snapshot);
+	reset_snapshot(snap);
+	snap->position.moment = moment_of_snapshot(snapshot);
 	MemoryContextSwitchTo(caller);
 
-	view->index = index;
-	view->covered = disk_index_covers(index, snapshot, &view->position.moment);
-	view->fingerprint = index->storage.fingerprint;
+	snap->indexed = indexed;
+	snap->covered = indexed_table_covers(indexed, snapshot, &snap->position.moment);
+	snap->fingerprint = indexed->storage.fingerprint;
 	MemoryContextSwitchTo(TopTransactionContext);
-	view->leaves = list_copy(leaves != NULL ? *leaves : index->storage.leaves);
+	snap->leaves = list_copy(leaves != NULL ? *leaves : indexed->storage.leaves);
 	MemoryContextSwitchTo(caller);
-	classify(view, snapshot);
+	classify(snap, snapshot);
 
-	if (IsolationIsSerializable() && cache->predicate_locked != view->fingerprint)
+	if (IsolationIsSerializable() && cache->predicate_locked != snap->fingerprint)
 	{
-		serializable_note_read(index, snapshot, &view->position.moment);
-		cache->predicate_locked = view->fingerprint;
+		serializable_note_read(&indexed->definition, indexed->storage.leaves,
+							   &indexed->filter, snapshot, &snap->position.moment);
+		cache->predicate_locked = snap->fingerprint;
 	}
-	view->serial = ++last_serial;
-	view->key = key;
+	snap->key = key;
 }
 
 /*
- * The view of the active snapshot, for an SQL function's call if there is one.  It
- * lasts until others of this index are opened.
+ * The table snapshot of the active snapshot, for an SQL function's call if there is
+ * one.  It lasts until others of this index are opened.
  */
-View *
-view_open(DiskIndex *index, const FmgrInfo *call)
+TableSnapshot *
+table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call)
 {
-	ViewCache *cache = get_cache(index);
-	List *leaves = index->storage.leaves;
+	SnapshotCache *cache = get_cache(indexed);
+	List *leaves = indexed->storage.leaves;
 	bool fixed = find_statement_leaves(cache, call, &leaves);
 	bool found = false;
-	View *view = NULL;
+	TableSnapshot *snap = NULL;
 	int age;
 
 	if (fixed)
-		leaves = storage_filter_leaves(&index->storage, leaves);
-	for (age = 0; age < CACHED_VIEWS && !found; age++)
+		leaves = filter_leaves(indexed->relid, indexed->storage.leaves, leaves);
+	for (age = 0; age < CACHED_SNAPSHOTS && !found; age++)
 	{
-		view = cache->recent[age];
-		found = view_is_current(view) &&
-				view->fingerprint == index->storage.fingerprint &&
-				equal(view->leaves, leaves);
+		snap = cache->recent[age];
+		found = table_snapshot_is_active(snap) &&
+				snap->fingerprint == indexed->storage.fingerprint &&
+				equal(snap->leaves, leaves);
 	}
-	memmove(&cache->recent[1], &cache->recent[0], (age - 1) * sizeof(View *));
-	cache->recent[0] = view;
+	memmove(&cache->recent[1], &cache->recent[0], (age - 1) * sizeof(TableSnapshot *));
+	cache->recent[0] = snap;
 	if (!found)
-		fill_view(view, index, fixed ? &leaves : NULL);
-	view->statement = GetCurrentStatementStartTimestamp();
-	return view;
+		fill_snapshot(snap, indexed, fixed ? &leaves : NULL);
+	snap->statement = GetCurrentStatementStartTimestamp();
+	return snap;
 }

@@ -1,12 +1,12 @@
 /*
- * view.h
+ * table_snapshot.h
  *	  An index as one snapshot sees it.
  */
-#ifndef DISKCONN_VIEW_H
-#define DISKCONN_VIEW_H
+#ifndef DISKCONN_PG_TABLE_SNAPSHOT_H
+#define DISKCONN_PG_TABLE_SNAPSHOT_H
 
-#include "instance.h"
-#include "labels.h"
+#include "pg/serve/instance.h"
+#include "pg/serve/labels.h"
 
 /* Within a transaction, snapshots that agree in these see the same rows. */
 typedef struct SnapshotKey
@@ -19,7 +19,7 @@ typedef struct SnapshotKey
 
 /*
  * What an engine holds besides the committed rows and the changes that its position
- * lists.  Only an engine on the same basis can be moved to serve a view.
+ * lists.  Only an engine on the same basis can be moved to serve a table snapshot.
  */
 typedef struct Basis
 {
@@ -29,10 +29,9 @@ typedef struct Basis
 	uint64 leaves; /* a digest, if they are not the table's present ones */
 } Basis;
 
-typedef struct View
+typedef struct TableSnapshot
 {
-	DiskIndex *index;
-	uint64 serial; /* changes when the struct is reused for another snapshot */
+	IndexedTable *indexed;
 	SnapshotKey key;
 	uint64 fingerprint;
 	List *leaves;          /* the relations that its rows are in, ascending */
@@ -45,21 +44,22 @@ typedef struct View
 	bool may_share;     /* use the shared engine */
 	bool may_build;     /* build the shared engine */
 
-	uint64 version;     /* of an engine state that is known to serve it */
+	uint64 written_at;  /* of an engine state that is known to serve it */
 	Instance *acquired; /* between serve_engine() and serve_done() */
 	int64 effort;       /* spent on its questions so far, counted in questions */
 	Labels *labels;
-} View;
+} TableSnapshot;
 
-#define CACHED_VIEWS 4
+#define CACHED_SNAPSHOTS 4
 
-/* This transaction's views of one index, and the engine that it has to itself. */
-typedef struct ViewCache
+/* This transaction's table snapshots of one index, and the engine that it has to
+ * itself. */
+typedef struct SnapshotCache
 {
-	DiskIndex *index;
-	View views[CACHED_VIEWS];
-	View *recent[CACHED_VIEWS]; /* the most recently opened first */
-	uint64 predicate_locked;    /* the fingerprint when we last took those locks */
+	IndexedTable *indexed;
+	TableSnapshot snapshots[CACHED_SNAPSHOTS];
+	TableSnapshot *recent[CACHED_SNAPSHOTS]; /* the most recently opened first */
+	uint64 predicate_locked; /* the fingerprint when we last took those locks */
 
 	Instance *private;
 	Basis private_basis;
@@ -67,11 +67,11 @@ typedef struct ViewCache
 	int mid_statement_builds;
 	int64 pull; /* what our moves of the shared engine have cost others */
 
-	struct ViewCache *next;
-} ViewCache;
+	struct SnapshotCache *next;
+} SnapshotCache;
 
-extern View *view_open(DiskIndex *index, const FmgrInfo *call);
-extern bool view_is_current(const View *view);
-extern void views_at_end_of_xact(void);
+extern TableSnapshot *table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call);
+extern bool table_snapshot_is_active(const TableSnapshot *snap);
+extern void table_snapshots_at_end_of_xact(void);
 
 #endif

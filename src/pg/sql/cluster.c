@@ -12,9 +12,9 @@
 #include "utils/memutils.h"
 #include "windowapi.h"
 
-#include "host.h"
-#include "row.h"
-#include "spheroid.h"
+#include "pg/memory/host.h"
+#include "pg/row/decode.h"
+#include "pg/types/spheroid.h"
 
 #define LEFT_OUT PG_UINT32_MAX
 #define ROWS_PER_RESET 1024

@@ -1,19 +1,19 @@
 /*
- * query.c
+ * components.c
  *	  The SQL functions that ask about connectivity.
  */
 #include "postgres.h"
 
-#include "question.h"
+#include "pg/sql/question.h"
 
 static inline Datum
 connected(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcKey keys[2];
-	View *view = begin_question(fcinfo, overload, keys, 2);
+	TableSnapshot *snap = begin_question(fcinfo, overload, keys, 2);
 	bool result;
 
-	if (!serve_connected(view, keys[0], keys[1], &result))
+	if (!serve_connected(snap, keys[0], keys[1], &result))
 		PG_RETURN_NULL();
 	PG_RETURN_BOOL(result);
 }
@@ -23,12 +23,12 @@ static inline Datum
 component(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcKey key;
-	View *view = begin_question(fcinfo, overload, &key, 1);
+	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
 	DcComponent result;
 
-	if (!serve_component(view, key, &result))
+	if (!serve_component(snap, key, &result))
 		PG_RETURN_NULL();
-	return key_to_datum(result.id, key_kind(view), overload);
+	return key_to_datum(result.id, key_kind(snap), overload);
 }
 KEY_OVERLOADS(component);
 
@@ -36,10 +36,10 @@ static inline Datum
 component_size(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcKey key;
-	View *view = begin_question(fcinfo, overload, &key, 1);
+	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
 	DcComponent result;
 
-	if (!serve_component(view, key, &result))
+	if (!serve_component(snap, key, &result))
 		PG_RETURN_NULL();
 	PG_RETURN_INT64((int64) result.size);
 }
@@ -50,9 +50,9 @@ PG_FUNCTION_INFO_V1(diskconn_component_count);
 Datum
 diskconn_component_count(PG_FUNCTION_ARGS)
 {
-	View *view = access_view(fcinfo, PG_GETARG_OID(0));
+	TableSnapshot *snap = call_site_snapshot(fcinfo, PG_GETARG_OID(0));
 
-	PG_RETURN_INT64((int64) serve_stats(view).components);
+	PG_RETURN_INT64((int64) serve_stats(snap).components);
 }
 
 static DcStatus
@@ -65,8 +65,8 @@ static Datum
 members(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcKey key;
-	View *view = begin_question(fcinfo, overload, &key, 1);
-	Results results = results_gather(view, gather_members, &key);
+	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
+	Results results = results_gather(snap, gather_members, &key);
 
 	return results_return(fcinfo, &results, overload);
 }

@@ -13,9 +13,9 @@
 #include "commands/event_trigger.h"
 #include "utils/lsyscache.h"
 
-#include "compat.h"
-#include "storage.h"
-#include "triggers.h"
+#include "pg/base/compat.h"
+#include "pg/catalog/members.h"
+#include "pg/catalog/triggers.h"
 
 /*
  * Undoes a side effect of ENABLE TRIGGER ALL, which pg_restore --disable-triggers runs:

@@ -11,12 +11,12 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "options.h"
-#include "privilege.h"
-#include "serve.h"
-#include "srid.h"
-#include "triggers.h"
-#include "trim.h"
+#include "pg/catalog/options.h"
+#include "pg/catalog/privilege.h"
+#include "pg/catalog/srid.h"
+#include "pg/catalog/triggers.h"
+#include "pg/log/trim.h"
+#include "pg/serve/serve.h"
 
 /* The arguments of dc_create_index(). */
 enum
@@ -111,7 +111,7 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 
 	/* Like CREATE INDEX, take in every committed row, whatever the isolation level. */
 	PushActiveSnapshot(GetLatestSnapshot());
-	rows = serve_new_index(disk_index_open(table));
+	rows = serve_new_index(indexed_table_open(table));
 	PopActiveSnapshot();
 
 	/* pg_upgrade gives triggers new OIDs, which orphans their entries. */
@@ -146,10 +146,10 @@ diskconn_reindex(PG_FUNCTION_ARGS)
 	if (find_definition_triggers(table) == NIL)
 		report_no_index(table);
 	triggers_repair(table);
-	srid_settle(&disk_index_open(table)->definition);
+	srid_settle(&indexed_table_open(table)->definition);
 
 	PushActiveSnapshot(GetTransactionSnapshot());
-	rows = serve_rebuild(view_open(disk_index_open(table), NULL));
+	rows = serve_rebuild(table_snapshot_open(indexed_table_open(table), NULL));
 	PopActiveSnapshot();
 	PG_RETURN_INT64(rows);
 }

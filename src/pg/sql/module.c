@@ -18,16 +18,16 @@
 #include "utils/guc.h"
 #include "utils/inval.h"
 
-#include "capture.h"
-#include "default.h"
-#include "lineage.h"
-#include "plan.h"
-#include "pool.h"
-#include "queue.h"
-#include "segment.h"
-#include "serializable.h"
-#include "trim.h"
-#include "view.h"
+#include "pg/capture/capture.h"
+#include "pg/capture/lineage.h"
+#include "pg/capture/queue.h"
+#include "pg/capture/serializable.h"
+#include "pg/catalog/default_table.h"
+#include "pg/log/trim.h"
+#include "pg/memory/pool.h"
+#include "pg/memory/segment.h"
+#include "pg/serve/plan.h"
+#include "pg/serve/table_snapshot.h"
 
 PG_MODULE_MAGIC;
 
@@ -69,7 +69,7 @@ on_relcache_invalidation(Datum arg, Oid relid)
 {
 	extension_objects_invalidate(relid);
 	capture_invalidate(relid);
-	disk_index_invalidate(relid);
+	table_cache_invalidate(relid);
 	default_table_invalidate();
 }
 
@@ -90,8 +90,8 @@ end_of_xact(void)
 {
 	dropped_trigger = false;
 	dropped_database = false;
-	views_at_end_of_xact();
-	disk_indexes_at_end_of_xact();
+	table_snapshots_at_end_of_xact();
+	table_cache_at_end_of_xact();
 	journals_at_end_of_xact();
 	queue_at_end_of_xact();
 	lineage_at_end_of_xact();
@@ -134,7 +134,7 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 	serializable_at_subabort(subxact);
 
 	/* Locks on tables may go with it. */
-	index_epoch++;
+	cache_clock++;
 }
 
 void

@@ -13,21 +13,21 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
-#include "compat.h"
-#include "question.h"
+#include "pg/base/compat.h"
+#include "pg/sql/question.h"
 
 /* Copying an engine takes about one of its polls for this many rows. */
 #define ROWS_COPIED_PER_POLL 2000
 #define MIN_POLLS 8
 
 void
-report_wrong_overload(FunctionCallInfo fcinfo, const View *view, KeyKind overload,
-					  const char *arguments)
+report_wrong_overload(FunctionCallInfo fcinfo, const TableSnapshot *snap,
+					  KeyKind overload, const char *arguments)
 {
-	const Definition *definition = &view->index->definition;
+	const Definition *definition = &snap->indexed->definition;
 	const char *right = key_kind_name(definition->key_kind);
 	const char *extra =
-		key_kind(view) == KEY_INTEGER ? "" : psprintf(", NULL::%s", right);
+		key_kind(snap) == KEY_INTEGER ? "" : psprintf(", NULL::%s", right);
 
 	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("keys of table \"%s\" are not of type %s",
@@ -44,9 +44,9 @@ report_wrong_overload(FunctionCallInfo fcinfo, const View *view, KeyKind overloa
 
 /* Whether the table has had no point yet to settle its SRID, so that any would fit. */
 bool
-awaits_srid(View *view)
+awaits_srid(TableSnapshot *snap)
 {
-	return view->index->definition.openness != SETTLED && serve_stats(view).rows == 0;
+	return snap->indexed->definition.openness != SETTLED && serve_stats(snap).rows == 0;
 }
 
 void
@@ -77,23 +77,23 @@ results_add_key(void *arg, DcKey key)
  * it for as long as a copy would take starts again on a copy.
  */
 Results
-results_gather(View *view, Gatherer gather, const void *question)
+results_gather(TableSnapshot *snap, Gatherer gather, const void *question)
 {
-	Results results = {.kind = key_kind(view)};
-	DcEngine *engine = serve_engine(view);
-	Instance *instance = view->acquired;
+	Results results = {.kind = key_kind(snap)};
+	DcEngine *engine = serve_engine(snap);
+	Instance *instance = snap->acquired;
 	DcStatus status;
 
-	if (instance == view->index->shared)
+	if (instance == snap->indexed->shared)
 		instance->host.polls_left =
 			MIN_POLLS + instance->state->sites / ROWS_COPIED_PER_POLL;
 	status = gather(engine, question, &results);
-	serve_done(view);
+	serve_done(snap);
 	if (status == DC_INTERRUPTED)
 	{
 		results.count = 0;
-		status = gather(serve_private_engine(view), question, &results);
-		serve_done(view);
+		status = gather(serve_private_engine(snap), question, &results);
+		serve_done(snap);
 	}
 	engine_found(status);
 	return results;

@@ -5,12 +5,12 @@
  * Each question has one body, which is told the kind of key that its overload takes and
  * returns.
  */
-#ifndef DISKCONN_QUESTION_H
-#define DISKCONN_QUESTION_H
+#ifndef DISKCONN_PG_QUESTION_H
+#define DISKCONN_PG_QUESTION_H
 
-#include "access.h"
-#include "default.h"
-#include "serve.h"
+#include "pg/catalog/default_table.h"
+#include "pg/serve/call_site.h"
+#include "pg/serve/serve.h"
 
 /* Defines the C function behind each of a question's three overloads. */
 #define KEY_OVERLOAD(name, suffix, kind)                                               \
@@ -26,44 +26,45 @@
 	KEY_OVERLOAD(name, text, KEY_TEXT)
 
 static inline KeyKind
-key_kind(const View *view)
+key_kind(const TableSnapshot *snap)
 {
-	return view->index->definition.key_kind;
+	return snap->indexed->definition.key_kind;
 }
 
 /*
  * For a call that takes no key, "arguments" shows those after the table, each behind a
  * comma.  For one that does, it is NULL.
  */
-extern _Noreturn void report_wrong_overload(FunctionCallInfo fcinfo, const View *view,
-											KeyKind overload, const char *arguments);
+extern _Noreturn void report_wrong_overload(FunctionCallInfo fcinfo,
+											const TableSnapshot *snap, KeyKind overload,
+											const char *arguments);
 
-static inline View *
+static inline TableSnapshot *
 open_question(FunctionCallInfo fcinfo, Oid table, KeyKind overload,
 			  const char *arguments)
 {
-	View *view = access_view(fcinfo, table);
+	TableSnapshot *snap = call_site_snapshot(fcinfo, table);
 
-	if (!key_overload_fits(overload, key_kind(view)))
-		report_wrong_overload(fcinfo, view, overload, arguments);
-	return view;
+	if (!key_overload_fits(overload, key_kind(snap)))
+		report_wrong_overload(fcinfo, snap, overload, arguments);
+	return snap;
 }
 
 /* For a call whose last arguments are nkeys keys.  The short forms have no others. */
-static inline View *
+static inline TableSnapshot *
 begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys)
 {
 	int first = PG_NARGS() - nkeys;
-	View *view = open_question(
+	TableSnapshot *snap = open_question(
 		fcinfo, first > 0 ? PG_GETARG_OID(0) : default_table(false), overload, NULL);
 
 	for (int i = 0; i < nkeys; i++)
 		keys[i] =
-			key_from_argument(PG_GETARG_DATUM(first + i), overload, key_kind(view));
-	return view;
+			key_from_argument(PG_GETARG_DATUM(first + i), overload, key_kind(snap));
+	return snap;
 }
 
-extern bool awaits_srid(View *view);
+extern bool awaits_srid(TableSnapshot *snap);
 
 /* The rows of a result, each a key and perhaps a number. */
 typedef struct Results
@@ -81,7 +82,8 @@ extern void results_add_key(void *arg, DcKey key);
 /* One call of the engine, which adds to the results and may be made again. */
 typedef DcStatus (*Gatherer)(DcEngine *engine, const void *question, Results *results);
 
-extern Results results_gather(View *view, Gatherer gather, const void *question);
+extern Results results_gather(TableSnapshot *snap, Gatherer gather,
+							  const void *question);
 extern Datum results_return(FunctionCallInfo fcinfo, const Results *results,
 							KeyKind overload);
 

@@ -1,5 +1,5 @@
 /*
- * whatif.c
+ * simulate.c
  *	  The SQL functions that play out a list of removals.
  *
  * Both take time in proportion to the table, so they work on private engines.
@@ -14,8 +14,8 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
-#include "compat.h"
-#include "question.h"
+#include "pg/base/compat.h"
+#include "pg/sql/question.h"
 
 /* The argument "remove".  The engine sees only the elements that are not NULL. */
 typedef struct Removals
@@ -80,14 +80,14 @@ static Datum
 simulate(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	ReturnSetInfo *set = (ReturnSetInfo *) fcinfo->resultinfo;
-	View *view = open_question(fcinfo, PG_GETARG_OID(0), overload, NULL);
-	Removals removals = read_removals(fcinfo, 1, overload, key_kind(view));
+	TableSnapshot *snap = open_question(fcinfo, PG_GETARG_OID(0), overload, NULL);
+	Removals removals = read_removals(fcinfo, 1, overload, key_kind(snap));
 	DcStep *states = allocate_array(removals.nkeys + 1, sizeof(DcStep));
 	size_t done = 0;
 
-	engine_check(dc_simulate_removal(serve_private_engine(view), removals.keys,
+	engine_check(dc_simulate_removal(serve_private_engine(snap), removals.keys,
 									 removals.nkeys, states));
-	serve_done(view);
+	serve_done(snap);
 
 	InitMaterializedSRF(fcinfo, 0);
 	for (int i = 0; i < removals.count; i++)
@@ -95,7 +95,7 @@ simulate(FunctionCallInfo fcinfo, KeyKind overload)
 		const DcStep *state = &states[done += !removals.nulls[i]];
 		Datum key = removals.nulls[i] ? 0
 									  : key_to_datum(removals.keys[done - 1],
-													 key_kind(view), overload);
+													 key_kind(snap), overload);
 		Datum values[] = {Int32GetDatum(i + 1), key,
 						  Int64GetDatum((int64) state->components),
 						  Int64GetDatum((int64) state->largest)};
@@ -170,21 +170,22 @@ add_revealed(void *results, size_t step, DcKey client)
 }
 
 /* The hint of open_question() might fit only one of the two tables. */
-static View *
+static TableSnapshot *
 open_either(FunctionCallInfo fcinfo, Oid table, KeyKind overload)
 {
-	View *view = access_view(fcinfo, table);
+	TableSnapshot *snap = call_site_snapshot(fcinfo, table);
 
-	if (!key_overload_fits(overload, key_kind(view)))
+	if (!key_overload_fits(overload, key_kind(snap)))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("keys of table \"%s\" are not of type %s", get_rel_name(table),
 					   key_kind_name(overload)),
 				errhint("Pass the keys as text[], which serves tables with any keys."));
-	return view;
+	return snap;
 }
 
 static void
-gather_revealed(View *cover, View *clients, const Removals *removals, Results *results)
+gather_revealed(TableSnapshot *cover, TableSnapshot *clients, const Removals *removals,
+				Results *results)
 {
 	DcEngine *engine = serve_private_engine(cover);
 
@@ -200,16 +201,17 @@ static Datum
 revealed(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	ReturnSetInfo *set = (ReturnSetInfo *) fcinfo->resultinfo;
-	View *cover = open_either(fcinfo, PG_GETARG_OID(0), overload);
-	View *clients = PG_GETARG_OID(1) == PG_GETARG_OID(0)
-						? cover
-						: open_either(fcinfo, PG_GETARG_OID(1), overload);
+	TableSnapshot *cover = open_either(fcinfo, PG_GETARG_OID(0), overload);
+	TableSnapshot *clients = PG_GETARG_OID(1) == PG_GETARG_OID(0)
+								 ? cover
+								 : open_either(fcinfo, PG_GETARG_OID(1), overload);
 	Removals removals = read_removals(fcinfo, 2, overload, key_kind(cover));
 	Results results = {.kind = key_kind(clients)};
 	bool any_srid = awaits_srid(cover) || awaits_srid(clients);
 
-	check_same_space(&cover->index->definition, &clients->index->definition, any_srid);
-	check_same_groups(&cover->index->definition, &clients->index->definition);
+	check_same_space(&cover->indexed->definition, &clients->indexed->definition,
+					 any_srid);
+	check_same_groups(&cover->indexed->definition, &clients->indexed->definition);
 	if (!any_srid)
 		gather_revealed(cover, clients, &removals, &results);
 

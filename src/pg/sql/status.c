@@ -10,10 +10,10 @@
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 
-#include "pool.h"
-#include "privilege.h"
-#include "registry.h"
-#include "storage.h"
+#include "pg/catalog/members.h"
+#include "pg/catalog/privilege.h"
+#include "pg/memory/pool.h"
+#include "pg/memory/registry.h"
 
 /* The result columns of dc_index_status(). */
 enum
@@ -40,9 +40,9 @@ static void
 put_index(ReturnSetInfo *set, Definition *definition)
 {
 	Oid table = definition->table;
-	SlotStatus status = registry_status(table);
+	EngineStatus status = registry_status(table);
 	bool capturing = member_not_capturing(find_members(table, NoLock, NULL)) == NULL;
-	DcStrategy active = status.promise.broken ? DC_DYNAMIC : definition->strategy;
+	DcStrategy active = status.strategy.broken ? DC_DYNAMIC : definition->strategy;
 	const char *metric = definition->metric.geodesic ? "geodesic" : "planar";
 	Datum values[NUM_OUT] = {
 		[OUT_TABLE] = ObjectIdGetDatum(table),
@@ -51,7 +51,7 @@ put_index(ReturnSetInfo *set, Definition *definition)
 		[OUT_SRID] = Int32GetDatum(definition->srid),
 		[OUT_STRATEGY] = CStringGetTextDatum(strategy_name(definition->strategy)),
 		[OUT_ACTIVE_STRATEGY] = CStringGetTextDatum(strategy_name(active)),
-		[OUT_ON_DETOUR] = BoolGetDatum(status.promise.on_detour),
+		[OUT_ON_DETOUR] = BoolGetDatum(status.strategy.on_detour),
 		[OUT_CAPTURING] = BoolGetDatum(capturing),
 		[OUT_LOADED] = BoolGetDatum(status.loaded),
 		[OUT_SITES] = Int64GetDatum(status.sites),

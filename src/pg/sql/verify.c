@@ -7,11 +7,11 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "access.h"
-#include "privilege.h"
-#include "row.h"
-#include "scan.h"
-#include "serve.h"
+#include "pg/catalog/privilege.h"
+#include "pg/row/decode.h"
+#include "pg/row/scan.h"
+#include "pg/serve/call_site.h"
+#include "pg/serve/serve.h"
 
 typedef struct AllRows
 {
@@ -60,19 +60,19 @@ diskconn_verify(PG_FUNCTION_ARGS)
 	DcMismatch mismatch = {0};
 	DcEngine *engine;
 	DcStatus status;
-	View *view;
+	TableSnapshot *snap;
 
 	lock_as_owner(table, AccessShareLock);
-	view = access_view(fcinfo, table);
-	all.definition = &view->index->definition;
-	scan_table(all.definition, view->leaves, GetActiveSnapshot(), false, keep_rows,
+	snap = call_site_snapshot(fcinfo, table);
+	all.definition = &snap->indexed->definition;
+	scan_table(all.definition, snap->leaves, GetActiveSnapshot(), false, keep_rows,
 			   &all);
 
-	engine = serve_private_engine(view);
+	engine = serve_private_engine(snap);
 	status = dc_audit(engine, all.rows, all.count, &mismatch);
 	if (status == DC_MISMATCH)
 		report_mismatch(all.definition, &mismatch);
 	engine_check(status);
-	serve_done(view);
+	serve_done(snap);
 	PG_RETURN_BOOL(true);
 }

@@ -14,47 +14,53 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "group.h"
+#include "pg/types/group.h"
+
+bool
+group_type_lookup(Oid base_type, Oid collation, GroupType *result)
+{
+	result->type = lookup_type_cache(base_type, TYPECACHE_EQ_OPR_FINFO |
+													TYPECACHE_HASH_PROC_FINFO);
+	result->collation = collation;
+	return OidIsValid(result->type->hash_proc) && OidIsValid(result->type->eq_opr);
+}
 
 DcBytes
-group_from_datum(const Definition *definition, Datum value)
+group_from_datum(const GroupType *type, Datum value)
 {
-	const TypeCacheEntry *type = definition->group_type;
-
-	if (type->typbyval)
+	if (type->type->typbyval)
 		return (DcBytes){memcpy(palloc(sizeof(Datum)), &value, sizeof(Datum)),
 						 sizeof(Datum)};
-	if (type->typlen == -1)
+	if (type->type->typlen == -1)
 		value = PointerGetDatum(PG_DETOAST_DATUM(value));
-	return (DcBytes){DatumGetPointer(value), datumGetSize(value, false, type->typlen)};
+	return (DcBytes){DatumGetPointer(value),
+					 datumGetSize(value, false, type->type->typlen)};
 }
 
 static Datum
-group_to_datum(const Definition *definition, DcBytes group)
+group_to_datum(const GroupType *type, DcBytes group)
 {
 	Datum value = PointerGetDatum(group.data);
 
-	if (definition->group_type->typbyval)
+	if (type->type->typbyval)
 		memcpy(&value, group.data, sizeof(Datum));
 	return value;
 }
 
 uint32
-group_hash(const Definition *definition, DcBytes group)
+group_hash(const GroupType *type, DcBytes group)
 {
-	return DatumGetUInt32(FunctionCall1Coll(&definition->group_type->hash_proc_finfo,
-											definition->columns[ROLE_GROUP].collation,
-											group_to_datum(definition, group)));
+	return DatumGetUInt32(FunctionCall1Coll(
+		&type->type->hash_proc_finfo, type->collation, group_to_datum(type, group)));
 }
 
 /* Values can be equal and differ in their bytes, as the numerics 1.0 and 1.00 do. */
 bool
-groups_equal(const Definition *definition, DcBytes a, DcBytes b)
+groups_equal(const GroupType *type, DcBytes a, DcBytes b)
 {
-	return DatumGetBool(FunctionCall2Coll(&definition->group_type->eq_opr_finfo,
-										  definition->columns[ROLE_GROUP].collation,
-										  group_to_datum(definition, a),
-										  group_to_datum(definition, b)));
+	return DatumGetBool(FunctionCall2Coll(&type->type->eq_opr_finfo, type->collation,
+										  group_to_datum(type, a),
+										  group_to_datum(type, b)));
 }
 
 static List *
@@ -80,7 +86,7 @@ lock_row_types(List *relids, Oid type)
 }
 
 List *
-group_lock_row_types(const Definition *definition)
+group_lock_row_types(const GroupType *type)
 {
-	return lock_row_types(NIL, definition->columns[ROLE_GROUP].base_type);
+	return lock_row_types(NIL, type->type != NULL ? type->type->type_id : InvalidOid);
 }

@@ -12,8 +12,8 @@
 #include "utils/builtins.h"
 #include "utils/uuid.h"
 
-#include "compat.h"
-#include "key.h"
+#include "pg/base/compat.h"
+#include "pg/types/key.h"
 
 bool
 key_kind_of_type(Oid base_type, KeyKind *kind)

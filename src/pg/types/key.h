@@ -2,8 +2,8 @@
  * key.h
  *	  Keys, between SQL values and the engine's form.
  */
-#ifndef DISKCONN_KEY_H
-#define DISKCONN_KEY_H
+#ifndef DISKCONN_PG_KEY_H
+#define DISKCONN_PG_KEY_H
 
 #include "engine/engine.h"
 

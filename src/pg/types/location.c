@@ -22,8 +22,8 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "compat.h"
-#include "location.h"
+#include "pg/base/compat.h"
+#include "pg/types/location.h"
 
 #define WKB_POINT 1
 #define WKB_MULTIPOINT 4

@@ -2,8 +2,8 @@
  * location.h
  *	  Reading coordinates out of SQL values.
  */
-#ifndef DISKCONN_LOCATION_H
-#define DISKCONN_LOCATION_H
+#ifndef DISKCONN_PG_LOCATION_H
+#define DISKCONN_PG_LOCATION_H
 
 #define SRID_NONE 0
 #define SRID_WGS84 4326

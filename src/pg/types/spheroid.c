@@ -18,10 +18,10 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "catalog.h"
-#include "host.h"
-#include "location.h"
-#include "spheroid.h"
+#include "pg/base/engine_status.h"
+#include "pg/base/extension.h"
+#include "pg/types/location.h"
+#include "pg/types/spheroid.h"
 
 #define WGS84_SEMI_MAJOR 6378137.0
 #define WGS84_INVERSE_FLATTENING 298.257223563

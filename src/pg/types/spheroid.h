@@ -2,8 +2,8 @@
  * spheroid.h
  *	  Which SRIDs are longitude and latitude, and on what spheroid.
  */
-#ifndef DISKCONN_SPHEROID_H
-#define DISKCONN_SPHEROID_H
+#ifndef DISKCONN_PG_SPHEROID_H
+#define DISKCONN_PG_SPHEROID_H
 
 #include "engine/engine.h"
 

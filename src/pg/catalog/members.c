@@ -1,0 +1,188 @@
+/*
+ * members.c
+ *	  The relations that make up an indexed table: itself and its partitions.
+ */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "access/xlog.h"
+#include "catalog/partition.h"
+#include "catalog/pg_am.h"
+#include "catalog/pg_inherits.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "pg/base/compat.h"
+#include "pg/catalog/members.h"
+
+static Member *
+make_member(Oid relid, TriggerRow *capture)
+{
+	Member *member = palloc(sizeof(Member));
+
+	*member =
+		(Member){relid, get_rel_relkind(relid) != RELKIND_PARTITIONED_TABLE, capture};
+	return member;
+}
+
+/*
+ * The table, which the caller has locked, and the partitions that a query would scan
+ * under the active snapshot, locked in the order that it would lock them.
+ */
+List *
+find_members(Oid table, LOCKMODE mode, bool *detaching)
+{
+	List *members =
+		list_make1(make_member(table, find_capture_trigger(table, InvalidOid)));
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		const Member *parent = lfirst(cell);
+		ListCell *child;
+
+		if (parent->holds_rows)
+			continue;
+		foreach(child, find_inheritance_children_extended(parent->relid, true, mode,
+														  detaching, NULL))
+		{
+			TriggerRow *capture = NULL;
+
+			if (parent->capture != NULL)
+				capture = find_capture_trigger(lfirst_oid(child), parent->capture->oid);
+			members = lappend(members, make_member(lfirst_oid(child), capture));
+		}
+	}
+	return members;
+}
+
+/* A member whose rows can change without our knowing, or NULL. */
+const Member *
+member_not_capturing(List *members)
+{
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		const Member *member = lfirst(cell);
+
+		if (member->capture == NULL ||
+			(member->holds_rows && member->capture->enabled != TRIGGER_FIRES_ALWAYS))
+			return member;
+	}
+	return NULL;
+}
+
+/* Why a trigger would not see every change to the relation's rows, or NULL. */
+static const char *
+why_not_indexable(Relation relation)
+{
+	Oid relid = RelationGetRelid(relation);
+
+	switch (relation->rd_rel->relkind)
+	{
+		case RELKIND_PARTITIONED_TABLE:
+			return NULL;
+		case RELKIND_RELATION:
+			break;
+		case RELKIND_VIEW:
+			return "is a view, whose rows change when other tables do";
+		case RELKIND_MATVIEW:
+			return "is a materialized view, and refreshing one fires no triggers";
+		case RELKIND_FOREIGN_TABLE:
+			return "is a foreign table, whose rows can change without this server knowing";
+		default:
+			return "is not a table";
+	}
+	if (relation->rd_rel->relam != HEAP_TABLE_AM_OID)
+		return "does not use the heap access method";
+	if (find_inheritance_children(relid, NoLock) != NIL ||
+		(!relation->rd_rel->relispartition && has_superclass(relid)))
+		return "uses table inheritance, and children do not inherit triggers";
+	return NULL;
+}
+
+void
+check_indexable(List *members)
+{
+	Oid table = ((const Member *) linitial(members))->relid;
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		const Member *member = lfirst(cell);
+		Relation relation = relation_open(member->relid, NoLock);
+		const char *reason = why_not_indexable(relation);
+
+		if (reason != NULL)
+			ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+					errmsg("\"%s\" cannot have a diskconn index", get_rel_name(table)),
+					errdetail("\"%s\" %s.", RelationGetRelationName(relation), reason),
+					errhint("Use an ordinary or a partitioned table."));
+		if (RELATION_IS_OTHER_TEMP(relation))
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("cannot access temporary tables of other sessions"));
+		if (!RelationIsPermanent(relation) && RecoveryInProgress())
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("cannot access unlogged table \"%s\" during recovery",
+						   RelationGetRelationName(relation)));
+		relation_close(relation, NoLock);
+	}
+}
+
+void
+check_capturing(Oid table, List *members)
+{
+	const Member *member = member_not_capturing(members);
+
+	if (member == NULL)
+		return;
+	ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+			errmsg("diskconn index on table \"%s\" is not following changes",
+				   get_rel_name(table)),
+			member->capture == NULL
+				? errdetail("Table \"%s\" has no capture trigger.",
+							get_rel_name(member->relid))
+				: errdetail("Trigger \"%s\" on table \"%s\" is not always enabled.",
+							NameStr(member->capture->name),
+							get_rel_name(member->relid)),
+			errhint("Repair it with SELECT dc_reindex(%s).",
+					quote_literal_cstr(relation_label(table))));
+}
+
+/* Also while it is being detached.  Locks it. */
+static bool
+is_partition_of(Oid relid, Oid table)
+{
+	LockRelationOid(relid, AccessShareLock);
+	while (relid != table && get_rel_relispartition(relid))
+		relid = get_partition_parent(relid, true);
+	return relid == table;
+}
+
+/* A new list of those leaves that are present, or are still being detached. */
+List *
+filter_leaves(Oid table, List *present, List *leaves)
+{
+	List *result = NIL;
+	ListCell *cell;
+
+	if (equal(leaves, present))
+		return list_copy(leaves);
+	foreach(cell, leaves)
+	{
+		Oid relid = lfirst_oid(cell);
+
+		if (!list_member_oid(present, relid))
+		{
+			if (!is_partition_of(relid, table))
+				continue;
+			check_indexable(
+				list_make2(make_member(table, NULL), make_member(relid, NULL)));
+		}
+		result = lappend_oid(result, relid);
+	}
+	return result;
+}
