@@ -15,6 +15,7 @@
 #include "commands/trigger.h"
 #include "executor/executor.h"
 #include "lib/dshash.h"
+#include "storage/lock.h"
 #include "utils/acl.h"
 #include "utils/regproc.h"
 
@@ -28,6 +29,10 @@
 #define ExecInsertIndexTuples(target, slot, estate, update, no_error, conflict,        \
 							  arbiters, only_summarizing)                              \
 	ExecInsertIndexTuples(target, slot, estate, update, no_error, conflict, arbiters)
+#endif
+
+#if PG_VERSION_NUM < 170000
+#define LockHeldByMe(tag, mode, or_stronger) LockHeldByMe(tag, mode)
 #endif
 
 #if PG_VERSION_NUM < 180000

@@ -7,6 +7,7 @@
 
 #include "engine/engine.h"
 
+/* Raises the error that a status other than DC_OK stands for. */
 extern _Noreturn void report_engine_failure(DcStatus status);
 
 /* Fails unless the call succeeded. */

@@ -30,7 +30,6 @@ compare_xids(const void *a, const void *b)
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
-/* This transaction's id, or 0 if it has written nothing. */
 uint64
 own_xid(void)
 {
@@ -79,10 +78,11 @@ moment_of_snapshot(Snapshot snapshot)
 	/* A transaction that is preparing is listed twice, as a backend and as prepared. */
 	moment.nrunning =
 		(int) qunique(running, moment.nrunning, sizeof(uint64), compare_xids);
+	Assert(moment.nrunning == 0 || running[moment.nrunning - 1] < moment.xmax);
+	Assert(own == 0 || !moment_sees(&moment, own));
 	return moment;
 }
 
-/* Whether the transaction had ended, by commit or otherwise. */
 bool
 moment_sees(const Moment *moment, uint64 xid)
 {
@@ -103,10 +103,6 @@ moment_sees(const Moment *moment, uint64 xid)
 	return xid < moment->xmax;
 }
 
-/*
- * Makes active a snapshot that sees just the committed rows of this one's moment.  No
- * command of ours precedes the first.
- */
 Snapshot
 push_committed_snapshot(Snapshot snapshot)
 {

@@ -15,10 +15,22 @@ typedef struct Moment
 	const uint64 *running; /* ascending, all below xmax */
 } Moment;
 
+/* The moment of an MVCC snapshot.  Its list is in the current memory context. */
 extern Moment moment_of_snapshot(Snapshot snapshot);
+
+/* Whether the transaction had ended, by commit or otherwise. */
 extern bool moment_sees(const Moment *moment, uint64 xid);
+
+/*
+ * Makes active a snapshot that sees just the committed rows of this one's moment.  No
+ * command of ours precedes the first.
+ */
 extern Snapshot push_committed_snapshot(Snapshot snapshot);
+
+/* This transaction's id, or 0 if it has written nothing. */
 extern uint64 own_xid(void);
+
+/* The 64-bit form of an id that a live snapshot could hold. */
 extern uint64 widen_xid(TransactionId xid);
 
 static inline uint64

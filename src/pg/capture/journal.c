@@ -148,7 +148,6 @@ journal_for(const LogStream *stream, Oid table)
 	return journal;
 }
 
-/* The command changed the table in a way that cannot be listed. */
 void
 journal_record_unknown(Journal *journal, CommandId command)
 {
@@ -165,6 +164,7 @@ current_run(Journal *journal, const ChangeOrigin *origin)
 	Run last = journal->nruns > 0 ? journal->runs[journal->nruns - 1] : (Run){0};
 	SubTransactionId subxact = GetCurrentSubTransactionId();
 
+	Assert(journal->listing && !sealed && last.end == journal->list.len);
 	if (last.source != origin->source)
 	{
 		MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
@@ -265,7 +265,6 @@ count_visible_runs(const Journal *journal, CommandId curcid)
 	return count;
 }
 
-/* The captured changes that a snapshot with this command id sees. */
 OwnChanges
 journal_select(const LogFilter *filter, CommandId curcid)
 {
@@ -371,6 +370,11 @@ journals_at_subabort(SubTransactionId subxact)
 
 		while (nruns > 0 && journal->runs[nruns - 1].subxact >= subxact)
 			nruns--;
+#ifdef USE_ASSERT_CHECKING
+		/* A subtransaction's runs are the last ones, so a rollback only cuts a tail. */
+		for (int i = 0; i < Min(nruns, 16); i++)
+			Assert(journal->runs[nruns - 1 - i].subxact < subxact);
+#endif
 		if (nruns < journal->nruns)
 			shorten(journal, nruns);
 
@@ -415,10 +419,6 @@ make_batches(Journal *journal)
 	return batches;
 }
 
-/*
- * Called after the last trigger of a transaction that is about to commit or prepare.
- * Indexes that it has dropped, perhaps along with the log, get no entries.
- */
 void
 journals_write_log(bool preparing, bool dropped_triggers)
 {

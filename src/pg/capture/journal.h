@@ -43,16 +43,35 @@ own_changes_data(const OwnChanges *own)
 	return own->length > 0 ? own->list->data : NULL;
 }
 
+/* The transaction's journal of an index, which is made if there is none. */
 extern Journal *journal_for(const LogStream *stream, Oid table);
+
+/* Appends the addition or removal of a row.  The row matters only for ROW_SITE. */
 extern void journal_record(Journal *journal, const ChangeOrigin *origin, RowKind kind,
 						   const DcRow *row, bool byte_key, bool add);
+
+/* The command changed the table in a way that cannot be listed. */
 extern void journal_record_unknown(Journal *journal, CommandId command);
+
+/* The captured changes that a snapshot with this command id sees. */
 extern OwnChanges journal_select(const LogFilter *filter, CommandId curcid);
 
+/* Hears that a relation is about to be truncated. */
 extern void journals_at_truncate(Oid relid);
+
+/* Hears that this transaction has altered a trigger, which may be one of ours. */
 extern void journals_at_alter_trigger(Oid trigger);
+
+/* Takes back what an aborted subtransaction has recorded. */
 extern void journals_at_subabort(SubTransactionId subxact);
+
+/*
+ * Called after the last trigger of a transaction that is about to commit or prepare.
+ * Indexes that it has dropped, perhaps along with the log, get no entries.
+ */
 extern void journals_write_log(bool preparing, bool dropped_triggers);
+
+/* Forgets all journals, whose memory goes with the transaction's. */
 extern void journals_at_end_of_xact(void);
 
 #endif

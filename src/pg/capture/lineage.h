@@ -13,6 +13,7 @@ extern void lineage_note_removal(TransactionId xmin, CommandId command);
 /* Whether the moment sees the insertion of all that commands before curcid removed. */
 extern bool lineage_is_seen(const Moment *moment, CommandId curcid);
 
+/* Forgets all removals. */
 extern void lineage_at_end_of_xact(void);
 
 #endif

@@ -89,10 +89,6 @@ queue_note_fired(void)
 		remove_level(link);
 }
 
-/*
- * Whether a snapshot with this command id may see changes that are not captured yet.
- * Should it come to see more later, own_clock will advance.
- */
 bool
 queue_hides_changes(CommandId curcid)
 {
@@ -105,7 +101,6 @@ queue_hides_changes(CommandId curcid)
 	return false;
 }
 
-/* The lowest command id that sees the same changes to indexed tables. */
 CommandId
 queue_effective_command(CommandId curcid)
 {

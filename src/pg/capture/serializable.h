@@ -21,7 +21,10 @@ extern void serializable_note_write(Oid relid);
 /* To be called once the transaction's changes are in the log. */
 extern void serializable_check_writes(void);
 
+/* Forgets the relations that only an aborted subtransaction has written. */
 extern void serializable_at_subabort(SubTransactionId subxact);
+
+/* Forgets all writes. */
 extern void serializable_at_end_of_xact(void);
 
 #endif

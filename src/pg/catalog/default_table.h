@@ -7,7 +7,10 @@
 
 extern char *default_table_name;
 
+/* The table of the short forms.  If there is none, InvalidOid or an error. */
 extern Oid default_table(bool missing_ok);
+
+/* Forgets which table is the only indexed one. */
 extern void default_table_invalidate(void);
 
 #endif

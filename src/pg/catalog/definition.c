@@ -27,7 +27,6 @@
 
 #define DEFINITION_VERSION 1
 
-/* Also the names of dc_create_index()'s arguments. */
 const char *
 role_name(ColumnRole role)
 {
@@ -129,7 +128,6 @@ add_argument(List *arguments, const char *name, double value)
 												  double_to_shortest_decimal(value))));
 }
 
-/* Produces two lists of String nodes, as CreateTrigStmt takes them. */
 void
 definition_encode(const Definition *definition, List **columns, List **arguments)
 {
@@ -268,7 +266,6 @@ definition_decode(const TriggerRow *trigger, Definition *definition)
 		   within(metric->semi_minor, metric->semi_major / 4, metric->semi_major * 4);
 }
 
-/* False unless the table has an index with one, valid definition. */
 bool
 definition_try_load(Oid table, Definition *definition)
 {
@@ -278,7 +275,6 @@ definition_try_load(Oid table, Definition *definition)
 		   definition_decode(linitial(triggers), definition);
 }
 
-/* False if the table has no index. */
 bool
 definition_load(Oid table, Definition *definition)
 {

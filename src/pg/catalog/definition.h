@@ -72,15 +72,30 @@ srid_fits(const Definition *definition, int32 srid)
 		   effective_srid(srid, definition->metric.geodesic) == definition->srid;
 }
 
+/* A role's name, which is also that of its argument of dc_create_index(). */
 extern const char *role_name(ColumnRole role);
+
+/* A strategy's name in SQL. */
 extern const char *strategy_name(DcStrategy strategy);
+
+/* False if no strategy has this name. */
 extern bool strategy_from_name(const char *name, DcStrategy *strategy);
+
+/* Gives a role to a column, or fails if its type does not suit that role. */
 extern void definition_set_column(Definition *definition, ColumnRole role,
 								  AttrNumber attnum);
+
+/* Produces two lists of String nodes, as CreateTrigStmt takes them. */
 extern void definition_encode(const Definition *definition, List **columns,
 							  List **arguments);
+
+/* False unless the table has an index with one, valid definition. */
 extern bool definition_try_load(Oid table, Definition *definition);
+
+/* False if the table has no index.  A damaged definition is an error. */
 extern bool definition_load(Oid table, Definition *definition);
+
+/* Raises the error for a table that has no index. */
 extern _Noreturn void report_no_index(Oid table);
 
 #endif

@@ -113,7 +113,6 @@ take_any(HeapTuple tuple, TupleDesc descriptor, void *arg)
 	return true;
 }
 
-/* As the snapshot sees it, or as it is now if that is NULL. */
 TriggerRow *
 trigger_by_oid(Oid oid, Snapshot snapshot)
 {
@@ -124,7 +123,6 @@ trigger_by_oid(Oid oid, Snapshot snapshot)
 	return row;
 }
 
-/* False only if it is gone for good, or dropped by this transaction. */
 bool
 trigger_may_exist(Oid oid)
 {
@@ -168,7 +166,6 @@ find_triggers(Oid relid, Oid function, Oid parent, bool captures)
 	return search.found;
 }
 
-/* The relation's clone of parent, or its own capture trigger if that is invalid. */
 TriggerRow *
 find_capture_trigger(Oid relid, Oid parent)
 {
@@ -178,7 +175,6 @@ find_capture_trigger(Oid relid, Oid parent)
 	return found != NIL ? linitial(found) : NULL;
 }
 
-/* An indexed table has one, unless its owner has added more by hand. */
 List *
 find_definition_triggers(Oid relid)
 {
@@ -186,7 +182,6 @@ find_definition_triggers(Oid relid)
 						 false);
 }
 
-/* The TriggerRows of the whole database that call a function. */
 List *
 triggers_calling(Oid function)
 {
@@ -217,7 +212,6 @@ triggers_calling(Oid function)
 	return rows;
 }
 
-/* In order of OID, without the temporary tables of other sessions. */
 List *
 indexed_tables(void)
 {
@@ -236,14 +230,12 @@ indexed_tables(void)
 	return tables;
 }
 
-/* The relation's name as a hint's SQL must spell it: quoted, qualified if need be. */
 char *
 relation_label(Oid relid)
 {
 	return DatumGetCString(DirectFunctionCall1(regclassout, ObjectIdGetDatum(relid)));
 }
 
-/* A regclass can hold any number, and its table can go while we wait. */
 void
 lock_existing_table(Oid table, LOCKMODE mode)
 {

@@ -27,10 +27,6 @@ make_member(Oid relid, TriggerRow *capture)
 	return member;
 }
 
-/*
- * The table, which the caller has locked, and the partitions that a query would scan
- * under the active snapshot, locked in the order that it would lock them.
- */
 List *
 find_members(Oid table, LOCKMODE mode, bool *detaching)
 {
@@ -58,7 +54,6 @@ find_members(Oid table, LOCKMODE mode, bool *detaching)
 	return members;
 }
 
-/* A member whose rows can change without our knowing, or NULL. */
 const Member *
 member_not_capturing(List *members)
 {
@@ -162,7 +157,6 @@ is_partition_of(Oid relid, Oid table)
 	return relid == table;
 }
 
-/* A new list of those leaves that are present, or are still being detached. */
 List *
 filter_leaves(Oid table, List *present, List *leaves)
 {

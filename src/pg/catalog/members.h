@@ -15,10 +15,22 @@ typedef struct Member
 	TriggerRow *capture; /* NULL if it has none */
 } Member;
 
+/*
+ * The table, which the caller has locked, and the partitions that a query would scan
+ * under the active snapshot, locked in the order that it would lock them.
+ */
 extern List *find_members(Oid table, LOCKMODE mode, bool *detaching);
+
+/* A member whose rows can change without our knowing, or NULL. */
 extern const Member *member_not_capturing(List *members);
+
+/* Fails, with the reason, unless all members can be indexed and read here. */
 extern void check_indexable(List *members);
+
+/* Fails, with the remedy, unless every change to every member is captured. */
 extern void check_capturing(Oid table, List *members);
+
+/* A new list of those leaves that are present, or are still being detached. */
 extern List *filter_leaves(Oid table, List *present, List *leaves);
 
 #endif

@@ -88,7 +88,6 @@ resolve_metric(const char *metric, List *members, Definition *definition)
 	srid_resolve(definition, members, geodesic, metric != NULL);
 }
 
-/* The members are locked against writers. */
 void
 resolve_options(Oid table, List *members, const IndexOptions *options,
 				Definition *definition)

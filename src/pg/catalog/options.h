@@ -16,6 +16,10 @@ typedef struct IndexOptions
 	const char *strategy;
 } IndexOptions;
 
+/*
+ * Makes a definition, or fails with what is wrong.  The members are locked against
+ * writers.
+ */
 extern void resolve_options(Oid table, List *members, const IndexOptions *options,
 							Definition *definition);
 

@@ -7,8 +7,13 @@
 
 #include "pg/catalog/definition.h"
 
+/* Whether the current user may read the indexed columns of all rows. */
 extern bool may_query(const Definition *definition);
+
+/* The same as an error that says what is lacking. */
 extern void check_may_query(const Definition *definition);
+
+/* Locks a table, or fails if the current user does not own it. */
 extern void lock_as_owner(Oid table, LOCKMODE mode);
 
 #endif

@@ -105,7 +105,6 @@ set_srid(Definition *definition, int32 srid, bool geodesic, bool metric_given)
 				"Create the index with metric => 'geodesic' for metres on the globe, or with metric => 'planar' for degrees on a flat map."));
 }
 
-/* Completes a new definition.  The members are locked against writers. */
 void
 srid_resolve(Definition *definition, List *members, bool geodesic, bool metric_given)
 {
@@ -152,14 +151,6 @@ adopt(const Definition *definition, int32 srid)
 	triggers_rewrite_definition(&current);
 }
 
-/*
- * Called by a writer that has stored a point under an open definition.  If the
- * definition changes, by our doing or another's, its invalidation has been processed on
- * return.
- *
- * A point of the assumed SRID is either seen by a scan that would settle another, or
- * comes after that scan's lock, and waits here for the outcome.
- */
 void
 srid_admit(const Definition *definition, int32 srid)
 {
@@ -171,7 +162,6 @@ srid_admit(const Definition *definition, int32 srid)
 		AcceptInvalidationMessages();
 }
 
-/* For points that came in past the trigger, as those of an attached partition do. */
 void
 srid_settle(const Definition *definition)
 {

@@ -136,7 +136,6 @@ take_fingerprint(const Definition *definition, const Storage *storage,
 	return fingerprint;
 }
 
-/* Locks every member, and fails unless all of them are being captured. */
 void
 storage_load(const Definition *definition, Storage *storage)
 {

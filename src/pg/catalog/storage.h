@@ -21,7 +21,13 @@ typedef struct Storage
 	bool detaching; /* which partitions count depends on the snapshot */
 } Storage;
 
+/*
+ * Finds and locks the members and takes their fingerprint.  Fails unless all are being
+ * captured.
+ */
 extern void storage_load(const Definition *definition, Storage *storage);
+
+/* Whether the snapshot sees the catalog rows that the fingerprint was taken of. */
 extern bool storage_is_covered(const Definition *definition, const Storage *storage,
 							   Snapshot snapshot);
 

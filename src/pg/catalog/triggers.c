@@ -84,7 +84,6 @@ create_capture_trigger(Oid table, List *members)
 				   TRIGGER_FIRES_ALWAYS);
 }
 
-/* The caller has locked the members against writers. */
 void
 triggers_create(const Definition *definition, List *members)
 {
@@ -101,10 +100,6 @@ triggers_create(const Definition *definition, List *members)
 				   TRIGGER_FIRES_ON_ORIGIN);
 }
 
-/*
- * Stores new options for the same columns.  CREATE OR REPLACE TRIGGER would need a
- * privilege that a writer lacks, and a lock that it would deadlock on.
- */
 void
 triggers_rewrite_definition(const Definition *definition)
 {
@@ -137,7 +132,6 @@ triggers_rewrite_definition(const Definition *definition)
 	CommandCounterIncrement();
 }
 
-/* Its clones too. */
 void
 trigger_enable_always(const TriggerRow *trigger)
 {
@@ -149,7 +143,6 @@ trigger_enable_always(const TriggerRow *trigger)
 	CommandCounterIncrement();
 }
 
-/* Brings back a capture trigger that was dropped or disabled.  Locks only if so. */
 void
 triggers_repair(Oid table)
 {
@@ -182,7 +175,6 @@ drop_trigger(const TriggerRow *trigger)
 	return true;
 }
 
-/* Drops whichever of the two exist, and says whether one did. */
 bool
 triggers_drop(Oid table)
 {

@@ -7,10 +7,22 @@
 
 #include "pg/catalog/definition.h"
 
+/* Makes an index's triggers.  The caller has locked the members against writers. */
 extern void triggers_create(const Definition *definition, List *members);
+
+/*
+ * Stores new options for the same columns.  CREATE OR REPLACE TRIGGER would need a
+ * privilege that a writer lacks, and a lock that it would deadlock on.
+ */
 extern void triggers_rewrite_definition(const Definition *definition);
+
+/* Makes a trigger and its clones fire whatever session_replication_role says. */
 extern void trigger_enable_always(const TriggerRow *trigger);
+
+/* Brings back a capture trigger that was dropped or disabled.  Locks only if so. */
 extern void triggers_repair(Oid table);
+
+/* Drops whichever of the two exist, and says whether one did. */
 extern bool triggers_drop(Oid table);
 
 #endif

@@ -49,7 +49,6 @@ estimate_rows(Oid relid)
 	return holds_rows ? Max(rows, 0) : 0;
 }
 
-/* How many changes are worth listing, in one transaction or in the log. */
 int
 change_budget(Oid table)
 {

@@ -5,6 +5,7 @@
 #ifndef DISKCONN_PG_BUDGET_H
 #define DISKCONN_PG_BUDGET_H
 
+/* How many changes are worth listing, in one transaction or in the log. */
 extern int change_budget(Oid table);
 
 #endif

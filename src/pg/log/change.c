@@ -84,12 +84,12 @@ changes_add_left_out(StringInfo list, bool add)
 	changes_add_row(list, &row, false, add);
 }
 
-/* Appends changes, which need not be aligned, or what would undo them. */
 void
 changes_append(StringInfo list, const char *changes, int length, bool undo)
 {
 	int offset = list->len;
 
+	Assert(offset % 8 == 0 && length % 8 == 0);
 	if (length == 0)
 		return;
 	appendBinaryStringInfo(list, changes, length);
@@ -137,7 +137,6 @@ typedef struct Balance
 #define SH_DEFINE
 #include "lib/simplehash.h"
 
-/* Cancels additions against removals of the same row. */
 void
 changes_net(StringInfo list)
 {
@@ -199,7 +198,6 @@ changes_tally(const char *changes, int length)
 	return tally;
 }
 
-/* The changes to sites, with no hashes yet.  They point into the list. */
 DcChange *
 changes_unpack(const StringInfoData *list, size_t *count)
 {

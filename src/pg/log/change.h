@@ -18,11 +18,22 @@ typedef struct ChangeTally
 	int64 left_out;
 } ChangeTally;
 
+/* Appends the addition or removal of a site.  An error leaves the list as it was. */
 extern void changes_add_row(StringInfo list, const DcRow *row, bool byte_key, bool add);
+
+/* Appends the addition or removal of a row that is left out, and only counted. */
 extern void changes_add_left_out(StringInfo list, bool add);
+
+/* Appends changes, which need not be aligned, or what would undo them. */
 extern void changes_append(StringInfo list, const char *changes, int length, bool undo);
+
+/* Cancels additions against removals of the same row. */
 extern void changes_net(StringInfo list);
+
+/* Counts an aligned list of changes. */
 extern ChangeTally changes_tally(const char *changes, int length);
+
+/* The changes to sites, with no hashes yet.  They point into the list. */
 extern DcChange *changes_unpack(const StringInfoData *list, size_t *count);
 
 #endif

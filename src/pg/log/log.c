@@ -57,7 +57,6 @@ write_batch(const LogTable *log, const LogStream *stream, const LogBatch *batch)
 	return weight;
 }
 
-/* Logs a list of LogBatches, none of them empty. */
 void
 log_write_changes(const LogStream *stream, List *batches)
 {
@@ -71,7 +70,6 @@ log_write_changes(const LogStream *stream, List *batches)
 	logtable_close(&log, NoLock);
 }
 
-/* Logs that this transaction changed the table in ways that it will not list. */
 void
 log_write_mark(const LogStream *stream)
 {
@@ -82,7 +80,6 @@ log_write_mark(const LogStream *stream)
 	logtable_close(&log, NoLock);
 }
 
-/* The rows of a detached partition are no longer the table's at any moment. */
 bool
 log_filter_admits(const LogFilter *filter, Oid source)
 {
@@ -180,6 +177,7 @@ read_range(GapReader *reader, uint64 from, uint64 until)
 	const LogEntry *entry;
 	bool complete = true;
 
+	Assert(until <= reader->seeing->xmax);
 	reader->oldest = Min(reader->oldest, from);
 	while (complete && (entry = logscan_next(&scan)) != NULL)
 	{
@@ -207,12 +205,6 @@ read_difference(GapReader *reader, const Moment *seeing, const Moment *blind, bo
 	return blind->xmax >= seeing->xmax || read_range(reader, blind->xmax, seeing->xmax);
 }
 
-/*
- * Appends the changes that turn the table at one moment into the table at another.  One
- * nearly always sees all that the other does, but an imported snapshot need not.
- * Returns false if the log cannot prove that it has them all, or if there are more than
- * the limit.
- */
 bool
 log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int64 limit,
 			 StringInfo changes)
@@ -256,10 +248,6 @@ check_conflicts_in_range(LogTable *log, Relation table, Snapshot snapshot, uint6
 	logscan_end(&scan);
 }
 
-/*
- * Records a serializable reader's conflicts with every writer that has logged and that
- * its snapshot does not see.  Returns false if the log may have lost some of them.
- */
 bool
 log_check_conflicts(const LogFilter *filter, Relation table, Snapshot snapshot,
 					const Moment *moment)
@@ -277,7 +265,6 @@ log_check_conflicts(const LogFilter *filter, Relation table, Snapshot snapshot,
 	return complete;
 }
 
-/* How many transactions have changes in an index's log. */
 int64
 log_count_transactions(Oid index_id)
 {

@@ -35,13 +35,34 @@ typedef struct LogFilter
 	Oid file; /* of the log; a REFRESH empties it and leaves no floor */
 } LogFilter;
 
+/*
+ * Whether a source is a present partition's.  A detached one's rows count at no moment.
+ */
 extern bool log_filter_admits(const LogFilter *filter, Oid source);
+
+/* Logs a list of LogBatches, none of them empty. */
 extern void log_write_changes(const LogStream *stream, List *batches);
+
+/* Logs that this transaction changed the table in ways that it will not list. */
 extern void log_write_mark(const LogStream *stream);
+
+/*
+ * Appends the changes that turn the table at one moment into the table at another.  One
+ * nearly always sees all that the other does, but an imported snapshot need not.
+ * Returns false if the log cannot prove that it has them all, or if there are more than
+ * the limit.
+ */
 extern bool log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to,
 						 int64 limit, StringInfo changes);
+
+/*
+ * Records a serializable reader's conflicts with every writer that has logged and that
+ * its snapshot does not see.  Returns false if the log may have lost some of them.
+ */
 extern bool log_check_conflicts(const LogFilter *filter, Relation table,
 								Snapshot snapshot, const Moment *moment);
+
+/* How many transactions have changes in an index's log. */
 extern int64 log_count_transactions(Oid index_id);
 
 #endif

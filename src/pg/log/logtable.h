@@ -64,6 +64,8 @@ typedef struct LogScan
 
 /* To write, lock in RowExclusiveLock, push a snapshot, and close with NoLock. */
 extern LogTable logtable_open(Oid index_id, LOCKMODE mode);
+
+/* Closes the log, and gives up the lock of this mode. */
 extern void logtable_close(const LogTable *log, LOCKMODE mode);
 
 /* Whether the log still has the btree that scans need.  They fail if it has not. */
@@ -91,6 +93,7 @@ extern bool logscan_piece(const LogScan *scan, LogPiece *piece);
 /* Deletes the current entry.  The caller keeps others from doing the same. */
 extern void logscan_delete(const LogScan *scan);
 
+/* Ends a scan, at its end or not. */
 extern void logscan_end(LogScan *scan);
 
 #endif

@@ -90,6 +90,8 @@ trim(LogTable *log, int budget, int64 quota)
 	uint64 floor = logtable_floor(log, SnapshotSelf);
 	uint64 cutoff = find_cutoff(log, floor, budget);
 
+	/* The floor never passes a running transaction, so no entry can appear below it. */
+	Assert(cutoff <= own_xid());
 	if (cutoff <= floor)
 		return;
 	cutoff = delete_entries(log, ENTRY_CHANGES, floor, cutoff, quota);
@@ -98,7 +100,6 @@ trim(LogTable *log, int budget, int64 quota)
 	logtable_insert(log, (LogEntry){.kind = ENTRY_FLOOR, .xid = (int64) cutoff}, NULL);
 }
 
-/* Called at commit by a transaction that has logged this many changes. */
 void
 trim_after_writing(LogTable *log, int64 weight, int budget)
 {
@@ -121,7 +122,6 @@ trim_after_writing(LogTable *log, int64 weight, int budget)
 	PopActiveSnapshot();
 }
 
-/* Deletes the entries of indexes that no longer exist. */
 void
 trim_dropped_indexes(void)
 {

@@ -116,7 +116,6 @@ progress(void *arg, uint64_t done, uint64_t total)
 		pgstat_progress_update_multi_param(lengthof(values), parameters, values);
 }
 
-/* With no home, it is the host of a shared engine. */
 void
 host_init(Host *host, const Definition *definition, MemoryContext scratch,
 		  MemoryContext home)

@@ -24,6 +24,10 @@ typedef struct Host
 	int64 polls_left; /* before a question gives up; zero for no limit */
 } Host;
 
+/*
+ * Sets up the host of a private engine that lives in home, or with no home, of a shared
+ * one.
+ */
 extern void host_init(Host *host, const Definition *definition, MemoryContext scratch,
 					  MemoryContext home);
 

@@ -48,10 +48,6 @@ pages_prepare(void *start, size_t size, bool shared)
 #endif
 }
 
-/*
- * Maps shared memory a second time, at an address that lets it have huge pages. Returns
- * NULL if it cannot.
- */
 void *
 pages_map_aligned(void *start, size_t size)
 {
@@ -80,7 +76,6 @@ pages_unmap(void *start, size_t size)
 		(void) munmap(start, size);
 }
 
-/* Turns shared memory into huge pages, for everyone who maps it aligned. */
 void
 pages_collapse(void *start, size_t size)
 {
@@ -89,7 +84,6 @@ pages_collapse(void *start, size_t size)
 #endif
 }
 
-/* Gives shared pages back to the system, whoever has them mapped. */
 void
 pages_drop(void *start, size_t size)
 {

@@ -108,10 +108,6 @@ pool_exists(void)
 	return anchor->created;
 }
 
-/*
- * An error context callback.  DSA reports a full /dev/shm from deep inside, holding its
- * locks, so that error can be neither avoided nor caught.  It can be given a hint.
- */
 void
 pool_explain_failure(void *arg)
 {
@@ -121,7 +117,6 @@ pool_explain_failure(void *arg)
 		"diskconn keeps its indexes in dynamic shared memory. Enlarge /dev/shm (in Docker, with --shm-size), or set diskconn.max_memory below its size so that indexes take turns.");
 }
 
-/* The area's one hash table.  Attaches to both, and creates them if need be. */
 dshash_table *
 pool_directory(size_t key_size, size_t entry_size)
 {
@@ -193,7 +188,6 @@ reserve_segment(BlockList *list, size_t size)
 	return true;
 }
 
-/* Returns a nonzero name for the block, or fails with an error. */
 uint64
 pool_allocate(BlockList *list, size_t size)
 {
@@ -235,6 +229,8 @@ pool_release(BlockList *list, uint64 pointer)
 {
 	BlockHeader block = *block_at(pointer);
 
+	Assert(block.size <= list->bytes &&
+		   (block.previous == 0) == (list->first == pointer));
 	if (block.next != 0)
 		block_at(block.next)->previous = block.previous;
 	if (block.previous != 0)
@@ -257,7 +253,6 @@ pool_release_all(BlockList *list)
 		pool_release(list, list->first);
 }
 
-/* What all block lists hold together. */
 uint64
 pool_bytes(void)
 {
@@ -265,7 +260,6 @@ pool_bytes(void)
 	return pg_atomic_read_u64(&anchor->bytes);
 }
 
-/* Advances a clock that all backends share, so the result is unique, and not zero. */
 uint64
 shared_clock_tick(void)
 {

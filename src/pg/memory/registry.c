@@ -22,6 +22,7 @@
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "pg/base/compat.h"
 #include "pg/base/locks.h"
 #include "pg/catalog/lookup.h"
 #include "pg/memory/pool.h"
@@ -69,6 +70,19 @@ directory(void)
 	return pool_directory(sizeof(RegistryKey), sizeof(RegistryEntry));
 }
 
+#ifdef USE_ASSERT_CHECKING
+static bool
+holds(RegistryKey key, LOCKMODE mode)
+{
+	LOCKTAG tag = lock_tag(LOCK_ENGINE, key.database, key.table);
+
+	return LockHeldByMe(&tag, mode, false);
+}
+
+/* The entry that this backend locked last, which it may have let go by an error. */
+static RegistryKey last_locked;
+#endif
+
 static bool
 acquire(RegistryKey key, LOCKMODE mode, bool wait)
 {
@@ -106,13 +120,17 @@ find_or_create(RegistryKey key, Oid trigger)
 	return entry;
 }
 
-/* The mode is ShareLock to read the engine, ExclusiveLock to write it. */
 RegistryEntry *
 entry_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
 {
 	RegistryKey key = {MyDatabaseId, table};
 	RegistryEntry *entry = NULL;
 
+	/* Whoever waits for an engine holds none, so these waits cannot form a cycle. */
+	Assert(!holds(last_locked, ShareLock) && !holds(last_locked, ExclusiveLock));
+#ifdef USE_ASSERT_CHECKING
+	last_locked = key;
+#endif
 	acquire(key, mode, true);
 	if (mode == ShareLock)
 		entry = dshash_find(directory(), &key, false);
@@ -132,7 +150,6 @@ entry_unlock(Oid table, LOCKMODE mode)
 	release((RegistryKey){MyDatabaseId, table}, mode);
 }
 
-/* Lets other readers in, and no writer. */
 void
 entry_downgrade(Oid table)
 {
@@ -143,12 +160,14 @@ entry_downgrade(Oid table)
 EngineState *
 entry_state(RegistryEntry *entry)
 {
+	Assert(holds(entry->key, ShareLock) || holds(entry->key, ExclusiveLock));
 	return &entry->state;
 }
 
 void
 entry_empty(RegistryEntry *entry)
 {
+	Assert(holds(entry->key, ExclusiveLock));
 	entry->loaded = false;
 	entry->state = (EngineState){0};
 	pool_release_all(&entry->blocks);
@@ -157,6 +176,7 @@ entry_empty(RegistryEntry *entry)
 void
 entry_begin_write(RegistryEntry *entry)
 {
+	Assert(holds(entry->key, ExclusiveLock) && entry_being_written == NULL);
 	entry_being_written = entry;
 	writing_subxact = GetCurrentSubTransactionId();
 }
@@ -164,6 +184,7 @@ entry_begin_write(RegistryEntry *entry)
 void
 entry_end_write(RegistryEntry *entry)
 {
+	Assert(entry == entry_being_written);
 	entry->loaded = entry->state.sound;
 	entry_being_written = NULL;
 }
@@ -261,12 +282,12 @@ make_room(size_t size, const RegistryEntry *keep)
 	return !exceeds_cap(pool_bytes() + size);
 }
 
-/* Past the cap it returns zero if it may, or else fails and says what to do. */
 DcHandle
 entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse)
 {
 	bool hopeless = exceeds_cap(entry->blocks.bytes + size);
 
+	Assert(entry == entry_being_written);
 	for (int tries = 0; !hopeless && tries < EVICTION_TRIES; tries++)
 	{
 		if (make_room(size, entry))
@@ -302,7 +323,6 @@ registry_count(Oid table, Oid definition_trigger, int builds, int copies)
 	dshash_release_lock(directory(), entry);
 }
 
-/* Does not wait for a build, so the figures need not be of one instant. */
 EngineStatus
 registry_status(Oid table)
 {
@@ -343,7 +363,6 @@ database_exists(Oid database)
 	return exists;
 }
 
-/* Removes the entries of dropped databases, and of this one's dropped indexes. */
 void
 registry_sweep(void)
 {
@@ -362,7 +381,6 @@ registry_sweep(void)
 	last_sweep = GetCurrentStatementStartTimestamp();
 }
 
-/* For use before a build, which makes a sweep's cost small and its yield useful. */
 void
 registry_sweep_soon(void)
 {
@@ -372,11 +390,6 @@ registry_sweep_soon(void)
 		registry_sweep();
 }
 
-/*
- * Applies a cap that has been lowered, and now and then sweeps up after the drops that
- * nobody tells us of: those replayed on a standby, and DROP DATABASE.  A new connection
- * is spared the sweep.  The caller holds no engine lock.
- */
 void
 registry_maintain(void)
 {

@@ -132,10 +132,6 @@ drop_pages(char *start, size_t size)
 		pages_drop(start, size);
 }
 
-/*
- * The caller must allocate from the new segment at once.  Returns DSM_HANDLE_INVALID if
- * we have our share of the server's segments, or it has no more.
- */
 dsm_handle
 segment_create(size_t room)
 {
@@ -167,7 +163,6 @@ segment_room(dsm_handle handle)
 	return header->size - header->used;
 }
 
-/* Gives up the room that is left. */
 void
 segment_close(dsm_handle handle)
 {
@@ -202,13 +197,13 @@ segment_address(uint64 pointer)
 		   (pointer & OFFSET_MASK) * UNIT;
 }
 
-/* Returns the segment's handle if this destroyed it, else DSM_HANDLE_INVALID. */
 dsm_handle
 segment_release(uint64 pointer, size_t size)
 {
 	dsm_handle handle = (dsm_handle) (pointer >> OFFSET_BITS);
 	SegmentHeader *header = get_header(handle);
 
+	Assert(header->blocks > 0);
 	drop_pages(segment_address(pointer), size);
 	if (--header->blocks > 0)
 		return DSM_HANDLE_INVALID;

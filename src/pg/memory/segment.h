@@ -18,15 +18,34 @@ typedef struct SegmentCounters
 	pg_atomic_uint64 destroyed;
 } SegmentCounters;
 
+/* Tells this backend where the counters are.  The first one initializes them. */
 extern void segments_attach(SegmentCounters *shared, bool initialize);
+
+/*
+ * Makes a segment, from which the caller must allocate at once.  Returns
+ * DSM_HANDLE_INVALID if we have our share of the server's segments, or it has no more.
+ */
 extern dsm_handle segment_create(size_t room);
+
+/* How many bytes can still be cut from a segment. */
 extern size_t segment_room(dsm_handle handle);
+
+/* Gives up the room that is left. */
 extern void segment_close(dsm_handle handle);
 
+/* Cuts a block from a segment that has room for it. */
 extern uint64 segment_allocate(dsm_handle handle, size_t size);
+
+/* Where this backend finds a block, mapping its segment if need be. */
 extern void *segment_address(uint64 pointer);
+
+/*
+ * Frees a block.  Returns the segment's handle if this destroyed it, else
+ * DSM_HANDLE_INVALID.
+ */
 extern dsm_handle segment_release(uint64 pointer, size_t size);
 
+/* Unmaps the segments that anyone has destroyed since the last call. */
 extern void segments_unmap_destroyed(void);
 
 #endif

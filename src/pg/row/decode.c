@@ -109,7 +109,6 @@ complain_of_srid(const Definition *definition, const Location *location)
 			: "Convert the value with ST_Transform() or ST_SetSRID(). If every point in the table has that SRID, call dc_reindex()."};
 }
 
-/* A disk that is no row's.  An empty location is put at the origin. */
 DcDisk
 disk_from_arguments(const Location *location, double radius, const DcMetric *metric)
 {
@@ -219,8 +218,6 @@ decode_disk(const RowDecoder *decoder, TupleTableSlot *slot, Location *location,
 																   : FAULT_DISK;
 }
 
-/* A bad value is an error, unless bad_ok.  Only ROW_SITE sets *row, but for its hash.
- */
 RowKind
 row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *row)
 {
@@ -253,7 +250,6 @@ row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *
 	return complete ? ROW_SITE : ROW_LEFT_OUT;
 }
 
-/* Readies a decoded or logged row for an engine; see group.c. */
 void
 row_hash_group(const Definition *definition, DcRow *row)
 {
@@ -261,7 +257,6 @@ row_hash_group(const Definition *definition, DcRow *row)
 		row->group.hash = group_hash(&definition->group_type, row->group.value);
 }
 
-/* False if the row's location is no point. */
 bool
 row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid)
 {
@@ -276,7 +271,6 @@ row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid)
 	return location.shape == SHAPE_POINT;
 }
 
-/* Whether the indexed columns are stored identically.  Detoasts nothing. */
 bool
 rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 {
@@ -298,7 +292,6 @@ rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 	return true;
 }
 
-/* The same row, pointing only into the current memory context. */
 DcRow
 row_copy(const Definition *definition, DcRow row)
 {

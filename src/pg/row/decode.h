@@ -24,15 +24,36 @@ typedef enum RowKind
 	ROW_BAD
 } RowKind;
 
+/*
+ * Binds a definition, which must outlive the decoder, to its table or to a partition.
+ */
 extern void row_decoder_init(RowDecoder *decoder, const Definition *definition,
 							 Oid relid);
+
+/*
+ * Reads a row, but for its group's hash; *row is whole only for ROW_SITE.  A bad value
+ * is an error, unless bad_ok.
+ */
 extern RowKind row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok,
 						  DcRow *row);
+
+/* Readies a decoded or logged row for an engine; see group.c. */
 extern void row_hash_group(const Definition *definition, DcRow *row);
+
+/* The same row, pointing only into the current memory context. */
 extern DcRow row_copy(const Definition *definition, DcRow row);
+
+/* Finds the SRID of the row's location.  False if that is no point. */
 extern bool row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid);
+
+/* Whether the indexed columns are stored identically.  Detoasts nothing. */
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);
+
+/*
+ * Checks a disk that a call gives, and fails if it is bad.  An empty location is put at
+ * the origin.
+ */
 extern DcDisk disk_from_arguments(const Location *location, double radius,
 								  const DcMetric *metric);
 

@@ -15,6 +15,7 @@
 #include "storage/bufmgr.h"
 #include "utils/backend_progress.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "pg/row/decode.h"
 #include "pg/row/scan.h"
@@ -58,6 +59,7 @@ scan_relation(Scan *scan, Oid relid)
 	RowDecoder decoder;
 	uint64 seen = 0;
 
+	Assert(IsMVCCSnapshot(scan->snapshot));
 	row_decoder_init(&decoder, scan->definition, relid);
 	while (table_scan_getnextslot(tuples, ForwardScanDirection, slot))
 	{
@@ -101,7 +103,6 @@ count_blocks(List *leaves)
 	return blocks;
 }
 
-/* Returns how many rows were left out.  A bad value is an error. */
 int64
 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
 		   bool report_progress, RowSink sink, void *arg)

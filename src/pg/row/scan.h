@@ -10,6 +10,10 @@
 /* What the rows point to lasts only for the call. */
 typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);
 
+/*
+ * Hands the sink the rows that a snapshot sees in these locked leaves, and returns how
+ * many were left out.  A bad value is an error.
+ */
 extern int64 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
 						bool report_progress, RowSink sink, void *arg);
 

@@ -24,10 +24,6 @@ typedef struct CallSite
 	TableSnapshot *snap;
 } CallSite;
 
-/*
- * The table's index as the active snapshot sees it.  This uses fn_extra, so a function
- * that returns a set must materialize it.
- */
 TableSnapshot *
 call_site_snapshot(FunctionCallInfo fcinfo, Oid table)
 {

@@ -9,6 +9,11 @@
 
 #include "pg/serve/table_snapshot.h"
 
+/*
+ * Locks the table, checks that the caller may ask, and returns it as the active
+ * snapshot sees it.  This uses fn_extra, so a function that returns a set must
+ * materialize it.
+ */
 extern TableSnapshot *call_site_snapshot(FunctionCallInfo fcinfo, Oid table);
 
 #endif

@@ -20,6 +20,7 @@
 #include "pg/memory/pool.h"
 #include "pg/row/scan.h"
 #include "pg/serve/instance.h"
+#include "pg/serve/strategy.h"
 
 #define MIN_BUFFER_BYTES 256
 
@@ -70,7 +71,6 @@ create_instance(IndexedTable *indexed, MemoryContext context, bool shared)
 	return instance;
 }
 
-/* To be followed by instance_release() before the SQL function returns. */
 Instance *
 instance_lock_shared(IndexedTable *indexed, LOCKMODE mode)
 {
@@ -100,7 +100,6 @@ instance_downgrade(Instance *instance)
 	instance->lock = ShareLock;
 }
 
-/* It lasts no longer than the transaction. */
 Instance *
 instance_create_private(IndexedTable *indexed)
 {
@@ -123,7 +122,6 @@ is_shared(const Instance *instance)
 	return instance->state != &instance->private_state;
 }
 
-/* The engine of a sound instance, until instance_release() or the next call. */
 DcEngine *
 instance_engine(Instance *instance)
 {
@@ -158,13 +156,13 @@ instance_moment(Instance *instance)
 					(const uint64 *) buffer_data(instance, &state->running)};
 }
 
-/* Fills an empty private instance with a copy of a sound one. */
 void
 instance_copy(Instance *source, Instance *copy)
 {
 	const EngineState *from = source->state;
 	EngineState state = *from;
 
+	Assert(!is_shared(copy) && !copy->state->sound);
 	engine_check(
 		dc_copy(instance_engine(source), &copy->host.functions, &copy->engine));
 	state.engine = dc_handle(copy->engine);
@@ -197,6 +195,9 @@ end_write(Instance *instance, const Position *position, int own_kept)
 {
 	EngineState *state = instance->state;
 	const OwnChanges *own = &position->own;
+
+	/* An engine carries only changes that its moment does not hold already. */
+	Assert(own->length == 0 || !moment_sees(&position->moment, own->xid));
 
 	state->xmax = position->moment.xmax;
 	buffer_assign(instance, &state->running, position->moment.running,
@@ -234,11 +235,6 @@ start_progress(Oid table)
 	return true;
 }
 
-/*
- * Builds a locked shared instance, or an empty private one, from the rows that a
- * snapshot sees in these leaves.  The caller vouches that they are those of the
- * position.
- */
 void
 instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 			   const Position *position)
@@ -302,11 +298,6 @@ plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
 	move->own_kept = kept;
 }
 
-/*
- * Finds the way from a sound instance's position to another, writing nothing.  Returns
- * false if the log does not know it, or if a build would be quicker.  Without use_log,
- * the caller vouches that nothing was committed to the table in between.
- */
 bool
 instance_plan(Instance *instance, const Position *to, bool use_log, Move *move)
 {
@@ -314,6 +305,7 @@ instance_plan(Instance *instance, const Position *to, bool use_log, Move *move)
 	int64 limit = Max(2 * (int64) filter->stream.budget, instance->state->sites / 2);
 	Moment from = instance_moment(instance);
 
+	Assert(instance->state->sound);
 	*move = (Move){.written_at = instance->state->written_at};
 	initStringInfo(&move->changes);
 	if (use_log && !log_read_gap(filter, &from, &to->moment, limit, &move->changes))
@@ -352,11 +344,6 @@ apply_move(Instance *instance, DcEngine *engine, const Position *to, const Move 
 	return status;
 }
 
-/*
- * Carries out a plan, or else leaves the instance empty or unsound and returns false.
- * Either the plan removes a row that the engine lacks, so something changed the table
- * behind our back; or there is no room under the cap, though a fresh build might fit.
- */
 bool
 instance_move(Instance *instance, const Position *to, const Move *move)
 {

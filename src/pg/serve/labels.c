@@ -93,7 +93,6 @@ add_label(void *arg, DcKey key, DcComponent component)
 		(Label){.key = key, .component = labels->ncomponents};
 }
 
-/* The result belongs to the current memory context, and cannot be asked yet. */
 Labels *
 labels_collect(DcEngine *engine, KeyKind kind)
 {
@@ -117,7 +116,6 @@ labels_collect(DcEngine *engine, KeyKind kind)
 	return labels;
 }
 
-/* Makes the labels ready to be asked, and hands them to a longer-lived context. */
 void
 labels_arrange(Labels *labels, MemoryContext parent)
 {
@@ -147,7 +145,6 @@ labels_arrange(Labels *labels, MemoryContext parent)
 	MemoryContextSetParent(labels->context, parent);
 }
 
-/* The component's id points into the map. */
 bool
 labels_find(const Labels *labels, DcKey key, DcComponent *component)
 {

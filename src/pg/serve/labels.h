@@ -9,9 +9,19 @@
 
 typedef struct Labels Labels;
 
+/*
+ * Lists every key's component, in the current memory context.  The result cannot be
+ * asked yet.
+ */
 extern Labels *labels_collect(DcEngine *engine, KeyKind kind);
+
+/* Makes the labels ready to be asked, and hands them to a longer-lived context. */
 extern void labels_arrange(Labels *labels, MemoryContext parent);
+
+/* False if no row has the key.  The component's id points into the labels. */
 extern bool labels_find(const Labels *labels, DcKey key, DcComponent *component);
+
+/* Frees the labels, arranged or not. */
 extern void labels_free(Labels *labels);
 
 #endif

@@ -4,10 +4,12 @@
  *
  * In order of preference: the transaction's private engine, if it has one; the shared
  * engine, moved or rebuilt; a private build.  Nothing here affects what the answer is,
- * only who pays for it.  Two rules of thumb follow the same argument, that one should
- * rent until the rent has come to the price: a transaction copies the shared engine
- * once dragging it about has cost as much as a copy, and a table snapshot labels every
- *row once its single questions have cost as much as that.
+ * only who pays for it.
+ *
+ * Two choices are made alike: keep paying the small cost until it has added up to the
+ * large one.  A transaction copies the shared engine once its moves have cost others as
+ * much as a copy.  A statement labels every row once its single questions have cost as
+ * much as that.
  */
 #include "postgres.h"
 
@@ -151,6 +153,7 @@ build_shared(Instance *shared, const TableSnapshot *snap)
 {
 	Position position = {.moment = snap->position.moment};
 
+	Assert(snap->may_build);
 	instance_build(shared, snap->leaves, push_committed_snapshot(GetActiveSnapshot()),
 				   &position);
 	PopActiveSnapshot();
@@ -202,6 +205,9 @@ try_shared(TableSnapshot *snap)
 	Move move = {0};
 	Need need = assess(instance, snap, &move);
 
+	/* Only then does the log tell all, and a position mean the same to everyone. */
+	Assert(snap->covered && snap->basis.knowledge == OWN_ALL);
+
 	/* Whoever gets the lock first may do the work for us. */
 	if (need == NEED_MOVE || need == NEED_BUILD)
 	{
@@ -235,12 +241,15 @@ try_shared(TableSnapshot *snap)
 static Instance *
 find_instance(TableSnapshot *snap)
 {
-	Instance *instance = try_private(snap);
+	Instance *instance;
 
+	Assert(table_snapshot_is_active(snap) || snap->basis.knowledge == OWN_NONE);
+	instance = try_private(snap);
 	if (instance == NULL && snap->may_share)
 		instance = try_shared(snap);
 	if (instance == NULL)
 		instance = build_private(snap);
+	Assert(instance->state->sound && instance->lock != ExclusiveLock);
 	snap->written_at = instance->state->written_at;
 	snap->acquired = instance;
 	return instance;
@@ -374,12 +383,6 @@ serve_rebuild(TableSnapshot *snap)
 	return count_and_release(find_instance(snap));
 }
 
-/*
- * Builds the shared engine of an index that this transaction has just created, from the
- * active snapshot, taken after writers were locked out.  This one build may include
- * uncommitted rows: they precede the triggers, so they will never be logged, and nobody
- * can see the fingerprint without seeing them.
- */
 int64
 serve_new_index(IndexedTable *indexed)
 {

@@ -19,16 +19,27 @@ extern DcEngine *serve_engine(TableSnapshot *snap);
 /* For long work: an engine that nobody else waits for.  Also ends with serve_done(). */
 extern DcEngine *serve_private_engine(TableSnapshot *snap);
 
+/* Lets go of the engine that serve_engine() or serve_private_engine() returned. */
 extern void serve_done(TableSnapshot *snap);
 
+/* The counts of the whole table. */
 extern DcStats serve_stats(TableSnapshot *snap);
 
 /* False if a key is not in the index.  An id lasts as long as the current call. */
 extern bool serve_component(TableSnapshot *snap, DcKey key, DcComponent *component);
+
+/* False if either key is not in the index. */
 extern bool serve_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected);
 
-/* These return how many rows are indexed. */
+/* Discards what is loaded and builds again.  Returns how many rows are indexed. */
 extern int64 serve_rebuild(TableSnapshot *snap);
+
+/*
+ * Builds the shared engine of an index that this transaction has just created, from the
+ * active snapshot, taken after writers were locked out.  This one build may include
+ * uncommitted rows: they precede the triggers, so they will never be logged, and nobody
+ * can see the fingerprint without seeing them.
+ */
 extern int64 serve_new_index(IndexedTable *indexed);
 
 #endif

@@ -17,7 +17,6 @@
 #define FIRST_PATIENCE 16
 #define MAX_DETOURS 12
 
-/* Given the committed changes that the engine is about to follow forward. */
 DcStatus
 strategy_before_move(StrategyState *state, DcStrategy promised, DcEngine *engine,
 					 const ChangeTally *committed)
@@ -32,7 +31,6 @@ strategy_before_move(StrategyState *state, DcStrategy promised, DcEngine *engine
 	return is_dynamic ? DC_OK : dc_set_strategy(engine, DC_DYNAMIC);
 }
 
-/* A quiet move leaves nothing for the next reader to undo. */
 DcStatus
 strategy_after_move(StrategyState *state, DcStrategy promised, DcEngine *engine,
 					bool quiet)

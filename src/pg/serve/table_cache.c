@@ -160,7 +160,6 @@ reload(IndexedTable *indexed)
 		invalidate_if_concerned(indexed, lfirst_oid(cell));
 }
 
-/* Takes the locks that a SELECT from the table would.  Checks no privileges. */
 IndexedTable *
 indexed_table_open(Oid table)
 {
@@ -197,7 +196,6 @@ remember_covered(IndexedTable *indexed, const Moment *moment)
 	indexed->covered.running = memcpy(running, moment->running, size);
 }
 
-/* See storage.c.  May reload the entry. */
 bool
 indexed_table_covers(IndexedTable *indexed, Snapshot snapshot, const Moment *moment)
 {

@@ -22,18 +22,30 @@ typedef struct IndexedTable
 
 	MemoryContext context;
 	struct Instance *shared;         /* made in that context by instance.c */
-	struct SnapshotCache *snapshots; /* made by table snapshot.c, for one transaction */
+	struct SnapshotCache *snapshots; /* made by table_snapshot.c, for one transaction */
 } IndexedTable;
 
 /* While this stands still, every IndexedTable and TableSnapshot is as it was, and
  * locked. */
 extern uint64 cache_clock;
 
+/*
+ * The valid entry of a table, locked as by a SELECT; or an error.  Checks no
+ * privileges.
+ */
 extern IndexedTable *indexed_table_open(Oid table);
+
+/*
+ * Whether a snapshot, whose moment this is, is covered; see storage.c.  May reload the
+ * entry.
+ */
 extern bool indexed_table_covers(IndexedTable *indexed, Snapshot snapshot,
 								 const Moment *moment);
 
+/* The relcache callback: marks the entries that the relation is part of. */
 extern void table_cache_invalidate(Oid relid);
+
+/* Removes the invalid entries. */
 extern void table_cache_at_end_of_xact(void);
 
 #endif

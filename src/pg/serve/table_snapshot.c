@@ -1,12 +1,11 @@
 /*
  * table_snapshot.c
- *	  An index as one snapshot sees it.
+ *	  An indexed table as one snapshot sees it.
  *
- * Opening a table snapshot works out which rows the active snapshot sees, and what kind
- *of engine could hold them.  It touches no engine; serve.c does that.  A transaction
- *keeps a few table snapshots of each index, since cursors and nested statements
- *interleave their snapshots. Telling whether a table snapshot still matches the active
- *snapshot reads only the snapshot.
+ * Opening one works out which rows the active snapshot sees, and what kind of engine
+ * could hold them.  It touches no engine; serve.c does that.  A transaction keeps a few
+ * for each table, since cursors and nested statements interleave their snapshots.
+ * Telling whether one still stands for the active snapshot reads only that snapshot.
  */
 #include "postgres.h"
 
@@ -48,8 +47,6 @@ same_snapshot(const SnapshotKey *a, const SnapshotKey *b)
 	return a->xmax == b->xmax && a->running == b->running && a->curcid == b->curcid;
 }
 
-/* Whether it is the table snapshot of the active snapshot, if its index is still valid.
- */
 bool
 table_snapshot_is_active(const TableSnapshot *snap)
 {
@@ -74,7 +71,6 @@ get_cache(IndexedTable *indexed)
 	return cache;
 }
 
-/* Their memory, private engines included, goes with the transaction's. */
 void
 table_snapshots_at_end_of_xact(void)
 {
@@ -226,10 +222,6 @@ fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)
 	snap->key = key;
 }
 
-/*
- * The table snapshot of the active snapshot, for an SQL function's call if there is
- * one.  It lasts until others of this index are opened.
- */
 TableSnapshot *
 table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call)
 {

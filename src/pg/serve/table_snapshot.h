@@ -1,6 +1,6 @@
 /*
  * table_snapshot.h
- *	  An index as one snapshot sees it.
+ *	  An indexed table as one snapshot sees it.
  */
 #ifndef DISKCONN_PG_TABLE_SNAPSHOT_H
 #define DISKCONN_PG_TABLE_SNAPSHOT_H
@@ -52,8 +52,7 @@ typedef struct TableSnapshot
 
 #define CACHED_SNAPSHOTS 4
 
-/* This transaction's table snapshots of one index, and the engine that it has to
- * itself. */
+/* This transaction's snapshots of one table, and the engine that it has to itself. */
 typedef struct SnapshotCache
 {
 	IndexedTable *indexed;
@@ -70,8 +69,22 @@ typedef struct SnapshotCache
 	struct SnapshotCache *next;
 } SnapshotCache;
 
+/*
+ * The table as the active snapshot sees it.  The result lasts until others of this
+ * table are opened.
+ */
 extern TableSnapshot *table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call);
+
+/*
+ * Whether it stands for the active snapshot, provided that its table's entry is still
+ * valid.
+ */
 extern bool table_snapshot_is_active(const TableSnapshot *snap);
+
+/*
+ * Forgets them all.  Their memory, private engines included, goes with the
+ * transaction's.
+ */
 extern void table_snapshots_at_end_of_xact(void);
 
 #endif

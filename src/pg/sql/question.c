@@ -42,7 +42,6 @@ report_wrong_overload(FunctionCallInfo fcinfo, const TableSnapshot *snap,
 						  arguments, extra));
 }
 
-/* Whether the table has had no point yet to settle its SRID, so that any would fit. */
 bool
 awaits_srid(TableSnapshot *snap)
 {
@@ -99,7 +98,6 @@ results_gather(TableSnapshot *snap, Gatherer gather, const void *question)
 	return results;
 }
 
-/* Returns the keys, and their numbers if the function has a second column. */
 Datum
 results_return(FunctionCallInfo fcinfo, const Results *results, KeyKind overload)
 {

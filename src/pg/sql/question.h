@@ -64,6 +64,7 @@ begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys
 	return snap;
 }
 
+/* Whether the table has had no point yet to settle its SRID, so that any would fit. */
 extern bool awaits_srid(TableSnapshot *snap);
 
 /* The rows of a result, each a key and perhaps a number. */
@@ -75,15 +76,23 @@ typedef struct Results
 	size_t capacity;
 } Results;
 
-/* These are the engine's visitors, on a Results. */
+/* A visitor for the engine, which copies a key and its number into a Results. */
 extern void results_add(void *arg, DcComponent item);
+
+/* The same for a key with no number. */
 extern void results_add_key(void *arg, DcKey key);
 
 /* One call of the engine, which adds to the results and may be made again. */
 typedef DcStatus (*Gatherer)(DcEngine *engine, const void *question, Results *results);
 
+/*
+ * Runs a question on an engine that holds the snapshot's rows, and returns what it
+ * found.
+ */
 extern Results results_gather(TableSnapshot *snap, Gatherer gather,
 							  const void *question);
+
+/* Returns the keys, and their numbers if the function has a second column. */
 extern Datum results_return(FunctionCallInfo fcinfo, const Results *results,
 							KeyKind overload);
 

@@ -12,6 +12,7 @@
 
 #include "pg/catalog/members.h"
 #include "pg/catalog/privilege.h"
+#include "pg/log/log.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/registry.h"
 

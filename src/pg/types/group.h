@@ -22,8 +22,10 @@ extern bool group_type_lookup(Oid base_type, Oid collation, GroupType *result);
 /* The result may point into the value, or into the current memory context. */
 extern DcBytes group_from_datum(const GroupType *type, Datum value);
 
-/* These two run the type's own functions.  The bytes are aligned to 8. */
+/* The type's own hash of a group, whose bytes are aligned to 8. */
 extern uint32 group_hash(const GroupType *type, DcBytes group);
+
+/* Whether the type's = holds between two groups. */
 extern bool groups_equal(const GroupType *type, DcBytes a, DcBytes b);
 
 /*

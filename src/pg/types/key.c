@@ -73,7 +73,6 @@ key_from_datum(Datum value, Oid base_type)
 	}
 }
 
-/* Text that is no key of this kind fails as it would in a WHERE clause. */
 DcKey
 key_from_argument(Datum value, KeyKind given, KeyKind kind)
 {
@@ -84,7 +83,6 @@ key_from_argument(Datum value, KeyKind given, KeyKind kind)
 	return key_from_datum(value, key_kind_type(kind));
 }
 
-/* The result shares no memory with the key. */
 Datum
 key_to_datum(DcKey key, KeyKind kind, KeyKind wanted)
 {

@@ -15,13 +15,28 @@ typedef enum KeyKind
 	KEY_TEXT
 } KeyKind;
 
+/* False if a column of this type, which is no domain, cannot be a key. */
 extern bool key_kind_of_type(Oid base_type, KeyKind *kind);
+
+/* The SQL type of a kind's overload. */
 extern const char *key_kind_name(KeyKind kind);
 
+/* The key in a column's value, into which it may point. */
 extern DcKey key_from_datum(Datum value, Oid base_type);
+
+/*
+ * A key that an overload was given.  Text that is no key of this kind fails as in a
+ * WHERE clause.
+ */
 extern DcKey key_from_argument(Datum value, KeyKind given, KeyKind kind);
+
+/* A key as an overload returns it.  The result shares no memory with the key. */
 extern Datum key_to_datum(DcKey key, KeyKind kind, KeyKind wanted);
+
+/* A key as its type would print it. */
 extern char *key_to_cstring(DcKey key, KeyKind kind);
+
+/* The same key, pointing only into the current memory context. */
 extern DcKey key_copy(DcKey key, KeyKind kind);
 
 /* The text overloads serve every table. */

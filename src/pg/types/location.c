@@ -60,7 +60,6 @@ belongs_to_postgis(Oid type)
 	return OidIsValid(postgis) && getExtensionOfObject(TypeRelationId, type) == postgis;
 }
 
-/* False if values of this type, which may be a domain, are not locations. */
 bool
 location_type_lookup(Oid type, int32 typmod, LocationType *result)
 {
@@ -187,7 +186,6 @@ read_wkb(const bytea *wkb)
 	return location;
 }
 
-/* May leave garbage in the current memory context. */
 Location
 location_from_datum(Datum value, const LocationType *type)
 {
@@ -210,7 +208,6 @@ is_number_type(Oid base_type)
 		   base_type == INT4OID || base_type == INT8OID || base_type == NUMERICOID;
 }
 
-/* As a cast to float8 would, except that overflow gives infinity, not an error. */
 double
 number_from_datum(Datum value, Oid base_type)
 {

@@ -45,10 +45,18 @@ typedef struct Location
 	const char *shape_name; /* if neither a point nor empty */
 } Location;
 
+/* False if values of this type, which may be a domain, are not locations. */
 extern bool location_type_lookup(Oid type, int32 typmod, LocationType *result);
+
+/*
+ * Reads any value of a location type.  May leave garbage in the current memory context.
+ */
 extern Location location_from_datum(Datum value, const LocationType *type);
 
+/* Whether number_from_datum() takes this type, which is no domain. */
 extern bool is_number_type(Oid base_type);
+
+/* Reads a number as a cast to float8 would, except that overflow gives infinity. */
 extern double number_from_datum(Datum value, Oid base_type);
 
 #endif

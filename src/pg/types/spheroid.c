@@ -122,10 +122,6 @@ read_spatial_ref_sys(int32 srid, DcMetric *metric)
 	table_close(relation, AccessShareLock);
 }
 
-/*
- * Sets the geodesic metric of a longitude/latitude SRID and returns true, or else sets
- * the planar one.  SRID_WGS84 works without PostGIS.
- */
 bool
 spheroid_of_srid(int32 srid, DcMetric *metric)
 {
