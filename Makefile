@@ -28,7 +28,7 @@ OBJS = $(ENGINE_OBJS) $(patsubst %.c,%.o,$(sort $(wildcard src/pg/*/*.c)))
 DATA = $(wildcard sql/diskconn--*.sql)
 PG_CPPFLAGS = -Isrc -Isrc/engine -isystem $(shell $(PG_CONFIG) --includedir-server)
 PG_CFLAGS = $(COMMON_CFLAGS)
-SHLIB_LINK = $(ENGINE_LIBS)
+SHLIB_LINK = $(ENGINE_LIBS) -lcrypto
 EXTRA_CLEAN = build $(OBJS:.o=.d)
 
 names = $(sort $(basename $(notdir $(1))))

@@ -43,18 +43,23 @@ ALTER MATERIALIZED VIEW renamed_log RENAME TO dc_log;
 ALTER INDEX renamed_index RENAME TO dc_log_index;
 
 -- A missing one fails only what needs it.
+CREATE MATERIALIZED VIEW decoy AS SELECT 1;
+ALTER EXTENSION diskconn ADD MATERIALIZED VIEW decoy;
 ALTER EXTENSION diskconn DROP MATERIALIZED VIEW dc_log;
 \connect
 SET search_path = test, public;
 ALTER TABLE bystander ADD b integer;
 DELETE FROM t WHERE id = 8;
 ALTER EXTENSION diskconn ADD MATERIALIZED VIEW dc_log;
+ALTER EXTENSION diskconn DROP MATERIALIZED VIEW decoy;
 SELECT checked('t');
 
 -- A script that refreshes every materialized view costs a build, and no answer.
 DELETE FROM t WHERE id = 8;
 REFRESH MATERIALIZED VIEW dc_log;
 SELECT checked('t');
+REFRESH MATERIALIZED VIEW dc_log WITH NO DATA;
+SELECT count(*) FROM dc_log;
 CREATE UNIQUE INDEX one_each ON dc_log (index_id, kind, xid, source, weight);
 DELETE FROM t WHERE id = 9;
 REFRESH MATERIALIZED VIEW CONCURRENTLY dc_log;
@@ -70,25 +75,59 @@ SELECT count(*) = :entries, :entries > 0 FROM dc_log;
 SELECT checked('t');
 
 -- A second definition, under which an update would look like no change.
-CREATE TRIGGER "0" BEFORE UPDATE OF id, p ON t
+CREATE TRIGGER "0" BEFORE UPDATE OF id, p ON u
 EXECUTE FUNCTION dc_definition('version=1', 'key=1', 'location=2', 'fixed_radius=1', 'srid=0');
-UPDATE t SET r = 100 WHERE id = 1;
-SELECT dc_component_count('t');
-DROP TRIGGER "0" ON t;
-SELECT checked('t');
+DROP TRIGGER "0" ON u;
+SELECT checked('u');
+BEGIN;
+CREATE TRIGGER "0" BEFORE UPDATE OF id, p ON u
+EXECUTE FUNCTION dc_definition('version=1', 'key=1', 'location=2', 'fixed_radius=1', 'srid=0');
+UPDATE u SET r = 0 WHERE id = 2;
+SAVEPOINT s;
+SELECT dc_component_count('u');
+ROLLBACK TO s;
+DROP TRIGGER "0" ON u;
+COMMIT;
+SELECT checked('u');
 
 -- A rewrite of pg_trigger can put a trigger back where its first version lay.
 VACUUM FULL pg_trigger;
 BEGIN;
 CALL chain('v', 3);
-ALTER TABLE v DISABLE TRIGGER _diskconn_v_capture;
-DELETE FROM v WHERE id = 2;
-ALTER TABLE v ENABLE ALWAYS TRIGGER _diskconn_v_capture;
+ALTER TABLE v ADD other float8 DEFAULT 1;
+SELECT pg_get_triggerdef(oid) AS definition FROM pg_trigger WHERE tgname = '_diskconn_v_definition' \gset
+CREATE OR REPLACE TRIGGER _diskconn_v_definition BEFORE UPDATE OF id, p, other ON v
+EXECUTE FUNCTION dc_definition('version=1', 'key=1', 'location=2', 'radius=3', 'srid=0');
+UPDATE v SET r = 0 WHERE id = 2;
+SELECT replace(:'definition', 'CREATE', 'CREATE OR REPLACE') AS definition \gset
+:definition;
 COMMIT;
-SELECT count(*) FROM dc_log JOIN pg_trigger ON index_id = oid
-WHERE tgname = '_diskconn_v_capture' AND kind = 'c' AND changes IS NULL;
 VACUUM FULL pg_trigger;
 SELECT checked('v');
+BEGIN;
+CALL chain('w', 3);
+ALTER TABLE w DISABLE TRIGGER ALL;
+DELETE FROM w WHERE id = 2;
+ALTER TABLE w ENABLE TRIGGER ALL;
+COMMIT;
+VACUUM FULL pg_trigger;
+SELECT checked('w');
+
+-- A partition's loss that is rolled back, within one statement and one snapshot.
+CREATE TABLE parted (id integer, p point, r float8) PARTITION BY LIST (id);
+CREATE TABLE ends PARTITION OF parted FOR VALUES IN (1, 3);
+CREATE TABLE middle PARTITION OF parted FOR VALUES IN (2);
+INSERT INTO parted SELECT i, point(2 * i, 0), 1 FROM generate_series(1, 3) i;
+SELECT dc_create_index('parted', 'p', 'r', 'id');
+BEGIN ISOLATION LEVEL REPEATABLE READ;
+DO $$
+BEGIN
+	DROP TABLE middle;
+	RAISE 'dropped: %', dc_connected('parted', 1, 3);
+EXCEPTION WHEN raise_exception THEN
+	RAISE NOTICE '%; back: %', SQLERRM, dc_connected('parted', 1, 3);
+END $$;
+COMMIT;
 
 -- Frozen rows are checked like any others, and show to all commands.
 BEGIN;

@@ -66,6 +66,11 @@ ALTER TABLE t DISABLE ROW LEVEL SECURITY;
 RESET ROLE;
 
 -- No grant shows a row in the log or lets it be written, and no publication includes it.
+CREATE TABLE secret (id text PRIMARY KEY, p point);
+SELECT dc_create_index('secret', 'p', fixed_radius => 1);
+INSERT INTO secret VALUES ('alice', '(1,1)');
+DELETE FROM secret;
+INSERT INTO secret VALUES ('alice', '(1,1)');
 SET ROLE regress_writer;
 TABLE dc_log;
 RESET ROLE;
@@ -73,16 +78,14 @@ BEGIN;
 GRANT ALL ON ALL TABLES IN SCHEMA public TO regress_writer;
 GRANT pg_read_all_data, pg_write_all_data TO regress_writer;
 SET ROLE regress_writer;
-SELECT DISTINCT changes::text, to_json(changes)::text, encode(dc_changes_send(changes), 'escape')
-FROM dc_log WHERE changes IS NOT NULL;
-SELECT reltoastrelid FROM pg_class WHERE oid = 'public.dc_log'::regclass;
+SELECT count(*) FILTER (WHERE position('alice' IN changes) > 0), count(DISTINCT changes) FROM dc_log
+WHERE index_id IN (SELECT oid FROM pg_trigger WHERE tgrelid = 'secret'::regclass) AND kind = 'c';
 SAVEPOINT s;
-SELECT changes::bytea FROM dc_log;
-ROLLBACK TO s;
 DELETE FROM dc_log;
 ROLLBACK TO s;
 INSERT INTO dc_log DEFAULT VALUES;
 ROLLBACK;
+DROP TABLE secret;
 BEGIN;
 SET LOCAL client_min_messages = error;
 CREATE PUBLICATION everything FOR ALL TABLES;

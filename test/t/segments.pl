@@ -13,10 +13,11 @@ my $node = start_node(
 		'max_connections = 20',
 		'max_worker_processes = 0',
 		'autovacuum_max_workers = 1',
+		'max_wal_senders = 0',
 		'autovacuum = off' ]);
 my $db = install($node);
 
-create_chains($db, $_, 150) for @tables;
+create_chains($db, $_, 550) for @tables;
 
 my $question = 'SELECT ' . join ', ', map { "dc_component_count('$_')" } @tables;
 
@@ -34,8 +35,8 @@ for my $setting ('min_dynamic_shared_memory = 0', 'min_dynamic_shared_memory = 1
 		push @answers, eval { value($idle[-1], $question) } // $@;
 		push @answers, grep { length } map { failure($db, "SELECT dc_reindex('$_')") } @tables;
 	}
-	is_deeply(\@answers, [ ('150|150|150') x 16 ], "$setting: every newcomer is answered");
-	is(value($idle[0], $question), '150|150|150', 'and so is the one that has slept longest');
+	is_deeply(\@answers, [ ('550|550|550') x 16 ], "$setting: every newcomer is answered");
+	is(value($idle[0], $question), '550|550|550', 'and so is the one that has slept longest');
 }
 
 done_testing();

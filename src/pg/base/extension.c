@@ -16,6 +16,7 @@
 #include "catalog/pg_depend.h"
 #include "catalog/pg_extension.h"
 #include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
 #include "commands/extension.h"
 #include "storage/sinval.h"
 #include "utils/builtins.h"
@@ -70,6 +71,22 @@ recognize_function(ExtensionObjects *found, Oid function)
 	ReleaseSysCache(tuple);
 }
 
+static bool
+is_log(Oid relid)
+{
+	static const Oid types[] = {INT8OID, OIDOID,  OIDOID,   INT4OID,   INT4OID,
+								INT2OID, CHAROID, BYTEAOID, InvalidOid};
+
+	if (get_rel_relkind(relid) != RELKIND_MATVIEW)
+		return false;
+	for (size_t i = 0; i < lengthof(types); i++)
+	{
+		if (get_atttype(relid, (AttrNumber) (i + 1)) != types[i])
+			return false;
+	}
+	return true;
+}
+
 /* The name that the first missing object is installed under, or NULL. */
 static const char *
 first_missing(const ExtensionObjects *found)
@@ -107,8 +124,7 @@ search_members(void)
 			continue;
 		if (member->classid == ProcedureRelationId)
 			recognize_function(&found, member->objid);
-		else if (member->classid == RelationRelationId &&
-				 get_rel_relkind(member->objid) == RELKIND_MATVIEW)
+		else if (member->classid == RelationRelationId && is_log(member->objid))
 			found.log = member->objid;
 	}
 	systable_endscan(scan);
@@ -116,20 +132,15 @@ search_members(void)
 	return found;
 }
 
-/* An update of the extension may commit during a search, and make it miss the log. */
+/* What is found while the catalogs change will do, but only for this once. */
 static void
 load_objects(void)
 {
-	bool disturbed;
+	uint64 messages = SharedInvalidMessageCounter;
 
-	do
-	{
-		uint64 messages = SharedInvalidMessageCounter;
-
-		objects = search_members();
-		disturbed = messages != SharedInvalidMessageCounter;
-	} while (disturbed && first_missing(&objects) != NULL);
-	objects_valid = !disturbed && first_missing(&objects) == NULL;
+	objects = search_members();
+	objects_valid =
+		messages == SharedInvalidMessageCounter && first_missing(&objects) == NULL;
 }
 
 bool

@@ -52,7 +52,8 @@ struct Journal
 {
 	LogStream stream;
 	Oid table;
-	bool unlogged; /* some change was to an unlogged table */
+	bool new_index; /* the shared engine was built under triggers that we made */
+	bool unlogged;  /* some change was to an unlogged table */
 
 	StringInfoData list;
 	Run *runs;
@@ -341,9 +342,15 @@ journals_at_truncate(Oid relid)
 	}
 }
 
+void
+journal_note_new_index(Journal *journal)
+{
+	journal->new_index = true;
+}
+
 /*
- * The fingerprint cannot be trusted to tell apart two versions of a trigger that one
- * transaction made, once pg_trigger has been rewritten.
+ * Once pg_trigger has been rewritten, the fingerprint may not tell apart two versions
+ * of a trigger that one transaction made.  Only a new index is shared under the first.
  */
 void
 journals_at_alter_trigger(Oid trigger)
@@ -351,10 +358,16 @@ journals_at_alter_trigger(Oid trigger)
 	const TriggerRow *row = journals != NIL ? trigger_by_oid(trigger, NULL) : NULL;
 	ListCell *cell;
 
-	if (row == NULL || !row->captures)
+	if (row == NULL ||
+		!(row->captures || row->function == extension_objects()->definition_function))
 		return;
 	foreach(cell, journals_of_relation(row->relation))
-		journal_record_unknown(lfirst(cell), GetCurrentCommandId(false));
+	{
+		Journal *journal = lfirst(cell);
+
+		if (journal->new_index)
+			journal_record_unknown(journal, GetCurrentCommandId(false));
+	}
 }
 
 /* Ids only grow, so everything from this one up was inside the subtransaction. */

@@ -59,7 +59,11 @@ extern OwnChanges journal_select(const LogFilter *filter, CommandId curcid);
 /* Hears that a relation is about to be truncated. */
 extern void journals_at_truncate(Oid relid);
 
-/* Hears that this transaction has altered a trigger, which may be one of ours. */
+/* Notes that this transaction has made the index, and built its shared engine. */
+extern void journal_note_new_index(Journal *journal);
+
+/* Hears that this transaction has made or altered a trigger, which may be one of ours.
+ */
 extern void journals_at_alter_trigger(Oid trigger);
 
 /* Takes back what an aborted subtransaction has recorded. */

@@ -4,7 +4,7 @@
  *
  * A transaction writes its entries just before it commits or prepares, so they become
  * visible exactly when its rows do, here and on every standby.  Writing costs one heap
- * and one index insertion for each partition and each hundred changes.  Reading the gap
+ * and one index insertion for each partition changed.  Reading the gap
  *between two moments costs one index probe, plus one for each transaction that was
  *running at the earlier and has ended by the later, plus one for the floor.
  */
@@ -36,25 +36,18 @@ own_entry(void)
 					  .weight = 1};
 }
 
-/* Returns the number of changes, which is also the weight of the first entry. */
+/* Returns the number of changes. */
 static int64
 write_batch(const LogTable *log, const LogStream *stream, const LogBatch *batch)
 {
-	const StringInfoData *changes = &batch->changes;
-	int64 weight = changes_tally(changes->data, changes->len).changes;
 	LogEntry entry = own_entry();
 
 	entry.source = batch->source;
 	entry.checksum = (int32) stream->checksum;
-	for (int at = 0; at < changes->len; at += MAX_PIECE_BYTES)
-	{
-		LogPiece piece = {changes->data + at, Min(changes->len - at, MAX_PIECE_BYTES),
-						  at, changes->len};
-
-		entry.weight = at == 0 ? (int32) weight : 0;
-		logtable_insert(log, entry, &piece);
-	}
-	return weight;
+	entry.weight =
+		(int32) changes_tally(batch->changes.data, batch->changes.len).changes;
+	logtable_insert(log, entry, &batch->changes);
+	return entry.weight;
 }
 
 void
@@ -87,15 +80,6 @@ log_filter_admits(const LogFilter *filter, Oid source)
 		   NULL;
 }
 
-/* A batch's pieces come in the order of their places in the heap, which is any. */
-typedef struct PartialBatch
-{
-	int64 xid;
-	Oid source;
-	int missing; /* bytes */
-	char data[FLEXIBLE_ARRAY_MEMBER];
-} PartialBatch;
-
 typedef struct GapReader
 {
 	LogTable log;
@@ -105,63 +89,27 @@ typedef struct GapReader
 	uint64 oldest;   /* transaction looked for */
 	int64 allowance; /* of changes */
 	StringInfo changes;
-	List *partial; /* PartialBatches */
 } GapReader;
-
-static PartialBatch *
-find_partial_batch(GapReader *reader, const LogEntry *entry, int total)
-{
-	PartialBatch *batch;
-	ListCell *cell;
-
-	foreach(cell, reader->partial)
-	{
-		batch = lfirst(cell);
-		if (batch->xid == entry->xid && batch->source == entry->source)
-			return batch;
-	}
-	batch = palloc(sizeof(PartialBatch) + total);
-	*batch = (PartialBatch){entry->xid, entry->source, total};
-	reader->partial = lappend(reader->partial, batch);
-	return batch;
-}
-
-static void
-read_piece(GapReader *reader, const LogEntry *entry, const LogPiece *piece)
-{
-	PartialBatch *batch;
-
-	if (piece->length == piece->total)
-	{
-		changes_append(reader->changes, piece->data, piece->length, reader->undo);
-		return;
-	}
-	batch = find_partial_batch(reader, entry, piece->total);
-	memcpy(batch->data + piece->offset, piece->data, piece->length);
-	batch->missing -= piece->length;
-	if (batch->missing > 0)
-		return;
-	changes_append(reader->changes, batch->data, piece->total, reader->undo);
-	reader->partial = list_delete_ptr(reader->partial, batch);
-	pfree(batch);
-}
 
 static bool
 read_entry(GapReader *reader, const LogScan *scan, const LogEntry *entry)
 {
 	const LogFilter *filter = reader->filter;
-	LogPiece piece;
+	char *changes;
+	int length;
 
-	if (!logscan_piece(scan, &piece) ||
-		(uint32) entry->checksum != filter->stream.checksum)
-		return false;
-	if (!log_filter_admits(filter, entry->source))
+	/* A mark has no source, and holds for the whole table. */
+	if (OidIsValid(entry->source) && !log_filter_admits(filter, entry->source))
 		return true;
-
 	reader->allowance -= entry->weight;
-	if (reader->allowance < 0 || reader->changes->len > MAX_GAP_BYTES)
+	if ((uint32) entry->checksum != filter->stream.checksum || reader->allowance < 0 ||
+		reader->changes->len > MAX_GAP_BYTES)
 		return false;
-	read_piece(reader, entry, &piece);
+	changes = logscan_changes(scan, &length);
+	if (changes == NULL)
+		return false;
+	changes_append(reader->changes, changes, length, reader->undo);
+	pfree(changes);
 	return true;
 }
 
@@ -226,8 +174,6 @@ log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int6
 	 * entry, the floor that explains it is there by now, committed or not.
 	 */
 	complete = complete && logtable_floor(&reader.log, SnapshotAny) <= reader.oldest;
-	Assert(!complete || reader.partial == NIL);
-	list_free_deep(reader.partial);
 	logtable_close(&reader.log, AccessShareLock);
 	return complete;
 }
@@ -254,6 +200,10 @@ log_check_conflicts(const LogFilter *filter, Relation table, Snapshot snapshot,
 {
 	LogTable log = logtable_open(filter->stream.index_id, AccessShareLock);
 	bool complete;
+
+	/* Until the update, a connection may still run 0.1.0, whose writers check this. */
+	if (!RelationIsPopulated(log.heap) && logtable_can_scan(&log))
+		PredicateLockPage(log.index, log.index_id, snapshot);
 
 	for (int i = 0; i < moment->nrunning; i++)
 		check_conflicts_in_range(&log, table, snapshot, moment->running[i],

@@ -5,7 +5,7 @@
  * dc_log is a materialized view, which is the one kind of WAL-logged, indexed and
  * vacuumed relation that no publication includes and no SQL can write.  We write it as
  * the executor would, so all maintenance applies to it as to any table.  SQL can read
- * it, but not the changes, whose type shows nothing; see opaque.c.
+ * it, but can make nothing of the changes; see cipher.c.
  *
  * Scans never use an MVCC snapshot, so they take no predicate locks, and they see the
  * same entries at every isolation level.
@@ -24,10 +24,10 @@
 
 #include "pg/base/compat.h"
 #include "pg/base/extension.h"
+#include "pg/log/cipher.h"
 #include "pg/log/logtable.h"
 
-/* Covers LogEntry and the format of change.c.  Version 1 has whole batches, with no
- * Preamble. */
+/* Covers LogEntry and the format of change.c.  Version 1 is not encrypted. */
 #define LOG_VERSION 2
 
 enum
@@ -44,27 +44,11 @@ enum
 
 static const AttrNumber key_columns[] = {COLUMN_INDEX_ID, COLUMN_KIND, COLUMN_XID};
 
-/*
- * Precedes the changes.  SQL can order values of any type by their bytes, with *<, and
- * so could bisect one against changes of its own making.  It gets no further than this.
- */
-typedef struct Preamble
-{
-	TransactionId xid;
-	Oid source;
-	int32 offset;
-	int32 total;
-} Preamble;
-
 LogTable
 logtable_open(Oid index_id, LOCKMODE mode)
 {
-	LogTable log = {.index_id = index_id};
-
-	/* An update of the extension may replace the log while we wait for it. */
-	while (log.heap == NULL)
-		log.heap = try_table_open(extension_objects()->log, mode);
-	return log;
+	return (LogTable){.heap = table_open(extension_objects()->log, mode),
+					  .index_id = index_id};
 }
 
 void
@@ -116,23 +100,8 @@ logtable_can_scan(LogTable *log)
 	return log->index != NULL;
 }
 
-static Datum
-pack_piece(const LogEntry *entry, const LogPiece *piece)
-{
-	Preamble preamble = {(TransactionId) entry->xid, entry->source, piece->offset,
-						 piece->total};
-	size_t size = VARHDRSZ + sizeof(Preamble) + piece->length;
-	struct varlena *packed = palloc(size);
-
-	Assert(piece->length <= MAX_PIECE_BYTES);
-	SET_VARSIZE(packed, size);
-	memcpy(VARDATA(packed), &preamble, sizeof(Preamble));
-	memcpy(VARDATA(packed) + sizeof(Preamble), piece->data, piece->length);
-	return PointerGetDatum(packed);
-}
-
 static void
-store_entry(TupleTableSlot *slot, const LogEntry *entry, const LogPiece *piece)
+store_entry(TupleTableSlot *slot, const LogEntry *entry, const StringInfoData *changes)
 {
 	Datum *values = slot->tts_values;
 
@@ -144,14 +113,15 @@ store_entry(TupleTableSlot *slot, const LogEntry *entry, const LogPiece *piece)
 	values[COLUMN_WEIGHT - 1] = Int32GetDatum(entry->weight);
 	values[COLUMN_VERSION - 1] = Int16GetDatum(LOG_VERSION);
 	values[COLUMN_KIND - 1] = CharGetDatum(entry->kind);
-	slot->tts_isnull[COLUMN_CHANGES - 1] = piece == NULL;
-	if (piece != NULL)
-		values[COLUMN_CHANGES - 1] = pack_piece(entry, piece);
+	slot->tts_isnull[COLUMN_CHANGES - 1] = changes == NULL;
+	if (changes != NULL)
+		values[COLUMN_CHANGES - 1] =
+			PointerGetDatum(cipher_seal(changes->data, changes->len));
 	ExecStoreVirtualTuple(slot);
 }
 
 void
-logtable_insert(const LogTable *log, LogEntry entry, const LogPiece *piece)
+logtable_insert(const LogTable *log, LogEntry entry, const StringInfoData *changes)
 {
 	EState *estate = CreateExecutorState();
 	MemoryContext caller = MemoryContextSwitchTo(estate->es_query_cxt);
@@ -160,7 +130,7 @@ logtable_insert(const LogTable *log, LogEntry entry, const LogPiece *piece)
 
 	Assert(ActiveSnapshotSet());
 	entry.index_id = log->index_id;
-	store_entry(slot, &entry, piece);
+	store_entry(slot, &entry, changes);
 
 	InitResultRelInfo(target, log->heap, 0, NULL, 0);
 	ExecOpenIndices(target, false);
@@ -227,28 +197,26 @@ logscan_next(LogScan *scan)
 	return &scan->entry;
 }
 
-bool
-logscan_piece(const LogScan *scan, LogPiece *piece)
+char *
+logscan_changes(const LogScan *scan, int *length)
 {
-	const struct varlena *stored;
-	Preamble preamble;
-	int length;
+	Datum stored = scan->slot->tts_values[COLUMN_CHANGES - 1];
+	bytea *bytes;
+	char *changes;
 
 	if (scan->slot->tts_isnull[COLUMN_CHANGES - 1] || scan->entry.version > LOG_VERSION)
-		return false;
-
-	/* The log that 0.1.0 installed has a TOAST table. */
-	stored = PG_DETOAST_DATUM_PACKED(scan->slot->tts_values[COLUMN_CHANGES - 1]);
-	length = (int) VARSIZE_ANY_EXHDR(stored);
-	*piece = (LogPiece){VARDATA_ANY(stored), length, 0, length};
+		return NULL;
+	bytes = DatumGetByteaPP(stored);
 	if (scan->entry.version > 1)
+		changes = cipher_open(bytes, length);
+	else
 	{
-		memcpy(&preamble, piece->data, sizeof(Preamble));
-		*piece =
-			(LogPiece){piece->data + sizeof(Preamble), length - (int) sizeof(Preamble),
-					   preamble.offset, preamble.total};
+		*length = (int) VARSIZE_ANY_EXHDR(bytes);
+		changes = memcpy(palloc(*length), VARDATA_ANY(bytes), *length);
 	}
-	return true;
+	if (PointerGetDatum(bytes) != stored)
+		pfree(bytes);
+	return changes;
 }
 
 void

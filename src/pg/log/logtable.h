@@ -7,6 +7,7 @@
 
 #include "access/genam.h"
 #include "executor/tuptable.h"
+#include "lib/stringinfo.h"
 
 typedef enum EntryKind
 {
@@ -32,16 +33,6 @@ typedef struct LogEntry
 	char kind;
 } LogEntry;
 
-/* The part of a LogBatch that one entry holds.  It may end in the middle of a change.
- */
-typedef struct LogPiece
-{
-	const char *data;
-	int length;
-	int offset; /* in the batch */
-	int total;  /* the batch's length */
-} LogPiece;
-
 typedef struct LogTable
 {
 	Relation heap;
@@ -59,9 +50,6 @@ typedef struct LogScan
 
 #define XID_END ((uint64) PG_INT64_MAX)
 
-/* Two entries with pieces of this size fill a page. */
-#define MAX_PIECE_BYTES (BLCKSZ / 2 - 128)
-
 /* To write, lock in RowExclusiveLock, push a snapshot, and close with NoLock. */
 extern LogTable logtable_open(Oid index_id, LOCKMODE mode);
 
@@ -71,8 +59,9 @@ extern void logtable_close(const LogTable *log, LOCKMODE mode);
 /* Whether the log still has the btree that scans need.  They fail if it has not. */
 extern bool logtable_can_scan(LogTable *log);
 
-/* Fills in the entry's index and version.  The piece may be NULL. */
-extern void logtable_insert(const LogTable *log, LogEntry entry, const LogPiece *piece);
+/* Fills in the entry's index and version.  Changes may be NULL. */
+extern void logtable_insert(const LogTable *log, LogEntry entry,
+							const StringInfoData *changes);
 
 /* The highest floor that the snapshot sees, or 0. */
 extern uint64 logtable_floor(LogTable *log, Snapshot snapshot);
@@ -87,8 +76,8 @@ extern LogScan logscan_begin(LogTable *log, EntryKind kind, uint64 from, uint64 
 /* NULL at the end.  The result lasts until the next call. */
 extern const LogEntry *logscan_next(LogScan *scan);
 
-/* The current entry's piece.  False for a mark, or a version that we do not know. */
-extern bool logscan_piece(const LogScan *scan, LogPiece *piece);
+/* A copy of the current entry's changes.  NULL for a mark, or an unknown version. */
+extern char *logscan_changes(const LogScan *scan, int *length);
 
 /* Deletes the current entry.  The caller keeps others from doing the same. */
 extern void logscan_delete(const LogScan *scan);

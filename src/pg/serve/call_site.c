@@ -20,6 +20,7 @@ typedef struct CallSite
 	Oid table;
 	Oid user;
 	TimestampTz statement;
+	Snapshot active;    /* tells apart the statements of a function or a message */
 	uint64 cache_clock; /* while that stands still, snap is the one that was opened */
 	TableSnapshot *snap;
 } CallSite;
@@ -36,19 +37,21 @@ call_site_snapshot(FunctionCallInfo fcinfo, Oid table)
 		elog(ERROR, "cannot ask a diskconn index without a snapshot");
 	if (site != NULL && site->cache_clock == cache_clock && site->table == table &&
 		table_snapshot_is_active(site->snap) && site->user == GetUserId() &&
+		site->active == GetActiveSnapshot() &&
 		site->statement == GetCurrentStatementStartTimestamp())
 		return site->snap;
 
 	indexed = indexed_table_open(table);
 	check_may_query(&indexed->definition);
 	registry_maintain();
-	snap = table_snapshot_open(indexed, function);
+	snap = table_snapshot_open(indexed);
 
 	if (site == NULL)
 		site = function->fn_extra =
 			MemoryContextAlloc(function->fn_mcxt, sizeof(*site));
 	*site = (CallSite){.table = table,
 					   .user = GetUserId(),
+					   .active = GetActiveSnapshot(),
 					   .statement = GetCurrentStatementStartTimestamp(),
 					   .cache_clock = cache_clock,
 					   .snap = snap};

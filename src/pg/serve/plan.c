@@ -32,17 +32,6 @@
 /* Tells our range table entries from the query's own. */
 #define ENTRY_ALIAS "*diskconn*"
 
-/* A query that has started, and asks about a partitioned table. */
-typedef struct RunningQuery
-{
-	dlist_node link;
-	MemoryContext context; /* its executor's, where its calls keep their state */
-	List *range_table;
-	MemoryContextCallback at_end;
-} RunningQuery;
-
-static dlist_head running_queries = DLIST_STATIC_INIT(running_queries);
-
 /* Whether the query is a bare expression, as PL/pgSQL evaluates without an executor. */
 static bool
 is_expression(const PlannerInfo *root)
@@ -168,73 +157,43 @@ diskconn_plan(PG_FUNCTION_ARGS)
 	PG_RETURN_POINTER(NULL);
 }
 
-static void
-forget_query(void *query)
+bool
+plan_scans(const PlannedStmt *plan, Oid table)
 {
-	dlist_delete(&((RunningQuery *) query)->link);
-}
-
-void
-plan_note_start(const QueryDesc *query)
-{
-	MemoryContext context = query->estate->es_query_cxt;
 	ListCell *cell;
 
-	foreach(cell, query->plannedstmt->rtable)
+	foreach(cell, plan->rtable)
 	{
 		const RangeTblEntry *entry = lfirst(cell);
-		RunningQuery *running;
 
-		if (entry->relkind != RELKIND_PARTITIONED_TABLE || !is_our_entry(entry))
-			continue;
-		running = MemoryContextAlloc(context, sizeof(RunningQuery));
-		*running = (RunningQuery){.context = context,
-								  .range_table = query->plannedstmt->rtable,
-								  .at_end = {.func = forget_query, .arg = running}};
-		MemoryContextRegisterResetCallback(context, &running->at_end);
-		dlist_push_head(&running_queries, &running->link);
-		return;
+		if (entry->relid == table && !is_our_entry(entry))
+			return true;
 	}
+	return false;
 }
 
-static bool
-find_leaves(List *range_table, Oid table, List **leaves)
+bool
+plan_find_leaves(const PlannedStmt *plan, Oid table, List **leaves)
 {
 	List *found = NIL;
 	bool listed = false;
-	bool scanned = false;
 	ListCell *cell;
 
-	foreach(cell, range_table)
+	foreach(cell, plan->rtable)
 	{
 		const RangeTblEntry *entry = lfirst(cell);
 
 		if (!is_our_entry(entry))
-			scanned |= entry->relid == table;
-		else if (entry->relkind == RELKIND_PARTITIONED_TABLE)
+			continue;
+		if (entry->relkind == RELKIND_PARTITIONED_TABLE)
 			listed |= entry->relid == table;
 		else
 			found = lappend_oid(found, entry->relid);
 	}
-	if (!listed || !scanned)
+	if (!listed)
 		return false;
 	list_sort(found, list_oid_cmp);
 	list_deduplicate_oid(found);
 	*leaves = found;
 	return true;
-}
-
-bool
-plan_find_leaves(const FmgrInfo *call, Oid table, List **leaves)
-{
-	dlist_iter iterator;
-
-	dlist_foreach(iterator, &running_queries)
-	{
-		const RunningQuery *running = dlist_container(RunningQuery, link, iterator.cur);
-
-		if (running->context == call->fn_mcxt)
-			return find_leaves(running->range_table, table, leaves);
-	}
-	return false;
 }

@@ -5,16 +5,15 @@
 #ifndef DISKCONN_PG_PLAN_H
 #define DISKCONN_PG_PLAN_H
 
-#include "executor/execdesc.h"
+#include "nodes/plannodes.h"
 
-/* For the hook that follows each executor's start. */
-extern void plan_note_start(const QueryDesc *query);
+/* Whether the query itself reads or writes the table. */
+extern bool plan_scans(const PlannedStmt *plan, Oid table);
 
 /*
- * If the query that this call is part of scans a partitioned table, gives the
- * partitions that it was planned with, ascending, and returns true.  Those of other
- * tables that the query asks about may be among them.
+ * If the query asks about a partitioned table by name, gives the partitions that it was
+ * planned with, ascending, and returns true.  Those of other tables may be among them.
  */
-extern bool plan_find_leaves(const FmgrInfo *call, Oid table, List **leaves);
+extern bool plan_find_leaves(const PlannedStmt *plan, Oid table, List **leaves);
 
 #endif

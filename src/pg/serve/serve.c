@@ -169,6 +169,18 @@ typedef enum Need
 	NEED_ANOTHER /* it is right for others, and cannot be made right for us */
 } Need;
 
+/* An older snapshot leaves the shared engine to the newer ones. */
+static bool
+may_replace(Instance *shared, const TableSnapshot *snap)
+{
+	Moment moment;
+
+	if (!snap->may_build || !shared->state->sound)
+		return snap->may_build;
+	moment = instance_moment(shared);
+	return !moment_precedes(&snap->position.moment, &moment);
+}
+
 /* The move may be left over from an earlier look, in which case it may still do. */
 static Need
 assess(Instance *shared, const TableSnapshot *snap, Move *move)
@@ -177,18 +189,14 @@ assess(Instance *shared, const TableSnapshot *snap, Move *move)
 	int64 pull_limit = Max(MIN_PULL, state->sites / ROWS_COPIED_PER_CHANGE);
 
 	if (!holds_storage(shared, snap))
-		return snap->may_build ? NEED_BUILD : NEED_ANOTHER;
+		return may_replace(shared, snap) ? NEED_BUILD : NEED_ANOTHER;
 	if (state->written_at == snap->written_at)
 		return NEED_NOTHING;
 	if (move->written_at != state->written_at &&
 		!instance_plan(shared, &snap->position, true, move))
 	{
-		Moment moment = instance_moment(shared);
-
 		move->written_at = 0;
-		return snap->may_build && moment_precedes(&moment, &snap->position.moment)
-				   ? NEED_BUILD
-				   : NEED_ANOTHER;
+		return may_replace(shared, snap) ? NEED_BUILD : NEED_ANOTHER;
 	}
 	if (!move->needed)
 		return NEED_NOTHING;
@@ -389,7 +397,7 @@ serve_new_index(IndexedTable *indexed)
 	Position position = {.moment = moment_of_snapshot(GetActiveSnapshot())};
 	Instance *shared;
 
-	journal_for(&indexed->filter.stream, indexed->relid);
+	journal_note_new_index(journal_for(&indexed->filter.stream, indexed->relid));
 	registry_sweep_soon();
 	shared = instance_lock_shared(indexed, ExclusiveLock);
 	instance_build(shared, indexed->storage.leaves, GetActiveSnapshot(), &position);

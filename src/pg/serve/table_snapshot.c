@@ -19,7 +19,7 @@
 #include "pg/capture/lineage.h"
 #include "pg/capture/queue.h"
 #include "pg/capture/serializable.h"
-#include "pg/serve/plan.h"
+#include "pg/serve/statement.h"
 #include "pg/serve/table_snapshot.h"
 
 static SnapshotCache *caches;
@@ -161,36 +161,6 @@ reset_snapshot(TableSnapshot *snap)
 	cache_clock++;
 }
 
-/*
- * A partition can be attached, or start to be detached, under a running statement. That
- * goes on with the partitions of its plan; or, if it does not scan the table itself,
- * with those of its first question.  Returns false if it is free to use the present
- * ones.
- */
-static bool
-find_statement_leaves(const SnapshotCache *cache, const FmgrInfo *call, List **leaves)
-{
-	SnapshotKey key;
-
-	if (((const Member *) linitial(cache->indexed->storage.members))->holds_rows)
-		return false;
-	if (call != NULL && plan_find_leaves(call, cache->indexed->relid, leaves))
-		return true;
-	key = snapshot_key(GetActiveSnapshot());
-	for (int age = 0; age < CACHED_SNAPSHOTS; age++)
-	{
-		const TableSnapshot *snap = cache->recent[age];
-
-		if (snap->statement == GetCurrentStatementStartTimestamp() &&
-			same_snapshot(&snap->key, &key))
-		{
-			*leaves = snap->leaves;
-			return true;
-		}
-	}
-	return false;
-}
-
 /* Without leaves, it takes the present ones.  An error leaves it matching no snapshot.
  */
 static void
@@ -223,11 +193,12 @@ fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)
 }
 
 TableSnapshot *
-table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call)
+table_snapshot_open(IndexedTable *indexed)
 {
 	SnapshotCache *cache = get_cache(indexed);
 	List *leaves = indexed->storage.leaves;
-	bool fixed = find_statement_leaves(cache, call, &leaves);
+	bool partitioned = !((Member *) linitial(indexed->storage.members))->holds_rows;
+	bool fixed = partitioned && statement_find_leaves(indexed->relid, &leaves);
 	bool found = false;
 	TableSnapshot *snap = NULL;
 	int age;
@@ -245,6 +216,7 @@ table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call)
 	cache->recent[0] = snap;
 	if (!found)
 		fill_snapshot(snap, indexed, fixed ? &leaves : NULL);
-	snap->statement = GetCurrentStatementStartTimestamp();
+	if (partitioned)
+		statement_keep_leaves(indexed->relid, snap->leaves);
 	return snap;
 }

@@ -34,8 +34,7 @@ typedef struct TableSnapshot
 	IndexedTable *indexed;
 	SnapshotKey key;
 	uint64 fingerprint;
-	List *leaves;          /* the relations that its rows are in, ascending */
-	TimestampTz statement; /* the last to open it */
+	List *leaves; /* the relations that its rows are in, ascending */
 
 	Position position;
 	Basis basis;
@@ -73,7 +72,7 @@ typedef struct SnapshotCache
  * The table as the active snapshot sees it.  The result lasts until others of this
  * table are opened.
  */
-extern TableSnapshot *table_snapshot_open(IndexedTable *indexed, const FmgrInfo *call);
+extern TableSnapshot *table_snapshot_open(IndexedTable *indexed);
 
 /*
  * Whether it stands for the active snapshot, provided that its table's entry is still

@@ -54,20 +54,25 @@ after_create_trigger(void)
 	}
 }
 
-/* Any other refresh gives the log a new file, which readers notice. */
+/*
+ * A plain refresh gives the log a new file, which readers notice.  The log stays
+ * populated, although scripts that follow 0.1.0's manual ask for no data.
+ */
 static void
-before_refresh(const RefreshMatViewStmt *statement)
+before_refresh(RefreshMatViewStmt *statement)
 {
 	Oid log = extension_objects()->log;
 
-	if (statement->concurrent &&
-		RangeVarGetRelid(statement->relation, NoLock, true) == log)
+	if (RangeVarGetRelid(statement->relation, NoLock, true) != log)
+		return;
+	if (statement->concurrent)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("cannot refresh materialized view \"%s\" concurrently",
 				   get_rel_name(log)),
 			errdetail("It is the log of extension diskconn, which keeps it current."),
 			errhint("Leave it out of what is refreshed."));
+	statement->skipData = false;
 }
 
 PG_FUNCTION_INFO_V1(diskconn_ddl);

@@ -149,7 +149,7 @@ diskconn_reindex(PG_FUNCTION_ARGS)
 	srid_settle(&indexed_table_open(table)->definition);
 
 	PushActiveSnapshot(GetTransactionSnapshot());
-	rows = serve_rebuild(table_snapshot_open(indexed_table_open(table), NULL));
+	rows = serve_rebuild(table_snapshot_open(indexed_table_open(table)));
 	PopActiveSnapshot();
 	PG_RETURN_INT64(rows);
 }

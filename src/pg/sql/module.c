@@ -26,7 +26,7 @@
 #include "pg/log/trim.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/segment.h"
-#include "pg/serve/plan.h"
+#include "pg/serve/statement.h"
 #include "pg/serve/table_snapshot.h"
 
 PG_MODULE_MAGIC;
@@ -48,7 +48,8 @@ on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
 		next_object_access_hook(access, catalog, object, column, arg);
 	if (access == OAT_TRUNCATE)
 		journals_at_truncate(object);
-	if (access == OAT_POST_ALTER && catalog == TriggerRelationId)
+	if ((access == OAT_POST_CREATE || access == OAT_POST_ALTER) &&
+		catalog == TriggerRelationId)
 		journals_at_alter_trigger(object);
 	dropped_trigger |= access == OAT_DROP && catalog == TriggerRelationId;
 	dropped_database |= access == OAT_DROP && catalog == DatabaseRelationId;
@@ -61,7 +62,7 @@ on_executor_start(QueryDesc *query, int flags)
 		next_executor_start_hook(query, flags);
 	else
 		standard_ExecutorStart(query, flags);
-	plan_note_start(query);
+	statement_note_start(query);
 }
 
 static void

@@ -64,6 +64,8 @@ step a_scan_late { SELECT id, pause(id = 1), dc_connected('parted', 1, 3) FROM p
 step a_scan_pruned { SELECT pause(true), dc_connected('parted', 1, 3) FROM parted WHERE id = 1; }
 step a_scan_nested { SELECT id, linked(), pause(id = 1) FROM parted; }
 step a_declare { DECLARE c CURSOR FOR SELECT id, dc_connected('parted', 1, 3) FROM parted; }
+step a_declare_nested { DECLARE c CURSOR FOR SELECT id, linked() FROM parted; FETCH c; }
+step a_two_statements { SELECT linked(), pause(true); SELECT linked(); }
 step a_fetch { FETCH ALL c; }
 step a_rule_delete { INSERT INTO deleting VALUES (1); }
 step a_rule_touch { INSERT INTO touching VALUES (1); }
@@ -118,6 +120,8 @@ permutation b_hold a_rc a_scan_nested attach b_let_go a_scan_nested a_commit
 permutation b_hold a_rr a_scan_nested attach b_let_go a_scan_nested a_commit
 permutation a_rc a_declare attach a_scan a_fetch a_commit
 permutation a_rr a_declare attach a_scan a_fetch a_commit
+permutation a_rc a_declare_nested attach a_fetch a_commit
+permutation b_hold a_rr a_two_statements attach b_let_go a_commit
 
 # A write skew is found, whatever is done to the log between the read and the entry.
 permutation a_ser b_ser a_read_note a_delete b_note reindex a_commit b_commit
