@@ -33,17 +33,24 @@ remove_private_install() {
 trap remove_private_install EXIT
 trap 'exit 130' INT TERM HUP
 
+# Copies the server of a pg_config, without any diskconn, to its own paths under a root.
 # The programs are real copies, because they resolve symbolic links to find their
 # home.  Links will do for the rest.
-mkdir -p "$bindir"
-find "$("$pg_config" --bindir)" -maxdepth 1 ! -type d \
-	\( -name 'pg*' -o -name postgres -o -name psql -o -name initdb -o -name '*db' \) \
-	-exec cp --target-directory="$bindir" {} +
-for folder in "$("$pg_config" --pkglibdir)" "$("$pg_config" --sharedir)"; do
-	mkdir -p "$scratch/install$folder"
-	cp --recursive --symbolic-link --no-clobber "$folder/." "$scratch/install$folder"
-done
-find "$scratch/install" -type l -name 'diskconn*' -delete
+copy_postgresql() {
+	local config=$1 root=$2 programs folder
+	programs=$("$config" --bindir)
+	mkdir -p "$root$programs"
+	find "$programs" -maxdepth 1 ! -type d \
+		\( -name 'pg*' -o -name postgres -o -name psql -o -name initdb -o -name '*db' \) \
+		-exec cp --target-directory="$root$programs" {} +
+	for folder in "$("$config" --pkglibdir)" "$("$config" --sharedir)"; do
+		mkdir -p "$root$folder"
+		cp --recursive --symbolic-link --no-clobber "$folder/." "$root$folder"
+	done
+	find "$root" -type l -name 'diskconn*' -delete
+}
+
+copy_postgresql "$pg_config" "$scratch/install"
 MAKEFLAGS='' make --silent --no-print-directory -C "$checkout" install \
 	DESTDIR="$scratch/install" >&2
 chmod -R a+rX "$scratch/install"
