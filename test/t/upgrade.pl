@@ -1,9 +1,9 @@
 # Updating from each earlier version gives the same objects as a fresh install, and keeps
 # an index working.
 #
-# A release leaves its install script in sql/, and the next adds an update script beside
-# it.  So that the comparison is known to work before there is one, the test also makes
-# up two earlier versions: one whose update is complete, and one whose update is not.
+# A fresh install runs the first version's script and then every update script.  So that
+# the comparison is known to work, the test also makes up two versions that differ from
+# the current one: one whose update to it is complete, and one whose update is not.
 
 use strict;
 use warnings FATAL => 'all';
@@ -67,8 +67,7 @@ my %update = (complete => "$function RESET work_mem;", incomplete => 'SELECT 1;'
 
 for my $version (keys %update)
 {
-	append_to_file("$script--$version.sql",
-		slurp_file("$script--$current.sql") . "$function SET work_mem = '1MB';");
+	append_to_file("$script--$current--$version.sql", "$function SET work_mem = '1MB';");
 	append_to_file("$script--$version--$current.sql", $update{$version});
 }
 is(updated_from('complete'), $fresh, 'a complete update equals a fresh install');
