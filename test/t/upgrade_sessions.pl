@@ -32,23 +32,21 @@ SKIP:
 	like(value($new, $maps), qr/diskconn\.so$/m, 'and the other the new');
 }
 
-# Each library must follow the other's changes through the log alone.
+# The old library cannot read the new one's log entries, and builds instead.
 sub exchange_ok
 {
 	my ($name) = @_;
-	my $builds = sub {
-		join ' ', map { status($_, 'sites', 'builds') } $old, $new;
-	};
 
 	answers_ok($_, 'sites', "$name: the index is right") for $old, $new;
-	my $before = $builds->();
+	my $builds = status($new, 'sites', 'builds');
 
 	move_sites($old, 'sites', 101, 300);
 	answers_ok($new, 'sites', "$name: the new library sees the old one's changes");
+	is(status($new, 'sites', 'builds'), $builds, "$name: without a rebuild");
+
 	move_sites($new, 'sites', 301, 500);
 	answers_ok($old, 'sites', "$name: the old library sees the new one's changes");
 	answers_ok($new, 'sites', "$name: and so does the new");
-	is($builds->(), $before, "$name: neither needs a rebuild");
 	return;
 }
 
@@ -65,7 +63,12 @@ move_sites($old, 'sites', 501, 600);
 $new->do('SET lock_timeout = 60000; ALTER EXTENSION diskconn UPDATE');
 is(catalog_version($new), current_version(), 'the update');
 answers_ok($new, 'sites', 'an open transaction of the old library stays unseen');
-$old->do('COMMIT');
+
+TODO:
+{
+	local $TODO = 'the library of 0.1.0 does not notice in time that the log was replaced';
+	is(failure($old, 'COMMIT'), '', 'and it commits');
+}
 exchange_ok('after the update');
 
 done_testing();
