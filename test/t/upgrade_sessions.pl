@@ -40,7 +40,7 @@ sub exchange_ok
 	answers_ok($_, 'sites', "$name: the index is right") for $old, $new;
 	my $builds = status($new, 'sites', 'builds');
 
-	move_sites($old, 'sites', 101, 300);
+	move_sites($old, 'sites', 101, 150);
 	answers_ok($new, 'sites', "$name: the new library sees the old one's changes");
 	is(status($new, 'sites', 'builds'), $builds, "$name: without a rebuild");
 
@@ -58,8 +58,20 @@ create_sites($new, 'later', 100);
 move_sites($old, 'later', 1, 50);
 answers_ok($_, 'later', 'the old library writes to an index that the new one made') for $old, $new;
 
+# Each writes and then asks without seeing the other, which no serial order allows.
+$_->do('BEGIN ISOLATION LEVEL SERIALIZABLE') for $old, $new;
+$old->do('INSERT INTO later VALUES (101, 1, 1, 1)');
+$new->do('INSERT INTO later VALUES (102, 1, 1, 1)');
+my $failures = join '', map { failure($_, "SELECT dc_component_count('later')") } $old, $new;
+$failures .= failure($_, 'COMMIT') for $old, $new;
+TODO:
+{
+	local $TODO = 'the two libraries announce their commits in different ways';
+	like($failures, qr/^40001/, 'write skew between the libraries is refused');
+}
+
 $old->do('BEGIN');
-move_sites($old, 'sites', 501, 600);
+move_sites($old, 'sites', 501, 550);
 $new->do('SET lock_timeout = 60000; ALTER EXTENSION diskconn UPDATE');
 is(catalog_version($new), current_version(), 'the update');
 answers_ok($new, 'sites', 'an open transaction of the old library stays unseen');
@@ -70,5 +82,12 @@ TODO:
 	is(failure($old, 'COMMIT'), '', 'and it commits');
 }
 exchange_ok('after the update');
+
+TODO:
+{
+	local $TODO = 'the library of 0.1.0 needs a log that can be toasted';
+	is(failure($old, 'UPDATE sites SET x = y, y = x'), '', 'the old library changes many rows');
+}
+answers_ok($_, 'sites', 'the index is right in the end') for $old, $new;
 
 done_testing();

@@ -124,7 +124,7 @@ $reader->do('COMMIT');
 
 $db->do('INSERT INTO stop DEFAULT VALUES');
 is(eval { $worker{$_}->pg_result; '' } // $@, '', "the $_ never failed") for sort keys %worker;
-answers_ok($db, $_, "$_ is right in the end") for qw(growing moving);
+answers_ok($db, $_, "$_ is right in the end") for qw(growing moving quiet);
 
 my $builds = status($db, 'quiet', 'builds');
 move_sites($db, 'quiet', 151, 200);
