@@ -15,8 +15,8 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT_OK = qw(
-  start_release same_server same_major replace_files pg_upgrade restart_upgraded
-  catalog_version current_version);
+  start_release same_server same_major can_pg_upgrade replace_files pg_upgrade
+  restart_upgraded catalog_version current_version);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 sub pg_config
@@ -59,12 +59,25 @@ sub same_server
 	return $ENV{RELEASE_SAME_SERVER};
 }
 
+sub tested_version
+{
+	return PostgreSQL::Version->new(pg_config('--version'));
+}
+
 # Whether the server under test can start on this node's data.
 sub same_major
 {
 	my ($node) = @_;
 
-	return $node->pg_version->major == PostgreSQL::Version->new(pg_config('--version'))->major;
+	return $node->pg_version->major == tested_version()->major;
+}
+
+# An earlier minor version may not understand the catalogs of a later one.
+sub can_pg_upgrade
+{
+	my ($node) = @_;
+
+	return $node->pg_version <= tested_version();
 }
 
 # Installs this checkout's files as a package manager does.  Each takes the name of the
@@ -95,7 +108,7 @@ sub pg_upgrade
 
 	$old->stop;
 	chdir $new->basedir or die "cannot enter the new node's folder: $!\n";
-	system_or_bail(
+	my $status = system_log(
 		'pg_upgrade', '--no-sync',
 		'--old-bindir' => $ENV{RELEASE_BINDIR},
 		'--new-bindir' => pg_config('--bindir'),
@@ -105,6 +118,13 @@ sub pg_upgrade
 		'--new-port' => $new->port,
 		'--socketdir' => $new->host);
 	chdir $ENV{TESTDIR} or die "cannot return to $ENV{TESTDIR}: $!\n";
+	if ($status != 0)
+	{
+		my @logs = glob $new->data_dir . '/pg_upgrade_output.d/*/{*.txt,log/*.log}';
+
+		copy($_, $PostgreSQL::Test::Utils::log_path) for @logs;
+		die "pg_upgrade failed\n";
+	}
 	$new->start;
 	return $new;
 }

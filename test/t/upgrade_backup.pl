@@ -103,8 +103,14 @@ my $folder = PostgreSQL::Test::Utils::tempdir;
 run($old, 'pg_dump', 'postgres', "--file=$folder/plain.sql");
 run($old, 'pg_dump', 'postgres', '--format=directory', "--file=$folder/all");
 
-my $new = pg_upgrade($old);
-my $name = sprintf 'pg_upgrade from %d to %d', map { $_->pg_version->major } $old, $new;
+my $new = can_pg_upgrade($old) ? pg_upgrade($old) : restart_upgraded($old);
+my $name = sprintf 'going from %s to %s', map { $_->pg_version } $old, $new;
+
+SKIP:
+{
+	skip "pg_upgrade is not for $name, so the files were copied", 1 unless can_pg_upgrade($old);
+	pass('pg_upgrade');
+}
 
 $db = session($new);
 is(catalog_version($db), '0.1.0', "$name keeps the catalog");
