@@ -1,0 +1,94 @@
+# Reads a server's log for the soak: the clients' verdicts, and whatever should not be there.
+
+package SoakLog;
+
+use strict;
+use warnings FATAL => 'all';
+
+use List::Util qw(all);
+use PostgreSQL::Test::Utils;
+
+my $FIRST_USER_OID = 16_384;
+
+# Serialization failures, and the ways in which a session hears of each fault.
+my %expected_state = map { $_ => 1 } qw(40001 57014 57P01 57P02 57P03 08006);
+
+my $expected_message = join '|',
+  'transaction in progress',
+  'prepared transaction .* does not exist',
+  'cannot reindex system catalogs concurrently',
+
+  # ON CONFLICT can miss a conflict while REINDEX CONCURRENTLY swaps the primary key.
+  'duplicate key value violates unique constraint "sites_',
+
+  # A standby loses its primary to the faults, and its replay may need a pinned buffer.
+  'could not (?:connect to the primary server|(?:send|receive) data (?:to|from) WAL stream)',
+  'due to conflict with recovery',
+
+  # Judged by the detail that follows.
+  'deadlock detected';
+
+# "partitions" holds the OIDs of the partitioned table, its partitions and their indexes.
+sub new
+{
+	my ($class, $node, %options) = @_;
+
+	return bless {
+		node => $node,
+		partitions => { map { $_ => 1 } @{ $options{partitions} } },
+		offset => 0,
+		compared => {},
+		deadlocks => 0,
+		wrong => [],
+		unexpected => [] }, $class;
+}
+
+# The server deadlocks by itself over catalogs that are being rewritten or reindexed, and
+# over partitions that come and go.  A wait for any other relation, or for a user lock,
+# makes a deadlock ours.
+sub is_servers_deadlock
+{
+	my ($self, $detail) = @_;
+	my @locks = grep { !/^(?:virtual )?transaction / } $detail =~ /waits for \w+ on (.*?);/g;
+
+	return
+		 @locks
+	  && $detail !~ /dc_log/
+	  && all { /^relation (\d+) / && ($1 < $FIRST_USER_OID || $self->{partitions}{$1}) } @locks;
+}
+
+sub judge
+{
+	my ($self, $entry) = @_;
+
+	if ($entry =~ /compared (\w+): (\S+) wrong/)
+	{
+		$self->{compared}{$1}++;
+		push @{ $self->{wrong} }, $entry if $2 ne '0';
+	}
+	elsif ($entry =~ / 40P01 DETAIL: +Process/)
+	{
+		$self->{deadlocks}++;
+		push @{ $self->{unexpected} }, $entry unless $self->is_servers_deadlock($entry);
+	}
+	elsif ($entry =~ / (\w{5}) (?:WARNING|ERROR|FATAL|PANIC): /)
+	{
+		push @{ $self->{unexpected} }, $entry
+		  unless $expected_state{$1} || $entry =~ /$expected_message/;
+	}
+	push @{ $self->{unexpected} }, $entry if $entry =~ /VALGRIND-BEGIN|terminated by signal (?!9)/;
+	return;
+}
+
+# Takes in what has been logged since the last call.  An indented line continues an entry.
+sub read_on
+{
+	my ($self) = @_;
+	my ($lines) = slurp_file($self->{node}->logfile, $self->{offset}) =~ /\A(.*\n)/s or return;
+
+	$self->{offset} += length $lines;
+	$self->judge($_) for split /\n(?!\t)/, $lines;
+	return;
+}
+
+1;
