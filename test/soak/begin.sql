@@ -1,12 +1,14 @@
 -- Opens each of the other scripts: picks a table, three keys and an isolation level.
--- Rows are locked in key order, so any deadlock is the index's doing.
-\set table random(1, 100)
-\set n CASE WHEN :table = 1 THEN 1500 WHEN :table <= 50 THEN 60 WHEN :table <= 75 THEN 50 ELSE 70 END
+-- Rows are locked in key order, and a transaction keeps to one table, so the clients
+-- have no deadlocks of their own.
+\set table random(1, 400)
+\set n CASE WHEN :table = 1 THEN 1500 WHEN :table <= 130 THEN 60 WHEN :table <= 195 THEN 50 \
+	WHEN :table <= 260 THEN 70 WHEN :table <= 330 THEN 40 ELSE 45 END
 \set a random(1, :n - 2)
 \set b random(:a + 1, :n - 1)
 \set c random(:b + 1, :n)
 \set luck random(1, 100)
-\set level random(1, 4)
+\set level random(1, CASE WHEN :standby THEN 3 ELSE 4 END)
 \if :level <= 2
 BEGIN ISOLATION LEVEL READ COMMITTED;
 \elif :level = 3

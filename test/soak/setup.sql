@@ -1,21 +1,8 @@
--- What the soak's pgbench scripts call.  Table sites_N has keys from 1 to N.
+-- The soak's tables, and how its clients change them.  Table sites_N has keys from 1 to N.
+-- sites_40 is partitioned and sites_45 is grouped; soak.pl makes the plain ones.
 
 CREATE FUNCTION strategy_of(n int) RETURNS text IMMUTABLE
 RETURN CASE n WHEN 50 THEN 'incremental' WHEN 70 THEN 'decremental' ELSE 'dynamic' END;
-
--- The verdicts go to the server's log, where a rollback or a crash cannot lose them.
-CREATE FUNCTION compare(n int) RETURNS void STABLE LANGUAGE plpgsql AS $$
-DECLARE
-	repeated bigint;
-BEGIN
-	RAISE LOG 'compared: % wrong', wrong_answers(('sites_' || n)::regclass);
-EXCEPTION WHEN unique_violation THEN
-	-- An old snapshot sees a key twice after inserting one that another has deleted.
-	EXECUTE format('SELECT count(*) - count(DISTINCT id) FROM sites_%s', n) INTO repeated;
-	IF repeated = 0 THEN
-		RAISE;
-	END IF;
-END $$;
 
 -- Coordinates and radii are multiples of a quarter, so exact ties are common.  A few
 -- disks are wide, and a few are left out.
@@ -26,17 +13,59 @@ BEGIN ATOMIC
 	FROM random() AS luck, sqrt(48 * n) AS side;
 END;
 
+CREATE TABLE sites_40 (id int PRIMARY KEY, x float8, y float8, r float8) PARTITION BY RANGE (id);
+CREATE TABLE sites_40_low PARTITION OF sites_40 FOR VALUES FROM (1) TO (16);
+CREATE TABLE sites_40_middle PARTITION OF sites_40 FOR VALUES FROM (16) TO (31);
+CREATE TABLE sites_40_high PARTITION OF sites_40 FOR VALUES FROM (31) TO (41);
+INSERT INTO sites_40 SELECT id, disk.*
+FROM generate_series(1, 40) AS id, random_disk(40 + 0 * id) AS disk;
+SELECT dc_create_index('sites_40', x => 'x', y => 'y', radius => 'r');
+
+-- Attribute b comes and goes.  Dropping it merges groups.
+CREATE TYPE tenant AS (a int);
+CREATE FUNCTION random_tenant() RETURNS tenant
+RETURN jsonb_populate_record(NULL::tenant,
+	jsonb_build_object('a', (random() < 0.2)::int, 'b', (random() < 0.3)::int));
+
+CREATE TABLE sites_45 (
+	id int PRIMARY KEY, x float8, y float8, r float8, g tenant DEFAULT random_tenant());
+INSERT INTO sites_45 SELECT id, disk.*
+FROM generate_series(1, 45) AS id, random_disk(45 + 0 * id) AS disk;
+SELECT dc_create_index('sites_45', x => 'x', y => 'y', radius => 'r', group_by => 'g');
+
 -- Changes one row, in a way that the table's strategy supports.
-CREATE FUNCTION change(n int, id int) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION change(tbl text, n int, id int) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-	add text := format('INSERT INTO sites_%s SELECT $1, * FROM random_disk($2) ON CONFLICT (id) ', n);
+	disk record := random_disk(n);
+	add text := format('INSERT INTO %s VALUES ($1, $2, $3, $4) ON CONFLICT (id) ', tbl);
 BEGIN
 	EXECUTE CASE
 		WHEN strategy_of(n) = 'incremental' THEN add || 'DO NOTHING'
 		WHEN strategy_of(n) = 'decremental' OR random() < 0.15
-			THEN format('DELETE FROM sites_%s WHERE id = $1', n)
-		ELSE add || 'DO UPDATE SET x = excluded.x, y = excluded.y, r = excluded.r' END
-	USING id, n;
+			THEN format('DELETE FROM %s WHERE id = $1', tbl)
+		ELSE add || 'DO UPDATE SET x = excluded.x, y = excluded.y, r = excluded.r'
+			|| CASE n WHEN 45 THEN ', g = excluded.g' ELSE '' END END
+	USING id, disk.x, disk.y, disk.r;
+END $$;
+
+-- The rows of sites_40_high go on changing while it is detached.
+CREATE FUNCTION change(n int, id int) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+	IF n <> 40 THEN
+		PERFORM change('sites_' || n, n, id);
+		RETURN;
+	END IF;
+	BEGIN
+		PERFORM change('sites_40', n, id);
+	EXCEPTION
+		WHEN check_violation THEN
+			PERFORM change('sites_40_high', n, id);
+		WHEN internal_error THEN
+			-- ON CONFLICT trips over a partition that is concurrently detached or reindexed.
+			IF SQLERRM <> 'invalid arbiter index list' THEN
+				RAISE;
+			END IF;
+	END;
 END $$;
 
 -- Moves all the rows that it can have without waiting, which soon fills the log.  A table

@@ -1,170 +1,178 @@
-# The soak: pgbench runs the scripts of test/soak in rounds, each of which ends in a
-# fault, until SOAK_COMPARISONS comparisons with the oracle have been made.
+# The soak: pgbench runs the scripts of test/soak on a primary and its standby in rounds,
+# until SOAK_COMPARISONS comparisons with the oracle have been made.  Each round has some
+# maintenance, and ends in a fault.
 
 use strict;
 use warnings FATAL => 'all';
 
-use IPC::Run;
+use List::Util qw(sum0 uniq);
 use PostgreSQL::Test::Utils;
 use Time::HiRes  qw(sleep time);
 use DiskconnTest qw(:all);
+use SoakFaults   qw(faults);
+use SoakLoad;
+use SoakLog;
+use SoakMaintenance qw(maintenance_steps perform);
+use SoakWitness;
 use Test::More;
 
 my $wanted = $ENV{SOAK_COMPARISONS} // 2000;
 my $slowness = $ENV{UNDER_VALGRIND} ? 10 : 1;
-my $deadline = time + $slowness * (300 + $wanted / 30);
-my @sizes = (50, 60, 70, 1500);
-my %weight = (reader => 6, writer => 10, savepoints => 4, two_phase => 2, bulk => 1);
+my $deadline = time + $slowness * (600 + $wanted / 30);
+my $calm_seconds = $slowness * ($wanted > 10_000 ? 8 : 0.3);
+my $steps_per_round = 7;
+my @plain_sizes = (50, 60, 70, 1500);
+my @tables = map { "sites_$_" } 40, 45, @plain_sizes;
 
-# Serialization failures, and the ways in which a session hears of each fault.
-my %expected_state = map { $_ => 1 } qw(40001 57014 57P01 57P02 57P03 08006);
-
-my $node = start_node(
-	'main',
+my $primary = start_node(
+	'primary',
+	init => [ allows_streaming => 1 ],
 	conf => [
 		'restart_after_crash = on',
 		'max_prepared_transactions = 10',
 		"log_line_prefix = '%m [%p] %e '",
 		'log_min_error_statement = panic',
-		'jit = off' ]);
-my $db = install($node);
+		'jit = off',
+		'deadlock_timeout = 50ms',
+		'hot_standby_feedback = on',
+		'max_standby_streaming_delay = -1',
+		'wal_receiver_status_interval = 1s',
+		'wal_retrieve_retry_interval = 100ms' ]);
+my $db = install($primary);
 
-$db->do(slurp_file('test/soak/setup.sql'));
-create_sites($db, "sites_$_", $_, value($db, "SELECT strategy_of($_)")) for @sizes;
+$db->do(slurp_file("test/soak/$_.sql")) for qw(setup compare witness);
+create_sites($db, "sites_$_", $_, value($db, "SELECT strategy_of($_)")) for @plain_sizes;
+$db->do("SELECT pg_create_physical_replication_slot('standby', true)");
 
-my @scripts;
-for my $name (sort keys %weight)
+$primary->backup('base');
+my $standby = PostgreSQL::Test::Cluster->new('standby');
+$standby->init_from_backup($primary, 'base', has_streaming => 1);
+$standby->append_conf('postgresql.conf', 'primary_slot_name = standby');
+$standby->start;
+
+my @loads = (
+	SoakLoad->new(
+		$primary,
+		clients => 6,
+		weights => {
+			reader => 6,
+			writer => 10,
+			savepoints => 4,
+			two_phase => 2,
+			bulk => 1,
+			witness_writer => 4,
+			witness_reader => 1 }),
+	SoakLoad->new(
+		$standby,
+		standby => 1,
+		clients => 2,
+		weights => { reader => 10, witness_reader => 1 }));
+
+my $partitions = $db->selectcol_arrayref("SELECT relid::oid FROM pg_partition_tree('sites_40')");
+my @logs = map { SoakLog->new($_, partitions => $partitions) } $primary, $standby;
+my $witness = SoakWitness->new($primary, $standby);
+my @steps = maintenance_steps();
+my @faults = faults($primary);
+
+my ($rounds, $steps_taken, %succeeded, @failed, %in_force) = (0, 0);
+
+# The witness's checks are too cheap to count.
+sub comparisons
 {
-	my $file = $node->basedir . "/$name.sql";
-	append_to_file($file, slurp_file("test/soak/$_.sql")) for 'begin', $name;
-	push @scripts, "--file=$file\@$weight{$name}";
+	my @of = @_;
+
+	return sum0 map { $_ // 0 } map { @{ $_->{compared} }{@tables} } @of;
 }
 
-# A client, by preference one that is using an engine.
-sub victim
+sub in_trouble
 {
-	return value($db, <<~'SQL');
-		SELECT pid FROM pg_stat_activity WHERE application_name = 'soak'
-		ORDER BY pid IN (SELECT pid FROM pg_locks WHERE locktype = 'userlock' AND granted) DESC,
-			state = 'active' DESC, random()
-		LIMIT 1
-		SQL
+	$_->read_on for @logs;
+	return @failed + @{ $witness->{problems} } + map { @{ $_->{wrong} } } @logs;
 }
 
-sub signal_some
+sub maintain
 {
-	my ($function) = @_;
+	my $step = $steps[ $steps_taken++ % @steps ];
+	my $error = perform($primary, $step, sub { $witness->await_rows });
 
-	for (1 .. 3)
-	{
-		my $pid = victim() or last;
-		$db->do("SELECT $function($pid)");
-		sleep 0.1;
-	}
+	$error ? push @failed, "$step->{name}: $error" : $succeeded{ $step->{name} }++;
+	$witness->check("after $step->{name}", rebuilds => $step->{rebuilds});
 	return;
 }
-
-my @faults = (
-	sub { signal_some('pg_cancel_backend') },
-	sub { signal_some('pg_terminate_backend') },
-	sub {
-		my $offset = -s $node->logfile;
-		my $pid = victim() or return;
-		kill 'KILL', $pid or return;
-		$node->wait_for_log(qr/ready to accept connections/, $offset);
-	},
-	sub { signal_some('pg_cancel_backend') },
-	sub { $db->do("SELECT dc_reindex('sites_60')") },
-	sub { $node->stop('immediate'); $node->start });
-
-my ($rounds, $compared, $offset, @wrong, @unexpected) = (0, 0, 0);
-
-my %in_force;
 
 sub watch
 {
 	my ($seconds) = @_;
 	my $end = time + $seconds;
 
+	$db = session($primary);
 	while (time < $end)
 	{
-		$in_force{ status($db, "sites_$_", 'active_strategy') } = 1 for @sizes;
+		$in_force{$_} = 1
+		  for @{ $db->selectcol_arrayref('SELECT active_strategy FROM dc_indexes WHERE loaded') };
 		sleep 0.1 * $slowness;
 	}
 	return;
 }
 
-# A prepared transaction whose client was struck would block the others for ever.
-sub commit_orphans
+sub never_compared
 {
-	my $orphans = $db->selectcol_arrayref(
-		'SELECT gid FROM pg_prepared_xacts WHERE gid::int NOT IN (SELECT pid FROM pg_stat_activity)'
-	);
+	my ($log) = @_;
 
-	# Its client may have finished it, and left, between the two halves of that query.
-	for my $error (grep { length } map { failure($db, "COMMIT PREPARED '$_'") } @$orphans)
-	{
-		die "$error\n" unless $error =~ /^42704/;
-	}
-	return;
+	return grep { !$log->{compared}{$_} } @tables, 'witness';
 }
 
-sub read_log
+sub is_complete
 {
-	my ($lines) = slurp_file($node->logfile, $offset) =~ /\A(.*\n)/s or return;
-
-	$offset += length $lines;
-	for (split /\n/, $lines)
-	{
-		if (/compared: (\S+) wrong/)
-		{
-			$compared++;
-			push @wrong, $_ if $1 ne '0';
-		}
-		elsif (/ (\w{5}) (?:WARNING|ERROR|FATAL|PANIC): /)
-		{
-			push @unexpected, $_
-			  unless $expected_state{$1}
-			  || /transaction in progress|prepared transaction .* does not exist/;
-		}
-		elsif (/VALGRIND-BEGIN|terminated by signal (?!9)/)
-		{
-			push @unexpected, $_;
-		}
-	}
-	return;
+	return
+		 comparisons(@logs) >= $wanted
+	  && $rounds >= @faults
+	  && $steps_taken >= @steps
+	  && !map { never_compared($_) } @logs;
 }
 
-while (($compared < $wanted || $rounds < @faults) && time < $deadline && !@wrong)
+while (!in_trouble() && !is_complete() && time < $deadline)
 {
-	my $seconds = $slowness * ($wanted > 10_000 ? 6 : 2);
-	my $pgbench = IPC::Run::start(
-		[
-			'pgbench', '--no-vacuum',
-			'--client=6', "--time=$seconds",
-			@scripts, $node->connstr('postgres') . ' application_name=soak' ],
-		'>&',
-		\my $output);
-
-	watch($seconds * (0.6 + rand 0.2));
+	$witness->start_over;
+	$_->start for @loads;
+	$witness->check('at the start of a round', rebuilds => 1);
+	for (1 .. $steps_per_round)
+	{
+		maintain() unless in_trouble();
+	}
+	watch($calm_seconds);
+	$witness->check('before a fault');
 	$faults[ $rounds++ % @faults ]->();
-	$db = session($node);
-	wait_until('pgbench ends', sub { $pgbench->pump_nb; commit_orphans(); !$pgbench->pumpable });
-	$pgbench->finish;
-	wait_until('nothing is left prepared',
-		sub { commit_orphans(); !value($db, 'SELECT count(*) FROM pg_prepared_xacts') });
-	append_to_file("$PostgreSQL::Test::Utils::log_path/pgbench.log", $output);
-	read_log();
-	note "round $rounds: $compared comparisons";
+	sleep 0.2 * $slowness;
+	$_->stop for @loads;
+	$_->read_on for @logs;
+	note "round $rounds: ", comparisons(@logs), ' comparisons';
 }
 
-is(value($db, "SELECT dc_verify('sites_$_')"), 1, "sites_$_ is sound at the end") for @sizes;
-$node->stop;
-read_log();
+$primary->wait_for_catchup($standby, 'replay', $primary->lsn('flush'));
+for my $node ($standby, $primary)
+{
+	$db = session($node);
+	is(failure($db, "SELECT dc_verify('$_')"), '', "$_ is sound on the " . $node->name)
+	  for @tables, 'witness';
+	$db->disconnect;
+	$node->stop;
+}
+$_->read_on for @logs;
 
-cmp_ok($compared, '>=', $wanted, "$compared comparisons in $rounds rounds");
+cmp_ok(comparisons(@logs), '>=', $wanted, comparisons(@logs) . " comparisons in $rounds rounds");
 ok($in_force{$_}, "the $_ strategy was at work") for qw(dynamic incremental decremental);
-is(join("\n", @wrong), '', 'none was wrong');
-is(join("\n", @unexpected), '', 'the server logged nothing unexpected');
+ok($succeeded{$_}, "ran $_") for uniq map { $_->{name} } @steps;
+is(join("\n", @failed), '', 'no maintenance failed');
+is(join("\n", @{ $witness->{problems} }), '', 'the witness lost nothing, and hid nothing');
+for my $log (@logs)
+{
+	my $name = $log->{node}->name;
+
+	note "the $name: ", comparisons($log), " comparisons, $log->{deadlocks} deadlocks";
+	is(join(' ', never_compared($log)), '', "the $name compared every table");
+	is(join("\n", @{ $log->{wrong} }), '', "no answer of the $name was wrong");
+	is(join("\n", @{ $log->{unexpected} }), '', "the $name logged nothing unexpected");
+}
 
 done_testing();
