@@ -28,14 +28,13 @@ my $expected_message = join '|',
   # Judged by the detail that follows.
   'deadlock detected';
 
-# "partitions" holds the OIDs of the partitioned table, its partitions and their indexes.
 sub new
 {
-	my ($class, $node, %options) = @_;
+	my ($class, $node) = @_;
 
 	return bless {
 		node => $node,
-		partitions => { map { $_ => 1 } @{ $options{partitions} } },
+		partitions => {},
 		offset => 0,
 		compared => {},
 		deadlocks => 0,
@@ -43,9 +42,20 @@ sub new
 		unexpected => [] }, $class;
 }
 
+# Remembers the OIDs of the partitioned table, its partitions and their indexes.  REINDEX
+# CONCURRENTLY makes new ones.
+sub note_partitions
+{
+	my ($self, $db) = @_;
+	my $oids = $db->selectcol_arrayref("SELECT oid FROM pg_class WHERE relname LIKE 'sites_40%'");
+
+	$self->{partitions}{$_} = 1 for @$oids;
+	return;
+}
+
 # The server deadlocks by itself over catalogs that are being rewritten or reindexed, and
-# over partitions that come and go.  A wait for any other relation, or for a user lock,
-# makes a deadlock ours.
+# over partitions, which a transaction locks one by one and may read before it writes.  A
+# wait for any other relation, or for a user lock, makes a deadlock ours.
 sub is_servers_deadlock
 {
 	my ($self, $detail) = @_;

@@ -68,8 +68,7 @@ my @loads = (
 		clients => 2,
 		weights => { reader => 10, witness_reader => 1 }));
 
-my $partitions = $db->selectcol_arrayref("SELECT relid::oid FROM pg_partition_tree('sites_40')");
-my @logs = map { SoakLog->new($_, partitions => $partitions) } $primary, $standby;
+my @logs = map { SoakLog->new($_) } $primary, $standby;
 my $witness = SoakWitness->new($primary, $standby);
 my @steps = maintenance_steps();
 my @faults = faults($primary);
@@ -97,6 +96,7 @@ sub maintain
 
 	$error ? push @failed, "$step->{name}: $error" : $succeeded{ $step->{name} }++;
 	$witness->check("after $step->{name}", rebuilds => $step->{rebuilds});
+	$_->note_partitions($db) for @logs;
 	return;
 }
 
@@ -105,7 +105,6 @@ sub watch
 	my ($seconds) = @_;
 	my $end = time + $seconds;
 
-	$db = session($primary);
 	while (time < $end)
 	{
 		$in_force{$_} = 1
@@ -133,6 +132,7 @@ sub is_complete
 
 while (!in_trouble() && !is_complete() && time < $deadline)
 {
+	$db = session($primary);
 	$witness->start_over;
 	$_->start for @loads;
 	$witness->check('at the start of a round', rebuilds => 1);
