@@ -19,7 +19,8 @@ use Test::More;
 my $wanted = $ENV{SOAK_COMPARISONS} // 2000;
 my $slowness = $ENV{UNDER_VALGRIND} ? 10 : 1;
 my $deadline = time + $slowness * (600 + $wanted / 30);
-my $calm_seconds = $slowness * ($wanted > 10_000 ? 8 : 0.3);
+my $long = $wanted > 10_000;
+my $calm_seconds = $slowness * ($long ? 15 : 0.2);
 my $steps_per_round = 7;
 my @plain_sizes = (50, 60, 70, 1500);
 my @tables = map { "sites_$_" } 40, 45, @plain_sizes;
@@ -55,7 +56,7 @@ my @loads = (
 		$primary,
 		clients => 6,
 		weights => {
-			reader => 6,
+			reader => $long ? 16 : 6,
 			writer => 10,
 			savepoints => 4,
 			two_phase => 2,
