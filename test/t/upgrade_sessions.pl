@@ -64,11 +64,7 @@ $old->do('INSERT INTO later VALUES (101, 1, 1, 1)');
 $new->do('INSERT INTO later VALUES (102, 1, 1, 1)');
 my $failures = join '', map { failure($_, "SELECT dc_component_count('later')") } $old, $new;
 $failures .= failure($_, 'COMMIT') for $old, $new;
-TODO:
-{
-	local $TODO = 'the two libraries announce their commits in different ways';
-	like($failures, qr/^40001/, 'write skew between the libraries is refused');
-}
+like($failures, qr/^40001/, 'write skew between the libraries is refused');
 
 $old->do('BEGIN');
 move_sites($old, 'sites', 501, 550);
@@ -76,18 +72,10 @@ $new->do('SET lock_timeout = 60000; ALTER EXTENSION diskconn UPDATE');
 is(catalog_version($new), current_version(), 'the update');
 answers_ok($new, 'sites', 'an open transaction of the old library stays unseen');
 
-TODO:
-{
-	local $TODO = 'the library of 0.1.0 does not notice in time that the log was replaced';
-	is(failure($old, 'COMMIT'), '', 'and it commits');
-}
+is(failure($old, 'COMMIT'), '', 'and it commits');
 exchange_ok('after the update');
 
-TODO:
-{
-	local $TODO = 'the library of 0.1.0 needs a log that can be toasted';
-	is(failure($old, 'UPDATE sites SET x = y, y = x'), '', 'the old library changes many rows');
-}
+is(failure($old, 'UPDATE sites SET x = y, y = x'), '', 'the old library changes many rows');
 answers_ok($_, 'sites', 'the index is right in the end') for $old, $new;
 
 done_testing();

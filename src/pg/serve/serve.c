@@ -251,7 +251,8 @@ find_instance(TableSnapshot *snap)
 {
 	Instance *instance;
 
-	Assert(table_snapshot_is_active(snap) || snap->basis.knowledge == OWN_NONE);
+	Assert(snap->key.xmax == GetActiveSnapshot()->xmax &&
+		   snap->key.curcid == GetActiveSnapshot()->curcid);
 	instance = try_private(snap);
 	if (instance == NULL && snap->may_share)
 		instance = try_shared(snap);
