@@ -73,11 +73,13 @@ cmp_ok(abs($each / ($bytes // 1) - 1), '<', 0.2, "an unlogged row takes the manu
 
 my ($host, $port) = ($db->quote($node->host), $node->port);
 $db->do(<<~"SQL");
+	BEGIN;
 	CREATE EXTENSION postgres_fdw;
 	CREATE SERVER self FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host $host, port '$port');
 	CREATE USER MAPPING FOR CURRENT_USER SERVER self;
 	CREATE TABLE parted (LIKE sites) PARTITION BY RANGE (id);
 	SELECT dc_create_index('parted', key => 'id', x => 'x', y => 'y', radius => 'r');
+	COMMIT;
 	CREATE TABLE remote (LIKE sites);
 	CREATE FOREIGN TABLE far PARTITION OF parted DEFAULT SERVER self OPTIONS (table_name 'remote');
 	SQL
