@@ -3,7 +3,7 @@
 PG_CONFIG ?= pg_config
 export PG_CONFIG
 
-ENGINE_SOURCES = $(sort $(wildcard src/engine/*.c))
+ENGINE_SOURCES = $(sort $(wildcard src/engine/*/*.c))
 ENGINE_OBJS = $(ENGINE_SOURCES:.c=.o)
 ENGINE_LIBS = -ldl -lm
 
@@ -26,7 +26,7 @@ EXTENSION = diskconn
 MODULE_big = diskconn
 OBJS = $(ENGINE_OBJS) $(patsubst %.c,%.o,$(sort $(wildcard src/pg/*/*.c)))
 DATA = $(wildcard sql/diskconn--*.sql)
-PG_CPPFLAGS = -Isrc -Isrc/engine -isystem $(shell $(PG_CONFIG) --includedir-server)
+PG_CPPFLAGS = -Isrc -isystem $(shell $(PG_CONFIG) --includedir-server)
 PG_CFLAGS = $(COMMON_CFLAGS)
 SHLIB_LINK = $(ENGINE_LIBS) -lcrypto
 EXTRA_CLEAN = build $(OBJS:.o=.d)
@@ -46,7 +46,7 @@ PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 ifdef PGXS
 include $(PGXS)
 $(ENGINE_OBJS): override CFLAGS += $(ENGINE_CFLAGS)
-src/engine/projlib.o: override CFLAGS += $(PROJ_CFLAGS)
+src/engine/geometry/projlib.o: override CFLAGS += $(PROJ_CFLAGS)
 -include $(OBJS:.o=.d)
 else
 all install installcheck clean:
@@ -60,7 +60,7 @@ UNIT_PROGRAMS = $(UNIT_MAINS:test/unit/%.c=build/%)
 TESTED_SOURCES = $(ENGINE_SOURCES) $(filter-out $(UNIT_MAINS),$(wildcard test/unit/*.c))
 
 CLANG ?= clang
-PROGRAM_CFLAGS = $(COMMON_CFLAGS) $(C11_CFLAGS) -D_GNU_SOURCE -Isrc/engine -Itest/unit \
+PROGRAM_CFLAGS = $(COMMON_CFLAGS) $(C11_CFLAGS) -D_GNU_SOURCE -Isrc -Itest/unit \
 	-Wall -Wmissing-prototypes -g -O2
 SANITIZE = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer
@@ -89,7 +89,7 @@ build/fuzz_engine: $(patsubst %.c,build/fuzz/%.o,test/fuzz/fuzz_engine.c $(TESTE
 build/bench_engine: $(patsubst %.c,build/bench/%.o,$(wildcard bench/engine/*.c)) $(ENGINE_OBJS)
 	$(CC) $(CFLAGS) -o $@ $^ $(ENGINE_LIBS)
 
--include $(wildcard build/*/*/*/*.d)
+-include $(wildcard build/*/*/*/*.d build/*/src/engine/*/*.d)
 
 unit: $(UNIT_PROGRAMS)
 	prove --exec '' $^

@@ -5,7 +5,7 @@
 #ifndef DISKCONN_BENCH_H
 #define DISKCONN_BENCH_H
 
-#include "engine.h"
+#include "engine/engine.h"
 
 typedef struct Trial
 {

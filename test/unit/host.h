@@ -5,7 +5,7 @@
 #ifndef DISKCONN_TEST_HOST_H
 #define DISKCONN_TEST_HOST_H
 
-#include "engine.h"
+#include "engine/engine.h"
 
 typedef struct TestHost
 {

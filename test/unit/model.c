@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "geometry.h"
+#include "engine/geometry/geometry.h"
 #include "tap.h"
 
 #define WORDS (MODEL_ROWS / 64)

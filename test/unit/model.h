@@ -5,7 +5,7 @@
 #ifndef DISKCONN_MODEL_H
 #define DISKCONN_MODEL_H
 
-#include "engine.h"
+#include "engine/engine.h"
 
 #define MODEL_ROWS 2048
 

@@ -6,8 +6,8 @@
 
 #include <stdlib.h>
 
+#include "engine/store/state.h"
 #include "explain.h"
-#include "state.h"
 #include "tap.h"
 
 const DcMetric plane = {.geodesic = false};

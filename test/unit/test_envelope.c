@@ -4,8 +4,8 @@
  */
 #include <math.h>
 
-#include "arcs.h"
-#include "node.h"
+#include "engine/tree/arcs.h"
+#include "engine/tree/node.h"
 #include "scenario.h"
 #include "tap.h"
 

@@ -5,9 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "graph.h"
-#include "node.h"
-#include "resident.h"
+#include "engine/graph/graph.h"
+#include "engine/tree/node.h"
+#include "engine/tree/node_update.h"
 #include "scenario.h"
 #include "tap.h"
 

@@ -2,8 +2,8 @@
  * mask.h
  *	  A set of the slots of one tile.
  */
-#ifndef DISKCONN_MASK_H
-#define DISKCONN_MASK_H
+#ifndef DISKCONN_BASE_MASK_H
+#define DISKCONN_BASE_MASK_H
 
 #include <stdbool.h>
 #include <stdint.h>

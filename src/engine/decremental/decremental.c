@@ -14,15 +14,15 @@
  *
  * A recently removed site can be put back, at a cost that grows with what it touches.
  */
-#include "client.h"
-#include "crowd.h"
-#include "ghost.h"
-#include "link.h"
-#include "proxy.h"
-#include "resident.h"
-#include "tile.h"
-#include "tree.h"
-#include "witness.h"
+#include "engine/decremental/region_edges.h"
+#include "engine/decremental/removals.h"
+#include "engine/proxy/link.h"
+#include "engine/proxy/proxy.h"
+#include "engine/proxy/tile.h"
+#include "engine/proxy/witness.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/node_update.h"
+#include "engine/tree/tree.h"
 
 /* Assigns a node with sites to a site that covers it.  Returns whether there is one. */
 static bool

@@ -19,7 +19,7 @@
  * sites that hold one point.  Each of these disks is wider than the node, so a few
  * points pierce them all.
  */
-#include "region.h"
+#include "engine/decremental/region.h"
 
 typedef struct Survey
 {

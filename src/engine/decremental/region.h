@@ -2,14 +2,14 @@
  * region.h
  *	  The regions of sections 6.1 and 7 of the paper.
  */
-#ifndef DISKCONN_REGION_H
-#define DISKCONN_REGION_H
+#ifndef DISKCONN_DECREMENTAL_REGION_H
+#define DISKCONN_DECREMENTAL_REGION_H
 
-#include "reveal.h"
+#include "engine/reveal/reveal.h"
 
 typedef struct Region
 {
-	Node sites; /* a set of reveal.c, under the region's own name */
+	Node sites; /* a set of reveal/reveal.c, under the region's own name */
 	Ref vertex; /* zero while it has no sites */
 	Ref next;   /* of the same canonical path */
 } Region;

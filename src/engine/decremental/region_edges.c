@@ -1,14 +1,14 @@
 /*
- * client.c
+ * region_edges.c
  *	  The proxy graph's edges between vertices of sites and regions.
  *
  * A vertex is a client of each region that it has an edge to.  The vertex's end of
  * the edge has a witness like any other.  The region's end has, in its place, the
  * client's assignment to a random site that touches that witness.
  */
-#include "client.h"
+#include "engine/decremental/region_edges.h"
 
-#include "crowd.h"
+#include "engine/tree/bvh.h"
 
 /* Assigns the vertex for one of its sites, named in *end.  Zero if none touches. */
 static Ref

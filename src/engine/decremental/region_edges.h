@@ -1,12 +1,12 @@
 /*
- * client.h
+ * region_edges.h
  *	  The proxy graph's edges between vertices of sites and regions.
  */
-#ifndef DISKCONN_CLIENT_H
-#define DISKCONN_CLIENT_H
+#ifndef DISKCONN_DECREMENTAL_REGION_EDGES_H
+#define DISKCONN_DECREMENTAL_REGION_EDGES_H
 
-#include "region.h"
-#include "vertex.h"
+#include "engine/decremental/region.h"
+#include "engine/proxy/vertex.h"
 
 /* The kinds of assignment. */
 #define CLIENT_VERTEX 0 /* that touches the site */

@@ -1,13 +1,13 @@
 /*
- * ghost.c
+ * removals.c
  *	  The sites that the delete-only strategy removed last, and can put back.
  *
  * A ring of the latest removals, and a map from their keys.  The tree keeps its shape
  * and a key its one disk, so an entry stays true even after its site has come back.
  */
-#include "ghost.h"
+#include "engine/decremental/removals.h"
 
-#include "strategy.h"
+#include "engine/strategy/strategy.h"
 
 typedef struct Ghost
 {

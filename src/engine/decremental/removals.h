@@ -1,11 +1,11 @@
 /*
- * ghost.h
+ * removals.h
  *	  The sites that the delete-only strategy removed last, and can put back.
  */
-#ifndef DISKCONN_GHOST_H
-#define DISKCONN_GHOST_H
+#ifndef DISKCONN_DECREMENTAL_REMOVALS_H
+#define DISKCONN_DECREMENTAL_REMOVALS_H
 
-#include "node.h"
+#include "engine/tree/node.h"
 
 extern void ghost_add(DcEngine *e, const Site *site, Ref node);
 

@@ -5,13 +5,13 @@
  * Updates make new edges before they cut old ones, so that the graph does not split a
  * component only to join it again.
  */
-#include "crowd.h"
-#include "link.h"
-#include "proxy.h"
-#include "resident.h"
-#include "tile.h"
-#include "tree.h"
-#include "witness.h"
+#include "engine/proxy/link.h"
+#include "engine/proxy/proxy.h"
+#include "engine/proxy/tile.h"
+#include "engine/proxy/witness.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/node_update.h"
+#include "engine/tree/tree.h"
 
 static void
 give_vertices(DcEngine *e, Ref ref, void *list)

@@ -2,7 +2,7 @@
  * geometry.c
  *	  Between callers' disks and the engine's sites.
  */
-#include "geometry.h"
+#include "engine/geometry/geometry.h"
 
 /*
  * Coordinates this small vanish in any difference that does not itself vanish when

@@ -7,19 +7,19 @@
  * distances there, with bounds that always err on the safe side.  Only
  * sites_touch() decides.
  */
-#ifndef DISKCONN_GEOMETRY_H
-#define DISKCONN_GEOMETRY_H
+#ifndef DISKCONN_GEOMETRY_GEOMETRY_H
+#define DISKCONN_GEOMETRY_GEOMETRY_H
 
 #include <math.h>
 
-#include "engine.h"
+#include "engine/engine.h"
 
 #define MAX_AXES 3
 
 /* More than all the relative rounding error in a distance. */
 #define ROUNDING 0x1p-46
 
-/* See dictionary.h. */
+/* See store/dictionary.h. */
 typedef int64_t Key;
 
 typedef struct Site

@@ -8,7 +8,7 @@
  * can differ in the last bit when its points are swapped.  A graph needs one answer,
  * so we put them in order first.
  */
-#include "geometry.h"
+#include "engine/geometry/geometry.h"
 
 #include <geodesic.h>
 

@@ -2,7 +2,7 @@
  * grid.c
  *	  The hierarchical grid.
  */
-#include "grid.h"
+#include "engine/geometry/grid.h"
 
 static double
 round_down(double x, int exponent)

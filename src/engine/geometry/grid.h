@@ -10,12 +10,12 @@
  * A site's level is the highest whose cells are so small that any two sites of that
  * level in one cell touch.
  */
-#ifndef DISKCONN_GRID_H
-#define DISKCONN_GRID_H
+#ifndef DISKCONN_GEOMETRY_GRID_H
+#define DISKCONN_GEOMETRY_GRID_H
 
 #include <string.h>
 
-#include "geometry.h"
+#include "engine/geometry/geometry.h"
 
 #define TOP_EXPONENT 52
 

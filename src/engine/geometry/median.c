@@ -2,9 +2,9 @@
  * median.c
  *	  The splitting step of a k-d tree over sites.
  */
-#include "median.h"
+#include "engine/geometry/median.h"
 
-#include "map.h"
+#include "engine/store/map.h"
 
 #define RADIUS_AXIS MAX_AXES
 

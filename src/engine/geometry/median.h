@@ -2,10 +2,10 @@
  * median.h
  *	  The splitting step of a k-d tree over sites.
  */
-#ifndef DISKCONN_MEDIAN_H
-#define DISKCONN_MEDIAN_H
+#ifndef DISKCONN_GEOMETRY_MEDIAN_H
+#define DISKCONN_GEOMETRY_MEDIAN_H
 
-#include "geometry.h"
+#include "engine/geometry/geometry.h"
 
 /*
  * Reorders sites so that none of the first rank is greater than any of the rest, in

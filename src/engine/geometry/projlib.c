@@ -9,7 +9,7 @@
 #include <dlfcn.h>
 #include <string.h>
 
-#include "engine.h"
+#include "engine/engine.h"
 
 static void *library;
 

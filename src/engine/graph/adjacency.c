@@ -6,7 +6,7 @@
  * those of one level without reading the rest.  Order within a level is free, so
  * opening or closing a gap moves one half for each level that it passes.
  */
-#include "adjacency.h"
+#include "engine/graph/adjacency.h"
 
 /* Below this degree, not worth fetching the other vertex to compare. */
 #define SHORT_LIST 12

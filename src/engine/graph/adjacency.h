@@ -2,10 +2,10 @@
  * adjacency.h
  *	  The edge lists under graph.c.
  */
-#ifndef DISKCONN_ADJACENCY_H
-#define DISKCONN_ADJACENCY_H
+#ifndef DISKCONN_GRAPH_ADJACENCY_H
+#define DISKCONN_GRAPH_ADJACENCY_H
 
-#include "graph.h"
+#include "engine/graph/graph.h"
 
 /* The place of the vertex's first edge of this level or a higher one. */
 extern uint32_t adjacency_first(const DcEngine *e, const Vertex *vertex,

@@ -12,7 +12,7 @@
  * outrank them all.  So no node has over 32 direct children, and since level or rank
  * rises at each step up, a path to the root has O(log n) nodes.
  */
-#include "forest.h"
+#include "engine/graph/forest.h"
 
 #include <string.h>
 

@@ -2,10 +2,10 @@
  * forest.h
  *	  The cluster forest that holds the proxy graph's components.
  */
-#ifndef DISKCONN_FOREST_H
-#define DISKCONN_FOREST_H
+#ifndef DISKCONN_GRAPH_FOREST_H
+#define DISKCONN_GRAPH_FOREST_H
 
-#include "dictionary.h"
+#include "engine/store/dictionary.h"
 
 #define INLINE_CHILDREN 8
 

@@ -15,9 +15,9 @@
  *
  * There is at most one edge between two vertices.
  */
-#include "graph.h"
+#include "engine/graph/graph.h"
 
-#include "adjacency.h"
+#include "engine/graph/adjacency.h"
 
 /* A search this short costs O(1) a level, and need not pay by lowering edges. */
 #define FREE_STEPS 6

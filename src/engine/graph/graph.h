@@ -2,15 +2,15 @@
  * graph.h
  *	  Fully dynamic connectivity for the proxy graph.
  */
-#ifndef DISKCONN_GRAPH_H
-#define DISKCONN_GRAPH_H
+#ifndef DISKCONN_GRAPH_GRAPH_H
+#define DISKCONN_GRAPH_GRAPH_H
 
-#include "forest.h"
+#include "engine/graph/forest.h"
 
 #define MAX_CURSOR ((1U << 27) - 1)
 #define DEGREE_BITS 27
 
-/* What the geometry remembers at one end of an edge; see link.c. */
+/* What the geometry remembers at one end of an edge; see proxy/link.c. */
 typedef struct EdgeEnd
 {
 	uint32_t witness;
@@ -34,7 +34,7 @@ typedef struct Vertex
 	unsigned degree : DEGREE_BITS;
 	unsigned order : 5; /* there is room for 2^order edges, or for none if it is 0 */
 
-	/* The rest is the geometry's; see vertex.c and cover.c. */
+	/* The rest is the geometry's; see proxy/vertex.c and proxy/cover.c. */
 	Ref node;
 	Ref claimant;
 } Vertex;

@@ -1,11 +1,11 @@
 /*
- * sets.c
+ * disjoint_sets.c
  *	  Disjoint sets of sites, whose latest changes can be taken back.
  *
  * Union by size, without path compression: queries may not write, and a compressed
  * path could not be restored.  So a find takes O(log n) steps, and usually one or two.
  */
-#include "sets.h"
+#include "engine/incremental/disjoint_sets.h"
 
 typedef enum EventKind
 {

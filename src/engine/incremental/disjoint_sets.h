@@ -1,11 +1,11 @@
 /*
- * sets.h
+ * disjoint_sets.h
  *	  Disjoint sets of sites, whose latest changes can be taken back.
  */
-#ifndef DISKCONN_SETS_H
-#define DISKCONN_SETS_H
+#ifndef DISKCONN_INCREMENTAL_DISJOINT_SETS_H
+#define DISKCONN_INCREMENTAL_DISJOINT_SETS_H
 
-#include "strategy.h"
+#include "engine/strategy/strategy.h"
 
 /* Any number of sites may have an element as vertex.  Only a root's load counts. */
 typedef struct Element
@@ -29,7 +29,7 @@ sets_find(const DcEngine *e, Ref ref)
 	return ref;
 }
 
-/* In roster.c. */
+/* In members.c. */
 extern const Reading sets_reading;
 
 extern Ref sets_create(DcEngine *e, Load load);

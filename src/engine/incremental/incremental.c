@@ -12,15 +12,15 @@
  * Removing a recent site undoes the insertions back to it; the others are made again
  * when the batch ends.  The tree keeps its shape meanwhile.
  */
-#include "crowd.h"
-#include "envelope.h"
-#include "piece.h"
-#include "resident.h"
-#include "sets.h"
-#include "spare.h"
-#include "strategy.h"
-#include "tile.h"
-#include "tree.h"
+#include "engine/incremental/disjoint_sets.h"
+#include "engine/proxy/tile.h"
+#include "engine/strategy/duplicates.h"
+#include "engine/strategy/strategy.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/disk_search.h"
+#include "engine/tree/envelope.h"
+#include "engine/tree/node_update.h"
+#include "engine/tree/tree.h"
 
 /* Sites on their way through the tree.  A vertex of zero is a site in no set yet. */
 typedef struct Probe

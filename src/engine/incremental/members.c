@@ -1,13 +1,13 @@
 /*
- * roster.c
+ * members.c
  *	  Listing the disjoint sets, and their members.
  *
  * The sets do not link their members, which would cost a word for each site.  A
  * component is connected, so its members are found near each other instead: by
  * searching boxes that double in size until all are accounted for.
  */
-#include "sets.h"
-#include "tree.h"
+#include "engine/incremental/disjoint_sets.h"
+#include "engine/tree/tree.h"
 
 typedef struct Roll
 {

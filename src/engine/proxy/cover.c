@@ -18,9 +18,9 @@
  * stale, stopping at the first that already is, so a table with no wide disks pays
  * nothing.
  */
-#include "cover.h"
+#include "engine/proxy/cover.h"
 
-#include "piece.h"
+#include "engine/tree/disk_search.h"
 
 static inline Load
 tally_load(Tally tally)

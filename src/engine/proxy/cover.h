@@ -2,11 +2,11 @@
  * cover.h
  *	  Components of the proxy graph that hang on wider disks.
  */
-#ifndef DISKCONN_COVER_H
-#define DISKCONN_COVER_H
+#ifndef DISKCONN_PROXY_COVER_H
+#define DISKCONN_PROXY_COVER_H
 
-#include "covering.h"
-#include "graph.h"
+#include "engine/graph/graph.h"
+#include "engine/tree/covering.h"
 
 /* What a vertex has only while it has claims.  With none, all its load is its own. */
 typedef struct Claimant

@@ -7,9 +7,9 @@
  * of their sites touch.  Each edge remembers one touching pair, its witnesses, so
  * that removing any other site costs it nothing.
  */
-#include "link.h"
+#include "engine/proxy/link.h"
 
-#include "envelope.h"
+#include "engine/tree/envelope.h"
 
 /* Some sites of one node, on their way through the tree. */
 typedef struct Probe

@@ -2,10 +2,10 @@
  * link.h
  *	  Finding the proxy graph's edges.
  */
-#ifndef DISKCONN_LINK_H
-#define DISKCONN_LINK_H
+#ifndef DISKCONN_PROXY_LINK_H
+#define DISKCONN_PROXY_LINK_H
 
-#include "vertex.h"
+#include "engine/proxy/vertex.h"
 
 /*
  * Makes every edge and claim that some of a node's sites call for: one that has just

@@ -2,10 +2,10 @@
  * proxy.c
  *	  What the two strategies that keep a proxy graph have in common.
  */
-#include "proxy.h"
+#include "engine/proxy/proxy.h"
 
-#include "resident.h"
-#include "tile.h"
+#include "engine/proxy/tile.h"
+#include "engine/tree/node_update.h"
 
 void
 proxy_list_vertices(DcEngine *e, Ref ref, void *list)

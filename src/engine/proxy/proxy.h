@@ -2,11 +2,11 @@
  * proxy.h
  *	  What the two strategies that keep a proxy graph have in common.
  */
-#ifndef DISKCONN_PROXY_H
-#define DISKCONN_PROXY_H
+#ifndef DISKCONN_PROXY_PROXY_H
+#define DISKCONN_PROXY_PROXY_H
 
-#include "strategy.h"
-#include "vertex.h"
+#include "engine/proxy/vertex.h"
+#include "engine/strategy/strategy.h"
 
 extern const Reading proxy_reading;
 

@@ -7,9 +7,9 @@
  * stored.  A tile has a bounded number of sites, so finding them again by scanning
  * takes constant time.
  */
-#include "tile.h"
+#include "engine/proxy/tile.h"
 
-#include "resident.h"
+#include "engine/tree/node_update.h"
 
 /* A breadth-first search through one piece of a vertex. */
 typedef struct Flood

@@ -2,10 +2,10 @@
  * tile.h
  *	  The components that a tile's sites form among themselves.
  */
-#ifndef DISKCONN_TILE_H
-#define DISKCONN_TILE_H
+#ifndef DISKCONN_PROXY_TILE_H
+#define DISKCONN_PROXY_TILE_H
 
-#include "vertex.h"
+#include "engine/proxy/vertex.h"
 
 /* Takes out of some slots the component of the lowest, and returns it. */
 extern Mask tile_take_component(const DcEngine *e, Pack *packs, Mask *rest);

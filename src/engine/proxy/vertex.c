@@ -5,7 +5,7 @@
  * A vertex stands for sites of one node that are connected among themselves.  Every
  * change to the graph goes through here, since it may outdate a tally.
  */
-#include "vertex.h"
+#include "engine/proxy/vertex.h"
 
 Ref
 vertex_create(DcEngine *e, Ref node, Load load)

@@ -2,10 +2,10 @@
  * vertex.h
  *	  Changes to the proxy graph, with the bookkeeping that covers need.
  */
-#ifndef DISKCONN_VERTEX_H
-#define DISKCONN_VERTEX_H
+#ifndef DISKCONN_PROXY_VERTEX_H
+#define DISKCONN_PROXY_VERTEX_H
 
-#include "cover.h"
+#include "engine/proxy/cover.h"
 
 /* The caller labels the sites.  A vertex with none is never an anchor. */
 extern Ref vertex_create(DcEngine *e, Ref node, Load load);

@@ -9,9 +9,9 @@
  * so each site is tried once for each edge, which is the matching's bound without
  * its copies of the sites.
  */
-#include "witness.h"
+#include "engine/proxy/witness.h"
 
-#include "envelope.h"
+#include "engine/tree/envelope.h"
 
 static inline Node *
 node_of(const DcEngine *e, Ref vertex)

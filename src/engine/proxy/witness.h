@@ -2,10 +2,10 @@
  * witness.h
  *	  Finding a touching pair of sites between two vertices.
  */
-#ifndef DISKCONN_WITNESS_H
-#define DISKCONN_WITNESS_H
+#ifndef DISKCONN_PROXY_WITNESS_H
+#define DISKCONN_PROXY_WITNESS_H
 
-#include "vertex.h"
+#include "engine/proxy/vertex.h"
 
 /* Finds tags for u's end and v's, where u is no crowd. */
 extern bool witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v);

@@ -1,5 +1,5 @@
 /*
- * sweep.c
+ * bfs.c
  *	  Breadth-first search of the disk graph itself, without listing its edges.
  *
  * Each site reached is deleted from a disk-union structure, so that no later site
@@ -7,7 +7,7 @@
  * touch.  A query may not write to the engine, so the deletions are kept in a shadow
  * of its pieces, which grows only where the search goes.
  */
-#include "sweep.h"
+#include "engine/query/bfs.h"
 
 #define BLOCK_SHADOWS 256
 

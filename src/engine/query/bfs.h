@@ -1,11 +1,11 @@
 /*
- * sweep.h
+ * bfs.h
  *	  Breadth-first search of the disk graph itself, without listing its edges.
  */
-#ifndef DISKCONN_SWEEP_H
-#define DISKCONN_SWEEP_H
+#ifndef DISKCONN_QUERY_BFS_H
+#define DISKCONN_QUERY_BFS_H
 
-#include "piece.h"
+#include "engine/tree/disk_search.h"
 
 typedef struct Shadow Shadow;
 

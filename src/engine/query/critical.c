@@ -8,9 +8,9 @@
  * in the whole graph.  So removing any one site leaves the same pieces in both, and
  * Hopcroft and Tarjan's depth-first search can find those in the small graph.
  */
-#include "lifecycle.h"
-#include "sweep.h"
-#include "tree.h"
+#include "engine/query/bfs.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
 
 #define FORESTS 2
 #define NONE UINT32_MAX

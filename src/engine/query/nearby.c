@@ -4,10 +4,10 @@
  */
 #include <stdlib.h>
 
-#include "lifecycle.h"
-#include "sample.h"
-#include "strategy.h"
-#include "tree.h"
+#include "engine/reveal/sample.h"
+#include "engine/strategy/strategy.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
 
 typedef struct Neighborhood
 {

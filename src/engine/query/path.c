@@ -2,10 +2,10 @@
  * path.c
  *	  A chain of touching rows with the fewest hops.
  */
-#include "lifecycle.h"
-#include "strategy.h"
-#include "sweep.h"
-#include "tree.h"
+#include "engine/query/bfs.h"
+#include "engine/strategy/strategy.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
 
 /* Searches from the end, so that following the stops back leads forward. */
 static void

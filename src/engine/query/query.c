@@ -5,9 +5,9 @@
  * Finding a row's component climbs the cluster forest, O(log n) steps, and climbs
  * again for each cover that it hangs on.
  */
-#include "lifecycle.h"
-#include "strategy.h"
-#include "tree.h"
+#include "engine/strategy/strategy.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
 
 static Ref
 root_of_key(const DcEngine *e, DcKey key)

@@ -5,9 +5,9 @@
  * This is the revealing structure on its own: a set for each group of the covering
  * engine, or one for all if groups play no part, and a client for each other row.
  */
-#include "lifecycle.h"
-#include "reveal.h"
-#include "tree.h"
+#include "engine/reveal/reveal.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
 
 typedef struct Revelation
 {

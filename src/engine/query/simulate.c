@@ -5,9 +5,9 @@
  * The order is known beforehand, so we play it backward: an insert-only engine starts
  * from the rows that stay, and the largest component can then only grow.
  */
-#include "lifecycle.h"
-#include "tree.h"
-#include "warm.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
+#include "engine/update/prefetch.h"
 
 typedef struct Replay
 {

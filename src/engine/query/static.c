@@ -6,7 +6,7 @@
  * edges are found gives the same components without storing them, and that is the
  * insert-only strategy's bulk build, less the map from keys.
  */
-#include "state.h"
+#include "engine/store/state.h"
 
 #define BATCH 64
 

@@ -11,10 +11,10 @@
  * The set is a crowd whose sites never move.  They belong to no vertex, so that
  * column holds the heads of their lists of clients.
  */
-#include "reveal.h"
+#include "engine/reveal/reveal.h"
 
-#include "crowd.h"
-#include "sample.h"
+#include "engine/reveal/sample.h"
+#include "engine/tree/bvh.h"
 
 static inline Ref *
 list_head(const DcEngine *e, Ref set, uint32_t slot)

@@ -2,10 +2,10 @@
  * reveal.h
  *	  The disk revealing structure: section 5 of the paper.
  */
-#ifndef DISKCONN_REVEAL_H
-#define DISKCONN_REVEAL_H
+#ifndef DISKCONN_REVEAL_REVEAL_H
+#define DISKCONN_REVEAL_REVEAL_H
 
-#include "piece.h"
+#include "engine/tree/disk_search.h"
 
 /* A client's place in the list of one site.  What a client is, is up to the caller. */
 typedef struct Assignment

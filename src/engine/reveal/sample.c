@@ -10,7 +10,7 @@
  * split and pruned, so the odds soon become good, and the cost does not grow with
  * the number of sites that touch.
  */
-#include "sample.h"
+#include "engine/reveal/sample.h"
 
 /* After this many losses few sites touch, and it is cheaper to look at them all. */
 #define PATIENCE 128

@@ -2,10 +2,10 @@
  * sample.h
  *	  Drawing a site uniformly from those that touch a disk.
  */
-#ifndef DISKCONN_SAMPLE_H
-#define DISKCONN_SAMPLE_H
+#ifndef DISKCONN_REVEAL_SAMPLE_H
+#define DISKCONN_REVEAL_SAMPLE_H
 
-#include "piece.h"
+#include "engine/tree/disk_search.h"
 
 /*
  * Draws one of the wanted sites of some disjoint pieces, as a Slots of one.  Returns

@@ -12,11 +12,11 @@
  * large that it has a chunk to itself goes back to the host at once; for the rest,
  * the engine rebuilds itself when most of its memory is free.
  */
-#include "arena.h"
+#include "engine/store/arena.h"
 
 #include <string.h>
 
-#include "seed.h"
+#include "engine/store/radix_sort.h"
 
 #define CACHE_LINE 64
 #define MIN_CHUNK 4096

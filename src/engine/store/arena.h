@@ -2,10 +2,10 @@
  * arena.h
  *	  The allocator of an engine's shared records.
  */
-#ifndef DISKCONN_ARENA_H
-#define DISKCONN_ARENA_H
+#ifndef DISKCONN_STORE_ARENA_H
+#define DISKCONN_STORE_ARENA_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 #define ARENA_UNIT 16
 #define ARENA_OFFSET_BITS 16

@@ -2,7 +2,7 @@
  * dictionary.c
  *	  One counted copy of each byte key and each group.
  */
-#include "dictionary.h"
+#include "engine/store/dictionary.h"
 
 #include <string.h>
 

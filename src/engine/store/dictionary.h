@@ -6,10 +6,10 @@
  * first four bytes above the name of its dictionary entry, so that equal keys are
  * equal words and most comparisons never read the bytes.
  */
-#ifndef DISKCONN_DICTIONARY_H
-#define DISKCONN_DICTIONARY_H
+#ifndef DISKCONN_STORE_DICTIONARY_H
+#define DISKCONN_STORE_DICTIONARY_H
 
-#include "map.h"
+#include "engine/store/map.h"
 
 typedef struct Entry
 {

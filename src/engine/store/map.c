@@ -6,7 +6,7 @@
  * The capacity is any number, not a power of two: the map of sites is a quarter of
  * an engine's memory, and should not be half empty.
  */
-#include "map.h"
+#include "engine/store/map.h"
 
 #define MIN_CAPACITY 8
 

@@ -4,10 +4,10 @@
  *
  * A word may have several entries.  Entries move when the map is next changed.
  */
-#ifndef DISKCONN_MAP_H
-#define DISKCONN_MAP_H
+#ifndef DISKCONN_STORE_MAP_H
+#define DISKCONN_STORE_MAP_H
 
-#include "arena.h"
+#include "engine/store/arena.h"
 
 typedef struct MapEntry
 {

@@ -1,8 +1,8 @@
 /*
- * seed.c
+ * radix_sort.c
  *	  Sorting pairs of 32-bit numbers, by radix.
  */
-#include "seed.h"
+#include "engine/store/radix_sort.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 /*
- * seed.h
+ * radix_sort.h
  *	  Sorting pairs of 32-bit numbers.
  */
-#ifndef DISKCONN_SEED_H
-#define DISKCONN_SEED_H
+#ifndef DISKCONN_STORE_RADIX_SORT_H
+#define DISKCONN_STORE_RADIX_SORT_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 /* An index, such as a site's place in the pile, under a code to sort by. */
 typedef uint64_t Seed;

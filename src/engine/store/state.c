@@ -5,7 +5,7 @@
  * Scratch allocations are chained, so that a failure can free them from wherever it
  * strikes.
  */
-#include "state.h"
+#include "engine/store/state.h"
 
 #include <string.h>
 

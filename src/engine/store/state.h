@@ -7,13 +7,13 @@
  * status.  Nothing is repaired, since a failed write leaves the engine broken and
  * the arena knows all that must be freed.
  */
-#ifndef DISKCONN_STATE_H
-#define DISKCONN_STATE_H
+#ifndef DISKCONN_STORE_STATE_H
+#define DISKCONN_STORE_STATE_H
 
 #include <setjmp.h>
 
-#include "engine.h"
-#include "geometry.h"
+#include "engine/engine.h"
+#include "engine/geometry/geometry.h"
 
 /* Names a block of the arena.  Zero is none. */
 typedef uint32_t Ref;
@@ -70,7 +70,7 @@ typedef struct Shared
 	uint64_t graph_components;
 
 	double widest;  /* radius since the last build */
-	double horizon; /* no radius in the plane exceeds it; see covering.h */
+	double horizon; /* no radius in the plane exceeds it; see tree/covering.h */
 	uint64_t claims;
 	uint64_t fresh_tallies;
 	uint64_t hung_components;
@@ -79,7 +79,7 @@ typedef struct Shared
 	uint64_t departures; /* since the last build */
 	Ref history;         /* of recent changes */
 	uint64_t random;
-	bool any_united; /* see incremental.c */
+	bool any_united; /* see incremental/incremental.c */
 	Map memberships; /* key -> each region and slot that has it */
 
 	Arena arena;
@@ -100,7 +100,7 @@ typedef struct SiteList
 	size_t capacity;
 } SiteList;
 
-/* Sites waiting to be planted; see pile.h. */
+/* Sites waiting to be planted; see tree/staging.h. */
 typedef struct Pile
 {
 	char **blocks;
@@ -110,7 +110,7 @@ typedef struct Pile
 	RefList groups; /* of each site, in the bulk load of a grouped engine */
 } Pile;
 
-/* One end of the search for a replacement edge; see graph.c. */
+/* One end of the search for a replacement edge; see graph/graph.c. */
 typedef struct SearchLists
 {
 	RefList clusters;
@@ -127,7 +127,7 @@ typedef struct Workspace
 	RefList retired;   /* dictionary entries to release after the batch */
 	RefList parked;    /* halves of the keys of sites that are spares for now */
 	Pile pile;
-	struct Candidate *candidates; /* see sample.c */
+	struct Candidate *candidates; /* see reveal/sample.c */
 	size_t candidate_capacity;
 } Workspace;
 

@@ -1,5 +1,5 @@
 /*
- * spare.c
+ * duplicates.c
  *	  Rows whose key another row already has.
  *
  * A key can stand for one site only, but a table may hold it twice, and so may a
@@ -7,7 +7,7 @@
  * here, outside the graph, until they are removed or their key comes free.  Each
  * operation takes constant time however many share a key.
  */
-#include "spare.h"
+#include "engine/strategy/duplicates.h"
 
 #include <string.h>
 

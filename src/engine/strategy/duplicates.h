@@ -1,11 +1,11 @@
 /*
- * spare.h
+ * duplicates.h
  *	  Rows whose key another row already has.
  */
-#ifndef DISKCONN_SPARE_H
-#define DISKCONN_SPARE_H
+#ifndef DISKCONN_STRATEGY_DUPLICATES_H
+#define DISKCONN_STRATEGY_DUPLICATES_H
 
-#include "dictionary.h"
+#include "engine/store/dictionary.h"
 
 typedef struct Spare
 {

@@ -2,10 +2,10 @@
  * strategy.h
  *	  The ways of keeping components over the tree of sites.
  */
-#ifndef DISKCONN_STRATEGY_H
-#define DISKCONN_STRATEGY_H
+#ifndef DISKCONN_STRATEGY_STRATEGY_H
+#define DISKCONN_STRATEGY_STRATEGY_H
 
-#include "node.h"
+#include "engine/tree/node.h"
 
 /* How many of its latest changes a one-way strategy can take back, at least. */
 #define HISTORY_LENGTH 8192

@@ -13,7 +13,7 @@
  * takes O(h) time and an update O(h^2) for each bit of the lattice.  All arithmetic
  * is exact.
  */
-#include "arcs.h"
+#include "engine/tree/arcs.h"
 
 /* Snapping two points changes their distance by less than two steps. */
 #define RADIUS ((int64_t) ARC_SCALE + 2)

@@ -2,10 +2,10 @@
  * arcs.h
  *	  The dynamic envelope of equal circles with centres on a lattice.
  */
-#ifndef DISKCONN_ARCS_H
-#define DISKCONN_ARCS_H
+#ifndef DISKCONN_TREE_ARCS_H
+#define DISKCONN_TREE_ARCS_H
 
-#include "arena.h"
+#include "engine/store/arena.h"
 
 /* Lattice steps in the circles' radius, before it is enlarged for snapping. */
 #define ARC_SCALE (INT32_C(1) << 29)

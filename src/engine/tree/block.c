@@ -1,12 +1,12 @@
 /*
- * pack.c
+ * block.c
  *	  Scans of packed sites, the engine's innermost loops.
  *
  * A scan compares squared distances with two bounds, one that proves a touch and one
  * that rules it out.  The few sites between them get the touch test itself, so the
  * answer does not depend on the instructions, which are chosen at run time.
  */
-#include "pack.h"
+#include "engine/tree/block.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>

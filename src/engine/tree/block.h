@@ -1,14 +1,14 @@
 /*
- * pack.h
+ * block.h
  *	  Sites stored eight at a time, column by column, for vector instructions.
  *
  * A vacant slot has NaN for its first coordinate, so that it touches nothing.
  */
-#ifndef DISKCONN_PACK_H
-#define DISKCONN_PACK_H
+#ifndef DISKCONN_TREE_BLOCK_H
+#define DISKCONN_TREE_BLOCK_H
 
-#include "mask.h"
-#include "state.h"
+#include "engine/base/mask.h"
+#include "engine/store/state.h"
 
 #define PACK_SLOTS 8
 #define NO_SLOT UINT32_MAX

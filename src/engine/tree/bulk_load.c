@@ -1,5 +1,5 @@
 /*
- * plant.c
+ * bulk_load.c
  *	  Growing a tree, or a subtree, from the sites in the pile.
  *
  * Each site gets a code: its path through the next PATH_BITS levels, then how many of
@@ -7,11 +7,11 @@
  * sites in the tree's preorder, so that each node's share is a range.  A range that
  * is still too large when its codes run out is coded again from there.
  */
-#include "plant.h"
+#include "engine/tree/bulk_load.h"
 
-#include "crowd.h"
-#include "pile.h"
-#include "resident.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/node_update.h"
+#include "engine/tree/staging.h"
 
 #define DEPTH_BITS 5
 #define PATH_BITS (32 - DEPTH_BITS)

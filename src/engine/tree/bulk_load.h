@@ -1,11 +1,11 @@
 /*
- * plant.h
+ * bulk_load.h
  *	  Growing a tree, or a subtree, from the sites in the pile.
  */
-#ifndef DISKCONN_PLANT_H
-#define DISKCONN_PLANT_H
+#ifndef DISKCONN_TREE_BULK_LOAD_H
+#define DISKCONN_TREE_BULK_LOAD_H
 
-#include "seed.h"
+#include "engine/store/radix_sort.h"
 
 /*
  * Makes nodes, but no vertices, for one or more sites that lie in

@@ -1,5 +1,5 @@
 /*
- * crowd.c
+ * bvh.c
  *	  The order and the bounds of a node that has many sites.
  *
  * A crowd is a complete binary tree of bounds over runs of its slots.  New sites are
@@ -7,13 +7,13 @@
  * tree, so the slots are always a few k-d trees end to end.  A removed site leaves
  * its slot vacant until half are.  Updates take O(log^2 n) amortized time.
  *
- * Slots otherwise keep their order because edges hold cursors into it (see witness.c).
+ * Slots otherwise keep their order because edges hold cursors into it (see proxy/witness.c).
  * Whatever moves sites pulls those cursors back.
  */
-#include "crowd.h"
+#include "engine/tree/bvh.h"
 
-#include "graph.h"
-#include "median.h"
+#include "engine/geometry/median.h"
+#include "engine/graph/graph.h"
 
 static size_t
 crowd_size(uint32_t leaves)

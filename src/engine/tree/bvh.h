@@ -1,11 +1,11 @@
 /*
- * crowd.h
+ * bvh.h
  *	  The order and the bounds of a node that has many sites.
  */
-#ifndef DISKCONN_CROWD_H
-#define DISKCONN_CROWD_H
+#ifndef DISKCONN_TREE_BVH_H
+#define DISKCONN_TREE_BVH_H
 
-#include "node.h"
+#include "engine/tree/node.h"
 
 #define LEAF_SLOTS 32
 

@@ -10,10 +10,10 @@
  * Each step of the test is monotonic, so a site that covers a node passes the test
  * for the node's descendants too, to the last bit.
  */
-#ifndef DISKCONN_COVERING_H
-#define DISKCONN_COVERING_H
+#ifndef DISKCONN_TREE_COVERING_H
+#define DISKCONN_TREE_COVERING_H
 
-#include "node.h"
+#include "engine/tree/node.h"
 
 /* What a site must reach to cover a node. */
 typedef struct Target

@@ -1,14 +1,14 @@
 /*
- * piece.c
+ * disk_search.c
  *	  Disk-union queries: one bounding hierarchy over trees and crowds alike.
  *
  * This stands in for the paper's additively weighted nearest-neighbour structure.
  * It is exact, and usually logarithmic, but has no such worst case: many sites just
  * out of reach are all looked at.
  */
-#include "piece.h"
+#include "engine/tree/disk_search.h"
 
-#include "crowd.h"
+#include "engine/tree/bvh.h"
 
 /* Makes up for chord_within() being monotonic only before rounding. */
 #define RADIUS_TOLERANCE 0x1p-30

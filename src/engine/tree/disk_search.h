@@ -1,14 +1,14 @@
 /*
- * piece.h
+ * disk_search.h
  *	  Disk-union queries: one bounding hierarchy over trees and crowds alike.
  *
  * A piece is a subtree, one node's own sites, or a run of a crowd's slots.  Pieces
  * split into smaller ones until they are leaves, which a mask can describe.
  */
-#ifndef DISKCONN_PIECE_H
-#define DISKCONN_PIECE_H
+#ifndef DISKCONN_TREE_DISK_SEARCH_H
+#define DISKCONN_TREE_DISK_SEARCH_H
 
-#include "covering.h"
+#include "engine/tree/covering.h"
 
 #define MAX_PARTS 3
 

@@ -13,11 +13,11 @@
  * The hierarchy is faster on all but awkward crowds.  An envelope is built only once
  * the hierarchy has wasted about as much time on the crowd as building one takes.
  */
-#include "envelope.h"
+#include "engine/tree/envelope.h"
 
-#include "arcs.h"
-#include "crowd.h"
-#include "piece.h"
+#include "engine/tree/arcs.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/disk_search.h"
 
 #define SIDES 4
 

@@ -2,10 +2,10 @@
  * envelope.h
  *	  Disk-union queries on a crowd, with a bounded cost for equal radii in the plane.
  */
-#ifndef DISKCONN_ENVELOPE_H
-#define DISKCONN_ENVELOPE_H
+#ifndef DISKCONN_TREE_ENVELOPE_H
+#define DISKCONN_TREE_ENVELOPE_H
 
-#include "covering.h"
+#include "engine/tree/covering.h"
 
 /*
  * The slot of one of a crowd's sites that touches a site of another node, or NO_SLOT.

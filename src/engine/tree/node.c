@@ -2,7 +2,7 @@
  * node.c
  *	  A node's slots, whether or not it is a crowd.
  */
-#include "node.h"
+#include "engine/tree/node.h"
 
 #include <string.h>
 

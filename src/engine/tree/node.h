@@ -12,18 +12,18 @@
  *   component that they form among themselves.
  *
  * Sites fill a node's slots from the first, with no gaps.  The exception is a
- * "crowd", a clique that has outgrown a mask; see crowd.c.
+ * "crowd", a clique that has outgrown a mask; see bvh.c.
  */
-#ifndef DISKCONN_NODE_H
-#define DISKCONN_NODE_H
+#ifndef DISKCONN_TREE_NODE_H
+#define DISKCONN_TREE_NODE_H
 
-#include "forest.h"
-#include "grid.h"
-#include "pack.h"
+#include "engine/geometry/grid.h"
+#include "engine/graph/forest.h"
+#include "engine/tree/block.h"
 
 #define TILE_SLOTS MASK_SLOTS
 
-/* Some components of the proxy graph, and their sites; see cover.c. */
+/* Some components of the proxy graph, and their sites; see proxy/cover.c. */
 typedef struct Tally
 {
 	Key least;
@@ -52,7 +52,7 @@ typedef struct Node
 	double corner[MAX_AXES];
 	Ref envelopes;
 
-	/* See cover.c. */
+	/* See proxy/cover.c. */
 	bool tally_is_fresh;
 	Ref cover;
 	uint32_t cover_witness;
@@ -61,9 +61,9 @@ typedef struct Node
 	Tally tally;
 	uint32_t unsettled; /* its place in that list, plus one */
 
-	Ref united; /* see incremental.c */
+	Ref united; /* see incremental/incremental.c */
 
-	/* See region.c and decremental.c. */
+	/* See decremental/region.c and decremental/decremental.c. */
 	Ref regions;
 	Ref path_above;
 	Ref dormant;

@@ -1,11 +1,11 @@
 /*
- * resident.c
+ * node_update.c
  *	  A node's sites as they come and go, with a crowd's bounds and envelopes in step.
  */
-#include "resident.h"
+#include "engine/tree/node_update.h"
 
-#include "crowd.h"
-#include "envelope.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/envelope.h"
 
 void
 node_free(DcEngine *e, Ref ref)

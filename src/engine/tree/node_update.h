@@ -1,11 +1,11 @@
 /*
- * resident.h
+ * node_update.h
  *	  A node's sites as they come and go, with a crowd's bounds and envelopes in step.
  */
-#ifndef DISKCONN_RESIDENT_H
-#define DISKCONN_RESIDENT_H
+#ifndef DISKCONN_TREE_NODE_UPDATE_H
+#define DISKCONN_TREE_NODE_UPDATE_H
 
-#include "node.h"
+#include "engine/tree/node.h"
 
 extern void node_free(DcEngine *e, Ref ref);
 

@@ -1,8 +1,8 @@
 /*
- * pile.c
+ * staging.c
  *	  Sites waiting in scratch memory to be planted in a tree.
  */
-#include "pile.h"
+#include "engine/tree/staging.h"
 
 /* Takes many blocks at a time, so that the host can use large pages for them. */
 static void

@@ -1,16 +1,16 @@
 /*
- * pile.h
+ * staging.h
  *	  Sites waiting in scratch memory to be planted in a tree.
  *
  * A bulk load keeps every row here at once, so a record holds only the words that
  * this engine needs, and the pile grows by blocks and is never copied.
  */
-#ifndef DISKCONN_PILE_H
-#define DISKCONN_PILE_H
+#ifndef DISKCONN_TREE_STAGING_H
+#define DISKCONN_TREE_STAGING_H
 
 #include <string.h>
 
-#include "state.h"
+#include "engine/store/state.h"
 
 #define PILE_BLOCK 1024
 

@@ -10,11 +10,11 @@
  * replanted as a tile.  Either costs about as much as inserting a tile's sites, and
  * the gap between the two thresholds spreads that over many updates.
  */
-#include "tree.h"
+#include "engine/tree/tree.h"
 
-#include "pile.h"
-#include "plant.h"
-#include "resident.h"
+#include "engine/tree/bulk_load.h"
+#include "engine/tree/node_update.h"
+#include "engine/tree/staging.h"
 
 #define MERGE_SLOTS (TILE_SLOTS * 3 / 4)
 

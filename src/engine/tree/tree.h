@@ -4,10 +4,10 @@
  *
  * Nothing here knows of vertices; the strategies see to those.
  */
-#ifndef DISKCONN_TREE_H
-#define DISKCONN_TREE_H
+#ifndef DISKCONN_TREE_TREE_H
+#define DISKCONN_TREE_TREE_H
 
-#include "node.h"
+#include "engine/tree/node.h"
 
 /* Calls visit on each node of a subtree, parents first.  ref may be zero. */
 typedef void (*NodeVisitor)(DcEngine *e, Ref ref, void *arg);

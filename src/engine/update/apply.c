@@ -7,12 +7,12 @@
  * removals, which mostly find spares; and last, spares move into keys that came
  * free.  So however often a row changed, the structure sees it change at most twice.
  */
-#include "cover.h"
-#include "lifecycle.h"
-#include "rebuild.h"
-#include "spare.h"
-#include "strategy.h"
-#include "warm.h"
+#include "engine/proxy/cover.h"
+#include "engine/strategy/duplicates.h"
+#include "engine/strategy/strategy.h"
+#include "engine/update/lifecycle.h"
+#include "engine/update/prefetch.h"
+#include "engine/update/rebuild.h"
 
 /* An engine this small is likely to be in the cache already. */
 #define CACHED_BYTES ((uint64_t) 1024 * 1024)

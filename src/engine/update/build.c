@@ -6,13 +6,13 @@
  * cost is near-linear however many pairs touch, since a pair of vertices stops
  * looking at its first witness.
  */
-#include "cover.h"
-#include "lifecycle.h"
+#include "engine/proxy/cover.h"
+#include "engine/update/lifecycle.h"
 
-#include "pile.h"
-#include "plant.h"
-#include "spare.h"
-#include "strategy.h"
+#include "engine/strategy/duplicates.h"
+#include "engine/strategy/strategy.h"
+#include "engine/tree/bulk_load.h"
+#include "engine/tree/staging.h"
 
 #define LOOKAHEAD 16
 

@@ -2,10 +2,10 @@
  * lifecycle.c
  *	  Creating, opening, copying and destroying engines.
  */
-#include "lifecycle.h"
+#include "engine/update/lifecycle.h"
 
-#include "arena.h"
-#include "pack.h"
+#include "engine/store/arena.h"
+#include "engine/tree/block.h"
 
 static DcEngine *
 make_view(const DcHost *host, DcHandle handle)

@@ -2,10 +2,10 @@
  * lifecycle.h
  *	  What the public functions share about an engine's life.
  */
-#ifndef DISKCONN_LIFECYCLE_H
-#define DISKCONN_LIFECYCLE_H
+#ifndef DISKCONN_UPDATE_LIFECYCLE_H
+#define DISKCONN_UPDATE_LIFECYCLE_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 #define MAX_ROWS INT32_MAX
 

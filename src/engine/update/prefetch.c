@@ -1,5 +1,5 @@
 /*
- * warm.c
+ * prefetch.c
  *	  Fetching into the cache what the next few changes will read.
  *
  * A change follows a chain of some thirty records, and in a large engine spends most
@@ -7,10 +7,10 @@
  * independent, so we walk several at once, a step of each at a time, and their waits
  * overlap.  Nothing here affects any result.
  */
-#include "warm.h"
+#include "engine/update/prefetch.h"
 
-#include "graph.h"
-#include "node.h"
+#include "engine/graph/graph.h"
+#include "engine/tree/node.h"
 
 /* Of each site's tile, how many vertices to follow. */
 #define WARM_VERTICES 2

@@ -1,11 +1,11 @@
 /*
- * warm.h
+ * prefetch.h
  *	  Fetching into the cache what the next few changes will read.
  */
-#ifndef DISKCONN_WARM_H
-#define DISKCONN_WARM_H
+#ifndef DISKCONN_UPDATE_PREFETCH_H
+#define DISKCONN_UPDATE_PREFETCH_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 #define WARM_SITES 16
 

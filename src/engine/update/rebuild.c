@@ -5,11 +5,11 @@
  * The successor is built beside the engine, and then the two swap states, so the handle
  * that other processes hold stays good.
  */
-#include "rebuild.h"
+#include "engine/update/rebuild.h"
 
-#include "lifecycle.h"
-#include "spare.h"
-#include "tree.h"
+#include "engine/strategy/duplicates.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
 
 typedef struct Rebuild
 {

@@ -2,10 +2,10 @@
  * rebuild.h
  *	  Replacing an engine by one built from its own rows.
  */
-#ifndef DISKCONN_REBUILD_H
-#define DISKCONN_REBUILD_H
+#ifndef DISKCONN_UPDATE_REBUILD_H
+#define DISKCONN_UPDATE_REBUILD_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 /*
  * Builds the engine afresh from its own rows, ready for radii up to widest.  If that

@@ -1,10 +1,10 @@
 /*
- * borrow.c
+ * temporary.c
  *	  Engines that live for one query, in the scratch memory of the engine asked.
  */
 #include <string.h>
 
-#include "lifecycle.h"
+#include "engine/update/lifecycle.h"
 
 static void *
 borrowed_scratch(void *lender, size_t size)

@@ -2,13 +2,13 @@
  * audit.c
  *	  Comparing an engine with the rows that it should hold.
  */
-#include "check.h"
+#include "engine/verify/check.h"
 
-#include "lifecycle.h"
+#include "engine/update/lifecycle.h"
 
-#include "recluster.h"
-#include "seed.h"
-#include "strategy.h"
+#include "engine/store/radix_sort.h"
+#include "engine/strategy/strategy.h"
+#include "engine/verify/recluster.h"
 
 typedef struct Audit
 {

@@ -5,13 +5,13 @@
  * This checks that each record agrees with its neighbours.  That no edge or claim is
  * missing is left to audit.c, which compares the answers.
  */
-#include "check.h"
+#include "engine/verify/check.h"
 
-#include "crowd.h"
-#include "region.h"
-#include "resident.h"
-#include "tree.h"
-#include "vertex.h"
+#include "engine/decremental/region.h"
+#include "engine/proxy/vertex.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/node_update.h"
+#include "engine/tree/tree.h"
 
 typedef struct Check
 {

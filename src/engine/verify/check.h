@@ -2,10 +2,10 @@
  * check.h
  *	  Checking an engine's invariants.
  */
-#ifndef DISKCONN_CHECK_H
-#define DISKCONN_CHECK_H
+#ifndef DISKCONN_VERIFY_CHECK_H
+#define DISKCONN_VERIFY_CHECK_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 /* Fails with DC_MISMATCH.  key may be NULL. */
 extern _Noreturn void report_mismatch(DcEngine *e, DcMismatch *mismatch,

@@ -6,9 +6,9 @@
  * with them.  Each site searches a k-d tree for the narrower sites that touch it, and
  * skips any subtree that is known to be all in its own set already.
  */
-#include "recluster.h"
+#include "engine/verify/recluster.h"
 
-#include "median.h"
+#include "engine/geometry/median.h"
 
 #define LEAF_SITES 8
 

@@ -2,10 +2,10 @@
  * recluster.h
  *	  Components computed from scratch, to check the engine's against.
  */
-#ifndef DISKCONN_RECLUSTER_H
-#define DISKCONN_RECLUSTER_H
+#ifndef DISKCONN_VERIFY_RECLUSTER_H
+#define DISKCONN_VERIFY_RECLUSTER_H
 
-#include "state.h"
+#include "engine/store/state.h"
 
 /*
  * Unites the sets of the sites that touch.  Each site's key is its index in parent,
