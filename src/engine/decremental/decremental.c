@@ -29,12 +29,12 @@ static bool
 seek_cover(DcEngine *e, Ref ref)
 {
 	Node *node = node_at(e, ref);
-	Target target = node_target(e, node);
+	CoverTarget target = node_target(e, node);
 	RegionWalk walk = {.path = node};
 
 	while (node->dormant == 0 && regions_next(e, &walk) != 0)
-		node->dormant = reveal_assign(e, walk.region, &(Question){.covered = &target},
-									  ref, CLIENT_NODE);
+		node->dormant = reveal_assign(e, walk.region, &(DiskQuery){.covered = &target},
+									  ref, ASSIGNED_NODE);
 	return node->dormant != 0;
 }
 
@@ -52,7 +52,7 @@ give_vertices(DcEngine *e, Ref ref)
 	const Node *node = node_at(e, ref);
 
 	if (node->count > 0 && seek_cover(e, ref))
-		node_label(e, node, vertex_create(e, ref, node_whole_load(e, node)));
+		node_label(e, node, vertex_create(e, ref, node_whole_summary(e, node)));
 	else
 		tile_give_vertices(e, ref);
 }
@@ -64,9 +64,9 @@ link_members(DcEngine *e, const Node *node, uint32_t first, Mask slots)
 
 	while (e->shared->memberships.count > 0 && mask_take(&slots, &slot))
 	{
-		Site site = slot_site(e, node_packs(e, node), first + slot);
+		Site site = slot_site(e, node_blocks(e, node), first + slot);
 
-		client_link_member(e, &site);
+		region_link_member(e, &site);
 		engine_poll(e, 10);
 	}
 }
@@ -83,9 +83,9 @@ connect_node(DcEngine *e, Ref ref, void *unused)
 	for (uint32_t i = 0; i < count; i++)
 	{
 		if (node->dormant != 0)
-			client_link(e, vertices[i], assignment_at(e, node->dormant)->set);
+			region_link(e, vertices[i], assignment_at(e, node->dormant)->set);
 		else
-			client_link_above(e, vertices[i]);
+			region_link_above(e, vertices[i]);
 	}
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 		link_members(e, node, first, node_window(e, node, first));
@@ -97,7 +97,7 @@ connect_node(DcEngine *e, Ref ref, void *unused)
 static void
 give_region_vertex(DcEngine *e, Ref region)
 {
-	region_at(e, region)->vertex = vertex_create(e, region, (Load){0, 0});
+	region_at(e, region)->vertex = vertex_create(e, region, (Summary){0, 0});
 }
 
 static void
@@ -136,19 +136,19 @@ reassign_node(DcEngine *e, Ref ref)
 	end_dormancy(e, node);
 	if (seek_cover(e, ref))
 	{
-		client_link(e, vertex, assignment_at(e, node->dormant)->set);
+		region_link(e, vertex, assignment_at(e, node->dormant)->set);
 		return;
 	}
 	if (node->is_tile)
 	{
-		client_dissolve(e, vertex);
+		region_dissolve_vertex(e, vertex);
 		tile_give_vertices(e, ref);
 	}
 	connect_node(e, ref, NULL);
 }
 
 static void
-reassign_clients(DcEngine *e, Ref region, uint32_t slot)
+reassign_all(DcEngine *e, Ref region, uint32_t slot)
 {
 	Ref own = region_at(e, region)->vertex;
 	Ref ref;
@@ -157,16 +157,16 @@ reassign_clients(DcEngine *e, Ref region, uint32_t slot)
 	{
 		Assignment assignment = *assignment_at(e, ref);
 
-		if (assignment.kind == CLIENT_NODE)
+		if (assignment.kind == ASSIGNED_NODE)
 		{
-			reassign_node(e, assignment.client);
+			reassign_node(e, assignment.assignee);
 			continue;
 		}
 
-		HalfEdge *edge = graph_find_edge(e, assignment.client, own);
+		HalfEdge *edge = adjacency_find(e, assignment.assignee, own);
 
-		if (!client_renew(e, assignment.client, edge))
-			client_cut(e, assignment.client, edge);
+		if (!region_renew_edge(e, assignment.assignee, edge))
+			region_cut_edge(e, assignment.assignee, edge);
 	}
 	if (region_at(e, region)->sites.count == 0)
 	{
@@ -177,12 +177,12 @@ reassign_clients(DcEngine *e, Ref region, uint32_t slot)
 
 /* Gives a piece that has split from a vertex the edges of it that it needs. */
 static void
-inherit_edges(DcEngine *e, Ref piece, const Vertex *vertex)
+inherit_edges(DcEngine *e, Ref part, const Vertex *vertex)
 {
 	const Node *node = node_at(e, vertex->node);
 	double widest;
 	Box extent =
-		packs_extent(e, node_packs(e, node), node_members(e, node, piece), &widest);
+		blocks_extent(e, node_blocks(e, node), node_members(e, node, part), &widest);
 
 	/* Most neighbours are far from a small piece, which their nodes' extents show. */
 	for (uint32_t i = 0; i < vertex->degree; i++)
@@ -193,10 +193,10 @@ inherit_edges(DcEngine *e, Ref piece, const Vertex *vertex)
 		EdgeEnd ends[2] = {{0, 0}, {0, 0}};
 
 		if (is_region_vertex(e, other))
-			client_link(e, piece, vertex_at(e, other)->node);
+			region_link(e, part, vertex_at(e, other)->node);
 		else if (boxes_meet(&extent, &node_at(e, vertex_at(e, other)->node)->extent) &&
-				 witness_find(e, piece, other, &ends[0].witness, &ends[1].witness))
-			vertex_link(e, piece, other, ends[0], ends[1]);
+				 witness_find(e, part, other, &ends[0].witness, &ends[1].witness))
+			vertex_link(e, part, other, ends[0], ends[1]);
 	}
 }
 
@@ -214,10 +214,10 @@ mend_vertex(DcEngine *e, const Site *site)
 
 	while (vertex->degree > 0 && mask_any(moved))
 	{
-		Ref piece = *slot_vertex(e, node_packs(e, node), mask_lowest(moved));
+		Ref part = *slot_vertex(e, node_blocks(e, node), mask_lowest(moved));
 
-		inherit_edges(e, piece, vertex);
-		moved = mask_minus(moved, node_members(e, node, piece));
+		inherit_edges(e, part, vertex);
+		moved = mask_minus(moved, node_members(e, node, part));
 	}
 
 	/* Cutting reorders the edges, so it waits until all have been tried. */
@@ -226,12 +226,12 @@ mend_vertex(DcEngine *e, const Site *site)
 		HalfEdge *edge = &vertex_edges(e, vertex)[i];
 
 		if (has_departed(&departed, edge->witness) &&
-			!(is_region_vertex(e, edge->other) ? client_renew(e, ref, edge)
+			!(is_region_vertex(e, edge->other) ? region_renew_edge(e, ref, edge)
 											   : witness_renew(e, ref, edge)))
 			list_push(e, stack, edge->other);
 	}
 	while (stack->count > height)
-		client_cut(e, ref, graph_find_edge(e, ref, list_pop(stack)));
+		region_cut_edge(e, ref, adjacency_find(e, ref, list_pop(stack)));
 }
 
 static bool
@@ -245,26 +245,26 @@ remove_site(DcEngine *e, MapEntry *entry)
 
 	map_remove(e, &e->shared->sites, entry);
 	node_remove(e, place.ref, place.slot);
-	ghost_add(e, &site, place.ref);
+	removals_add(e, &site, place.ref);
 
 	/* Out of every region first, so that no client is assigned to it anew. */
 	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
 		reveal_remove(e, in->ref, in->slot);
-	if (cover_own_load(e, site.vertex).weight == 1)
-		client_dissolve(e, site.vertex);
+	if (cover_own_summary(e, site.vertex).weight == 1)
+		region_dissolve_vertex(e, site.vertex);
 	else
 		mend_vertex(e, &site);
 	if (node->count == 0)
 		end_dormancy(e, node);
 	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
-		reassign_clients(e, in->ref, in->slot);
+		reassign_all(e, in->ref, in->slot);
 	return true;
 }
 
 static bool
 accepts(DcEngine *e, Ref group, const Site *site)
 {
-	return ghost_find(e, site, group) != 0;
+	return removals_find(e, site, group) != 0;
 }
 
 /* Links to their regions again the vertices that a restored site touches. */
@@ -278,7 +278,7 @@ relink_touched(DcEngine *e, const Slots *slots, void *level)
 	{
 		Ref vertex = slots_site(e, slots, mask_lowest(rest)).vertex;
 
-		client_link_above(e, vertex);
+		region_link_above(e, vertex);
 		rest = mask_minus(rest, node_members(e, node, vertex));
 	}
 	return false;
@@ -290,26 +290,26 @@ merge_in_tile(DcEngine *e, Ref ref, Site *site)
 {
 	const Node *node = node_at(e, ref);
 	Mask touching =
-		packs_touching(e, node_packs(e, node), mask_first(node->count), site);
+		blocks_touching(e, node_blocks(e, node), mask_first(node->count), site);
 	Mask merged = NO_SLOTS;
 	size_t height = e->work.stack.count;
 
 	while (mask_any(touching))
 	{
-		Ref vertex = *slot_vertex(e, node_packs(e, node), mask_lowest(touching));
+		Ref vertex = *slot_vertex(e, node_blocks(e, node), mask_lowest(touching));
 
 		merged = mask_or(merged, node_members(e, node, vertex));
 		touching = mask_minus(touching, merged);
 		list_push(e, &e->work.stack, vertex);
 	}
 	merged = mask_or(merged, mask_of(node_append(e, ref, site)));
-	site->vertex = vertex_create(e, ref, node_load(e, node, merged));
-	packs_label(e, node_packs(e, node), merged, site->vertex);
-	client_link_above(e, site->vertex);
+	site->vertex = vertex_create(e, ref, node_summary(e, node, merged));
+	blocks_label(e, node_blocks(e, node), merged, site->vertex);
+	region_link_above(e, site->vertex);
 	link_members(e, node, 0, merged);
 	link_slots(e, ref, merged);
 	while (e->work.stack.count > height)
-		client_dissolve(e, list_pop(&e->work.stack));
+		region_dissolve_vertex(e, list_pop(&e->work.stack));
 }
 
 static void
@@ -334,13 +334,13 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 
 	uint32_t slot = node_append(e, ref, &site);
 
-	client_link_member(e, &site);
+	region_link_member(e, &site);
 	if (node->dormant == 0)
 	{
-		client_link_above(e, site.vertex);
+		region_link_above(e, site.vertex);
 		link_newcomer(e, ref, slot);
 	}
-	crowd_tidy(e, ref);
+	bvh_tidy(e, ref);
 }
 
 static void
@@ -356,10 +356,10 @@ restore_site(DcEngine *e, Ref group, const Site *site)
 		if (region_at(e, in->ref)->vertex == 0)
 			give_region_vertex(e, in->ref);
 	}
-	restore_to_node(e, ghost_find(e, site, group), *site);
+	restore_to_node(e, removals_find(e, site, group), *site);
 	if (first != NULL)
-		piece_search(e, subtree(node_at(e, entry_at(e, group)->tree)),
-					 &(Question){.touched = site}, relink_touched, &level);
+		subset_search(e, subtree(node_at(e, entry_at(e, group)->tree)),
+					  &(DiskQuery){.touched = site}, relink_touched, &level);
 
 	/* Its records were still there, so its removal left no waste after all. */
 	e->shared->departures -= e->shared->departures > 0;
@@ -369,4 +369,4 @@ const Strategy decremental_strategy = {.connect = connect_tree,
 									   .accepts = accepts,
 									   .insert = restore_site,
 									   .remove = remove_site,
-									   .reading = &proxy_reading};
+									   .reader = &proxy_reader};

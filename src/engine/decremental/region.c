@@ -21,7 +21,7 @@
  */
 #include "engine/decremental/region.h"
 
-typedef struct Survey
+typedef struct RegionBuild
 {
 	DcEngine *e;
 	Ref tree;
@@ -29,13 +29,13 @@ typedef struct Survey
 	SiteList near;   /* the current path's sites; "vertex" numbers their point */
 	SiteList points; /* that pierce them */
 	SiteList members;
-} Survey;
+} RegionBuild;
 
 /* Collects the sites of levels above the node's, up to top, that come near it. */
 static void
-collect(Survey *survey, Ref from, const Node *lowest, int top)
+collect(RegionBuild *build, Ref from, const Node *lowest, int top)
 {
-	DcEngine *e = survey->e;
+	DcEngine *e = build->e;
 	const Node *node = from != 0 ? node_at(e, from) : NULL;
 
 	if (node == NULL || node->level <= lowest->level ||
@@ -44,7 +44,7 @@ collect(Survey *survey, Ref from, const Node *lowest, int top)
 	for (uint32_t slot = 0; slot < node->count && (node->is_tile || node->level <= top);
 		 slot++)
 	{
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 
 		engine_poll(e, 1);
 		if (!site_meets(&e->geometry, &site, &lowest->extent))
@@ -53,10 +53,10 @@ collect(Survey *survey, Ref from, const Node *lowest, int top)
 		int level = grid_site_level(&e->geometry, site.radius);
 
 		if (level > lowest->level && level <= top)
-			site_list_push(e, &survey->near, &site);
+			site_list_push(e, &build->near, &site);
 	}
-	collect(survey, node->child[0], lowest, top);
-	collect(survey, node->child[1], lowest, top);
+	collect(build, node->child[0], lowest, top);
+	collect(build, node->child[1], lowest, top);
 }
 
 /* Whether a point is so far inside a disk that any two such disks touch. */
@@ -77,7 +77,7 @@ any_site_under(const DcEngine *e, const Node *node)
 {
 	while (node->count == 0)
 		node = node_at(e, node->child[0]);
-	return slot_site(e, node_packs(e, node), 0);
+	return slot_site(e, node_blocks(e, node), 0);
 }
 
 /*
@@ -86,23 +86,23 @@ any_site_under(const DcEngine *e, const Node *node)
  * the other points.  Where rounding blurs a disk's rim by more, its centre serves.
  */
 static void
-pierce(Survey *survey, const Node *lowest)
+pierce(RegionBuild *build, const Node *lowest)
 {
-	DcEngine *e = survey->e;
+	DcEngine *e = build->e;
 	const Geometry *g = &e->geometry;
 	Site origin = any_site_under(e, lowest);
 	double depth = power_of_two(grid_exponent(g, lowest->level, g->axes - 1));
 
-	survey->points.count = 0;
-	for (size_t i = 0; i < survey->near.count; i++)
+	build->points.count = 0;
+	for (size_t i = 0; i < build->near.count; i++)
 	{
-		Site *site = &survey->near.items[i];
+		Site *site = &build->near.items[i];
 
-		for (site->vertex = 0; site->vertex < survey->points.count; site->vertex++)
-			if (pierces(g, &survey->points.items[site->vertex], site))
+		for (site->vertex = 0; site->vertex < build->points.count; site->vertex++)
+			if (pierces(g, &build->points.items[site->vertex], site))
 				break;
 		engine_poll(e, 5);
-		if (site->vertex < survey->points.count)
+		if (site->vertex < build->points.count)
 			continue;
 
 		Site point = site_approach(g, &origin, site, greater(site->radius - depth, 0));
@@ -112,21 +112,21 @@ pierce(Survey *survey, const Node *lowest)
 			point = *site;
 			point.radius = 0;
 		}
-		site_list_push(e, &survey->points, &point);
+		site_list_push(e, &build->points, &point);
 	}
 }
 
 static void
-make_region(Survey *survey, Node *lowest, uint32_t point)
+make_region(RegionBuild *build, Node *lowest, uint32_t point)
 {
-	DcEngine *e = survey->e;
-	SiteList *members = &survey->members;
+	DcEngine *e = build->e;
+	SiteList *members = &build->members;
 	Ref ref = arena_alloc_zero(e, sizeof(Region));
 
 	members->count = 0;
-	for (size_t i = 0; i < survey->near.count; i++)
-		if (survey->near.items[i].vertex == point)
-			site_list_push(e, members, &survey->near.items[i]);
+	for (size_t i = 0; i < build->near.count; i++)
+		if (build->near.items[i].vertex == point)
+			site_list_push(e, members, &build->near.items[i]);
 	reveal_fill(e, ref, members->items, members->count);
 	for (uint32_t slot = 0; slot < members->count; slot++)
 	{
@@ -139,22 +139,22 @@ make_region(Survey *survey, Node *lowest, uint32_t point)
 
 /* Surveys a node, the position-th of its heavy path, and all below it. */
 static void
-survey_node(Survey *survey, Ref ref, uint32_t position)
+build_node(RegionBuild *build, Ref ref, uint32_t position)
 {
-	DcEngine *e = survey->e;
+	DcEngine *e = build->e;
 	Node *node = node_at(e, ref);
 	Ref above = ref;
 
 	for (uint32_t steps = position & -position; steps > 0; steps--)
 		above = node_at(e, above)->parent;
-	if (node->level < survey->widest_level)
+	if (node->level < build->widest_level)
 	{
-		survey->near.count = 0;
-		collect(survey, survey->tree, node,
+		build->near.count = 0;
+		collect(build, build->tree, node,
 				above != 0 ? node_at(e, above)->level : INT16_MAX);
-		pierce(survey, node);
-		for (uint32_t point = 0; point < survey->points.count; point++)
-			make_region(survey, node, point);
+		pierce(build, node);
+		for (uint32_t point = 0; point < build->points.count; point++)
+			make_region(build, node, point);
 	}
 
 	/* Walks need not stop at paths with no regions. */
@@ -169,20 +169,21 @@ survey_node(Survey *survey, Ref ref, uint32_t position)
 			node->child[half] != 0 ? node_at(e, node->child[half])->total : 0;
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0)
-			survey_node(survey, node->child[half],
-						half == (totals[1] > totals[0]) ? position + 1 : 1);
+			build_node(build, node->child[half],
+					   half == (totals[1] > totals[0]) ? position + 1 : 1);
 	engine_poll(e, 20);
 }
 
 void
 regions_build(DcEngine *e, Ref tree)
 {
-	Survey survey = {.e = e,
-					 .tree = tree,
-					 .widest_level = grid_site_level(&e->geometry, e->shared->widest)};
+	RegionBuild build = {.e = e,
+						 .tree = tree,
+						 .widest_level =
+							 grid_site_level(&e->geometry, e->shared->widest)};
 
-	survey_node(&survey, tree, 1);
-	scratch_free(e, survey.near.items);
-	scratch_free(e, survey.points.items);
-	scratch_free(e, survey.members.items);
+	build_node(&build, tree, 1);
+	scratch_free(e, build.near.items);
+	scratch_free(e, build.points.items);
+	scratch_free(e, build.members.items);
 }

@@ -15,7 +15,7 @@ static Ref
 assign(DcEngine *e, Ref vertex, Ref region, EdgeEnd *end)
 {
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
-	const Box *extent = &crowd_bounds(e, node_at(e, region))[1].extent;
+	const Box *extent = &bvh_bounds(e, node_at(e, region))[1].extent;
 	uint32_t windows = (node->used + MASK_SLOTS - 1) / MASK_SLOTS;
 	uint32_t start = end->cursor < node->used ? end->cursor : 0;
 
@@ -29,25 +29,25 @@ assign(DcEngine *e, Ref vertex, Ref region, EdgeEnd *end)
 	for (uint32_t i = 0; i < windows + (start % MASK_SLOTS > 0); i++)
 	{
 		uint32_t first = (start / MASK_SLOTS + i) % windows * MASK_SLOTS;
-		Pack *packs = pack_of(e, node_packs(e, node), first);
-		Mask slots = node->crowd != 0 ? node_window(e, node, first)
-									  : node_members(e, node, vertex);
+		SiteBlock *blocks = block_of(e, node_blocks(e, node), first);
+		Mask slots = node->bvh != 0 ? node_window(e, node, first)
+									: node_members(e, node, vertex);
 		uint32_t slot;
 
 		if (i == 0)
 			slots = mask_minus(slots, mask_first(start % MASK_SLOTS));
 		while (mask_take(&slots, &slot))
 		{
-			Site site = slot_site(e, packs, slot);
+			Site site = slot_site(e, blocks, slot);
 			Ref assignment =
 				site_meets(&e->geometry, &site, extent)
-					? reveal_assign(e, region, &(Question){.touched = &site}, vertex,
-									CLIENT_VERTEX)
+					? reveal_assign(e, region, &(DiskQuery){.touched = &site}, vertex,
+									ASSIGNED_VERTEX)
 					: 0;
 
 			if (assignment == 0)
 				continue;
-			*end = (EdgeEnd){key_tag(site.key), node->crowd != 0 ? first + slot : 0};
+			*end = (EdgeEnd){key_tag(site.key), node->bvh != 0 ? first + slot : 0};
 			return assignment;
 		}
 		engine_poll(e, MASK_SLOTS);
@@ -56,12 +56,12 @@ assign(DcEngine *e, Ref vertex, Ref region, EdgeEnd *end)
 }
 
 void
-client_link(DcEngine *e, Ref vertex, Ref region)
+region_link(DcEngine *e, Ref vertex, Ref region)
 {
 	Ref other = region_at(e, region)->vertex;
 	EdgeEnd end = {0, 0};
 
-	if (other == 0 || graph_find_edge(e, vertex, other) != NULL)
+	if (other == 0 || adjacency_find(e, vertex, other) != NULL)
 		return;
 
 	Ref assignment = assign(e, vertex, region, &end);
@@ -71,27 +71,27 @@ client_link(DcEngine *e, Ref vertex, Ref region)
 }
 
 void
-client_link_above(DcEngine *e, Ref vertex)
+region_link_above(DcEngine *e, Ref vertex)
 {
 	RegionWalk walk = {.path = node_at(e, vertex_at(e, vertex)->node)};
 
 	while (regions_next(e, &walk) != 0)
-		client_link(e, vertex, walk.region);
+		region_link(e, vertex, walk.region);
 }
 
 /* The site touches its own copy, so this always finds witnesses. */
 void
-client_link_member(DcEngine *e, const Site *site)
+region_link_member(DcEngine *e, const Site *site)
 {
 	const Map *map = &e->shared->memberships;
 
 	for (const MapEntry *entry = map_find(e, map, site->key); entry != NULL;
 		 entry = map_find_next(e, map, entry))
-		client_link(e, site->vertex, entry->ref);
+		region_link(e, site->vertex, entry->ref);
 }
 
 bool
-client_renew(DcEngine *e, Ref vertex, HalfEdge *edge)
+region_renew_edge(DcEngine *e, Ref vertex, HalfEdge *edge)
 {
 	EdgeEnd end = {0, edge->cursor};
 	Ref assignment = assign(e, vertex, vertex_at(e, edge->other)->node, &end);
@@ -106,7 +106,7 @@ client_renew(DcEngine *e, Ref vertex, HalfEdge *edge)
 }
 
 void
-client_cut(DcEngine *e, Ref vertex, const HalfEdge *edge)
+region_cut_edge(DcEngine *e, Ref vertex, const HalfEdge *edge)
 {
 	if (is_region_vertex(e, edge->other))
 		reveal_unassign(e, edge_twin(e, edge)->witness);
@@ -114,11 +114,11 @@ client_cut(DcEngine *e, Ref vertex, const HalfEdge *edge)
 }
 
 void
-client_dissolve(DcEngine *e, Ref ref)
+region_dissolve_vertex(DcEngine *e, Ref ref)
 {
 	const Vertex *vertex = vertex_at(e, ref);
 
 	while (vertex->degree > 0)
-		client_cut(e, ref, &vertex_edges(e, vertex)[vertex->degree - 1]);
+		region_cut_edge(e, ref, &vertex_edges(e, vertex)[vertex->degree - 1]);
 	vertex_dissolve(e, ref);
 }

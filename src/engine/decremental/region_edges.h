@@ -9,29 +9,29 @@
 #include "engine/proxy/vertex.h"
 
 /* The kinds of assignment. */
-#define CLIENT_VERTEX 0 /* that touches the site */
-#define CLIENT_NODE 1   /* that the site covers */
+#define ASSIGNED_VERTEX 0 /* that touches the site */
+#define ASSIGNED_NODE 1   /* that the site covers */
 
 static inline bool
 is_region_vertex(const DcEngine *e, Ref vertex)
 {
-	return cover_own_load(e, vertex).weight == 0;
+	return cover_own_summary(e, vertex).weight == 0;
 }
 
 /* Links a vertex to a region if their sites touch and they have no edge yet. */
-extern void client_link(DcEngine *e, Ref vertex, Ref region);
+extern void region_link(DcEngine *e, Ref vertex, Ref region);
 
 /* Links a vertex to each region that it touches, of those over its node. */
-extern void client_link_above(DcEngine *e, Ref vertex);
+extern void region_link_above(DcEngine *e, Ref vertex);
 
 /* Links a site's vertex to each region that the site is in. */
-extern void client_link_member(DcEngine *e, const Site *site);
+extern void region_link_member(DcEngine *e, const Site *site);
 
 /* Gives an edge to a region new witnesses, if there are any. */
-extern bool client_renew(DcEngine *e, Ref vertex, HalfEdge *edge);
+extern bool region_renew_edge(DcEngine *e, Ref vertex, HalfEdge *edge);
 
 /* vertex_cut() and vertex_dissolve(), for a vertex that may have edges to regions. */
-extern void client_cut(DcEngine *e, Ref vertex, const HalfEdge *edge);
-extern void client_dissolve(DcEngine *e, Ref ref);
+extern void region_cut_edge(DcEngine *e, Ref vertex, const HalfEdge *edge);
+extern void region_dissolve_vertex(DcEngine *e, Ref ref);
 
 #endif

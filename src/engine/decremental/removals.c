@@ -9,25 +9,25 @@
 
 #include "engine/strategy/strategy.h"
 
-typedef struct Ghost
+typedef struct Removal
 {
 	Site site;
 	Ref node;
-} Ghost;
+} Removal;
 
-typedef struct Ghosts
+typedef struct RemovalHistory
 {
 	Map places; /* key -> node and place in the ring */
 	uint32_t count;
 	uint32_t capacity;
 	uint32_t oldest;
-	Ghost ring[];
-} Ghosts;
+	Removal ring[];
+} RemovalHistory;
 
 static size_t
-ghosts_size(uint32_t capacity)
+history_size(uint32_t capacity)
 {
-	return sizeof(Ghosts) + capacity * sizeof(Ghost);
+	return sizeof(RemovalHistory) + capacity * sizeof(Removal);
 }
 
 /* The place for a new ghost: a free one, or the oldest's. */
@@ -37,53 +37,53 @@ make_place(DcEngine *e)
 	Shared *shared = e->shared;
 
 	if (shared->history == 0)
-		shared->history = arena_alloc_zero(e, ghosts_size(0));
+		shared->history = arena_alloc_zero(e, history_size(0));
 
-	Ghosts *ghosts = arena_at(e, shared->history);
-	uint32_t capacity = ghosts->capacity;
+	RemovalHistory *history = arena_at(e, shared->history);
+	uint32_t capacity = history->capacity;
 
-	if (ghosts->count == HISTORY_LENGTH)
+	if (history->count == HISTORY_LENGTH)
 	{
-		uint32_t place = ghosts->oldest;
-		MapEntry *entry = map_find(e, &ghosts->places, ghosts->ring[place].site.key);
+		uint32_t place = history->oldest;
+		MapEntry *entry = map_find(e, &history->places, history->ring[place].site.key);
 
 		/* A site that was removed again has a later place too. */
 		if (entry->slot == place)
-			map_remove(e, &ghosts->places, entry);
-		ghosts->oldest = (place + 1) % HISTORY_LENGTH;
+			map_remove(e, &history->places, entry);
+		history->oldest = (place + 1) % HISTORY_LENGTH;
 		return place;
 	}
-	if (ghosts->count == capacity)
+	if (history->count == capacity)
 	{
-		ghosts->capacity = capacity == 0 ? 8 : 2 * capacity;
-		shared->history = arena_resize(e, shared->history, ghosts_size(capacity),
-									   ghosts_size(ghosts->capacity));
-		ghosts = arena_at(e, shared->history);
+		history->capacity = capacity == 0 ? 8 : 2 * capacity;
+		shared->history = arena_resize(e, shared->history, history_size(capacity),
+									   history_size(history->capacity));
+		history = arena_at(e, shared->history);
 	}
-	return ghosts->count++;
+	return history->count++;
 }
 
 void
-ghost_add(DcEngine *e, const Site *site, Ref node)
+removals_add(DcEngine *e, const Site *site, Ref node)
 {
 	uint32_t place = make_place(e);
-	Ghosts *ghosts = arena_at(e, e->shared->history);
+	RemovalHistory *history = arena_at(e, e->shared->history);
 
-	ghosts->ring[place] = (Ghost){*site, node};
-	map_set(e, &ghosts->places, site->key, node, place);
+	history->ring[place] = (Removal){*site, node};
+	map_set(e, &history->places, site->key, node, place);
 }
 
 Ref
-ghost_find(const DcEngine *e, const Site *site, Ref group)
+removals_find(const DcEngine *e, const Site *site, Ref group)
 {
 	if (e->shared->history == 0)
 		return 0;
 
-	const Ghosts *ghosts = arena_at(e, e->shared->history);
-	const MapEntry *entry = map_find(e, &ghosts->places, site->key);
+	const RemovalHistory *history = arena_at(e, e->shared->history);
+	const MapEntry *entry = map_find(e, &history->places, site->key);
 
 	if (entry == NULL || node_at(e, entry->ref)->group != group ||
-		!sites_coincide(&ghosts->ring[entry->slot].site, site))
+		!sites_coincide(&history->ring[entry->slot].site, site))
 		return 0;
 	return entry->ref;
 }

@@ -7,9 +7,9 @@
 
 #include "engine/tree/node.h"
 
-extern void ghost_add(DcEngine *e, const Site *site, Ref node);
+extern void removals_add(DcEngine *e, const Site *site, Ref node);
 
 /* The node that this very site was removed from, or zero if it is forgotten. */
-extern Ref ghost_find(const DcEngine *e, const Site *site, Ref group);
+extern Ref removals_find(const DcEngine *e, const Site *site, Ref group);
 
 #endif

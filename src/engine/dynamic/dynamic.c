@@ -71,14 +71,14 @@ link_new_node(DcEngine *e, Ref ref, void *unused)
 }
 
 static void
-replant(DcEngine *e, Ref ref, const Site *extra)
+rebuild_subtree(DcEngine *e, Ref ref, const Site *extra)
 {
 	size_t height = e->work.stack.count;
 
 	/* In this order, only claims on nodes outside the subtree reach the stack. */
 	tree_visit(e, ref, forget_node, NULL);
 	tree_visit(e, ref, dissolve_node, NULL);
-	ref = tree_replant(e, ref, extra);
+	ref = tree_rebuild(e, ref, extra);
 	cover_outdate(e, node_at(e, ref)->parent);
 	tree_visit(e, ref, give_vertices, NULL);
 	tree_visit(e, ref, link_new_node, NULL);
@@ -98,7 +98,7 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	cover_seek_down_to(e, height);
 	if (tile_is_full(node))
 	{
-		replant(e, ref, &site);
+		rebuild_subtree(e, ref, &site);
 		return;
 	}
 
@@ -107,11 +107,11 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	else
 		site.vertex = node->count > 0 ? node_only_vertex(e, node) : 0;
 	if (site.vertex == 0)
-		site.vertex = vertex_create(e, ref, (Load){site.key, 1});
+		site.vertex = vertex_create(e, ref, (Summary){site.key, 1});
 	else
 		proxy_enlarge(e, site.vertex, &site);
 	link_newcomer(e, ref, node_append(e, ref, &site));
-	crowd_tidy(e, ref);
+	bvh_tidy(e, ref);
 }
 
 /* Deals with a vertex that has lost a site and still has others. */
@@ -140,7 +140,7 @@ mend_vertex(DcEngine *e, const Site *site)
 			list_push(e, stack, edge->other);
 	}
 	while (stack->count > height)
-		vertex_cut(e, site->vertex, graph_find_edge(e, site->vertex, list_pop(stack)));
+		vertex_cut(e, site->vertex, adjacency_find(e, site->vertex, list_pop(stack)));
 }
 
 /* Takes out the nodes that a removal has left idle, and merges thin ones. */
@@ -168,7 +168,7 @@ prune(DcEngine *e, Ref ref)
 	if (node->is_tile && node->parent != 0)
 		ref = node->parent;
 	if (tree_is_thin(e, node_at(e, ref)))
-		replant(e, ref, NULL);
+		rebuild_subtree(e, ref, NULL);
 }
 
 static bool
@@ -181,7 +181,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 
 	map_remove(e, &e->shared->sites, entry);
 	node_remove(e, ref, slot);
-	if (cover_own_load(e, site.vertex).weight == 1)
+	if (cover_own_summary(e, site.vertex).weight == 1)
 		vertex_dissolve(e, site.vertex);
 	else
 		mend_vertex(e, &site);
@@ -194,4 +194,4 @@ remove_site(DcEngine *e, MapEntry *entry)
 const Strategy dynamic_strategy = {.connect = connect_tree,
 								   .insert = insert_site,
 								   .remove = remove_site,
-								   .reading = &proxy_reading};
+								   .reader = &proxy_reader};

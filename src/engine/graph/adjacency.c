@@ -44,7 +44,7 @@ scan(const DcEngine *e, const Vertex *vertex, Ref other)
 }
 
 HalfEdge *
-graph_find_edge(const DcEngine *e, Ref u, Ref v)
+adjacency_find(const DcEngine *e, Ref u, Ref v)
 {
 	const Vertex *from = vertex_at(e, u);
 

@@ -38,7 +38,7 @@ include(const DcEngine *e, Cluster *sum, const Cluster *child)
 }
 
 static inline void
-copy_summary(Cluster *to, const Cluster *from)
+copy_aggregate(Cluster *to, const Cluster *from)
 {
 	to->least = from->least;
 	to->weight = from->weight;
@@ -49,12 +49,12 @@ copy_summary(Cluster *to, const Cluster *from)
 }
 
 Cluster
-forest_summarize(const DcEngine *e, Cluster *cluster)
+forest_aggregate(const DcEngine *e, Cluster *cluster)
 {
 	const Ref *child = cluster_children(e, cluster);
 	Cluster sum = *cluster;
 
-	copy_summary(&sum, cluster_at(e, child[0]));
+	copy_aggregate(&sum, cluster_at(e, child[0]));
 	for (unsigned i = 1; i < cluster->count; i++)
 		include(e, &sum, cluster_at(e, child[i]));
 	return sum;
@@ -72,7 +72,7 @@ make_inner(DcEngine *e, unsigned level, const Ref *child, unsigned count)
 		inner->child[i] = child[i];
 		cluster_at(e, child[i])->parent = ref;
 	}
-	inner->cluster = forest_summarize(e, &inner->cluster);
+	inner->cluster = forest_aggregate(e, &inner->cluster);
 	return ref;
 }
 
@@ -206,7 +206,7 @@ refresh_to_owner(DcEngine *e, Ref ref)
 		Ref parent = cluster->parent;
 
 		if (cluster->count > 1)
-			*cluster = forest_summarize(e, cluster);
+			*cluster = forest_aggregate(e, cluster);
 		if (cluster->count <= 1 || !outranks_children(e, cluster))
 		{
 			memcpy(loose + count, cluster_children(e, cluster),
@@ -219,7 +219,7 @@ refresh_to_owner(DcEngine *e, Ref ref)
 	}
 	while (count > 0)
 		enlist(e, ref, loose[--count]);
-	*cluster = forest_summarize(e, cluster);
+	*cluster = forest_aggregate(e, cluster);
 	return ref;
 }
 
@@ -331,24 +331,24 @@ forest_set_levels(DcEngine *e, Ref vertex, uint32_t levels)
 }
 
 void
-forest_set_load(DcEngine *e, Ref vertex, Load load)
+forest_set_summary(DcEngine *e, Ref vertex, Summary summary)
 {
 	Cluster *cluster = cluster_at(e, vertex);
-	Load old = cluster_load(cluster);
-	bool least_moves = load.least != old.least;
+	Summary old = cluster_summary(cluster);
+	bool least_moves = summary.least != old.least;
 
-	cluster->least = load.least;
-	cluster->weight = load.weight;
+	cluster->least = summary.least;
+	cluster->weight = summary.weight;
 	while (cluster->parent != 0)
 	{
 		cluster = cluster_at(e, cluster->parent);
-		cluster->weight += load.weight - old.weight;
+		cluster->weight += summary.weight - old.weight;
 		if (!least_moves)
 			continue;
-		if (key_less(e, load.least, cluster->least))
-			cluster->least = load.least;
+		if (key_less(e, summary.least, cluster->least))
+			cluster->least = summary.least;
 		else if (cluster->least == old.least)
-			cluster->least = forest_summarize(e, cluster).least;
+			cluster->least = forest_aggregate(e, cluster).least;
 		else
 			least_moves = false;
 	}

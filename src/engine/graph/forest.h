@@ -10,11 +10,11 @@
 #define INLINE_CHILDREN 8
 
 /* How many sites, and their smallest key, which means nothing if there are none. */
-typedef struct Load
+typedef struct Summary
 {
 	Key least;
 	uint32_t weight;
-} Load;
+} Summary;
 
 /* What every node of the forest starts with.  It sums up the vertices below. */
 typedef struct Cluster
@@ -52,25 +52,25 @@ cluster_children(const DcEngine *e, Cluster *cluster)
 	return cluster->count > INLINE_CHILDREN ? arena_at(e, child[0]) : child;
 }
 
-static inline Load
-cluster_load(const Cluster *cluster)
+static inline Summary
+cluster_summary(const Cluster *cluster)
 {
-	return (Load){cluster->least, cluster->weight};
+	return (Summary){cluster->least, cluster->weight};
 }
 
 static inline bool
-loads_equal(Load a, Load b)
+summaries_equal(Summary a, Summary b)
 {
 	return a.weight == b.weight && (a.weight == 0 || a.least == b.least);
 }
 
 static inline void
-load_include(const DcEngine *e, Load *load, Load other)
+summary_include(const DcEngine *e, Summary *summary, Summary other)
 {
 	if (other.weight > 0 &&
-		(load->weight == 0 || key_less(e, other.least, load->least)))
-		load->least = other.least;
-	load->weight += other.weight;
+		(summary->weight == 0 || key_less(e, other.least, summary->least)))
+		summary->least = other.least;
+	summary->weight += other.weight;
 }
 
 static inline Ref
@@ -106,7 +106,7 @@ forest_owner(const DcEngine *e, Ref ref)
 }
 
 /* What an inner node's summary should be. */
-extern Cluster forest_summarize(const DcEngine *e, Cluster *cluster);
+extern Cluster forest_aggregate(const DcEngine *e, Cluster *cluster);
 
 /* Unites two roots of at most this level in one of exactly this level. */
 extern Ref forest_join(DcEngine *e, Ref a, Ref b, unsigned level);
@@ -126,6 +126,6 @@ extern void forest_settle(DcEngine *e, Ref owner);
 extern Ref forest_add_beside(DcEngine *e, Ref sibling, Ref root, unsigned level);
 
 extern void forest_set_levels(DcEngine *e, Ref vertex, uint32_t levels);
-extern void forest_set_load(DcEngine *e, Ref vertex, Load load);
+extern void forest_set_summary(DcEngine *e, Ref vertex, Summary summary);
 
 #endif

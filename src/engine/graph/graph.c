@@ -45,12 +45,12 @@ higher(unsigned a, unsigned b)
 }
 
 Ref
-graph_add_vertex(DcEngine *e, Load load, int height)
+graph_add_vertex(DcEngine *e, Summary summary, int height)
 {
 	Ref ref = arena_alloc(e, sizeof(Vertex));
 
-	*vertex_at(e, ref) = (Vertex){.cluster = {.least = load.least,
-											  .weight = load.weight,
+	*vertex_at(e, ref) = (Vertex){.cluster = {.least = summary.least,
+											  .weight = summary.weight,
 											  .size = 1,
 											  .anchor = ref,
 											  .height = (unsigned) height & 4095}};
@@ -220,7 +220,7 @@ extract_lowered(DcEngine *e, const Side *side)
 	for (size_t i = 0; i < lists->edges.count; i += 2)
 	{
 		Ref u = lists->edges.items[i];
-		const HalfEdge *edge = graph_find_edge(e, u, lists->edges.items[i + 1]);
+		const HalfEdge *edge = adjacency_find(e, u, lists->edges.items[i + 1]);
 
 		/* The search may have seen it from both ends. */
 		if (edge->level > level)

@@ -65,11 +65,11 @@ edge_twin(const DcEngine *e, const HalfEdge *edge)
 	return &vertex_edges(e, vertex_at(e, edge->other))[edge->twin];
 }
 
-extern Ref graph_add_vertex(DcEngine *e, Load load, int height);
+extern Ref graph_add_vertex(DcEngine *e, Summary summary, int height);
 extern void graph_remove_vertex(DcEngine *e, Ref isolated);
 
 /* u's half of the edge, or NULL.  It moves when the graph is next changed. */
-extern HalfEdge *graph_find_edge(const DcEngine *e, Ref u, Ref v);
+extern HalfEdge *adjacency_find(const DcEngine *e, Ref u, Ref v);
 
 extern void graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v);
 

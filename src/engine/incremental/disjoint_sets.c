@@ -89,21 +89,21 @@ record(DcEngine *e, EventKind kind, Ref ref, Key key)
 }
 
 static void
-enlarge(const DcEngine *e, Element *root, Load added)
+enlarge(const DcEngine *e, Element *root, Summary added)
 {
-	Load load = {root->least, root->weight};
+	Summary summary = {root->least, root->weight};
 
-	load_include(e, &load, added);
-	root->least = load.least;
-	root->weight = load.weight;
+	summary_include(e, &summary, added);
+	root->least = summary.least;
+	root->weight = summary.weight;
 }
 
 Ref
-sets_create(DcEngine *e, Load load)
+sets_create(DcEngine *e, Summary summary)
 {
 	Ref ref = arena_alloc(e, sizeof(Element));
 
-	*element_at(e, ref) = (Element){load.least, load.weight, 0};
+	*element_at(e, ref) = (Element){summary.least, summary.weight, 0};
 	e->shared->vertices++;
 	e->shared->graph_components++;
 	record(e, EVENT_CREATION, ref, 0);
@@ -114,7 +114,7 @@ void
 sets_add(DcEngine *e, Ref root, Key key)
 {
 	record(e, EVENT_ADDITION, root, element_at(e, root)->least);
-	enlarge(e, element_at(e, root), (Load){key, 1});
+	enlarge(e, element_at(e, root), (Summary){key, 1});
 }
 
 Ref
@@ -128,7 +128,7 @@ sets_unite(DcEngine *e, Ref a, Ref b)
 	Element *child = element_at(e, other);
 
 	record(e, EVENT_UNION, other, element_at(e, root)->least);
-	enlarge(e, element_at(e, root), (Load){child->least, child->weight});
+	enlarge(e, element_at(e, root), (Summary){child->least, child->weight});
 	child->parent = root;
 	e->shared->graph_components--;
 	return root;

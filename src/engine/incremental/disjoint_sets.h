@@ -30,9 +30,9 @@ sets_find(const DcEngine *e, Ref ref)
 }
 
 /* In members.c. */
-extern const Reading sets_reading;
+extern const ComponentReader sets_reader;
 
-extern Ref sets_create(DcEngine *e, Load load);
+extern Ref sets_create(DcEngine *e, Summary summary);
 extern void sets_add(DcEngine *e, Ref root, Key key);
 
 /* Takes two roots, and returns the root of their union. */

@@ -23,19 +23,19 @@
 #include "engine/tree/tree.h"
 
 /* Sites on their way through the tree.  A vertex of zero is a site in no set yet. */
-typedef struct Probe
+typedef struct JoinSearch
 {
-	Pack *packs;
+	SiteBlock *blocks;
 	Box extent;
 	double widest;
 	Ref home; /* in a bulk load */
-} Probe;
+} JoinSearch;
 
 /* Puts a site of the probe in one set with another element. */
 static void
-join(DcEngine *e, const Probe *probe, uint32_t slot, Ref other)
+join(DcEngine *e, const JoinSearch *search, uint32_t slot, Ref other)
 {
-	Ref *vertex = slot_vertex(e, probe->packs, slot);
+	Ref *vertex = slot_vertex(e, search->blocks, slot);
 	Ref root = sets_find(e, other);
 
 	if (*vertex != 0)
@@ -43,20 +43,20 @@ join(DcEngine *e, const Probe *probe, uint32_t slot, Ref other)
 		sets_unite(e, sets_find(e, *vertex), root);
 		return;
 	}
-	sets_add(e, root, slot_key(e, probe->packs, slot));
+	sets_add(e, root, slot_key(e, search->blocks, slot));
 	*vertex = root;
 }
 
 /* Of the active sites, those that are not in an element's set. */
 static Mask
-outside_set(const DcEngine *e, const Probe *probe, Mask active, Ref element)
+outside_set(const DcEngine *e, const JoinSearch *search, Mask active, Ref element)
 {
 	Ref root = sets_find(e, element);
 	uint32_t slot;
 
 	for (Mask rest = active; mask_take(&rest, &slot);)
 	{
-		Ref vertex = *slot_vertex(e, probe->packs, slot);
+		Ref vertex = *slot_vertex(e, search->blocks, slot);
 
 		if (vertex != 0 && sets_find(e, vertex) == root)
 			active = mask_minus(active, mask_of(slot));
@@ -68,50 +68,50 @@ outside_set(const DcEngine *e, const Probe *probe, Mask active, Ref element)
 static Ref
 any_element(const DcEngine *e, const Node *node)
 {
-	if (!slot_is_vacant(e, node_packs(e, node), 0))
+	if (!slot_is_vacant(e, node_blocks(e, node), 0))
 		return node_only_vertex(e, node);
-	return mapped_site(e,
-					   map_find(e, &e->shared->sites, node_whole_load(e, node).least))
+	return mapped_site(
+			   e, map_find(e, &e->shared->sites, node_whole_summary(e, node).least))
 		.vertex;
 }
 
 static void
-join_clique(DcEngine *e, const Probe *probe, Mask active, Node *node)
+join_clique(DcEngine *e, const JoinSearch *search, Mask active, Node *node)
 {
 	Ref element = any_element(e, node);
 	uint32_t slot;
 
 	while (mask_take(&active, &slot))
 	{
-		Site site = slot_site(e, probe->packs, slot);
+		Site site = slot_site(e, search->blocks, slot);
 
 		if (site.vertex != 0 && sets_find(e, site.vertex) == sets_find(e, element))
 			continue;
-		if ((node->crowd != 0 ? envelope_find_touching(e, node, &site, NULL)
-							  : piece_find(e, own_sites(node),
-										   &(Question){.touched = &site})) != NO_SLOT)
-			join(e, probe, slot, element);
+		if ((node->bvh != 0 ? envelope_find_touching(e, node, &site, NULL)
+							: subset_find(e, own_sites(node),
+										  &(DiskQuery){.touched = &site})) != NO_SLOT)
+			join(e, search, slot, element);
 	}
 }
 
 static void
-join_tile(DcEngine *e, const Probe *probe, Mask active, const Node *node)
+join_tile(DcEngine *e, const JoinSearch *search, Mask active, const Node *node)
 {
-	Pack *packs = node_packs(e, node);
+	SiteBlock *blocks = node_blocks(e, node);
 	uint32_t slot;
 	uint32_t found;
 
 	while (mask_take(&active, &slot))
 	{
-		Site site = slot_site(e, probe->packs, slot);
-		Mask touching = packs_touching(e, packs, mask_first(node->count), &site);
+		Site site = slot_site(e, search->blocks, slot);
+		Mask touching = blocks_touching(e, blocks, mask_first(node->count), &site);
 
 		for (Ref joined = 0; mask_take(&touching, &found);)
 		{
-			if (*slot_vertex(e, packs, found) == joined)
+			if (*slot_vertex(e, blocks, found) == joined)
 				continue;
-			joined = *slot_vertex(e, packs, found);
-			join(e, probe, slot, joined);
+			joined = *slot_vertex(e, blocks, found);
+			join(e, search, slot, joined);
 		}
 		engine_poll(e, 10);
 	}
@@ -137,7 +137,7 @@ child_agrees(const DcEngine *e, Ref ref, Ref *root)
 	if (!node->is_tile)
 		return node->united != 0 && agrees(e, node->united, root);
 	for (uint32_t slot = 0; slot < node->count; slot++)
-		if (!agrees(e, *slot_vertex(e, node_packs(e, node), slot), root))
+		if (!agrees(e, *slot_vertex(e, node_blocks(e, node), slot), root))
 			return false;
 	return true;
 }
@@ -154,42 +154,43 @@ mark_if_united(DcEngine *e, Ref ref)
 }
 
 static void
-visit(DcEngine *e, const Probe *probe, Ref ref, Mask active)
+visit(DcEngine *e, const JoinSearch *search, Ref ref, Mask active)
 {
 	Node *node = node_at(e, ref);
-	bool wide = !node->is_tile && wide_enough(&e->geometry, probe->widest, node->level);
+	bool wide =
+		!node->is_tile && wide_enough(&e->geometry, search->widest, node->level);
 
 	/* A bulk load probes from every node, so a pair can be left to the higher one. */
-	const Node *home = probe->home != 0 ? node_at(e, probe->home) : NULL;
+	const Node *home = search->home != 0 ? node_at(e, search->home) : NULL;
 	bool joining =
 		node->count > 0 && (home == NULL || node->level < home->level ||
-							(node->level == home->level && ref > probe->home));
+							(node->level == home->level && ref > search->home));
 
 	if (wide && node->united != 0)
-		active = outside_set(e, probe, active, node->united);
+		active = outside_set(e, search, active, node->united);
 	if (wide || joining)
-		active = packs_meeting(e, probe->packs, active, &node->extent);
+		active = blocks_meeting(e, search->blocks, active, &node->extent);
 	if (!mask_any(active))
 		return;
 	if (joining && node->is_tile)
-		join_tile(e, probe, active, node);
+		join_tile(e, search, active, node);
 	else if (joining)
-		join_clique(e, probe, active, node);
+		join_clique(e, search, active, node);
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0 &&
-			boxes_meet(&node_at(e, node->child[half])->extent, &probe->extent))
-			visit(e, probe, node->child[half], active);
+			boxes_meet(&node_at(e, node->child[half])->extent, &search->extent))
+			visit(e, search, node->child[half], active);
 	if (wide && node->united == 0)
 		mark_if_united(e, ref);
 }
 
 static void
-send_probe(DcEngine *e, Ref tree, Pack *packs, Mask slots, Ref home)
+search_tree(DcEngine *e, Ref tree, SiteBlock *blocks, Mask slots, Ref home)
 {
-	Probe probe = {.packs = packs, .home = home};
+	JoinSearch search = {.blocks = blocks, .home = home};
 
-	probe.extent = packs_extent(e, packs, slots, &probe.widest);
-	visit(e, &probe, tree, slots);
+	search.extent = blocks_extent(e, blocks, slots, &search.widest);
+	visit(e, &search, tree, slots);
 }
 
 static void
@@ -199,13 +200,13 @@ give_elements(DcEngine *e, Ref ref, void *unused)
 
 	(void) unused;
 	if (!node->is_tile && node->count > 0)
-		node_label(e, node, sets_create(e, node_whole_load(e, node)));
+		node_label(e, node, sets_create(e, node_whole_summary(e, node)));
 	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
 	{
-		Mask slots = tile_take_component(e, node_packs(e, node), &rest);
+		Mask slots = tile_take_component(e, node_blocks(e, node), &rest);
 
-		packs_label(e, node_packs(e, node), slots,
-					sets_create(e, node_load(e, node, slots)));
+		blocks_label(e, node_blocks(e, node), slots,
+					 sets_create(e, node_summary(e, node, slots)));
 	}
 }
 
@@ -217,9 +218,9 @@ join_neighbors(DcEngine *e, Ref ref, void *unused)
 	(void) unused;
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 	{
-		send_probe(e, entry_at(e, node->group)->tree,
-				   pack_of(e, node_packs(e, node), first), node_window(e, node, first),
-				   ref);
+		search_tree(e, entry_at(e, node->group)->tree,
+					block_of(e, node_blocks(e, node), first),
+					node_window(e, node, first), ref);
 		engine_poll(e, MASK_SLOTS);
 	}
 	engine_progress(e, node->count);
@@ -238,19 +239,19 @@ split_tile(DcEngine *e, Ref ref, const Site *extra)
 {
 	Key keys[TILE_SLOTS + 1] = {extra->key};
 	Ref elements[TILE_SLOTS + 1] = {extra->vertex};
-	Pack *packs = node_packs(e, node_at(e, ref));
+	SiteBlock *blocks = node_blocks(e, node_at(e, ref));
 
 	for (uint32_t slot = 0; slot < TILE_SLOTS; slot++)
 	{
-		keys[slot + 1] = slot_key(e, packs, slot);
-		elements[slot + 1] = *slot_vertex(e, packs, slot);
+		keys[slot + 1] = slot_key(e, blocks, slot);
+		elements[slot + 1] = *slot_vertex(e, blocks, slot);
 	}
-	tree_replant(e, ref, extra);
+	tree_rebuild(e, ref, extra);
 	for (uint32_t i = 0; i <= TILE_SLOTS; i++)
 	{
 		const MapEntry *entry = map_find(e, &e->shared->sites, keys[i]);
 
-		*slot_vertex(e, node_packs(e, node_at(e, entry->ref)), entry->slot) =
+		*slot_vertex(e, node_blocks(e, node_at(e, entry->ref)), entry->slot) =
 			elements[i];
 	}
 }
@@ -258,18 +259,18 @@ split_tile(DcEngine *e, Ref ref, const Site *extra)
 static void
 insert_site(DcEngine *e, Ref group, const Site *given)
 {
-	LonePack lone;
-	Pack *packs = lone_pack(e, &lone, given);
+	LocalBlock local;
+	SiteBlock *blocks = local_block(e, &local, given);
 	size_t height = e->work.stack.count;
 
 	sets_begin_insertion(e, given->key);
 	if (entry_at(e, group)->tree != 0)
-		send_probe(e, entry_at(e, group)->tree, packs, mask_of(0), 0);
+		search_tree(e, entry_at(e, group)->tree, blocks, mask_of(0), 0);
 
-	Site site = slot_site(e, packs, 0);
+	Site site = slot_site(e, blocks, 0);
 
 	if (site.vertex == 0)
-		site.vertex = sets_create(e, (Load){site.key, 1});
+		site.vertex = sets_create(e, (Summary){site.key, 1});
 
 	Ref ref = tree_make_room(e, group, &site);
 
@@ -288,7 +289,7 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	else
 	{
 		node_append(e, ref, &site);
-		crowd_tidy(e, ref);
+		bvh_tidy(e, ref);
 	}
 }
 
@@ -310,7 +311,7 @@ remove_site(DcEngine *e, MapEntry *unwanted)
 		tree_discount(e, place.ref, &site);
 		if (site.key == key)
 			return true;
-		spare_park(e, &site, node_at(e, place.ref)->group);
+		duplicate_defer(e, &site, node_at(e, place.ref)->group);
 		engine_poll(e, 50);
 	}
 }
@@ -318,4 +319,4 @@ remove_site(DcEngine *e, MapEntry *unwanted)
 const Strategy incremental_strategy = {.connect = connect_tree,
 									   .insert = insert_site,
 									   .remove = remove_site,
-									   .reading = &sets_reading};
+									   .reader = &sets_reader};

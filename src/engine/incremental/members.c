@@ -9,7 +9,7 @@
 #include "engine/incremental/disjoint_sets.h"
 #include "engine/tree/tree.h"
 
-typedef struct Roll
+typedef struct MemberSearch
 {
 	Ref root;
 	Box searched; /* already */
@@ -17,38 +17,38 @@ typedef struct Roll
 	uint32_t missing;
 	DcKeyVisitor visit;
 	void *arg;
-} Roll;
+} MemberSearch;
 
-static Load
-load_of(const DcEngine *e, Ref root)
+static Summary
+summary_of(const DcEngine *e, Ref root)
 {
-	return (Load){element_at(e, root)->least, element_at(e, root)->weight};
+	return (Summary){element_at(e, root)->least, element_at(e, root)->weight};
 }
 
 static void
-call_roll(DcEngine *e, const Node *node, Roll *roll)
+search_members(DcEngine *e, const Node *node, MemberSearch *search)
 {
-	if (roll->missing == 0 || !boxes_meet(&node->extent, &roll->box) ||
-		box_contains(&roll->searched, &node->extent))
+	if (search->missing == 0 || !boxes_meet(&node->extent, &search->box) ||
+		box_contains(&search->searched, &node->extent))
 		return;
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 		Box centre = point_box(site.at);
 
 		/* No box holds a vacant slot's NaN. */
-		if (box_contains(&roll->box, &centre) &&
-			!box_contains(&roll->searched, &centre) &&
-			sets_find(e, site.vertex) == roll->root)
+		if (box_contains(&search->box, &centre) &&
+			!box_contains(&search->searched, &centre) &&
+			sets_find(e, site.vertex) == search->root)
 		{
-			roll->visit(roll->arg, key_export(e, site.key));
-			roll->missing--;
+			search->visit(search->arg, key_export(e, site.key));
+			search->missing--;
 		}
 		engine_poll(e, 2);
 	}
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0)
-			call_roll(e, node_at(e, node->child[half]), roll);
+			search_members(e, node_at(e, node->child[half]), search);
 }
 
 static void
@@ -57,15 +57,15 @@ visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg
 	Site site = mapped_site(e, member);
 	Ref root = sets_find(e, site.vertex);
 	const Node *tree = tree_over(e, member->ref);
-	Roll roll = {root,  empty_box(), empty_box(), element_at(e, root)->weight,
-				 visit, arg};
+	MemberSearch search = {root,  empty_box(), empty_box(), element_at(e, root)->weight,
+						   visit, arg};
 
-	while (roll.missing > 0 && !box_contains(&roll.searched, &tree->extent))
+	while (search.missing > 0 && !box_contains(&search.searched, &tree->extent))
 	{
 		site.radius = 2 * reach(&e->geometry, site.radius);
-		roll.box = site_extent(&e->geometry, &site);
-		call_roll(e, tree, &roll);
-		roll.searched = roll.box;
+		search.box = site_extent(&e->geometry, &site);
+		search_members(e, tree, &search);
+		search.searched = search.box;
 	}
 }
 
@@ -74,12 +74,12 @@ visit_roots(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
 {
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
-		Pack *packs = node_packs(e, node);
-		Ref root = slot_is_vacant(e, packs, slot)
+		SiteBlock *blocks = node_blocks(e, node);
+		Ref root = slot_is_vacant(e, blocks, slot)
 					   ? 0
-					   : sets_find(e, *slot_vertex(e, packs, slot));
+					   : sets_find(e, *slot_vertex(e, blocks, slot));
 
-		if (root != 0 && element_at(e, root)->least == slot_key(e, packs, slot))
+		if (root != 0 && element_at(e, root)->least == slot_key(e, blocks, slot))
 			visit(e, root, arg);
 		engine_poll(e, 2);
 	}
@@ -88,4 +88,4 @@ visit_roots(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
 			visit_roots(e, node_at(e, node->child[half]), visit, arg);
 }
 
-const Reading sets_reading = {sets_find, load_of, visit_members, visit_roots};
+const ComponentReader sets_reader = {sets_find, summary_of, visit_members, visit_roots};

@@ -22,18 +22,18 @@
 
 #include "engine/tree/disk_search.h"
 
-static inline Load
-tally_load(Tally tally)
+static inline Summary
+tally_summary(Tally tally)
 {
-	return (Load){tally.least, tally.weight};
+	return (Summary){tally.least, tally.weight};
 }
 
 static void
-tally_include(const DcEngine *e, Tally *tally, Load load, uint32_t components)
+tally_include(const DcEngine *e, Tally *tally, Summary summary, uint32_t components)
 {
-	Load sum = tally_load(*tally);
+	Summary sum = tally_summary(*tally);
 
-	load_include(e, &sum, load);
+	summary_include(e, &sum, summary);
 	*tally = (Tally){sum.least, sum.weight, tally->components + components};
 }
 
@@ -66,59 +66,59 @@ cover_outdate(DcEngine *e, Ref ref)
 	}
 }
 
-Load
-cover_total_load(const DcEngine *e, Ref vertex)
+Summary
+cover_total_summary(const DcEngine *e, Ref vertex)
 {
-	Load load = cover_own_load(e, vertex);
+	Summary summary = cover_own_summary(e, vertex);
 
 	for (Ref ref = cover_first_claim(e, vertex); ref != 0;
 		 ref = node_at(e, ref)->next_claim)
-		load_include(e, &load, tally_load(node_at(e, ref)->tally));
-	return load;
+		summary_include(e, &summary, tally_summary(node_at(e, ref)->tally));
+	return summary;
 }
 
 /* One part of what a vertex carries, its own sites or a tally, has changed. */
 static void
-reload(DcEngine *e, Ref vertex, Load before, Load after)
+update_carried(DcEngine *e, Ref vertex, Summary before, Summary after)
 {
-	Load load = cluster_load(cluster_at(e, vertex));
+	Summary summary = cluster_summary(cluster_at(e, vertex));
 
-	if (loads_equal(before, after))
+	if (summaries_equal(before, after))
 		return;
 
-	/* With no claimant, cover_total_load() would only read the old load back. */
-	if (before.weight == load.weight)
-		load = after;
-	else if (before.weight > 0 && before.least == load.least &&
+	/* With no claimant, cover_total_summary() would only read the old load back. */
+	if (before.weight == summary.weight)
+		summary = after;
+	else if (before.weight > 0 && before.least == summary.least &&
 			 (after.weight == 0 || after.least != before.least))
-		load = cover_total_load(e, vertex);
+		summary = cover_total_summary(e, vertex);
 	else
 	{
-		load_include(e, &load, after);
-		load.weight -= before.weight;
+		summary_include(e, &summary, after);
+		summary.weight -= before.weight;
 	}
 	cover_outdate_component(e, vertex);
-	forest_set_load(e, vertex, load);
+	forest_set_summary(e, vertex, summary);
 }
 
 void
-cover_set_own_load(DcEngine *e, Ref vertex, Load load)
+cover_set_own_summary(DcEngine *e, Ref vertex, Summary summary)
 {
 	Claimant *claimant = claimant_of(e, vertex);
-	Load before = cover_own_load(e, vertex);
+	Summary before = cover_own_summary(e, vertex);
 
 	if (claimant != NULL)
-		*claimant = (Claimant){load.least, load.weight, claimant->first_claim};
-	reload(e, vertex, before, load);
+		*claimant = (Claimant){summary.least, summary.weight, claimant->first_claim};
+	update_carried(e, vertex, before, summary);
 }
 
 /* Some of a vertex's claims have ended, whose tallies came to this. */
 static void
-unload(DcEngine *e, Ref vertex, Load lost)
+drop_carried(DcEngine *e, Ref vertex, Summary lost)
 {
 	Ref *claimant = &vertex_at(e, vertex)->claimant;
 
-	reload(e, vertex, lost, (Load){0, 0});
+	update_carried(e, vertex, lost, (Summary){0, 0});
 	if (*claimant != 0 && cover_first_claim(e, vertex) == 0)
 	{
 		arena_free(e, *claimant, sizeof(Claimant));
@@ -130,7 +130,7 @@ static void
 list_claim(DcEngine *e, Ref ref, Ref vertex)
 {
 	Node *node = node_at(e, ref);
-	Load own = cover_own_load(e, vertex);
+	Summary own = cover_own_summary(e, vertex);
 	Ref next = cover_first_claim(e, vertex);
 
 	if (next != 0)
@@ -161,10 +161,10 @@ cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 		unsettle(e, ref);
 	}
 	e->shared->hung_components += node->tally.components;
-	reload(e, vertex, (Load){0, 0}, tally_load(node->tally));
+	update_carried(e, vertex, (Summary){0, 0}, tally_summary(node->tally));
 }
 
-/* The caller must unload() the vertex. */
+/* The caller must drop_carried() the vertex. */
 static void
 unclaim(DcEngine *e, Ref ref)
 {
@@ -188,7 +188,7 @@ unclaim(DcEngine *e, Ref ref)
 void
 cover_release(DcEngine *e, Ref vertex, const Departed *departed)
 {
-	Load lost = {0, 0};
+	Summary lost = {0, 0};
 	Ref next;
 
 	for (Ref ref = cover_first_claim(e, vertex); ref != 0; ref = next)
@@ -198,29 +198,29 @@ cover_release(DcEngine *e, Ref vertex, const Departed *departed)
 		next = node->next_claim;
 		if (!has_departed(departed, node->cover_witness))
 			continue;
-		load_include(e, &lost, tally_load(node->tally));
+		summary_include(e, &lost, tally_summary(node->tally));
 		unclaim(e, ref);
 		list_push(e, &e->work.stack, ref);
 	}
-	unload(e, vertex, lost);
+	drop_carried(e, vertex, lost);
 }
 
 void
 cover_transfer(DcEngine *e, Ref from, Ref to)
 {
 	Claimant *giver = claimant_of(e, from);
-	Load moved = {0, 0};
+	Summary moved = {0, 0};
 
 	while (giver != NULL && giver->first_claim != 0)
 	{
 		Ref ref = giver->first_claim;
 
 		giver->first_claim = node_at(e, ref)->next_claim;
-		load_include(e, &moved, tally_load(node_at(e, ref)->tally));
+		summary_include(e, &moved, tally_summary(node_at(e, ref)->tally));
 		list_claim(e, ref, to);
 	}
-	unload(e, from, moved);
-	reload(e, to, (Load){0, 0}, moved);
+	drop_carried(e, from, moved);
+	update_carried(e, to, (Summary){0, 0}, moved);
 }
 
 void
@@ -233,12 +233,12 @@ cover_forget(DcEngine *e, Ref ref)
 	if (vertex == 0)
 		return;
 	unclaim(e, ref);
-	unload(e, vertex, tally_load(node->tally));
+	drop_carried(e, vertex, tally_summary(node->tally));
 }
 
 /* Looks for a cover in the subtree at "from", and claims the node for it. */
 static bool
-seek(DcEngine *e, Ref from, Ref ref, const Target *target)
+seek(DcEngine *e, Ref from, Ref ref, const CoverTarget *target)
 {
 	if (from == 0)
 		return false;
@@ -250,12 +250,14 @@ seek(DcEngine *e, Ref from, Ref ref, const Target *target)
 		return false;
 	if (node->count > 0)
 	{
-		Pack *packs = node_packs(e, node);
-		uint32_t slot = piece_find(e, own_sites(node), &(Question){.covered = target});
+		SiteBlock *blocks = node_blocks(e, node);
+		uint32_t slot =
+			subset_find(e, own_sites(node), &(DiskQuery){.covered = target});
 
 		if (slot != NO_SLOT)
 		{
-			cover_claim(e, ref, *slot_vertex(e, packs, slot), slot_key(e, packs, slot));
+			cover_claim(e, ref, *slot_vertex(e, blocks, slot),
+						slot_key(e, blocks, slot));
 			return true;
 		}
 	}
@@ -270,7 +272,7 @@ cover_seek(DcEngine *e, Ref ref)
 	if (node->cover != 0)
 		return;
 
-	Target target = node_target(e, node);
+	CoverTarget target = node_target(e, node);
 
 	if (target.beyond < e->shared->widest)
 		seek(e, entry_at(e, node->group)->tree, ref, &target);
@@ -311,13 +313,14 @@ cover_count(const DcEngine *e, const Node *node)
 	Tally tally = {0, 0, 0};
 
 	for (uint32_t i = 0; i < count; i++)
-		tally_include(e, &tally, cluster_load(cluster_at(e, roots[i])), 1);
+		tally_include(e, &tally, cluster_summary(cluster_at(e, roots[i])), 1);
 	for (int half = 0; half < 2; half++)
 	{
 		const Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
 
 		if (child != NULL && child->cover == 0)
-			tally_include(e, &tally, tally_load(child->tally), child->tally.components);
+			tally_include(e, &tally, tally_summary(child->tally),
+						  child->tally.components);
 	}
 	return tally;
 }
@@ -356,7 +359,7 @@ cover_settle(DcEngine *e)
 		freshen(e, node);
 		e->shared->hung_components += node->tally.components;
 		e->shared->hung_components -= old.components;
-		reload(e, node->cover, tally_load(old), tally_load(node->tally));
+		update_carried(e, node->cover, tally_summary(old), tally_summary(node->tally));
 	}
 	list->count = 0;
 }

@@ -33,16 +33,16 @@ cover_first_claim(const DcEngine *e, Ref vertex)
 }
 
 /* The load of a vertex's own sites. */
-static inline Load
-cover_own_load(const DcEngine *e, Ref vertex)
+static inline Summary
+cover_own_summary(const DcEngine *e, Ref vertex)
 {
 	const Claimant *claimant = claimant_of(e, vertex);
 
-	return claimant != NULL ? (Load){claimant->own_least, claimant->own_weight}
-							: cluster_load(cluster_at(e, vertex));
+	return claimant != NULL ? (Summary){claimant->own_least, claimant->own_weight}
+							: cluster_summary(cluster_at(e, vertex));
 }
 
-extern void cover_set_own_load(DcEngine *e, Ref vertex, Load load);
+extern void cover_set_own_summary(DcEngine *e, Ref vertex, Summary summary);
 
 /* The tags of some sites that have left a vertex.  NULL stands for all. */
 typedef struct Departed
@@ -92,7 +92,7 @@ cover_outdate_component(DcEngine *e, Ref vertex)
 }
 
 /* What the vertex should carry. */
-extern Load cover_total_load(const DcEngine *e, Ref vertex);
+extern Summary cover_total_summary(const DcEngine *e, Ref vertex);
 
 /* What a node's tally should be, given its children's. */
 extern Tally cover_count(const DcEngine *e, const Node *node);

@@ -12,11 +12,11 @@
 #include "engine/tree/envelope.h"
 
 /* Some sites of one node, on their way through the tree. */
-typedef struct Probe
+typedef struct LinkSearch
 {
 	Ref home;
 	const Node *node;
-	Pack *packs; /* slots count from here */
+	SiteBlock *blocks; /* slots count from here */
 	Box extent;
 	double widest;
 	uint32_t cursor; /* for the home end of new edges */
@@ -24,37 +24,38 @@ typedef struct Probe
 	/* Where there are regions, they link each site to the nodes of lower level. */
 	bool has_regions;
 	int level; /* of the widest */
-} Probe;
+} LinkSearch;
 
 static inline EdgeEnd
-end_at(const DcEngine *e, Pack *packs, uint32_t slot, uint32_t cursor)
+end_at(const DcEngine *e, SiteBlock *blocks, uint32_t slot, uint32_t cursor)
 {
-	return (EdgeEnd){key_tag(slot_key(e, packs, slot)), cursor};
+	return (EdgeEnd){key_tag(slot_key(e, blocks, slot)), cursor};
 }
 
 static void
-link_to_crowd(DcEngine *e, const Probe *probe, Mask active, Node *crowd)
+link_to_large_clique(DcEngine *e, const LinkSearch *search, Mask active, Node *clique)
 {
-	Ref v = node_only_vertex(e, crowd);
-	Target home = node_target(e, probe->node);
+	Ref v = node_only_vertex(e, clique);
+	CoverTarget home = node_target(e, search->node);
 	Ref linked = 0;
 	uint32_t slot;
 
 	while (mask_take(&active, &slot))
 	{
-		Site site = slot_site(e, probe->packs, slot);
+		Site site = slot_site(e, search->blocks, slot);
 
-		if (site.vertex == linked || graph_find_edge(e, site.vertex, v) != NULL)
+		if (site.vertex == linked || adjacency_find(e, site.vertex, v) != NULL)
 		{
 			linked = site.vertex;
 			continue;
 		}
 
-		uint32_t found = envelope_find_touching(e, crowd, &site, &home);
+		uint32_t found = envelope_find_touching(e, clique, &site, &home);
 
 		if (found != NO_SLOT)
-			vertex_link(e, site.vertex, v, end_at(e, probe->packs, slot, probe->cursor),
-						end_at(e, node_packs(e, crowd), found, crowd->used));
+			vertex_link(e, site.vertex, v,
+						end_at(e, search->blocks, slot, search->cursor),
+						end_at(e, node_blocks(e, clique), found, clique->used));
 	}
 }
 
@@ -63,29 +64,29 @@ link_to_crowd(DcEngine *e, const Probe *probe, Mask active, Node *crowd)
  * touches.  Returns whether it now has an edge to any of them.
  */
 static bool
-link_site(DcEngine *e, const Probe *probe, uint32_t slot, const Node *other)
+link_site(DcEngine *e, const LinkSearch *search, uint32_t slot, const Node *other)
 {
-	Pack *packs = node_packs(e, other);
-	Site site = slot_site(e, probe->packs, slot);
-	Ref u = *slot_vertex(e, probe->packs, slot);
-	Mask touching = packs_touching(e, packs, mask_first(other->count), &site);
+	SiteBlock *blocks = node_blocks(e, other);
+	Site site = slot_site(e, search->blocks, slot);
+	Ref u = *slot_vertex(e, search->blocks, slot);
+	Mask touching = blocks_touching(e, blocks, mask_first(other->count), &site);
 	Ref linked = 0;
 	uint32_t found;
 
 	while (mask_take(&touching, &found))
 	{
-		Ref v = *slot_vertex(e, packs, found);
+		Ref v = *slot_vertex(e, blocks, found);
 
 		if (v == linked)
 			continue;
-		if (graph_find_edge(e, u, v) == NULL)
+		if (adjacency_find(e, u, v) == NULL)
 		{
-			Site neighbor = slot_site(e, packs, found);
+			Site neighbor = slot_site(e, blocks, found);
 
-			if (site_covers_node(e, &neighbor, probe->node))
+			if (site_covers_node(e, &neighbor, search->node))
 				continue;
-			vertex_link(e, u, v, end_at(e, probe->packs, slot, probe->cursor),
-						end_at(e, packs, found, 0));
+			vertex_link(e, u, v, end_at(e, search->blocks, slot, search->cursor),
+						end_at(e, blocks, found, 0));
 		}
 		linked = v;
 		if (other->vertices == 1)
@@ -95,27 +96,27 @@ link_site(DcEngine *e, const Probe *probe, uint32_t slot, const Node *other)
 }
 
 static void
-link_to_node(DcEngine *e, const Probe *probe, Mask active, Node *other)
+link_to_node(DcEngine *e, const LinkSearch *search, Mask active, Node *other)
 {
 	Ref done = 0; /* has its edge to the other node's only vertex */
 	uint32_t slot;
 
-	if (other->crowd != 0)
+	if (other->bvh != 0)
 	{
-		link_to_crowd(e, probe, active, other);
+		link_to_large_clique(e, search, active, other);
 		return;
 	}
-	node_prefetch_packs(e, other);
+	node_prefetch_blocks(e, other);
 	while (mask_take(&active, &slot))
 	{
-		Ref u = *slot_vertex(e, probe->packs, slot);
+		Ref u = *slot_vertex(e, search->blocks, slot);
 
 		if (u == done)
 			continue;
 		if (other->vertices > 1)
-			link_site(e, probe, slot, other);
-		else if (graph_find_edge(e, u, node_only_vertex(e, other)) != NULL ||
-				 link_site(e, probe, slot, other))
+			link_site(e, search, slot, other);
+		else if (adjacency_find(e, u, node_only_vertex(e, other)) != NULL ||
+				 link_site(e, search, slot, other))
 			done = u;
 		engine_poll(e, 5);
 	}
@@ -123,19 +124,19 @@ link_to_node(DcEngine *e, const Probe *probe, Mask active, Node *other)
 
 /* Claims the node for any of the active sites that cover it, and returns the rest. */
 static Mask
-claim_if_covered(DcEngine *e, const Probe *probe, Mask active, Ref ref)
+claim_if_covered(DcEngine *e, const LinkSearch *search, Mask active, Ref ref)
 {
-	Target target = node_target(e, node_at(e, ref));
+	CoverTarget target = node_target(e, node_at(e, ref));
 	Mask rest = active;
 	uint32_t slot;
 
-	while (probe->widest > target.beyond && mask_take(&rest, &slot))
+	while (search->widest > target.beyond && mask_take(&rest, &slot))
 	{
-		Site site = slot_site(e, probe->packs, slot);
+		Site site = slot_site(e, search->blocks, slot);
 
 		if (site_covers(&e->geometry, &site, &target))
 		{
-			cover_claim(e, ref, *slot_vertex(e, probe->packs, slot), site.key);
+			cover_claim(e, ref, *slot_vertex(e, search->blocks, slot), site.key);
 			active = mask_minus(active, mask_of(slot));
 		}
 	}
@@ -144,82 +145,83 @@ claim_if_covered(DcEngine *e, const Probe *probe, Mask active, Ref ref)
 
 /* Of the active sites, those of no higher level than this. */
 static Mask
-within_level(const DcEngine *e, const Probe *probe, Mask active, int level)
+within_level(const DcEngine *e, const LinkSearch *search, Mask active, int level)
 {
 	uint32_t slot;
 
 	for (Mask rest = active; mask_take(&rest, &slot);)
-		if (grid_site_level(&e->geometry, slot_site(e, probe->packs, slot).radius) >
+		if (grid_site_level(&e->geometry, slot_site(e, search->blocks, slot).radius) >
 			level)
 			active = mask_minus(active, mask_of(slot));
 	return active;
 }
 
 static bool
-may_link(const DcEngine *e, const Probe *probe, Ref ref)
+may_link(const DcEngine *e, const LinkSearch *search, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 
 	/* A bulk load probes from every node, so each pair can be left to one of them. */
-	if (node->vertices == 0 || ref == probe->home ||
-		(e->shared->phase == PHASE_LOADING && ref < probe->home))
+	if (node->vertices == 0 || ref == search->home ||
+		(e->shared->phase == PHASE_LOADING && ref < search->home))
 		return false;
-	return !probe->has_regions ||
-		   (node->dormant == 0 && (node->is_tile || node->level <= probe->node->level));
+	return !search->has_regions ||
+		   (node->dormant == 0 &&
+			(node->is_tile || node->level <= search->node->level));
 }
 
 static void
-visit(DcEngine *e, const Probe *probe, Ref ref, Mask active)
+visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active)
 {
 	Node *node = node_at(e, ref);
-	bool wider = probe->has_regions
-					 ? probe->level > node->level
-					 : wide_enough(&e->geometry, probe->widest, node->level);
-	bool linking = may_link(e, probe, ref);
+	bool wider = search->has_regions
+					 ? search->level > node->level
+					 : wide_enough(&e->geometry, search->widest, node->level);
+	bool linking = may_link(e, search, ref);
 
 	if (wider || linking)
-		active = packs_meeting(e, probe->packs, active, &node->extent);
+		active = blocks_meeting(e, search->blocks, active, &node->extent);
 	if (wider)
-		active = probe->has_regions ? within_level(e, probe, active, node->level)
-									: claim_if_covered(e, probe, active, ref);
+		active = search->has_regions ? within_level(e, search, active, node->level)
+									 : claim_if_covered(e, search, active, ref);
 	if (!mask_any(active))
 		return;
 	if (linking)
-		link_to_node(e, probe, active, node);
+		link_to_node(e, search, active, node);
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0 &&
-			boxes_meet(&node_at(e, node->child[half])->extent, &probe->extent))
-			visit(e, probe, node->child[half], active);
+			boxes_meet(&node_at(e, node->child[half])->extent, &search->extent))
+			visit(e, search, node->child[half], active);
 }
 
 static void
-send_probe(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor)
+search_tree(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor)
 {
 	const Node *node = node_at(e, ref);
-	Probe probe = {.home = ref,
-				   .node = node,
-				   .packs = pack_of(e, node_packs(e, node), first),
-				   .cursor = cursor,
-				   .has_regions = e->shared->options.strategy == DC_DECREMENTAL};
+	LinkSearch search = {.home = ref,
+						 .node = node,
+						 .blocks = block_of(e, node_blocks(e, node), first),
+						 .cursor = cursor,
+						 .has_regions = e->shared->options.strategy == DC_DECREMENTAL};
 
-	probe.extent = packs_extent(e, probe.packs, slots, &probe.widest);
-	if (probe.has_regions)
-		probe.level = grid_site_level(&e->geometry, probe.widest);
-	visit(e, &probe, entry_at(e, node->group)->tree, slots);
+	search.extent = blocks_extent(e, search.blocks, slots, &search.widest);
+	if (search.has_regions)
+		search.level = grid_site_level(&e->geometry, search.widest);
+	visit(e, &search, entry_at(e, node->group)->tree, slots);
 }
 
 void
 link_newcomer(DcEngine *e, Ref ref, uint32_t slot)
 {
 	/* Where there was no edge, none of the sites before it called for one. */
-	send_probe(e, ref, slot - slot % PACK_SLOTS, mask_of(slot % PACK_SLOTS),
-			   node_at(e, ref)->crowd != 0 ? slot : 0);
+	search_tree(e, ref, slot - slot % BLOCK_SLOTS, mask_of(slot % BLOCK_SLOTS),
+				node_at(e, ref)->bvh != 0 ? slot : 0);
 }
 
 void
 link_slots(DcEngine *e, Ref ref, Mask slots)
 {
-	send_probe(e, ref, 0, slots, 0);
+	search_tree(e, ref, 0, slots, 0);
 }
 
 void
@@ -229,7 +231,7 @@ link_node(DcEngine *e, Ref ref)
 
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 	{
-		send_probe(e, ref, first, node_window(e, node, first), 0);
+		search_tree(e, ref, first, node_window(e, node, first), 0);
 		engine_poll(e, MASK_SLOTS);
 	}
 }

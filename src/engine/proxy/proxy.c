@@ -20,7 +20,7 @@ proxy_list_vertices(DcEngine *e, Ref ref, void *list)
 Mask
 proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
 {
-	Load load = cover_own_load(e, vertex);
+	Summary summary = cover_own_summary(e, vertex);
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
 	Mask moved = split ? tile_split_around(e, vertex, site) : NO_SLOTS;
 	uint32_t slot;
@@ -29,27 +29,27 @@ proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *de
 	departed->tags[0] = key_tag(site->key);
 	for (Mask rest = moved; mask_take(&rest, &slot);)
 		departed->tags[departed->count++] =
-			key_tag(slot_key(e, node_packs(e, node), slot));
-	load.weight -= departed->count;
-	if (has_departed(departed, key_tag(load.least)))
-		load = node_vertex_load(e, node, vertex);
-	cover_set_own_load(e, vertex, load);
+			key_tag(slot_key(e, node_blocks(e, node), slot));
+	summary.weight -= departed->count;
+	if (has_departed(departed, key_tag(summary.least)))
+		summary = node_vertex_summary(e, node, vertex);
+	cover_set_own_summary(e, vertex, summary);
 	return moved;
 }
 
 void
 proxy_enlarge(DcEngine *e, Ref vertex, const Site *site)
 {
-	Load load = cover_own_load(e, vertex);
+	Summary summary = cover_own_summary(e, vertex);
 
-	load_include(e, &load, (Load){site->key, 1});
-	cover_set_own_load(e, vertex, load);
+	summary_include(e, &summary, (Summary){site->key, 1});
+	cover_set_own_summary(e, vertex, summary);
 }
 
-static Load
-load_of(const DcEngine *e, Ref root)
+static Summary
+summary_of(const DcEngine *e, Ref root)
 {
-	return cluster_load(cluster_at(e, root));
+	return cluster_summary(cluster_at(e, root));
 }
 
 static void
@@ -85,12 +85,12 @@ static void
 visit_vertex_keys(DcEngine *e, Ref vertex, DcKeyVisitor visit, void *arg)
 {
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
-	Pack *packs = node_packs(e, node);
+	SiteBlock *blocks = node_blocks(e, node);
 
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
-		if (*slot_vertex(e, packs, slot) == vertex && !slot_is_vacant(e, packs, slot))
-			visit(arg, key_export(e, slot_key(e, packs, slot)));
+		if (*slot_vertex(e, blocks, slot) == vertex && !slot_is_vacant(e, blocks, slot))
+			visit(arg, key_export(e, slot_key(e, blocks, slot)));
 		engine_poll(e, 1);
 	}
 }
@@ -118,4 +118,5 @@ visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg
 	scratch_free(e, pending.items);
 }
 
-const Reading proxy_reading = {cover_main_root, load_of, visit_members, visit_roots};
+const ComponentReader proxy_reader = {cover_main_root, summary_of, visit_members,
+									  visit_roots};

@@ -8,7 +8,7 @@
 #include "engine/proxy/vertex.h"
 #include "engine/strategy/strategy.h"
 
-extern const Reading proxy_reading;
+extern const ComponentReader proxy_reader;
 
 /* Pushes a node's vertices on a RefList.  A NodeVisitor. */
 extern void proxy_list_vertices(DcEngine *e, Ref ref, void *list);

@@ -24,20 +24,20 @@ make_vertex(DcEngine *e, Ref ref, Mask slots)
 {
 	const Node *node = node_at(e, ref);
 
-	packs_label(e, node_packs(e, node), slots,
-				vertex_create(e, ref, node_load(e, node, slots)));
+	blocks_label(e, node_blocks(e, node), slots,
+				 vertex_create(e, ref, node_summary(e, node, slots)));
 }
 
 static inline Mask
-touching_slot(const DcEngine *e, Pack *packs, Mask among, uint32_t slot)
+touching_slot(const DcEngine *e, SiteBlock *blocks, Mask among, uint32_t slot)
 {
-	Site site = slot_site(e, packs, slot);
+	Site site = slot_site(e, blocks, slot);
 
-	return packs_touching(e, packs, among, &site);
+	return blocks_touching(e, blocks, among, &site);
 }
 
 Mask
-tile_take_component(const DcEngine *e, Pack *packs, Mask *rest)
+tile_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest)
 {
 	Mask reached = mask_of(mask_lowest(*rest));
 	Mask front = reached;
@@ -46,7 +46,7 @@ tile_take_component(const DcEngine *e, Pack *packs, Mask *rest)
 	*rest = mask_minus(*rest, reached);
 	while (mask_any(*rest) && mask_take(&front, &slot))
 	{
-		Mask found = touching_slot(e, packs, *rest, slot);
+		Mask found = touching_slot(e, blocks, *rest, slot);
 
 		*rest = mask_minus(*rest, found);
 		front = mask_or(front, found);
@@ -61,9 +61,9 @@ tile_give_vertices(DcEngine *e, Ref ref)
 	const Node *node = node_at(e, ref);
 
 	if (!node->is_tile && node->count > 0)
-		node_label(e, node, vertex_create(e, ref, node_whole_load(e, node)));
+		node_label(e, node, vertex_create(e, ref, node_whole_summary(e, node)));
 	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
-		make_vertex(e, ref, tile_take_component(e, node_packs(e, node), &rest));
+		make_vertex(e, ref, tile_take_component(e, node_blocks(e, node), &rest));
 }
 
 Ref
@@ -74,14 +74,14 @@ tile_merge_around(DcEngine *e, Ref ref, const Site *site)
 	if (node->count == 0)
 		return 0;
 
-	Pack *packs = node_packs(e, node);
-	Mask touching = packs_touching(e, packs, mask_first(node->count), site);
+	SiteBlock *blocks = node_blocks(e, node);
+	Mask touching = blocks_touching(e, blocks, mask_first(node->count), site);
 	Ref keeper = 0;
 	uint32_t slot;
 
 	while (mask_take(&touching, &slot))
 	{
-		Ref vertex = *slot_vertex(e, packs, slot);
+		Ref vertex = *slot_vertex(e, blocks, slot);
 
 		if (keeper != 0 && vertex != keeper)
 		{
@@ -90,7 +90,7 @@ tile_merge_around(DcEngine *e, Ref ref, const Site *site)
 			Ref loser = swap ? keeper : vertex;
 
 			vertex = swap ? vertex : keeper;
-			packs_label(e, packs, node_members(e, node, loser), vertex);
+			blocks_label(e, blocks, node_members(e, node, loser), vertex);
 			vertex_absorb(e, vertex, loser);
 		}
 		keeper = vertex;
@@ -105,8 +105,8 @@ tile_merge_around(DcEngine *e, Ref ref, const Site *site)
  * are left.  The merged flood takes the first place among them.
  */
 static uint32_t
-advance(const DcEngine *e, Pack *packs, Mask members, Flood *floods, uint32_t count,
-		uint32_t i)
+advance(const DcEngine *e, SiteBlock *blocks, Mask members, Flood *floods,
+		uint32_t count, uint32_t i)
 {
 	Flood flood = floods[i];
 	uint32_t slot = 0;
@@ -115,7 +115,7 @@ advance(const DcEngine *e, Pack *packs, Mask members, Flood *floods, uint32_t co
 		flood = (Flood){flood.reached, flood.behind, NO_SLOTS};
 	mask_take(&flood.front, &slot);
 
-	Mask found = touching_slot(e, packs, mask_minus(members, flood.reached), slot);
+	Mask found = touching_slot(e, blocks, mask_minus(members, flood.reached), slot);
 	uint32_t kept = 0;
 
 	floods[i].reached = NO_SLOTS;
@@ -143,9 +143,9 @@ tile_split_around(DcEngine *e, Ref vertex, const Site *site)
 {
 	Ref ref = vertex_at(e, vertex)->node;
 	const Node *node = node_at(e, ref);
-	Pack *packs = node_packs(e, node);
+	SiteBlock *blocks = node_blocks(e, node);
 	Mask members = node_members(e, node, vertex);
-	Mask neighbors = packs_touching(e, packs, members, site);
+	Mask neighbors = blocks_touching(e, blocks, members, site);
 	Mask moved = NO_SLOTS;
 	Flood floods[TILE_SLOTS];
 	uint32_t count = 0;
@@ -154,14 +154,14 @@ tile_split_around(DcEngine *e, Ref vertex, const Site *site)
 	while (mask_take(&neighbors, &slot) && (count > 0 || mask_any(neighbors)))
 	{
 		floods[count] = (Flood){mask_of(slot), mask_of(slot), NO_SLOTS};
-		count = advance(e, packs, members, floods, count + 1, count);
+		count = advance(e, blocks, members, floods, count + 1, count);
 		neighbors = mask_minus(neighbors, floods[count - 1].reached);
 	}
 	while (count > 1)
 	{
 		if (mask_any(mask_or(floods[0].front, floods[0].behind)))
 		{
-			count = advance(e, packs, members, floods, count, 0);
+			count = advance(e, blocks, members, floods, count, 0);
 			continue;
 		}
 		make_vertex(e, ref, floods[0].reached);

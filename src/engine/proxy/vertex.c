@@ -8,10 +8,10 @@
 #include "engine/proxy/vertex.h"
 
 Ref
-vertex_create(DcEngine *e, Ref node, Load load)
+vertex_create(DcEngine *e, Ref node, Summary summary)
 {
-	Ref ref =
-		graph_add_vertex(e, load, load.weight > 0 ? node_at(e, node)->level + 1 : 0);
+	Ref ref = graph_add_vertex(e, summary,
+							   summary.weight > 0 ? node_at(e, node)->level + 1 : 0);
 
 	vertex_at(e, ref)->node = node;
 	node_at(e, node)->vertices++;
@@ -38,10 +38,10 @@ void
 vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 {
 	const Vertex *vertex = vertex_at(e, ref);
-	Load load = cover_own_load(e, keeper);
+	Summary summary = cover_own_summary(e, keeper);
 
-	load_include(e, &load, cover_own_load(e, ref));
-	cover_set_own_load(e, keeper, load);
+	summary_include(e, &summary, cover_own_summary(e, ref));
+	cover_set_own_summary(e, keeper, summary);
 	cover_transfer(e, ref, keeper);
 
 	/* Linking moves only the halves at its own two vertices. */
@@ -49,7 +49,7 @@ vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 	{
 		const HalfEdge *edge = &vertex_edges(e, vertex)[i];
 
-		if (graph_find_edge(e, keeper, edge->other) == NULL)
+		if (adjacency_find(e, keeper, edge->other) == NULL)
 			vertex_link(e, keeper, edge->other, (EdgeEnd){edge->witness, 0},
 						(EdgeEnd){edge_twin(e, edge)->witness, 0});
 	}

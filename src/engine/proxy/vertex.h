@@ -8,7 +8,7 @@
 #include "engine/proxy/cover.h"
 
 /* The caller labels the sites.  A vertex with none is never an anchor. */
-extern Ref vertex_create(DcEngine *e, Ref node, Load load);
+extern Ref vertex_create(DcEngine *e, Ref node, Summary summary);
 
 /* Pushes the nodes that it had claimed on the stack; see cover_release(). */
 extern void vertex_dissolve(DcEngine *e, Ref ref);

@@ -22,7 +22,7 @@ node_of(const DcEngine *e, Ref vertex)
 static inline uint32_t
 tag_at(const DcEngine *e, const Node *node, uint32_t slot)
 {
-	return key_tag(slot_key(e, node_packs(e, node), slot));
+	return key_tag(slot_key(e, node_blocks(e, node), slot));
 }
 
 bool
@@ -30,26 +30,26 @@ witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v)
 {
 	const Node *near = node_of(e, u);
 	Node *far = node_of(e, v);
-	Pack *packs = node_packs(e, near);
-	Mask mine = packs_meeting(e, packs, node_members(e, near, u), &far->extent);
+	SiteBlock *blocks = node_blocks(e, near);
+	Mask mine = blocks_meeting(e, blocks, node_members(e, near, u), &far->extent);
 	Mask theirs = NO_SLOTS;
 	uint32_t slot;
 
-	if (mask_any(mine) && far->crowd == 0)
+	if (mask_any(mine) && far->bvh == 0)
 	{
-		node_prefetch_packs(e, far);
+		node_prefetch_blocks(e, far);
 		theirs = node_members(e, far, v);
 	}
 	while (mask_take(&mine, &slot))
 	{
-		Site site = slot_site(e, packs, slot);
+		Site site = slot_site(e, blocks, slot);
 		uint32_t found = NO_SLOT;
 
-		if (far->crowd != 0)
+		if (far->bvh != 0)
 			found = envelope_find_touching(e, far, &site, NULL);
 		else
 		{
-			Mask touching = packs_touching(e, node_packs(e, far), theirs, &site);
+			Mask touching = blocks_touching(e, node_blocks(e, far), theirs, &site);
 
 			mask_take(&touching, &found);
 		}
@@ -69,12 +69,12 @@ advance_cursor(DcEngine *e, Ref u, HalfEdge *edge)
 {
 	const Node *near = node_of(e, u);
 	Node *far = node_of(e, edge->other);
-	Pack *packs = node_packs(e, near);
+	SiteBlock *blocks = node_blocks(e, near);
 
 	for (uint32_t slot = edge->cursor; slot < near->used; slot++)
 	{
-		Site site = slot_site(e, packs, slot);
-		uint32_t found = slot_is_vacant(e, packs, slot)
+		Site site = slot_site(e, blocks, slot);
+		uint32_t found = slot_is_vacant(e, blocks, slot)
 							 ? NO_SLOT
 							 : envelope_find_touching(e, far, &site, NULL);
 
@@ -96,13 +96,13 @@ witness_renew(DcEngine *e, Ref u, HalfEdge *edge)
 {
 	Ref v = edge->other;
 	HalfEdge *twin = edge_twin(e, edge);
-	bool near_crowd = node_of(e, u)->crowd != 0;
-	bool far_crowd = node_of(e, v)->crowd != 0;
+	bool near_is_large = node_of(e, u)->bvh != 0;
+	bool far_is_large = node_of(e, v)->bvh != 0;
 
-	if (near_crowd && far_crowd)
+	if (near_is_large && far_is_large)
 		return advance_cursor(e, u, edge) || advance_cursor(e, v, twin);
-	if (near_crowd ||
-		(!far_crowd && cover_own_load(e, v).weight < cover_own_load(e, u).weight))
+	if (near_is_large || (!far_is_large && cover_own_summary(e, v).weight <
+											   cover_own_summary(e, u).weight))
 		return witness_find(e, v, u, &twin->witness, &edge->witness);
 	return witness_find(e, u, v, &edge->witness, &twin->witness);
 }

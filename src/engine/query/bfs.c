@@ -9,217 +9,218 @@
  */
 #include "engine/query/bfs.h"
 
-#define BLOCK_SHADOWS 256
+#define BLOCK_OVERLAYS 256
 
-struct Shadow
+struct Overlay
 {
 	Box extent; /* of its node, to save reading that */
 	bool spent; /* every site has been reached */
 	bool open;
 	uint8_t part_count; /* zero for a leaf */
 	uint32_t first_id;
-	Shadow *parts;
+	Overlay *parts;
 
-	Piece piece;
+	Subset subset;
 	Slots unreached;
 };
 
-typedef struct ShadowBlock
+typedef struct OverlayBlock
 {
-	struct ShadowBlock *next;
+	struct OverlayBlock *next;
 	size_t used;
-	Shadow shadows[BLOCK_SHADOWS];
-} ShadowBlock;
+	Overlay overlays[BLOCK_OVERLAYS];
+} OverlayBlock;
 
-static Shadow *
-make_shadows(Sweep *sweep, const Piece *pieces, size_t count)
+static Overlay *
+make_overlays(Bfs *bfs, const Subset *subsets, size_t count)
 {
-	ShadowBlock *block = sweep->blocks;
+	OverlayBlock *block = bfs->blocks;
 
-	if (block == NULL || block->used + count > BLOCK_SHADOWS)
+	if (block == NULL || block->used + count > BLOCK_OVERLAYS)
 	{
-		block = scratch_alloc(sweep->e, sizeof(ShadowBlock));
-		block->next = sweep->blocks;
+		block = scratch_alloc(bfs->e, sizeof(OverlayBlock));
+		block->next = bfs->blocks;
 		block->used = 0;
-		sweep->blocks = block;
+		bfs->blocks = block;
 	}
 
-	Shadow *shadows = &block->shadows[block->used];
+	Overlay *overlays = &block->overlays[block->used];
 
 	block->used += count;
 	for (size_t i = 0; i < count; i++)
-		shadows[i] = (Shadow){.extent = pieces[i].node->extent, .piece = pieces[i]};
-	return shadows;
+		overlays[i] =
+			(Overlay){.extent = subsets[i].node->extent, .subset = subsets[i]};
+	return overlays;
 }
 
 static void
-fill_leaf(const DcEngine *e, Shadow *leaf)
+fill_leaf(const DcEngine *e, Overlay *leaf)
 {
-	leaf->unreached = leaf_slots(e, leaf->piece);
+	leaf->unreached = leaf_slots(e, leaf->subset);
 	if (mask_any(leaf->unreached.mask))
 		leaf->unreached.mask =
 			mask_and(leaf->unreached.mask,
-					 node_window(e, leaf->piece.node, leaf->unreached.first));
+					 node_window(e, leaf->subset.node, leaf->unreached.first));
 }
 
 static void
-open_shadow(Sweep *sweep, Shadow *shadow)
+open_overlay(Bfs *bfs, Overlay *overlay)
 {
-	DcEngine *e = sweep->e;
+	DcEngine *e = bfs->e;
 
-	shadow->open = true;
-	if (piece_is_leaf(e, shadow->piece))
+	overlay->open = true;
+	if (subset_is_leaf(e, overlay->subset))
 	{
-		fill_leaf(e, shadow);
-		shadow->first_id = sweep->ids;
-		sweep->ids += mask_count(leaf_slots(e, shadow->piece).mask);
+		fill_leaf(e, overlay);
+		overlay->first_id = bfs->ids;
+		bfs->ids += mask_count(leaf_slots(e, overlay->subset).mask);
 		return;
 	}
 
-	Piece parts[MAX_PARTS];
-	int count = piece_split(e, shadow->piece, parts);
+	Subset parts[MAX_PARTS];
+	int count = subset_split(e, overlay->subset, parts);
 
-	shadow->parts = make_shadows(sweep, parts, (size_t) count);
-	shadow->part_count = (uint8_t) count;
+	overlay->parts = make_overlays(bfs, parts, (size_t) count);
+	overlay->part_count = (uint8_t) count;
 }
 
 void
-sweep_begin(Sweep *sweep, DcEngine *e, const Node *tree)
+bfs_begin(Bfs *bfs, DcEngine *e, const Node *tree)
 {
-	Piece all = subtree(tree);
+	Subset all = subtree(tree);
 
-	*sweep = (Sweep){.e = e};
-	sweep->root = make_shadows(sweep, &all, 1);
+	*bfs = (Bfs){.e = e};
+	bfs->root = make_overlays(bfs, &all, 1);
 }
 
 void
-sweep_end(Sweep *sweep)
+bfs_end(Bfs *bfs)
 {
-	while (sweep->blocks != NULL)
+	while (bfs->blocks != NULL)
 	{
-		ShadowBlock *block = sweep->blocks;
+		OverlayBlock *block = bfs->blocks;
 
-		sweep->blocks = block->next;
-		scratch_free(sweep->e, block);
+		bfs->blocks = block->next;
+		scratch_free(bfs->e, block);
 	}
-	scratch_free(sweep->e, sweep->queue);
+	scratch_free(bfs->e, bfs->queue);
 }
 
 Site
-stop_site(const DcEngine *e, const Stop *stop)
+bfs_site(const DcEngine *e, const BfsEntry *entry)
 {
-	return slots_site(e, &stop->leaf->unreached, stop->id - stop->leaf->first_id);
+	return slots_site(e, &entry->leaf->unreached, entry->id - entry->leaf->first_id);
 }
 
 static void
-reach_slot(Sweep *sweep, Shadow *leaf, uint32_t slot, uint32_t from)
+reach_slot(Bfs *bfs, Overlay *leaf, uint32_t slot, uint32_t from)
 {
-	if (sweep->count == sweep->capacity)
-		sweep->queue = scratch_grow(sweep->e, sweep->queue, sweep->count,
-									&sweep->capacity, sizeof(Stop));
-	sweep->queue[sweep->count++] = (Stop){leaf, leaf->first_id + slot, from};
+	if (bfs->count == bfs->capacity)
+		bfs->queue = scratch_grow(bfs->e, bfs->queue, bfs->count, &bfs->capacity,
+								  sizeof(BfsEntry));
+	bfs->queue[bfs->count++] = (BfsEntry){leaf, leaf->first_id + slot, from};
 	leaf->unreached.mask = mask_minus(leaf->unreached.mask, mask_of(slot));
 }
 
 static bool
-is_avoided(const Sweep *sweep, uint32_t from, uint32_t id)
+is_avoided(const Bfs *bfs, uint32_t from, uint32_t id)
 {
-	if (sweep->avoided == NULL)
+	if (bfs->avoided == NULL)
 		return false;
 
-	uint32_t other = sweep->queue[from].id;
+	uint32_t other = bfs->queue[from].id;
 
-	return sweep->avoided[id] == other || sweep->avoided[other] == id;
+	return bfs->avoided[id] == other || bfs->avoided[other] == id;
 }
 
 typedef struct Expansion
 {
-	Question question;
+	DiskQuery query;
 	Box extent;
 	uint32_t from;
 } Expansion;
 
 static void
-expand(Sweep *sweep, Shadow *shadow, const Expansion *expansion)
+expand(Bfs *bfs, Overlay *overlay, const Expansion *expansion)
 {
-	DcEngine *e = sweep->e;
+	DcEngine *e = bfs->e;
 
-	if (shadow->piece.run != 0 &&
-		!piece_may_answer(e, shadow->piece, &expansion->question))
+	if (overlay->subset.run != 0 &&
+		!subset_may_match(e, overlay->subset, &expansion->query))
 	{
-		shadow->spent = piece_weight(e, shadow->piece) == 0;
+		overlay->spent = subset_weight(e, overlay->subset) == 0;
 		return;
 	}
-	if (!shadow->open)
-		open_shadow(sweep, shadow);
-	if (mask_any(shadow->unreached.mask))
+	if (!overlay->open)
+		open_overlay(bfs, overlay);
+	if (mask_any(overlay->unreached.mask))
 	{
-		Mask found = slots_answering(e, &shadow->unreached, &expansion->question);
+		Mask found = slots_matching(e, &overlay->unreached, &expansion->query);
 		uint32_t slot;
 
 		while (mask_take(&found, &slot))
-			if (!is_avoided(sweep, expansion->from, shadow->first_id + slot))
-				reach_slot(sweep, shadow, slot, expansion->from);
+			if (!is_avoided(bfs, expansion->from, overlay->first_id + slot))
+				reach_slot(bfs, overlay, slot, expansion->from);
 		engine_poll(e, 10);
 	}
 
-	bool spent = !mask_any(shadow->unreached.mask);
+	bool spent = !mask_any(overlay->unreached.mask);
 
-	for (Shadow *part = shadow->parts, *end = part ? part + shadow->part_count : NULL;
+	for (Overlay *part = overlay->parts,
+				 *end = part ? part + overlay->part_count : NULL;
 		 part != end; part++)
 	{
 		if (!part->spent && boxes_meet(&part->extent, &expansion->extent))
-			expand(sweep, part, expansion);
+			expand(bfs, part, expansion);
 		spent &= part->spent;
 	}
-	shadow->spent = spent;
+	overlay->spent = spent;
 }
 
 void
-sweep_expand(Sweep *sweep, const Site *site, uint32_t from)
+bfs_expand(Bfs *bfs, const Site *site, uint32_t from)
 {
-	expand(
-		sweep, sweep->root,
-		&(Expansion){{.touched = site}, site_extent(&sweep->e->geometry, site), from});
-	engine_poll(sweep->e, 10);
+	expand(bfs, bfs->root,
+		   &(Expansion){{.touched = site}, site_extent(&bfs->e->geometry, site), from});
+	engine_poll(bfs->e, 10);
 }
 
 static void
-refill(Sweep *sweep, Shadow *shadow)
+refill(Bfs *bfs, Overlay *overlay)
 {
-	if (!shadow->open)
-		open_shadow(sweep, shadow);
-	else if (piece_is_leaf(sweep->e, shadow->piece))
-		fill_leaf(sweep->e, shadow);
-	shadow->spent = false;
-	for (uint8_t i = 0; i < shadow->part_count; i++)
-		refill(sweep, &shadow->parts[i]);
-	engine_poll(sweep->e, 10);
+	if (!overlay->open)
+		open_overlay(bfs, overlay);
+	else if (subset_is_leaf(bfs->e, overlay->subset))
+		fill_leaf(bfs->e, overlay);
+	overlay->spent = false;
+	for (uint8_t i = 0; i < overlay->part_count; i++)
+		refill(bfs, &overlay->parts[i]);
+	engine_poll(bfs->e, 10);
 }
 
 static void
-search_from_each(Sweep *sweep, Shadow *shadow)
+search_from_each(Bfs *bfs, Overlay *overlay)
 {
-	while (mask_any(shadow->unreached.mask))
+	while (mask_any(overlay->unreached.mask))
 	{
-		size_t next = sweep->count;
+		size_t next = bfs->count;
 
-		reach_slot(sweep, shadow, mask_lowest(shadow->unreached.mask), NO_STOP);
-		for (; next < sweep->count; next++)
+		reach_slot(bfs, overlay, mask_lowest(overlay->unreached.mask), NO_ENTRY);
+		for (; next < bfs->count; next++)
 		{
-			Site site = stop_site(sweep->e, &sweep->queue[next]);
+			Site site = bfs_site(bfs->e, &bfs->queue[next]);
 
-			sweep_expand(sweep, &site, (uint32_t) next);
+			bfs_expand(bfs, &site, (uint32_t) next);
 		}
 	}
-	for (uint8_t i = 0; i < shadow->part_count; i++)
-		search_from_each(sweep, &shadow->parts[i]);
+	for (uint8_t i = 0; i < overlay->part_count; i++)
+		search_from_each(bfs, &overlay->parts[i]);
 }
 
 void
-sweep_all(Sweep *sweep)
+bfs_all(Bfs *bfs)
 {
-	sweep->count = 0;
-	refill(sweep, sweep->root);
-	search_from_each(sweep, sweep->root);
+	bfs->count = 0;
+	refill(bfs, bfs->root);
+	search_from_each(bfs, bfs->root);
 }

@@ -7,22 +7,22 @@
 
 #include "engine/tree/disk_search.h"
 
-typedef struct Shadow Shadow;
+typedef struct Overlay Overlay;
 
 /* A site that the search has reached. */
-typedef struct Stop
+typedef struct BfsEntry
 {
-	const Shadow *leaf;
+	const Overlay *leaf;
 	uint32_t id;   /* small, and the same in each round of one sweep */
 	uint32_t from; /* the place in the queue of the site that reached it */
-} Stop;
+} BfsEntry;
 
-#define NO_STOP UINT32_MAX
+#define NO_ENTRY UINT32_MAX
 
-typedef struct Sweep
+typedef struct Bfs
 {
 	DcEngine *e;
-	Stop *queue;
+	BfsEntry *queue;
 	size_t count;
 	uint32_t ids; /* all are less than this */
 
@@ -30,19 +30,19 @@ typedef struct Sweep
 	const uint32_t *avoided;
 
 	size_t capacity;
-	Shadow *root;
-	struct ShadowBlock *blocks;
-} Sweep;
+	Overlay *root;
+	struct OverlayBlock *blocks;
+} Bfs;
 
-extern void sweep_begin(Sweep *sweep, DcEngine *e, const Node *tree);
-extern void sweep_end(Sweep *sweep);
+extern void bfs_begin(Bfs *bfs, DcEngine *e, const Node *tree);
+extern void bfs_end(Bfs *bfs);
 
 /* Queues each unreached site that touches this one, which is queued at "from". */
-extern void sweep_expand(Sweep *sweep, const Site *site, uint32_t from);
+extern void bfs_expand(Bfs *bfs, const Site *site, uint32_t from);
 
 /* Empties the queue, and then fills it with a whole breadth-first forest. */
-extern void sweep_all(Sweep *sweep);
+extern void bfs_all(Bfs *bfs);
 
-extern Site stop_site(const DcEngine *e, const Stop *stop);
+extern Site bfs_site(const DcEngine *e, const BfsEntry *entry);
 
 #endif

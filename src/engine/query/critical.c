@@ -39,16 +39,16 @@ typedef struct SmallGraph
 
 /* Sweeps once, and returns each id's parent in the forest. */
 static uint32_t *
-grow_forest(Sweep *sweep)
+grow_forest(Bfs *bfs)
 {
-	sweep_all(sweep);
+	bfs_all(bfs);
 
-	uint32_t *parent = scratch_alloc(sweep->e, sweep->ids * sizeof(uint32_t));
+	uint32_t *parent = scratch_alloc(bfs->e, bfs->ids * sizeof(uint32_t));
 
-	memset(parent, 0xff, sweep->ids * sizeof(uint32_t));
-	for (size_t i = 0; i < sweep->count; i++)
-		if (sweep->queue[i].from != NO_STOP)
-			parent[sweep->queue[i].id] = sweep->queue[sweep->queue[i].from].id;
+	memset(parent, 0xff, bfs->ids * sizeof(uint32_t));
+	for (size_t i = 0; i < bfs->count; i++)
+		if (bfs->queue[i].from != NO_ENTRY)
+			parent[bfs->queue[i].id] = bfs->queue[bfs->queue[i].from].id;
 	return parent;
 }
 
@@ -155,35 +155,35 @@ static void
 visit_critical(DcEngine *e, const Node *tree, DcCriticalVisitor visit, void *arg)
 {
 	uint32_t *forests[FORESTS];
-	Sweep sweep;
+	Bfs bfs;
 
-	sweep_begin(&sweep, e, tree);
-	sweep.avoided = forests[0] = grow_forest(&sweep);
-	forests[1] = grow_forest(&sweep);
+	bfs_begin(&bfs, e, tree);
+	bfs.avoided = forests[0] = grow_forest(&bfs);
+	forests[1] = grow_forest(&bfs);
 
-	SmallGraph graph = make_graph(e, forests, sweep.ids);
+	SmallGraph graph = make_graph(e, forests, bfs.ids);
 
-	for (size_t i = 0; i < sweep.count; i++)
+	for (size_t i = 0; i < bfs.count; i++)
 	{
-		const Stop *stop = &sweep.queue[i];
-		const Point *point = &graph.points[stop->id];
+		const BfsEntry *entry = &bfs.queue[i];
+		const Point *point = &graph.points[entry->id];
 
 		if (point->order == 0)
-			search_component(e, &graph, stop->id);
+			search_component(e, &graph, entry->id);
 
 		uint32_t others = graph.points[point->root].size - 1;
 		uint32_t rest = others - point->cut_off;
 		uint32_t stranded = others - (rest > point->largest ? rest : point->largest);
 
 		if (stranded > 0)
-			visit(arg, key_export(e, stop_site(e, stop).key), stranded);
+			visit(arg, key_export(e, bfs_site(e, entry).key), stranded);
 		engine_poll(e, 2);
 	}
 	scratch_free(e, graph.edges);
 	scratch_free(e, graph.points);
 	scratch_free(e, forests[1]);
 	scratch_free(e, forests[0]);
-	sweep_end(&sweep);
+	bfs_end(&bfs);
 }
 
 static void

@@ -44,8 +44,8 @@ dc_visit_neighbors(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 
 	Site site = mapped_site(e, entry);
 
-	piece_search(e, subtree(tree_over(e, entry->ref)), &(Question){.touched = &site},
-				 list_neighbors, &(Neighborhood){site.key, visit, arg});
+	subset_search(e, subtree(tree_over(e, entry->ref)), &(DiskQuery){.touched = &site},
+				  list_neighbors, &(Neighborhood){site.key, visit, arg});
 	return DC_OK;
 }
 
@@ -93,8 +93,8 @@ visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 	const Node *tree;
 
 	while ((tree = tree_iterate(e, &position)) != NULL)
-		piece_search(e, subtree(tree), &(Question){.touched = &site}, push_roots,
-					 &roots);
+		subset_search(e, subtree(tree), &(DiskQuery){.touched = &site}, push_roots,
+					  &roots);
 	if (roots.count > 0)
 		qsort(roots.items, roots.count, sizeof(Ref), compare_refs);
 	for (size_t i = 0; i < roots.count; i++)
@@ -117,7 +117,7 @@ dc_visit_touching(DcEngine *e, DcDisk disk, DcComponentVisitor visit, void *arg)
 static bool
 sample_touching(DcEngine *e, Site site, uint64_t seed, DcKey *key)
 {
-	Piece *trees = scratch_alloc(e, e->shared->groups.count * sizeof(Piece));
+	Subset *trees = scratch_alloc(e, e->shared->groups.count * sizeof(Subset));
 	size_t count = 0;
 	uint32_t position = 0;
 	const Node *tree;
@@ -127,7 +127,7 @@ sample_touching(DcEngine *e, Site site, uint64_t seed, DcKey *key)
 		trees[count++] = subtree(tree);
 
 	bool found =
-		sample_site(e, trees, count, &(Question){.touched = &site}, &seed, &drawn);
+		sample_site(e, trees, count, &(DiskQuery){.touched = &site}, &seed, &drawn);
 
 	if (found)
 		*key = key_export(e, slots_site(e, &drawn, mask_lowest(drawn.mask)).key);

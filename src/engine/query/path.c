@@ -13,24 +13,24 @@ visit_path(DcEngine *e, const Node *tree, Site start, Site end, DcKeyVisitor vis
 		   void *arg)
 {
 	Site site = end;
-	uint32_t place = NO_STOP;
-	Sweep sweep;
+	uint32_t place = NO_ENTRY;
+	Bfs bfs;
 
-	sweep_begin(&sweep, e, tree);
+	bfs_begin(&bfs, e, tree);
 	while (!sites_touch(&e->geometry, &site, &start))
 	{
-		sweep_expand(&sweep, &site, place);
-		place = place == NO_STOP ? 0 : place + 1;
-		if (place == sweep.count)
+		bfs_expand(&bfs, &site, place);
+		place = place == NO_ENTRY ? 0 : place + 1;
+		if (place == bfs.count)
 			engine_fail(e, DC_MISMATCH);
-		site = stop_site(e, &sweep.queue[place]);
+		site = bfs_site(e, &bfs.queue[place]);
 	}
 	if (start.key != end.key)
 		visit(arg, key_export(e, start.key));
-	for (; place != NO_STOP; place = sweep.queue[place].from)
-		visit(arg, key_export(e, stop_site(e, &sweep.queue[place]).key));
+	for (; place != NO_ENTRY; place = bfs.queue[place].from)
+		visit(arg, key_export(e, bfs_site(e, &bfs.queue[place]).key));
 	visit(arg, key_export(e, end.key));
-	sweep_end(&sweep);
+	bfs_end(&bfs);
 }
 
 DcStatus

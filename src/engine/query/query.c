@@ -37,9 +37,10 @@ dc_find_duplicate(DcEngine *e, DcKey *key)
 
 	if (status != DC_OK)
 		return status;
-	if (e->shared->spares_by_key.count == 0)
+	if (e->shared->duplicates_by_key.count == 0)
 		return DC_NOT_FOUND;
-	*key = key_export(e, map_iterate(e, &e->shared->spares_by_key, &position)->word);
+	*key =
+		key_export(e, map_iterate(e, &e->shared->duplicates_by_key, &position)->word);
 	return DC_OK;
 }
 
@@ -83,7 +84,7 @@ dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 
 	if (entry == NULL)
 		return DC_NOT_FOUND;
-	strategy_of(e)->reading->visit_members(e, entry, visit, arg);
+	strategy_of(e)->reader->visit_members(e, entry, visit, arg);
 	return DC_OK;
 }
 
@@ -108,7 +109,7 @@ list_roots(DcEngine *e, Listing listing)
 	const Node *tree;
 
 	while ((tree = tree_iterate(e, &position)) != NULL)
-		strategy_of(e)->reading->visit_roots(e, tree, list_root, &listing);
+		strategy_of(e)->reader->visit_roots(e, tree, list_root, &listing);
 }
 
 DcStatus
@@ -133,21 +134,21 @@ label_node(DcEngine *e, Ref ref, void *arg)
 
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 	{
-		Pack *packs = pack_of(e, node_packs(e, node), first);
+		SiteBlock *blocks = block_of(e, node_blocks(e, node), first);
 		uint32_t count =
 			node->used - first < MASK_SLOTS ? node->used - first : MASK_SLOTS;
 
 		for (Mask rest = node_window(e, node, first); mask_any(rest);)
 		{
-			Ref vertex = *slot_vertex(e, packs, mask_lowest(rest));
-			Mask members = mask_and(rest, packs_of_vertex(e, packs, count, vertex));
+			Ref vertex = *slot_vertex(e, blocks, mask_lowest(rest));
+			Mask members = mask_and(rest, blocks_of_vertex(e, blocks, count, vertex));
 			DcComponent component = describe_root(e, root_of(e, vertex));
 			uint32_t slot;
 
 			rest = mask_minus(rest, members);
 			while (mask_take(&members, &slot))
 				labelling->visit(labelling->arg,
-								 key_export(e, slot_key(e, packs, slot)), component);
+								 key_export(e, slot_key(e, blocks, slot)), component);
 		}
 		engine_poll(e, (int32_t) count);
 	}

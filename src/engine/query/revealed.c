@@ -9,7 +9,7 @@
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
 
-typedef struct Revelation
+typedef struct RevealRun
 {
 	DcEngine *cover;
 	DcEngine *clients;
@@ -23,7 +23,7 @@ typedef struct Revelation
 	DcEngine *store; /* of the sets and these maps */
 	Map sets;        /* by group */
 	Map places;      /* of the covering sites still there, by key */
-} Revelation;
+} RevealRun;
 
 static void
 list_site(DcEngine *e, const Site *site, Ref group, void *list)
@@ -35,7 +35,7 @@ list_site(DcEngine *e, const Site *site, Ref group, void *list)
 }
 
 static void
-make_set(Revelation *r, Ref group, Site *sites, size_t count)
+make_set(RevealRun *r, Ref group, Site *sites, size_t count)
 {
 	Ref set = arena_alloc_zero(r->store, sizeof(Node));
 
@@ -49,7 +49,7 @@ make_set(Revelation *r, Ref group, Site *sites, size_t count)
 }
 
 static void
-make_sets(Revelation *r)
+make_sets(RevealRun *r)
 {
 	Site *sites = r->cover_sites.items;
 	size_t count = r->cover_sites.count;
@@ -66,15 +66,15 @@ make_sets(Revelation *r)
 }
 
 static bool
-assign_client(const Revelation *r, Ref set, uint32_t client)
+assign_client(const RevealRun *r, Ref set, uint32_t client)
 {
 	return reveal_assign(r->store, set,
-						 &(Question){.touched = &r->client_sites.items[client]}, client,
-						 0) != 0;
+						 &(DiskQuery){.touched = &r->client_sites.items[client]},
+						 client, 0) != 0;
 }
 
 static void
-assign_clients(const Revelation *r)
+assign_clients(const RevealRun *r)
 {
 	for (uint32_t client = 0; client < r->client_sites.count; client++)
 	{
@@ -88,7 +88,7 @@ assign_clients(const Revelation *r)
 }
 
 static void
-remove_key(Revelation *r, DcKey key, size_t step)
+remove_key(RevealRun *r, DcKey key, size_t step)
 {
 	MapEntry *entry;
 	Key word;
@@ -104,7 +104,7 @@ remove_key(Revelation *r, DcKey key, size_t step)
 	reveal_remove(r->store, place.ref, place.slot);
 	while ((ref = reveal_any_assignment(r->store, place.ref, place.slot)) != 0)
 	{
-		uint32_t client = assignment_at(r->store, ref)->client;
+		uint32_t client = assignment_at(r->store, ref)->assignee;
 
 		reveal_unassign(r->store, ref);
 		if (!assign_client(r, place.ref, client))
@@ -114,9 +114,9 @@ remove_key(Revelation *r, DcKey key, size_t step)
 }
 
 static void
-play(Revelation *r, const DcKey *keys, size_t count)
+play(RevealRun *r, const DcKey *keys, size_t count)
 {
-	r->store = engine_borrow(r->cover, DC_DYNAMIC, false);
+	r->store = engine_create_temporary(r->cover, DC_DYNAMIC, false);
 	tree_visit_sites(r->cover, list_site, &r->cover_sites);
 	make_sets(r);
 	scratch_free(r->cover, r->cover_sites.items);
@@ -131,7 +131,7 @@ play(Revelation *r, const DcKey *keys, size_t count)
 
 /* Each engine's failures return through a function of its own. */
 static DcStatus
-list_clients(Revelation *r)
+list_clients(RevealRun *r)
 {
 	ENTER(r->clients, PHASE_READY);
 	tree_visit_sites(r->clients, list_site, &r->client_sites);
@@ -139,7 +139,7 @@ list_clients(Revelation *r)
 }
 
 static DcStatus
-play_on_cover(Revelation *r, const DcKey *keys, size_t count)
+play_on_cover(RevealRun *r, const DcKey *keys, size_t count)
 {
 	ENTER(r->cover, PHASE_READY);
 	play(r, keys, count);
@@ -150,12 +150,12 @@ DcStatus
 dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys, size_t count,
 				  DcRevealedVisitor visit, void *arg)
 {
-	Revelation r = {.cover = cover,
-					.clients = clients,
-					.grouped = cover->shared->options.grouped &&
-							   clients->shared->options.grouped,
-					.visit = visit,
-					.arg = arg};
+	RevealRun r = {.cover = cover,
+				   .clients = clients,
+				   .grouped = cover->shared->options.grouped &&
+							  clients->shared->options.grouped,
+				   .visit = visit,
+				   .arg = arg};
 	DcStatus status = list_clients(&r);
 
 	if (status == DC_OK)

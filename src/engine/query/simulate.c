@@ -70,18 +70,18 @@ put_back(DcEngine *e, Replay *replay, const MapEntry *entry)
 static void
 look_ahead(const DcEngine *e, const Replay *replay, const MapEntry *const *removed)
 {
-	Site sites[WARM_SITES];
+	Site sites[PREFETCH_SITES];
 	size_t count = 0;
 
-	for (size_t i = 0; i < WARM_SITES; i++)
+	for (size_t i = 0; i < PREFETCH_SITES; i++)
 		if (removed[i] != NULL)
 			prefetch_range(node_at(e, removed[i]->ref), 128);
-	for (size_t i = 0; i < WARM_SITES; i++)
+	for (size_t i = 0; i < PREFETCH_SITES; i++)
 		if (removed[i] != NULL)
-			prefetch_range(pack_of(e, node_packs(e, node_at(e, removed[i]->ref)),
-								   removed[i]->slot),
-						   e->pack_size);
-	for (size_t i = 0; i < WARM_SITES; i++)
+			prefetch_range(block_of(e, node_blocks(e, node_at(e, removed[i]->ref)),
+									removed[i]->slot),
+						   e->block_size);
+	for (size_t i = 0; i < PREFETCH_SITES; i++)
 	{
 		if (removed[i] == NULL)
 			continue;
@@ -92,16 +92,16 @@ look_ahead(const DcEngine *e, const Replay *replay, const MapEntry *const *remov
 		sites[count].key = replay->next_key + (int64_t) count;
 		sites[count++].vertex = group_find(replay->engine, &group);
 	}
-	warm_up(replay->engine, sites, count);
+	prefetch_sites(replay->engine, sites, count);
 }
 
 static void
 simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 {
-	DcEngine *notes = engine_borrow(e, DC_DYNAMIC, false);
+	DcEngine *notes = engine_create_temporary(e, DC_DYNAMIC, false);
 	Replay replay = {.notes = notes,
-					 .engine =
-						 engine_borrow(e, DC_INCREMENTAL, e->shared->options.grouped)};
+					 .engine = engine_create_temporary(e, DC_INCREMENTAL,
+													   e->shared->options.grouped)};
 	const MapEntry **removed = scratch_alloc(e, count * sizeof(MapEntry *));
 	DcStats stats;
 
@@ -124,8 +124,8 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 	dc_visit_components(replay.engine, note_size, &replay);
 	for (size_t i = count; i-- > 0;)
 	{
-		if ((i + 1) % WARM_SITES == 0)
-			look_ahead(e, &replay, removed + i + 1 - WARM_SITES);
+		if ((i + 1) % PREFETCH_SITES == 0)
+			look_ahead(e, &replay, removed + i + 1 - PREFETCH_SITES);
 		dc_get_stats(replay.engine, &stats);
 		steps[i + 1] = (DcStep){stats.components, replay.largest};
 		if (removed[i] != NULL)

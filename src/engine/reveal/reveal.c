@@ -19,7 +19,7 @@
 static inline Ref *
 list_head(const DcEngine *e, Ref set, uint32_t slot)
 {
-	return slot_vertex(e, node_packs(e, node_at(e, set)), slot);
+	return slot_vertex(e, node_blocks(e, node_at(e, set)), slot);
 }
 
 void
@@ -27,33 +27,33 @@ reveal_fill(DcEngine *e, Ref set, Site *sites, size_t count)
 {
 	Node *node = node_at(e, set);
 
-	crowd_sort(e, sites, count);
+	bvh_sort(e, sites, count);
 	node_set_capacity(e, node, (uint32_t) count);
 	node->used = node->count = (uint32_t) count;
 	for (uint32_t slot = 0; slot < count; slot++)
 	{
-		slot_fill(e, node_packs(e, node), slot, &sites[slot]);
+		slot_fill(e, node_blocks(e, node), slot, &sites[slot]);
 		*list_head(e, set, slot) = 0;
 	}
-	crowd_make_bounds(e, node);
+	bvh_make_bounds(e, node);
 }
 
 Ref
-reveal_assign(DcEngine *e, Ref set, const Question *question, uint32_t client,
+reveal_assign(DcEngine *e, Ref set, const DiskQuery *query, uint32_t assignee,
 			  uint32_t kind)
 {
-	Piece all = own_sites(node_at(e, set));
+	Subset all = own_sites(node_at(e, set));
 	Slots drawn;
 
 	engine_poll(e, 20);
-	if (!sample_site(e, &all, 1, question, &e->shared->random, &drawn))
+	if (!sample_site(e, &all, 1, query, &e->shared->random, &drawn))
 		return 0;
 
 	uint32_t slot = drawn.first + mask_lowest(drawn.mask);
 	Ref ref = arena_alloc(e, sizeof(Assignment));
 	Ref *head = list_head(e, set, slot);
 
-	*assignment_at(e, ref) = (Assignment){client, 0, *head, set, slot, kind};
+	*assignment_at(e, ref) = (Assignment){assignee, 0, *head, set, slot, kind};
 	if (*head != 0)
 		assignment_at(e, *head)->previous = ref;
 	*head = ref;
@@ -79,19 +79,19 @@ reveal_remove(DcEngine *e, Ref set, uint32_t slot)
 {
 	Node *node = node_at(e, set);
 
-	slot_vacate(e, node_packs(e, node), slot);
+	slot_vacate(e, node_blocks(e, node), slot);
 	node->count--;
-	crowd_refit(e, node, slot, slot);
+	bvh_refit(e, node, slot, slot);
 }
 
 void
 reveal_restore(DcEngine *e, Ref set, uint32_t slot, const Site *site)
 {
 	Node *node = node_at(e, set);
-	Ref clients = *list_head(e, set, slot);
+	Ref first = *list_head(e, set, slot);
 
-	slot_fill(e, node_packs(e, node), slot, site);
-	*list_head(e, set, slot) = clients;
+	slot_fill(e, node_blocks(e, node), slot, site);
+	*list_head(e, set, slot) = first;
 	node->count++;
-	crowd_refit(e, node, slot, slot);
+	bvh_refit(e, node, slot, slot);
 }

@@ -10,7 +10,7 @@
 /* A client's place in the list of one site.  What a client is, is up to the caller. */
 typedef struct Assignment
 {
-	uint32_t client;
+	uint32_t assignee;
 	Ref previous;
 	Ref next;
 	Ref set;
@@ -31,8 +31,8 @@ assignment_at(const DcEngine *e, Ref ref)
 extern void reveal_fill(DcEngine *e, Ref set, Site *sites, size_t count);
 
 /* Assigns a client to a random wanted site of the set.  Zero if there is none. */
-extern Ref reveal_assign(DcEngine *e, Ref set, const Question *question,
-						 uint32_t client, uint32_t kind);
+extern Ref reveal_assign(DcEngine *e, Ref set, const DiskQuery *query,
+						 uint32_t assignee, uint32_t kind);
 extern void reveal_unassign(DcEngine *e, Ref ref);
 
 /* Takes a site out of the set, or puts it back.  Its clients stay assigned to it. */
@@ -43,7 +43,7 @@ extern void reveal_restore(DcEngine *e, Ref set, uint32_t slot, const Site *site
 static inline Ref
 reveal_any_assignment(const DcEngine *e, Ref set, uint32_t slot)
 {
-	return *slot_vertex(e, node_packs(e, node_at(e, set)), slot);
+	return *slot_vertex(e, node_blocks(e, node_at(e, set)), slot);
 }
 
 #endif

@@ -17,20 +17,20 @@
 
 typedef struct Candidate
 {
-	Piece piece;
+	Subset subset;
 	uint32_t tickets;
 	Slots wanted; /* its node is NULL until the piece has been read */
 } Candidate;
 
-typedef struct Lottery
+typedef struct Sampler
 {
 	DcEngine *e;
-	const Question *question;
+	const DiskQuery *query;
 	uint64_t *random;
 	size_t count;
 	uint64_t tickets;
 	Slots *drawn;
-} Lottery;
+} Sampler;
 
 static uint64_t
 random_below(uint64_t *random, uint64_t limit)
@@ -42,83 +42,83 @@ random_below(uint64_t *random, uint64_t limit)
 }
 
 static void
-enter(Lottery *lottery, Candidate candidate)
+enter(Sampler *sampler, Candidate candidate)
 {
-	Workspace *work = &lottery->e->work;
+	Workspace *work = &sampler->e->work;
 
 	if (candidate.tickets == 0)
 		return;
-	if (lottery->count == work->candidate_capacity)
-		work->candidates = scratch_grow(lottery->e, work->candidates, lottery->count,
+	if (sampler->count == work->candidate_capacity)
+		work->candidates = scratch_grow(sampler->e, work->candidates, sampler->count,
 										&work->candidate_capacity, sizeof(Candidate));
-	work->candidates[lottery->count++] = candidate;
-	lottery->tickets += candidate.tickets;
+	work->candidates[sampler->count++] = candidate;
+	sampler->tickets += candidate.tickets;
 }
 
 static void
-enter_piece(Lottery *lottery, Piece piece)
+enter_subset(Sampler *sampler, Subset subset)
 {
-	if (piece_may_answer(lottery->e, piece, lottery->question))
-		enter(lottery,
-			  (Candidate){.piece = piece, .tickets = piece_weight(lottery->e, piece)});
+	if (subset_may_match(sampler->e, subset, sampler->query))
+		enter(sampler, (Candidate){.subset = subset,
+								   .tickets = subset_weight(sampler->e, subset)});
 }
 
 static void
-award(const Lottery *lottery, const Slots *slots, uint64_t ticket)
+award(const Sampler *sampler, const Slots *slots, uint64_t ticket)
 {
-	*lottery->drawn = *slots;
-	lottery->drawn->mask = mask_of(mask_select(slots->mask, (uint32_t) ticket));
+	*sampler->drawn = *slots;
+	sampler->drawn->mask = mask_of(mask_select(slots->mask, (uint32_t) ticket));
 }
 
 /* Follows a ticket down a piece, entering the parts that it passes. */
 static bool
-follow(Lottery *lottery, Piece piece, uint64_t ticket)
+follow(Sampler *sampler, Subset subset, uint64_t ticket)
 {
-	DcEngine *e = lottery->e;
+	DcEngine *e = sampler->e;
 
-	while (!piece_is_leaf(e, piece))
+	while (!subset_is_leaf(e, subset))
 	{
-		Piece parts[MAX_PARTS];
-		int count = piece_split(e, piece, parts);
+		Subset parts[MAX_PARTS];
+		int count = subset_split(e, subset, parts);
 		uint64_t passed = 0;
 		uint64_t next_ticket = 0;
 
-		piece.node = NULL;
+		subset.node = NULL;
 		for (int i = 0; i < count; i++)
 		{
-			uint32_t weight = piece_weight(e, parts[i]);
+			uint32_t weight = subset_weight(e, parts[i]);
 
 			if (ticket >= passed && ticket < passed + weight)
 			{
-				piece = parts[i];
+				subset = parts[i];
 				next_ticket = ticket - passed;
 			}
 			else
-				enter_piece(lottery, parts[i]);
+				enter_subset(sampler, parts[i]);
 			passed += weight;
 		}
-		if (piece.node == NULL || !piece_may_answer(e, piece, lottery->question))
+		if (subset.node == NULL || !subset_may_match(e, subset, sampler->query))
 			return false;
 		ticket = next_ticket;
 	}
 
-	Slots slots = leaf_slots(e, piece);
+	Slots slots = leaf_slots(e, subset);
 
-	slots.mask = slots_answering(e, &slots, lottery->question);
+	slots.mask = slots_matching(e, &slots, sampler->query);
 	if (ticket < mask_count(slots.mask))
 	{
-		award(lottery, &slots, ticket);
+		award(sampler, &slots, ticket);
 		return true;
 	}
-	enter(lottery, (Candidate){piece, mask_count(slots.mask), slots});
+	enter(sampler, (Candidate){subset, mask_count(slots.mask), slots});
 	return false;
 }
 
 static bool
-trial(Lottery *lottery)
+trial(Sampler *sampler)
 {
-	Candidate *candidates = lottery->e->work.candidates;
-	uint64_t ticket = random_below(lottery->random, lottery->tickets);
+	Candidate *candidates = sampler->e->work.candidates;
+	uint64_t ticket = random_below(sampler->random, sampler->tickets);
 	size_t i = 0;
 
 	for (; ticket >= candidates[i].tickets; i++)
@@ -128,43 +128,43 @@ trial(Lottery *lottery)
 
 	if (chosen.wanted.node != NULL)
 	{
-		award(lottery, &chosen.wanted, ticket);
+		award(sampler, &chosen.wanted, ticket);
 		return true;
 	}
-	candidates[i] = candidates[--lottery->count];
-	lottery->tickets -= chosen.tickets;
-	return follow(lottery, chosen.piece, ticket);
+	candidates[i] = candidates[--sampler->count];
+	sampler->tickets -= chosen.tickets;
+	return follow(sampler, chosen.subset, ticket);
 }
 
 /* Reservoir sampling.  tickets counts the sites seen. */
 static bool
 offer(DcEngine *e, const Slots *slots, void *arg)
 {
-	Lottery *lottery = arg;
+	Sampler *sampler = arg;
 
 	(void) e;
-	lottery->tickets += mask_count(slots->mask);
+	sampler->tickets += mask_count(slots->mask);
 
-	uint64_t ticket = random_below(lottery->random, lottery->tickets);
+	uint64_t ticket = random_below(sampler->random, sampler->tickets);
 
 	if (ticket < mask_count(slots->mask))
-		award(lottery, slots, ticket);
+		award(sampler, slots, ticket);
 	return false;
 }
 
 bool
-sample_site(DcEngine *e, const Piece *pieces, size_t count, const Question *question,
+sample_site(DcEngine *e, const Subset *subsets, size_t count, const DiskQuery *query,
 			uint64_t *random, Slots *drawn)
 {
-	Lottery lottery = {.e = e, .question = question, .random = random, .drawn = drawn};
+	Sampler sampler = {.e = e, .query = query, .random = random, .drawn = drawn};
 
 	for (size_t i = 0; i < count; i++)
-		enter_piece(&lottery, pieces[i]);
-	for (int i = 0; i < PATIENCE && lottery.tickets > 0; i++)
-		if (trial(&lottery))
+		enter_subset(&sampler, subsets[i]);
+	for (int i = 0; i < PATIENCE && sampler.tickets > 0; i++)
+		if (trial(&sampler))
 			return true;
-	lottery.tickets = 0;
-	for (size_t i = 0; i < lottery.count; i++)
-		piece_search(e, e->work.candidates[i].piece, question, offer, &lottery);
-	return lottery.tickets > 0;
+	sampler.tickets = 0;
+	for (size_t i = 0; i < sampler.count; i++)
+		subset_search(e, e->work.candidates[i].subset, query, offer, &sampler);
+	return sampler.tickets > 0;
 }

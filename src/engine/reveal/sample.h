@@ -11,7 +11,7 @@
  * Draws one of the wanted sites of some disjoint pieces, as a Slots of one.  Returns
  * false if there are none.  random is the generator's state.
  */
-extern bool sample_site(DcEngine *e, const Piece *pieces, size_t count,
-						const Question *question, uint64_t *random, Slots *drawn);
+extern bool sample_site(DcEngine *e, const Subset *subsets, size_t count,
+						const DiskQuery *query, uint64_t *random, Slots *drawn);
 
 #endif

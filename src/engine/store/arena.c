@@ -234,25 +234,25 @@ join_free_blocks(DcEngine *e)
 		for (Ref ref = arena->free[grade]; ref != 0; ref = *(Ref *) arena_at(e, ref))
 			count++;
 
-	Seed *blocks = scratch_alloc(e, 2 * count * sizeof(Seed));
+	SortItem *blocks = scratch_alloc(e, 2 * count * sizeof(SortItem));
 
 	count = 0;
 	for (size_t grade = 1; grade < ARENA_CLASSES; grade++)
 		for (Ref ref = arena->free[grade]; ref != 0; ref = *(Ref *) arena_at(e, ref))
 			blocks[count++] =
-				make_seed(ref, (uint32_t) (class_size(grade) / ARENA_UNIT));
-	sort_seeds(e, blocks, blocks + count, count);
+				sort_item(ref, (uint32_t) (class_size(grade) / ARENA_UNIT));
+	radix_sort(e, blocks, blocks + count, count);
 	memset(arena->free, 0, sizeof(arena->free));
 	arena->listed = 0;
 
 	/* A chunk never uses its last names, so no run passes into the next. */
 	for (size_t i = 0; i < count;)
 	{
-		Ref start = seed_code(blocks[i]);
+		Ref start = item_code(blocks[i]);
 		Ref end = start;
 
-		for (; i < count && seed_code(blocks[i]) == end; i++)
-			end += seed_index(blocks[i]);
+		for (; i < count && item_code(blocks[i]) == end; i++)
+			end += item_index(blocks[i]);
 		push_span(e, start, (size_t) (end - start) * ARENA_UNIT);
 	}
 	arena->listed_after_joining = arena->listed;

@@ -185,7 +185,7 @@ dictionary_retire(DcEngine *e, Key key, Ref group)
 }
 
 void
-dictionary_sweep(DcEngine *e)
+dictionary_release_retired(DcEngine *e)
 {
 	while (e->work.retired.count > 0)
 	{

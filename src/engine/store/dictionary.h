@@ -60,9 +60,9 @@ extern DcGroup group_export(const DcEngine *e, Ref group);
 
 /*
  * Gives up a row's hold on its key and group.  Summaries may still compare a key
- * that has just left, so the entries stay until dictionary_sweep().
+ * that has just left, so the entries stay until dictionary_release_retired().
  */
 extern void dictionary_retire(DcEngine *e, Key key, Ref group);
-extern void dictionary_sweep(DcEngine *e);
+extern void dictionary_release_retired(DcEngine *e);
 
 #endif

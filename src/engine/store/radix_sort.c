@@ -10,30 +10,30 @@
 #define SHORT_SORT 48
 
 static void
-insertion_sort(Seed *seeds, size_t count)
+insertion_sort(SortItem *items, size_t count)
 {
 	for (size_t i = 1; i < count; i++)
 	{
-		Seed seed = seeds[i];
+		SortItem item = items[i];
 		size_t j = i;
 
-		for (; j > 0 && seeds[j - 1] > seed; j--)
-			seeds[j] = seeds[j - 1];
-		seeds[j] = seed;
+		for (; j > 0 && items[j - 1] > item; j--)
+			items[j] = items[j - 1];
+		items[j] = item;
 	}
 }
 
 void
-sort_seeds(DcEngine *e, Seed *seeds, Seed *spare, size_t count)
+radix_sort(DcEngine *e, SortItem *items, SortItem *buffer, size_t count)
 {
 	int bits = count < (size_t) 1 << RADIX_BITS ? 8 : RADIX_BITS;
 	uint32_t digits = 1U << bits;
-	Seed *from = seeds;
-	Seed *to = spare;
+	SortItem *from = items;
+	SortItem *to = buffer;
 
 	if (count <= SHORT_SORT)
 	{
-		insertion_sort(seeds, count);
+		insertion_sort(items, count);
 		return;
 	}
 	for (int shift = 32; shift < 64; shift += bits)
@@ -54,9 +54,9 @@ sort_seeds(DcEngine *e, Seed *seeds, Seed *spare, size_t count)
 		for (size_t i = 0; i < count; i++)
 			to[next[from[i] >> shift & (digits - 1)]++] = from[i];
 		to = from;
-		from = from == seeds ? spare : seeds;
+		from = from == items ? buffer : items;
 		engine_poll(e, (int32_t) (count / 4));
 	}
-	if (from != seeds)
-		memcpy(seeds, from, count * sizeof(Seed));
+	if (from != items)
+		memcpy(items, from, count * sizeof(SortItem));
 }

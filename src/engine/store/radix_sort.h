@@ -8,27 +8,27 @@
 #include "engine/store/state.h"
 
 /* An index, such as a site's place in the pile, under a code to sort by. */
-typedef uint64_t Seed;
+typedef uint64_t SortItem;
 
-static inline Seed
-make_seed(uint32_t code, uint32_t index)
+static inline SortItem
+sort_item(uint32_t code, uint32_t index)
 {
-	return (Seed) code << 32 | index;
+	return (SortItem) code << 32 | index;
 }
 
 static inline uint32_t
-seed_code(Seed seed)
+item_code(SortItem item)
 {
-	return (uint32_t) (seed >> 32);
+	return (uint32_t) (item >> 32);
 }
 
 static inline uint32_t
-seed_index(Seed seed)
+item_index(SortItem item)
 {
-	return (uint32_t) seed;
+	return (uint32_t) item;
 }
 
 /* Sorts by code.  spare is working space for as many seeds. */
-extern void sort_seeds(DcEngine *e, Seed *seeds, Seed *spare, size_t count);
+extern void radix_sort(DcEngine *e, SortItem *items, SortItem *buffer, size_t count);
 
 #endif

@@ -21,8 +21,8 @@ typedef struct ScratchHeader
 _Noreturn void
 engine_fail(DcEngine *e, DcStatus status)
 {
-	while (e->lender != NULL)
-		e = e->lender;
+	while (e->owner != NULL)
+		e = e->owner;
 	e->failure = status;
 	longjmp(e->escape, 1);
 }

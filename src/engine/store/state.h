@@ -60,8 +60,8 @@ typedef struct Shared
 	Map sites;  /* key -> node and slot */
 	Map keys;   /* dictionary of byte keys */
 	Map groups; /* dictionary of groups, each with its tree */
-	Map spares_by_key;
-	Map spares_by_row;
+	Map duplicates_by_key;
+	Map duplicates_by_row;
 	Ref only_group; /* of an ungrouped engine */
 	uint64_t rows;  /* spares included */
 
@@ -101,14 +101,14 @@ typedef struct SiteList
 } SiteList;
 
 /* Sites waiting to be planted; see tree/staging.h. */
-typedef struct Pile
+typedef struct Staging
 {
-	char **blocks;
-	size_t block_count;
-	size_t block_capacity;
+	char **pages;
+	size_t page_count;
+	size_t page_capacity;
 	uint32_t count;
 	RefList groups; /* of each site, in the bulk load of a grouped engine */
-} Pile;
+} Staging;
 
 /* One end of the search for a replacement edge; see graph/graph.c. */
 typedef struct SearchLists
@@ -125,8 +125,8 @@ typedef struct Workspace
 	RefList stack;     /* callers push, and pop back to where they found it */
 	RefList unsettled; /* claimed nodes whose tallies are stale */
 	RefList retired;   /* dictionary entries to release after the batch */
-	RefList parked;    /* halves of the keys of sites that are spares for now */
-	Pile pile;
+	RefList deferred;  /* halves of the keys of sites that are spares for now */
+	Staging staging;
 	struct Candidate *candidates; /* see reveal/sample.c */
 	size_t candidate_capacity;
 } Workspace;
@@ -145,7 +145,7 @@ struct DcEngine
 	Shared *shared;
 	bool byte_keys;
 	bool anonymous; /* no site will be looked up by its key */
-	uint32_t pack_size;
+	uint32_t block_size;
 	Vectors vectors;
 	Geometry geometry;
 
@@ -159,7 +159,7 @@ struct DcEngine
 
 	Workspace work;
 	struct ScratchHeader *scratch;
-	DcEngine *lender; /* whose scratch memory this engine lives in, if any */
+	DcEngine *owner; /* whose scratch memory this engine lives in, if any */
 	DcStatus failure;
 	jmp_buf escape;
 };

@@ -11,8 +11,8 @@
 
 #include <string.h>
 
-static inline Spare *
-spare_at(const DcEngine *e, Ref ref)
+static inline Duplicate *
+duplicate_at(const DcEngine *e, Ref ref)
 {
 	return arena_at(e, ref);
 }
@@ -37,88 +37,89 @@ hash_row(const Site *site, Ref group)
 static Ref
 find(const DcEngine *e, const Site *site, Ref group)
 {
-	const Map *map = &e->shared->spares_by_row;
+	const Map *map = &e->shared->duplicates_by_row;
 
 	for (const MapEntry *entry = map_find(e, map, hash_row(site, group)); entry != NULL;
 		 entry = map_find_next(e, map, entry))
 	{
-		const Spare *spare = spare_at(e, entry->ref);
+		const Duplicate *duplicate = duplicate_at(e, entry->ref);
 
-		if (spare->site.key == site->key && spare->group == group &&
-			sites_coincide(&spare->site, site))
+		if (duplicate->site.key == site->key && duplicate->group == group &&
+			sites_coincide(&duplicate->site, site))
 			return entry->ref;
 	}
 	return 0;
 }
 
 void
-spare_add(DcEngine *e, const Site *site, Ref group)
+duplicate_add(DcEngine *e, const Site *site, Ref group)
 {
 	Shared *shared = e->shared;
 	Ref ref = find(e, site, group);
 
 	if (ref != 0)
 	{
-		spare_at(e, ref)->copies++;
+		duplicate_at(e, ref)->copies++;
 		return;
 	}
-	ref = arena_alloc(e, sizeof(Spare));
-	*spare_at(e, ref) = (Spare){.site = *site, .group = group, .copies = 1};
-	map_add(e, &shared->spares_by_row, hash_row(site, group), ref, 0);
+	ref = arena_alloc(e, sizeof(Duplicate));
+	*duplicate_at(e, ref) = (Duplicate){.site = *site, .group = group, .copies = 1};
+	map_add(e, &shared->duplicates_by_row, hash_row(site, group), ref, 0);
 
-	MapEntry *first = map_find(e, &shared->spares_by_key, site->key);
+	MapEntry *first = map_find(e, &shared->duplicates_by_key, site->key);
 
 	if (first == NULL)
 	{
-		map_add(e, &shared->spares_by_key, site->key, ref, 0);
+		map_add(e, &shared->duplicates_by_key, site->key, ref, 0);
 		return;
 	}
-	spare_at(e, ref)->next = first->ref;
-	spare_at(e, first->ref)->previous = ref;
+	duplicate_at(e, ref)->next = first->ref;
+	duplicate_at(e, first->ref)->previous = ref;
 	first->ref = ref;
 }
 
 void
-spare_park(DcEngine *e, const Site *site, Ref group)
+duplicate_defer(DcEngine *e, const Site *site, Ref group)
 {
-	spare_add(e, site, group);
-	list_push(e, &e->work.parked, (uint32_t) site->key);
-	list_push(e, &e->work.parked, (uint32_t) ((uint64_t) site->key >> 32));
+	duplicate_add(e, site, group);
+	list_push(e, &e->work.deferred, (uint32_t) site->key);
+	list_push(e, &e->work.deferred, (uint32_t) ((uint64_t) site->key >> 32));
 }
 
 Key
-spare_unpark(DcEngine *e)
+duplicate_next_deferred(DcEngine *e)
 {
-	uint64_t high = list_pop(&e->work.parked);
+	uint64_t high = list_pop(&e->work.deferred);
 
-	return (Key) (high << 32 | list_pop(&e->work.parked));
+	return (Key) (high << 32 | list_pop(&e->work.deferred));
 }
 
 static void
 drop_copy(DcEngine *e, Ref ref)
 {
 	Shared *shared = e->shared;
-	Spare *spare = spare_at(e, ref);
+	Duplicate *duplicate = duplicate_at(e, ref);
 
-	if (--spare->copies > 0)
+	if (--duplicate->copies > 0)
 		return;
-	if (spare->next != 0)
-		spare_at(e, spare->next)->previous = spare->previous;
-	if (spare->previous != 0)
-		spare_at(e, spare->previous)->next = spare->next;
-	else if (spare->next != 0)
-		map_find(e, &shared->spares_by_key, spare->site.key)->ref = spare->next;
+	if (duplicate->next != 0)
+		duplicate_at(e, duplicate->next)->previous = duplicate->previous;
+	if (duplicate->previous != 0)
+		duplicate_at(e, duplicate->previous)->next = duplicate->next;
+	else if (duplicate->next != 0)
+		map_find(e, &shared->duplicates_by_key, duplicate->site.key)->ref =
+			duplicate->next;
 	else
-		map_remove_ref(e, &shared->spares_by_key, spare->site.key, ref);
-	map_remove_ref(e, &shared->spares_by_row, hash_row(&spare->site, spare->group),
-				   ref);
-	arena_free(e, ref, sizeof(Spare));
+		map_remove_ref(e, &shared->duplicates_by_key, duplicate->site.key, ref);
+	map_remove_ref(e, &shared->duplicates_by_row,
+				   hash_row(&duplicate->site, duplicate->group), ref);
+	arena_free(e, ref, sizeof(Duplicate));
 }
 
 bool
-spare_remove(DcEngine *e, const Site *site, Ref group)
+duplicate_remove(DcEngine *e, const Site *site, Ref group)
 {
-	Ref ref = e->shared->spares_by_row.count > 0 ? find(e, site, group) : 0;
+	Ref ref = e->shared->duplicates_by_row.count > 0 ? find(e, site, group) : 0;
 
 	if (ref != 0)
 		drop_copy(e, ref);
@@ -126,13 +127,13 @@ spare_remove(DcEngine *e, const Site *site, Ref group)
 }
 
 bool
-spare_take(DcEngine *e, Key key, Spare *taken)
+duplicate_take(DcEngine *e, Key key, Duplicate *taken)
 {
-	const MapEntry *first = map_find(e, &e->shared->spares_by_key, key);
+	const MapEntry *first = map_find(e, &e->shared->duplicates_by_key, key);
 
 	if (first == NULL)
 		return false;
-	*taken = *spare_at(e, first->ref);
+	*taken = *duplicate_at(e, first->ref);
 	drop_copy(e, first->ref);
 	return true;
 }

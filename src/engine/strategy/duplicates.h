@@ -7,27 +7,27 @@
 
 #include "engine/store/dictionary.h"
 
-typedef struct Spare
+typedef struct Duplicate
 {
 	Site site;
 	Ref group;
 	uint32_t copies;
 	Ref previous; /* among those of its key */
 	Ref next;
-} Spare;
+} Duplicate;
 
-extern void spare_add(DcEngine *e, const Site *site, Ref group);
+extern void duplicate_add(DcEngine *e, const Site *site, Ref group);
 
 /* Makes a spare, until the batch ends, of a site that has been taken out. */
-extern void spare_park(DcEngine *e, const Site *site, Ref group);
+extern void duplicate_defer(DcEngine *e, const Site *site, Ref group);
 
 /* The key of the site parked last. */
-extern Key spare_unpark(DcEngine *e);
+extern Key duplicate_next_deferred(DcEngine *e);
 
 /* Takes out one copy of this very row, if there is one. */
-extern bool spare_remove(DcEngine *e, const Site *site, Ref group);
+extern bool duplicate_remove(DcEngine *e, const Site *site, Ref group);
 
 /* Takes out one copy of any row with this key, if there is one. */
-extern bool spare_take(DcEngine *e, Key key, Spare *taken);
+extern bool duplicate_take(DcEngine *e, Key key, Duplicate *taken);
 
 #endif

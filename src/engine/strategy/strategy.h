@@ -13,14 +13,14 @@
 /* A component is named by a root, which means nothing outside its strategy. */
 typedef void (*RootVisitor)(DcEngine *e, Ref root, void *arg);
 
-typedef struct Reading
+typedef struct ComponentReader
 {
 	Ref (*root_of)(const DcEngine *e, Ref vertex);
-	Load (*load_of)(const DcEngine *e, Ref root);
+	Summary (*summary_of)(const DcEngine *e, Ref root);
 	void (*visit_members)(DcEngine *e, const MapEntry *member, DcKeyVisitor visit,
 						  void *arg);
 	void (*visit_roots)(DcEngine *e, const Node *tree, RootVisitor visit, void *arg);
-} Reading;
+} ComponentReader;
 
 typedef struct Strategy
 {
@@ -34,7 +34,7 @@ typedef struct Strategy
 	/* Takes the site's map entry.  Returns false, doing nothing, if it cannot. */
 	bool (*remove)(DcEngine *e, MapEntry *entry);
 
-	const Reading *reading;
+	const ComponentReader *reader;
 } Strategy;
 
 extern const Strategy dynamic_strategy;
@@ -58,15 +58,15 @@ strategy_of(const DcEngine *e)
 static inline Ref
 root_of(const DcEngine *e, Ref vertex)
 {
-	return strategy_of(e)->reading->root_of(e, vertex);
+	return strategy_of(e)->reader->root_of(e, vertex);
 }
 
 static inline DcComponent
 describe_root(const DcEngine *e, Ref root)
 {
-	Load load = strategy_of(e)->reading->load_of(e, root);
+	Summary summary = strategy_of(e)->reader->summary_of(e, root);
 
-	return (DcComponent){key_export(e, load.least), load.weight};
+	return (DcComponent){key_export(e, summary.least), summary.weight};
 }
 
 #endif

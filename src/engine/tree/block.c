@@ -22,7 +22,7 @@ typedef struct Verdict
 
 /* One slot at a time, a second bound would save nothing. */
 static inline Verdict
-judge_portably(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+judge_portably(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
 	const Geometry *g = &e->geometry;
 	Verdict verdict = {0, 0};
@@ -30,13 +30,13 @@ judge_portably(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
 	for (; among != 0; among &= among - 1)
 	{
 		uint32_t slot = (uint32_t) __builtin_ctzll(among);
-		const Pack *pack = pack_of(e, packs, slot);
-		double sum = pack->radius[slot % PACK_SLOTS] + site->radius;
+		const SiteBlock *block = block_of(e, blocks, slot);
+		double sum = block->radius[slot % BLOCK_SLOTS] + site->radius;
 		double square = 0;
 
 		for (int axis = 0; axis < g->axes; axis++)
 		{
-			double gap = pack->column[axis][slot % PACK_SLOTS] - site->at[axis];
+			double gap = block->column[axis][slot % BLOCK_SLOTS] - site->at[axis];
 
 			square += gap * gap;
 		}
@@ -57,11 +57,11 @@ typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
                                                                                        \
 	for (uint32_t slot = 0; slot < 64 && among >> slot != 0; slot += (WIDTH))          \
 	{                                                                                  \
-		const Pack *pack = pack_of(e, packs, slot);                                    \
-		uint32_t lane = slot % PACK_SLOTS;                                             \
-		Lanes dx = *(const Lanes *) &pack->column[0][lane] - site->at[0];              \
-		Lanes dy = *(const Lanes *) &pack->column[1][lane] - site->at[1];              \
-		Lanes sum = *(const Lanes *) &pack->radius[lane] + site->radius;               \
+		const SiteBlock *block = block_of(e, blocks, slot);                            \
+		uint32_t lane = slot % BLOCK_SLOTS;                                            \
+		Lanes dx = *(const Lanes *) &block->column[0][lane] - site->at[0];             \
+		Lanes dy = *(const Lanes *) &block->column[1][lane] - site->at[1];             \
+		Lanes sum = *(const Lanes *) &block->radius[lane] + site->radius;              \
 		Lanes square = dx * dx + dy * dy;                                              \
 		Lanes doubt = sum * ROUNDING + g->slack;                                       \
 		Lanes outer = sum + doubt;                                                     \
@@ -69,7 +69,7 @@ typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
                                                                                        \
 		if (is_globe(g))                                                               \
 		{                                                                              \
-			Lanes dz = *(const Lanes *) &pack->column[2][lane] - site->at[2];          \
+			Lanes dz = *(const Lanes *) &block->column[2][lane] - site->at[2];         \
                                                                                        \
 			square += dz * dz;                                                         \
 			inner -= g->bend * sum * sum * sum;                                        \
@@ -85,13 +85,13 @@ typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
 #define AT_MOST_8(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ)
 
 __attribute__((target("avx"))) static Verdict
-judge_avx(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+judge_avx(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
 	JUDGE_IN_LANES(Lanes4, 4, AT_MOST_4);
 }
 
 __attribute__((target("avx512f"))) static Verdict
-judge_avx512(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+judge_avx512(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
 	JUDGE_IN_LANES(Lanes8, 8, AT_MOST_8);
 }
@@ -99,25 +99,25 @@ judge_avx512(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
 #endif
 
 static inline uint64_t
-touching_word(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
+touching_word(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
 	Verdict verdict;
 
 #ifdef HAVE_X86_VECTORS
 	if (e->vectors == VECTORS_AVX512)
-		verdict = judge_avx512(e, packs, among, site);
+		verdict = judge_avx512(e, blocks, among, site);
 	else if (e->vectors == VECTORS_AVX)
-		verdict = judge_avx(e, packs, among, site);
+		verdict = judge_avx(e, blocks, among, site);
 	else
 #endif
-		verdict = judge_portably(e, packs, among, site);
+		verdict = judge_portably(e, blocks, among, site);
 
 	uint64_t touching = verdict.surely & among;
 
 	for (uint64_t rest = verdict.maybe & among & ~touching; rest != 0; rest &= rest - 1)
 	{
 		uint32_t slot = (uint32_t) __builtin_ctzll(rest);
-		Site other = slot_site(e, packs, slot);
+		Site other = slot_site(e, blocks, slot);
 
 		touching |= (uint64_t) sites_touch(&e->geometry, site, &other) << slot;
 	}
@@ -125,49 +125,49 @@ touching_word(const DcEngine *e, Pack *packs, uint64_t among, const Site *site)
 }
 
 Mask
-packs_touching(const DcEngine *e, Pack *packs, Mask among, const Site *site)
+blocks_touching(const DcEngine *e, SiteBlock *blocks, Mask among, const Site *site)
 {
-	return (Mask){among.low ? touching_word(e, packs, among.low, site) : 0,
-				  among.high ? touching_word(e, pack_of(e, packs, 64), among.high, site)
-							 : 0};
+	return (Mask){
+		among.low ? touching_word(e, blocks, among.low, site) : 0,
+		among.high ? touching_word(e, block_of(e, blocks, 64), among.high, site) : 0};
 }
 
 /* site_meets() for a whole pack, in loops that the compiler makes vectors of. */
 static inline uint64_t
-pack_meeting(const Geometry *g, const Pack *pack, const Box *extent)
+block_meeting(const Geometry *g, const SiteBlock *block, const Box *extent)
 {
-	double excess[PACK_SLOTS];
+	double excess[BLOCK_SLOTS];
 	uint64_t found = 0;
 
-	for (int i = 0; i < PACK_SLOTS; i++)
+	for (int i = 0; i < BLOCK_SLOTS; i++)
 		excess[i] = 0;
 	for (int axis = 0; axis < g->axes; axis++)
 	{
-		for (int i = 0; i < PACK_SLOTS; i++)
+		for (int i = 0; i < BLOCK_SLOTS; i++)
 		{
-			double at = pack->column[axis][i];
+			double at = block->column[axis][i];
 			double gap =
 				at - lesser(greater(at, extent->low[axis]), extent->high[axis]);
 
 			excess[i] += gap * gap;
 		}
 	}
-	for (int i = 0; i < PACK_SLOTS; i++)
-		excess[i] -= reach(g, pack->radius[i]) * reach(g, pack->radius[i]);
-	for (int i = 0; i < PACK_SLOTS; i++)
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		excess[i] -= reach(g, block->radius[i]) * reach(g, block->radius[i]);
+	for (int i = 0; i < BLOCK_SLOTS; i++)
 		found |= (uint64_t) (excess[i] <= 0) << i;
 	return found;
 }
 
 Mask
-packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
+blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among, const Box *extent)
 {
 	uint64_t words[2] = {among.low, among.high};
 
 	/* An update probes with one site. */
 	if (mask_any(among) && !mask_any(mask_minus(among, mask_of(mask_lowest(among)))))
 	{
-		Site site = slot_site(e, packs, mask_lowest(among));
+		Site site = slot_site(e, blocks, mask_lowest(among));
 
 		return site_meets(&e->geometry, &site, extent) ? among : NO_SLOTS;
 	}
@@ -178,11 +178,12 @@ packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
 
 		for (uint64_t rest = words[word]; rest != 0;)
 		{
-			uint32_t first = (uint32_t) __builtin_ctzll(rest) / PACK_SLOTS * PACK_SLOTS;
+			uint32_t first =
+				(uint32_t) __builtin_ctzll(rest) / BLOCK_SLOTS * BLOCK_SLOTS;
 
-			found |=
-				pack_meeting(&e->geometry, pack_of(e, packs, 64 * word + first), extent)
-				<< first;
+			found |= block_meeting(&e->geometry, block_of(e, blocks, 64 * word + first),
+								   extent)
+					 << first;
 			rest &= ~(UINT64_C(0xff) << first);
 		}
 		words[word] &= found;
@@ -191,7 +192,7 @@ packs_meeting(const DcEngine *e, Pack *packs, Mask among, const Box *extent)
 }
 
 Box
-packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest)
+blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots, double *widest)
 {
 	const Geometry *g = &e->geometry;
 	Box extent = empty_box();
@@ -206,9 +207,9 @@ packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest)
 
 		for (Mask rest = slots; mask_take(&rest, &slot);)
 		{
-			const Pack *pack = pack_of(e, packs, slot);
-			double at = pack->column[axis][slot % PACK_SLOTS];
-			double radius = pack->radius[slot % PACK_SLOTS];
+			const SiteBlock *block = block_of(e, blocks, slot);
+			double at = block->column[axis][slot % BLOCK_SLOTS];
+			double radius = block->radius[slot % BLOCK_SLOTS];
 			double margin = extent_margin(g, at, radius);
 
 			low = lesser(low, at - margin);
@@ -225,21 +226,21 @@ packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest)
 }
 
 void
-packs_label(const DcEngine *e, Pack *packs, Mask slots, Ref vertex)
+blocks_label(const DcEngine *e, SiteBlock *blocks, Mask slots, Ref vertex)
 {
 	uint32_t slot;
 
 	while (mask_take(&slots, &slot))
-		*slot_vertex(e, packs, slot) = vertex;
+		*slot_vertex(e, blocks, slot) = vertex;
 }
 
 static inline uint64_t
-pack_of_vertex(const Pack *pack, Ref vertex)
+block_of_vertex(const SiteBlock *block, Ref vertex)
 {
 #ifdef HAVE_X86_VECTORS
 	__m128i wanted = _mm_set1_epi32((int) vertex);
-	__m128i low = _mm_loadu_si128((const __m128i *) &pack->vertex[0]);
-	__m128i high = _mm_loadu_si128((const __m128i *) &pack->vertex[4]);
+	__m128i low = _mm_loadu_si128((const __m128i *) &block->vertex[0]);
+	__m128i high = _mm_loadu_si128((const __m128i *) &block->vertex[4]);
 	__m128i equal =
 		_mm_packs_epi32(_mm_cmpeq_epi32(low, wanted), _mm_cmpeq_epi32(high, wanted));
 
@@ -247,25 +248,25 @@ pack_of_vertex(const Pack *pack, Ref vertex)
 #else
 	uint64_t found = 0;
 
-	for (int i = 0; i < PACK_SLOTS; i++)
-		found |= (uint64_t) (pack->vertex[i] == vertex) << i;
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		found |= (uint64_t) (block->vertex[i] == vertex) << i;
 	return found;
 #endif
 }
 
 Mask
-packs_of_vertex(const DcEngine *e, Pack *packs, uint32_t count, Ref vertex)
+blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count, Ref vertex)
 {
 	uint64_t words[2] = {0, 0};
 
-	for (uint32_t slot = 0; slot < count; slot += PACK_SLOTS)
-		words[slot / 64] |= pack_of_vertex(pack_of(e, packs, slot), vertex)
+	for (uint32_t slot = 0; slot < count; slot += BLOCK_SLOTS)
+		words[slot / 64] |= block_of_vertex(block_of(e, blocks, slot), vertex)
 							<< (slot % 64);
 	return mask_and((Mask){words[0], words[1]}, mask_first(count));
 }
 
 Vectors
-pack_best_vectors(void)
+best_vectors(void)
 {
 #ifdef HAVE_X86_VECTORS
 	if (__builtin_cpu_supports("avx512f"))

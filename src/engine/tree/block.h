@@ -10,129 +10,132 @@
 #include "engine/base/mask.h"
 #include "engine/store/state.h"
 
-#define PACK_SLOTS 8
+#define BLOCK_SLOTS 8
 #define NO_SLOT UINT32_MAX
 
-typedef struct Pack
+typedef struct SiteBlock
 {
-	Ref vertex[PACK_SLOTS];
-	Key key[PACK_SLOTS];
-	double radius[PACK_SLOTS];
+	Ref vertex[BLOCK_SLOTS];
+	Key key[BLOCK_SLOTS];
+	double radius[BLOCK_SLOTS];
 
 	/* The position; then, on the globe, longitude and latitude. */
-	double column[][PACK_SLOTS];
-} Pack;
+	double column[][BLOCK_SLOTS];
+} SiteBlock;
 
 static inline uint32_t
-pack_size(const Geometry *g)
+block_size(const Geometry *g)
 {
-	return (uint32_t) (sizeof(Pack) +
-					   sizeof(double[PACK_SLOTS]) * (is_globe(g) ? 5 : 2));
+	return (uint32_t) (sizeof(SiteBlock) +
+					   sizeof(double[BLOCK_SLOTS]) * (is_globe(g) ? 5 : 2));
 }
 
-static inline Pack *
-pack_of(const DcEngine *e, Pack *packs, uint32_t slot)
+static inline SiteBlock *
+block_of(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
-	return (Pack *) ((char *) packs + (size_t) (slot / PACK_SLOTS) * e->pack_size);
+	return (SiteBlock *) ((char *) blocks +
+						  (size_t) (slot / BLOCK_SLOTS) * e->block_size);
 }
 
 static inline Ref *
-slot_vertex(const DcEngine *e, Pack *packs, uint32_t slot)
+slot_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
-	return &pack_of(e, packs, slot)->vertex[slot % PACK_SLOTS];
+	return &block_of(e, blocks, slot)->vertex[slot % BLOCK_SLOTS];
 }
 
 static inline Key
-slot_key(const DcEngine *e, Pack *packs, uint32_t slot)
+slot_key(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
-	return pack_of(e, packs, slot)->key[slot % PACK_SLOTS];
+	return block_of(e, blocks, slot)->key[slot % BLOCK_SLOTS];
 }
 
 static inline bool
-slot_is_vacant(const DcEngine *e, Pack *packs, uint32_t slot)
+slot_is_vacant(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
-	return isnan(pack_of(e, packs, slot)->column[0][slot % PACK_SLOTS]);
+	return isnan(block_of(e, blocks, slot)->column[0][slot % BLOCK_SLOTS]);
 }
 
 static inline void
-slot_vacate(const DcEngine *e, Pack *packs, uint32_t slot)
+slot_vacate(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
-	pack_of(e, packs, slot)->column[0][slot % PACK_SLOTS] = NAN;
+	block_of(e, blocks, slot)->column[0][slot % BLOCK_SLOTS] = NAN;
 }
 
 static inline Site
-slot_site(const DcEngine *e, Pack *packs, uint32_t slot)
+slot_site(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
-	const Pack *pack = pack_of(e, packs, slot);
-	uint32_t i = slot % PACK_SLOTS;
-	Site site = {.key = pack->key[i],
-				 .radius = pack->radius[i],
-				 .at = {pack->column[0][i], pack->column[1][i]},
-				 .vertex = pack->vertex[i]};
+	const SiteBlock *block = block_of(e, blocks, slot);
+	uint32_t i = slot % BLOCK_SLOTS;
+	Site site = {.key = block->key[i],
+				 .radius = block->radius[i],
+				 .at = {block->column[0][i], block->column[1][i]},
+				 .vertex = block->vertex[i]};
 
 	if (is_globe(&e->geometry))
 	{
-		site.at[2] = pack->column[2][i];
-		site.longitude = pack->column[3][i];
-		site.latitude = pack->column[4][i];
+		site.at[2] = block->column[2][i];
+		site.longitude = block->column[3][i];
+		site.latitude = block->column[4][i];
 	}
 	return site;
 }
 
 static inline void
-slot_fill(const DcEngine *e, Pack *packs, uint32_t slot, const Site *site)
+slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
 {
-	Pack *pack = pack_of(e, packs, slot);
-	uint32_t i = slot % PACK_SLOTS;
+	SiteBlock *block = block_of(e, blocks, slot);
+	uint32_t i = slot % BLOCK_SLOTS;
 
-	pack->vertex[i] = site->vertex;
-	pack->key[i] = site->key;
-	pack->radius[i] = site->radius;
-	pack->column[0][i] = site->at[0];
-	pack->column[1][i] = site->at[1];
+	block->vertex[i] = site->vertex;
+	block->key[i] = site->key;
+	block->radius[i] = site->radius;
+	block->column[0][i] = site->at[0];
+	block->column[1][i] = site->at[1];
 	if (is_globe(&e->geometry))
 	{
-		pack->column[2][i] = site->at[2];
-		pack->column[3][i] = site->longitude;
-		pack->column[4][i] = site->latitude;
+		block->column[2][i] = site->at[2];
+		block->column[3][i] = site->longitude;
+		block->column[4][i] = site->latitude;
 	}
 }
 
 /* Room for one pack outside the arena. */
-typedef union LonePack
+typedef union LocalBlock
 {
-	unsigned char bytes[sizeof(Pack) + sizeof(double[5][PACK_SLOTS])];
-	Pack pack;
-} LonePack;
+	unsigned char bytes[sizeof(SiteBlock) + sizeof(double[5][BLOCK_SLOTS])];
+	SiteBlock block;
+} LocalBlock;
 
 /* Puts a site in the first slot, with no vertex. */
-static inline Pack *
-lone_pack(const DcEngine *e, LonePack *lone, const Site *site)
+static inline SiteBlock *
+local_block(const DcEngine *e, LocalBlock *local, const Site *site)
 {
-	Pack *pack = &lone->pack;
+	SiteBlock *block = &local->block;
 
-	*lone = (LonePack){{0}};
-	slot_fill(e, pack, 0, site);
-	pack->vertex[0] = 0;
-	return pack;
+	*local = (LocalBlock){{0}};
+	slot_fill(e, block, 0, site);
+	block->vertex[0] = 0;
+	return block;
 }
 
-extern Vectors pack_best_vectors(void);
+extern Vectors best_vectors(void);
 
 /* Of the slots among, those whose sites touch this one. */
-extern Mask packs_touching(const DcEngine *e, Pack *packs, Mask among,
-						   const Site *site);
+extern Mask blocks_touching(const DcEngine *e, SiteBlock *blocks, Mask among,
+							const Site *site);
 
 /* Of the slots among, those whose sites may touch one whose extent lies in a box. */
-extern Mask packs_meeting(const DcEngine *e, Pack *packs, Mask among,
-						  const Box *extent);
+extern Mask blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among,
+						   const Box *extent);
 
 /* The box around the sites in some slots; and the greatest of their radii. */
-extern Box packs_extent(const DcEngine *e, Pack *packs, Mask slots, double *widest);
+extern Box blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots,
+						 double *widest);
 
-extern void packs_label(const DcEngine *e, Pack *packs, Mask slots, Ref vertex);
+extern void blocks_label(const DcEngine *e, SiteBlock *blocks, Mask slots, Ref vertex);
 
 /* Of the first count slots, those that belong to this vertex. */
-extern Mask packs_of_vertex(const DcEngine *e, Pack *packs, uint32_t count, Ref vertex);
+extern Mask blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count,
+							 Ref vertex);
 
 #endif

@@ -18,23 +18,23 @@
 
 #define LOOKAHEAD 16
 
-typedef struct Planting
+typedef struct BulkLoad
 {
 	DcEngine *e;
 	Ref group;
-	Seed *spare;
-} Planting;
+	SortItem *buffer;
+} BulkLoad;
 
 /* What a range's codes count from.  Zero marks a range with no codes yet. */
 typedef int CodeLevel;
 
 /* Reads the sites of a range in order, fetching ahead. */
 static inline Site
-read_site(const DcEngine *e, const Seed *seeds, size_t i, size_t count)
+read_site(const DcEngine *e, const SortItem *items, size_t i, size_t count)
 {
 	if (i + LOOKAHEAD < count)
-		__builtin_prefetch(pile_record(e, seed_index(seeds[i + LOOKAHEAD])));
-	return pile_site(e, seed_index(seeds[i]));
+		__builtin_prefetch(staging_record(e, item_index(items[i + LOOKAHEAD])));
+	return staging_site(e, item_index(items[i]));
 }
 
 /* Puts axes - 1 zeroes between each two of a value's low bits. */
@@ -58,16 +58,16 @@ spread_bits(uint64_t value, int axes)
 
 /* Codes and sorts a range, from the level of the smallest cell that can hold it all. */
 static CodeLevel
-encode(const Planting *planting, Seed *seeds, size_t count)
+encode(const BulkLoad *load, SortItem *items, size_t count)
 {
-	DcEngine *e = planting->e;
+	DcEngine *e = load->e;
 	const Geometry *g = &e->geometry;
 	Box centres = empty_box();
 	double widest = 0;
 
 	for (size_t i = 0; i < count; i++)
 	{
-		Site site = read_site(e, seeds, i, count);
+		Site site = read_site(e, items, i, count);
 		Box centre = point_box(site.at);
 
 		box_include(&centres, &centre);
@@ -84,7 +84,7 @@ encode(const Planting *planting, Seed *seeds, size_t count)
 
 	for (size_t i = 0; i < count; i++)
 	{
-		Site site = read_site(e, seeds, i, count);
+		Site site = read_site(e, items, i, count);
 		uint64_t path = 0;
 
 		if (site.radius != radius)
@@ -100,17 +100,17 @@ encode(const Planting *planting, Seed *seeds, size_t count)
 				spread_bits(grid_index(site.at[axis], whole + g->min_exponent), g->axes)
 				<< axis;
 		path = path >> (top - depth - whole * g->axes) & ((1U << depth) - 1);
-		seeds[i] = make_seed((uint32_t) (path << (32 - depth)) | (uint32_t) depth,
-							 seed_index(seeds[i]));
+		items[i] = sort_item((uint32_t) (path << (32 - depth)) | (uint32_t) depth,
+							 item_index(items[i]));
 		engine_poll(e, 1);
 	}
-	sort_seeds(e, seeds, planting->spare, count);
+	radix_sort(e, items, load->buffer, count);
 	return top + 1;
 }
 
 /* Its large frame must stay out of grow(), which recurses once for each level. */
 __attribute__((noinline)) static void
-fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
+fill(DcEngine *e, Ref ref, const SortItem *items, size_t count)
 {
 	Node *node = node_at(e, ref);
 	Site sites[MASK_SLOTS];
@@ -124,10 +124,10 @@ fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
 		size_t some = count - first < MASK_SLOTS ? count - first : MASK_SLOTS;
 
 		for (size_t i = 0; i < some; i++)
-			__builtin_prefetch(pile_record(e, seed_index(seeds[first + i])));
+			__builtin_prefetch(staging_record(e, item_index(items[first + i])));
 		for (size_t i = 0; i < some; i++)
 		{
-			sites[i] = pile_site(e, seed_index(seeds[first + i]));
+			sites[i] = staging_site(e, item_index(items[first + i]));
 			map_prefetch(e, &e->shared->sites, sites[i].key);
 		}
 		for (size_t i = 0; i < some; i++)
@@ -135,18 +135,18 @@ fill(DcEngine *e, Ref ref, const Seed *seeds, size_t count)
 		engine_progress(e, some);
 	}
 	if (count > TILE_SLOTS)
-		crowd_form(e, ref);
+		bvh_rebuild(e, ref);
 }
 
 static inline int
-seed_depth(Seed seed)
+item_depth(SortItem item)
 {
-	return (int) (seed_code(seed) & ((1U << DEPTH_BITS) - 1));
+	return (int) (item_code(item) & ((1U << DEPTH_BITS) - 1));
 }
 
 /* How many of a sorted range's codes are less than this one. */
 static size_t
-count_below(const Seed *seeds, size_t count, uint32_t code)
+count_below(const SortItem *items, size_t count, uint32_t code)
 {
 	size_t low = 0;
 
@@ -154,7 +154,7 @@ count_below(const Seed *seeds, size_t count, uint32_t code)
 	{
 		size_t middle = low + (count - low) / 2;
 
-		if (seed_code(seeds[middle]) < code)
+		if (item_code(items[middle]) < code)
 			low = middle + 1;
 		else
 			count = middle;
@@ -164,57 +164,57 @@ count_below(const Seed *seeds, size_t count, uint32_t code)
 
 /* The depth of the node where a sorted range's paths part, or the first one ends. */
 static int
-parting_depth(const Seed *seeds, size_t count)
+parting_depth(const SortItem *items, size_t count)
 {
 	uint32_t differing =
-		(seed_code(seeds[0]) ^ seed_code(seeds[count - 1])) >> DEPTH_BITS;
+		(item_code(items[0]) ^ item_code(items[count - 1])) >> DEPTH_BITS;
 	int shared = PATH_BITS - bit_length(differing);
 
-	return shared < seed_depth(seeds[0]) ? shared : seed_depth(seeds[0]);
+	return shared < item_depth(items[0]) ? shared : item_depth(items[0]);
 }
 
 static Ref
-grow(const Planting *planting, Ref parent, int level, CodeLevel coded, Seed *seeds,
+grow(const BulkLoad *load, Ref parent, int level, CodeLevel coded, SortItem *items,
 	 size_t count)
 {
-	DcEngine *e = planting->e;
+	DcEngine *e = load->e;
 	bool is_tile = count <= TILE_SLOTS;
-	size_t residents = count;
+	size_t own = count;
 	size_t lower_end = count;
 
 	if (!is_tile)
 	{
-		if (coded == 0 || parting_depth(seeds, count) == PATH_BITS)
-			coded = encode(planting, seeds, count);
+		if (coded == 0 || parting_depth(items, count) == PATH_BITS)
+			coded = encode(load, items, count);
 
-		int depth = parting_depth(seeds, count);
-		uint32_t path = seed_code(seeds[0]) & ~(UINT32_MAX >> depth);
+		int depth = parting_depth(items, count);
+		uint32_t path = item_code(items[0]) & ~(UINT32_MAX >> depth);
 
 		level = coded - 1 - depth;
-		residents = count_below(seeds, count, path + (uint32_t) depth + 1);
-		lower_end = count_below(seeds, count, path | 1U << (31 - depth));
+		own = count_below(items, count, path + (uint32_t) depth + 1);
+		lower_end = count_below(items, count, path | 1U << (31 - depth));
 	}
 
-	Ref ref = node_create(e, planting->group, parent, level,
-						  pile_site(e, seed_index(seeds[0])).at, is_tile);
+	Ref ref = node_create(e, load->group, parent, level,
+						  staging_site(e, item_index(items[0])).at, is_tile);
 	Node *node = node_at(e, ref);
 
-	if (residents > 0)
-		fill(e, ref, seeds, residents);
-	if (lower_end > residents)
-		node->child[0] = grow(planting, ref, level - 1, coded, seeds + residents,
-							  lower_end - residents);
+	if (own > 0)
+		fill(e, ref, items, own);
+	if (lower_end > own)
+		node->child[0] =
+			grow(load, ref, level - 1, coded, items + own, lower_end - own);
 	if (count > lower_end)
 		node->child[1] =
-			grow(planting, ref, level - 1, coded, seeds + lower_end, count - lower_end);
+			grow(load, ref, level - 1, coded, items + lower_end, count - lower_end);
 	node->extent = node_measure(e, node);
 	node->total = (uint32_t) count;
 	return ref;
 }
 
 Ref
-plant(DcEngine *e, Ref group, Ref parent, int level, Seed *seeds, Seed *spare,
-	  size_t count)
+tree_bulk_load(DcEngine *e, Ref group, Ref parent, int level, SortItem *items,
+			   SortItem *buffer, size_t count)
 {
-	return grow(&(Planting){e, group, spare}, parent, level, 0, seeds, count);
+	return grow(&(BulkLoad){e, group, buffer}, parent, level, 0, items, count);
 }

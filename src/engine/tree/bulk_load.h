@@ -11,7 +11,7 @@
  * Makes nodes, but no vertices, for one or more sites that lie in
  * one cell of this level and are of no higher level.  Returns the top node.
  */
-extern Ref plant(DcEngine *e, Ref group, Ref parent, int level, Seed *seeds,
-				 Seed *spare, size_t count);
+extern Ref tree_bulk_load(DcEngine *e, Ref group, Ref parent, int level,
+						  SortItem *items, SortItem *buffer, size_t count);
 
 #endif

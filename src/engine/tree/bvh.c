@@ -7,8 +7,8 @@
  * tree, so the slots are always a few k-d trees end to end.  A removed site leaves
  * its slot vacant until half are.  Updates take O(log^2 n) amortized time.
  *
- * Slots otherwise keep their order because edges hold cursors into it (see proxy/witness.c).
- * Whatever moves sites pulls those cursors back.
+ * Slots otherwise keep their order because edges hold cursors into it (see
+ *proxy/witness.c). Whatever moves sites pulls those cursors back.
  */
 #include "engine/tree/bvh.h"
 
@@ -16,9 +16,9 @@
 #include "engine/graph/graph.h"
 
 static size_t
-crowd_size(uint32_t leaves)
+bvh_size(uint32_t leaves)
 {
-	return sizeof(Crowd) + 2 * (size_t) leaves * sizeof(Bounds);
+	return sizeof(Bvh) + 2 * (size_t) leaves * sizeof(Bounds);
 }
 
 static void
@@ -28,29 +28,29 @@ bounds_include(const DcEngine *e, Bounds *bounds, const Bounds *other)
 	box_include(&bounds->extent, &other->extent);
 	bounds->narrowest = lesser(bounds->narrowest, other->narrowest);
 	bounds->widest = greater(bounds->widest, other->widest);
-	load_include(e, &bounds->load, other->load);
+	summary_include(e, &bounds->summary, other->summary);
 }
 
 static Bounds
 measure(const DcEngine *e, const Node *node, uint32_t i)
 {
-	const Crowd *crowd = crowd_of(e, node);
+	const Bvh *bvh = bvh_of(e, node);
 	Bounds bounds = {empty_box(), empty_box(), INFINITY, 0, {0, 0}};
 
-	if (i < crowd->leaves)
+	if (i < bvh->leaves)
 	{
-		bounds = crowd->bounds[2 * (size_t) i];
-		bounds_include(e, &bounds, &crowd->bounds[2 * (size_t) i + 1]);
+		bounds = bvh->bounds[2 * (size_t) i];
+		bounds_include(e, &bounds, &bvh->bounds[2 * (size_t) i + 1]);
 		return bounds;
 	}
 
-	uint32_t first = (i - crowd->leaves) * LEAF_SLOTS;
+	uint32_t first = (i - bvh->leaves) * LEAF_SLOTS;
 
-	for (uint32_t slot = first; slot < first + crowd_leaf_count(node, first); slot++)
+	for (uint32_t slot = first; slot < first + bvh_leaf_count(node, first); slot++)
 	{
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 
-		if (!slot_is_vacant(e, node_packs(e, node), slot))
+		if (!slot_is_vacant(e, node_blocks(e, node), slot))
 			bounds_include(e, &bounds,
 						   &(Bounds){point_box(site.at),
 									 site_extent(&e->geometry, &site),
@@ -62,43 +62,43 @@ measure(const DcEngine *e, const Node *node, uint32_t i)
 }
 
 void
-crowd_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
+bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
 {
-	Crowd *crowd = crowd_of(e, node);
+	Bvh *bvh = bvh_of(e, node);
 
-	for (uint32_t low = crowd->leaves + first / LEAF_SLOTS,
-				  high = crowd->leaves + last / LEAF_SLOTS;
+	for (uint32_t low = bvh->leaves + first / LEAF_SLOTS,
+				  high = bvh->leaves + last / LEAF_SLOTS;
 		 low > 0; low /= 2, high /= 2)
 	{
 		for (uint32_t i = low; i <= high; i++)
 		{
-			crowd->bounds[i] = measure(e, node, i);
+			bvh->bounds[i] = measure(e, node, i);
 			engine_poll(e, 10);
 		}
 	}
 }
 
 void
-crowd_drop_bounds(DcEngine *e, Node *node)
+bvh_drop_bounds(DcEngine *e, Node *node)
 {
-	if (node->crowd != 0)
-		arena_free(e, node->crowd, crowd_size(crowd_of(e, node)->leaves));
-	node->crowd = 0;
+	if (node->bvh != 0)
+		arena_free(e, node->bvh, bvh_size(bvh_of(e, node)->leaves));
+	node->bvh = 0;
 }
 
 void
-crowd_make_bounds(DcEngine *e, Node *node)
+bvh_make_bounds(DcEngine *e, Node *node)
 {
 	uint32_t leaves = 1U << bit_length((node->used - 1) / LEAF_SLOTS);
 
-	crowd_drop_bounds(e, node);
-	node->crowd = arena_alloc(e, crowd_size(leaves));
-	crowd_of(e, node)->leaves = leaves;
-	crowd_refit(e, node, 0, leaves * LEAF_SLOTS - 1);
+	bvh_drop_bounds(e, node);
+	node->bvh = arena_alloc(e, bvh_size(leaves));
+	bvh_of(e, node)->leaves = leaves;
+	bvh_refit(e, node, 0, leaves * LEAF_SLOTS - 1);
 }
 
 bool
-crowd_sort(DcEngine *e, Site *sites, size_t count)
+bvh_sort(DcEngine *e, Site *sites, size_t count)
 {
 	if (count <= LEAF_SLOTS)
 		return false;
@@ -108,8 +108,8 @@ crowd_sort(DcEngine *e, Site *sites, size_t count)
 	engine_poll(e, (int32_t) (count / 2));
 	if (!split_sites(sites, count, half))
 		return false;
-	crowd_sort(e, sites, half);
-	crowd_sort(e, sites + half, count - half);
+	bvh_sort(e, sites, half);
+	bvh_sort(e, sites + half, count - half);
 	return true;
 }
 
@@ -132,15 +132,15 @@ static void
 sort_tail(DcEngine *e, Ref ref, uint32_t first)
 {
 	const Node *node = node_at(e, ref);
-	Pack *packs = node_packs(e, node);
+	SiteBlock *blocks = node_blocks(e, node);
 
 	Site *sites = scratch_alloc(e, (node->used - first) * sizeof(Site));
 	uint32_t count = 0;
 
 	for (uint32_t slot = first; slot < node->used; slot++)
-		if (!slot_is_vacant(e, packs, slot))
-			sites[count++] = slot_site(e, packs, slot);
-	if (crowd_sort(e, sites, count) || first + count < node->used)
+		if (!slot_is_vacant(e, blocks, slot))
+			sites[count++] = slot_site(e, blocks, slot);
+	if (bvh_sort(e, sites, count) || first + count < node->used)
 	{
 		for (uint32_t i = 0; i < count; i++)
 		{
@@ -150,7 +150,7 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 			engine_poll(e, 4);
 		}
 		for (uint32_t slot = first + count; slot < node->used; slot++)
-			slot_vacate(e, packs, slot);
+			slot_vacate(e, blocks, slot);
 
 		rewind_cursors(e, node, first);
 	}
@@ -158,69 +158,69 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 }
 
 void
-crowd_form(DcEngine *e, Ref ref)
+bvh_rebuild(DcEngine *e, Ref ref)
 {
 	Node *node = node_at(e, ref);
 
 	sort_tail(e, ref, 0);
 	node->used = node->count;
 	if (node->count > TILE_SLOTS)
-		crowd_make_bounds(e, node);
+		bvh_make_bounds(e, node);
 	else
-		crowd_drop_bounds(e, node);
+		bvh_drop_bounds(e, node);
 }
 
 void
-crowd_appended(DcEngine *e, Node *node)
+bvh_appended(DcEngine *e, Node *node)
 {
-	if (node->crowd == 0 || node->used > crowd_of(e, node)->leaves * LEAF_SLOTS)
-		crowd_make_bounds(e, node);
+	if (node->bvh == 0 || node->used > bvh_of(e, node)->leaves * LEAF_SLOTS)
+		bvh_make_bounds(e, node);
 	else
-		crowd_refit(e, node, node->used - 1, node->used - 1);
+		bvh_refit(e, node, node->used - 1, node->used - 1);
 }
 
 void
-crowd_tidy(DcEngine *e, Ref ref)
+bvh_tidy(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 	uint32_t run = node->used & -node->used;
 
-	if (node->crowd == 0 || run <= LEAF_SLOTS)
+	if (node->bvh == 0 || run <= LEAF_SLOTS)
 		return;
 	sort_tail(e, ref, node->used - run);
-	crowd_refit(e, node, node->used - run, node->used - 1);
+	bvh_refit(e, node, node->used - run, node->used - 1);
 }
 
 void
-crowd_vacated(DcEngine *e, Ref ref, uint32_t slot)
+bvh_vacated(DcEngine *e, Ref ref, uint32_t slot)
 {
 	Node *node = node_at(e, ref);
 
 	if (node->count > node->used / 2)
 	{
-		crowd_refit(e, node, slot, slot);
+		bvh_refit(e, node, slot, slot);
 		return;
 	}
-	crowd_form(e, ref);
+	bvh_rebuild(e, ref);
 	node_set_capacity(e, node, node->count);
 }
 
 bool
-crowd_is_sound(const DcEngine *e, const Node *node)
+bvh_is_sound(const DcEngine *e, const Node *node)
 {
-	const Crowd *crowd = crowd_of(e, node);
+	const Bvh *bvh = bvh_of(e, node);
 
-	for (uint32_t i = 1; i < 2 * crowd->leaves; i++)
+	for (uint32_t i = 1; i < 2 * bvh->leaves; i++)
 	{
-		const Bounds *held = &crowd->bounds[i];
+		const Bounds *held = &bvh->bounds[i];
 		Bounds right = measure(e, node, i);
 
-		if (held->load.weight != right.load.weight ||
-			(right.load.weight > 0 && held->load.least != right.load.least) ||
+		if (held->summary.weight != right.summary.weight ||
+			(right.summary.weight > 0 && held->summary.least != right.summary.least) ||
 			!box_contains(&held->centres, &right.centres) ||
 			held->narrowest != right.narrowest || held->widest != right.widest)
 			return false;
 	}
-	return node->used <= crowd->leaves * LEAF_SLOTS &&
-		   crowd->bounds[1].load.weight == node->count;
+	return node->used <= bvh->leaves * LEAF_SLOTS &&
+		   bvh->bounds[1].summary.weight == node->count;
 }

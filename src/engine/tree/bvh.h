@@ -15,31 +15,31 @@ typedef struct Bounds
 	Box extent;
 	double narrowest;
 	double widest;
-	Load load;
+	Summary summary;
 } Bounds;
 
 /* Bounds 1 is the root, and those of i's children are 2i and 2i + 1. */
-typedef struct Crowd
+typedef struct Bvh
 {
 	uint32_t leaves;
 	Bounds bounds[];
-} Crowd;
+} Bvh;
 
-static inline Crowd *
-crowd_of(const DcEngine *e, const Node *node)
+static inline Bvh *
+bvh_of(const DcEngine *e, const Node *node)
 {
-	return arena_at(e, node->crowd);
+	return arena_at(e, node->bvh);
 }
 
 static inline const Bounds *
-crowd_bounds(const DcEngine *e, const Node *node)
+bvh_bounds(const DcEngine *e, const Node *node)
 {
-	return crowd_of(e, node)->bounds;
+	return bvh_of(e, node)->bounds;
 }
 
 /* The slots in use of the leaf that starts at this slot. */
 static inline uint32_t
-crowd_leaf_count(const Node *node, uint32_t first)
+bvh_leaf_count(const Node *node, uint32_t first)
 {
 	if (first >= node->used)
 		return 0;
@@ -47,24 +47,24 @@ crowd_leaf_count(const Node *node, uint32_t first)
 }
 
 /* Makes a crowd of a clique that has just been filled. */
-extern void crowd_form(DcEngine *e, Ref ref);
+extern void bvh_rebuild(DcEngine *e, Ref ref);
 
 /* After a site has been put in the last slot, or taken from any. */
-extern void crowd_appended(DcEngine *e, Node *node);
-extern void crowd_vacated(DcEngine *e, Ref ref, uint32_t slot);
+extern void bvh_appended(DcEngine *e, Node *node);
+extern void bvh_vacated(DcEngine *e, Ref ref, uint32_t slot);
 
 /* Sorts what appending has left unsorted, if it is time to.  This moves sites. */
-extern void crowd_tidy(DcEngine *e, Ref ref);
+extern void bvh_tidy(DcEngine *e, Ref ref);
 
 /* Puts sites in a good order for slots.  Returns whether any may have moved. */
-extern bool crowd_sort(DcEngine *e, Site *sites, size_t count);
+extern bool bvh_sort(DcEngine *e, Site *sites, size_t count);
 
-extern void crowd_make_bounds(DcEngine *e, Node *node);
-extern void crowd_drop_bounds(DcEngine *e, Node *node);
+extern void bvh_make_bounds(DcEngine *e, Node *node);
+extern void bvh_drop_bounds(DcEngine *e, Node *node);
 
 /* Measures the leaves from one slot's to another's, and all the bounds over them. */
-extern void crowd_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last);
+extern void bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last);
 
-extern bool crowd_is_sound(const DcEngine *e, const Node *node);
+extern bool bvh_is_sound(const DcEngine *e, const Node *node);
 
 #endif

@@ -16,11 +16,11 @@
 #include "engine/tree/node.h"
 
 /* What a site must reach to cover a node. */
-typedef struct Target
+typedef struct CoverTarget
 {
 	Box box;
 	double beyond;
-} Target;
+} CoverTarget;
 
 /* A first test that almost always fails, without reading past a node's level. */
 static inline bool
@@ -29,7 +29,7 @@ wide_enough(const Geometry *g, double radius, int level)
 	return radius > power_of_two(grid_exponent(g, level, 0));
 }
 
-static inline Target
+static inline CoverTarget
 node_target(const DcEngine *e, const Node *node)
 {
 	const Geometry *g = &e->geometry;
@@ -40,12 +40,12 @@ node_target(const DcEngine *e, const Node *node)
 	double limit = greater(grid_radius_limit(g, node->level),
 						   power_of_two(grid_exponent(g, node->level, 0)));
 
-	return (Target){grid_box(g, &cell), limit + margin};
+	return (CoverTarget){grid_box(g, &cell), limit + margin};
 }
 
 /* Whether a site of this radius covers the target from anywhere in a box. */
 static inline bool
-box_covers(const Geometry *g, const Box *box, double radius, const Target *target)
+box_covers(const Geometry *g, const Box *box, double radius, const CoverTarget *target)
 {
 	double sum = 0;
 
@@ -60,7 +60,7 @@ box_covers(const Geometry *g, const Box *box, double radius, const Target *targe
 }
 
 static inline bool
-site_covers(const Geometry *g, const Site *site, const Target *target)
+site_covers(const Geometry *g, const Site *site, const CoverTarget *target)
 {
 	Box box = point_box(site->at);
 
@@ -73,7 +73,7 @@ site_covers_node(const DcEngine *e, const Site *site, const Node *node)
 	if (!wide_enough(&e->geometry, site->radius, node->level))
 		return false;
 
-	Target target = node_target(e, node);
+	CoverTarget target = node_target(e, node);
 
 	return site_covers(&e->geometry, site, &target);
 }

@@ -14,40 +14,40 @@
 #define RADIUS_TOLERANCE 0x1p-30
 
 static inline const Bounds *
-piece_bounds(const DcEngine *e, Piece piece)
+subset_bounds(const DcEngine *e, Subset subset)
 {
-	if (piece.run == 0 || piece.node->crowd == 0)
+	if (subset.run == 0 || subset.node->bvh == 0)
 		return NULL;
-	return &crowd_bounds(e, piece.node)[piece.run];
+	return &bvh_bounds(e, subset.node)[subset.run];
 }
 
 uint32_t
-piece_weight(const DcEngine *e, Piece piece)
+subset_weight(const DcEngine *e, Subset subset)
 {
-	const Bounds *bounds = piece_bounds(e, piece);
+	const Bounds *bounds = subset_bounds(e, subset);
 
 	if (bounds != NULL)
-		return bounds->load.weight;
-	return piece.run == 0 ? piece.node->total : piece.node->count;
+		return bounds->summary.weight;
+	return subset.run == 0 ? subset.node->total : subset.node->count;
 }
 
 bool
-piece_is_leaf(const DcEngine *e, Piece piece)
+subset_is_leaf(const DcEngine *e, Subset subset)
 {
-	return piece.run != 0 &&
-		   (piece.node->crowd == 0 || piece.run >= crowd_of(e, piece.node)->leaves);
+	return subset.run != 0 &&
+		   (subset.node->bvh == 0 || subset.run >= bvh_of(e, subset.node)->leaves);
 }
 
 int
-piece_split(const DcEngine *e, Piece piece, Piece *parts)
+subset_split(const DcEngine *e, Subset subset, Subset *parts)
 {
-	const Node *node = piece.node;
+	const Node *node = subset.node;
 	int count = 0;
 
-	if (piece.run != 0)
+	if (subset.run != 0)
 	{
-		parts[0] = (Piece){node, 2 * piece.run};
-		parts[1] = (Piece){node, 2 * piece.run + 1};
+		parts[0] = (Subset){node, 2 * subset.run};
+		parts[1] = (Subset){node, 2 * subset.run + 1};
 		return 2;
 	}
 	if (node->count > 0)
@@ -60,7 +60,7 @@ piece_split(const DcEngine *e, Piece piece, Piece *parts)
 
 /* No site in the bounds beats the widest, placed nearest the target's middle. */
 static bool
-may_cover(const Geometry *g, const Bounds *bounds, const Target *target)
+may_cover(const Geometry *g, const Bounds *bounds, const CoverTarget *target)
 {
 	Site best = {.radius = bounds->widest * (1 + RADIUS_TOLERANCE)};
 
@@ -73,82 +73,82 @@ may_cover(const Geometry *g, const Bounds *bounds, const Target *target)
 }
 
 bool
-piece_may_answer(const DcEngine *e, Piece piece, const Question *question)
+subset_may_match(const DcEngine *e, Subset subset, const DiskQuery *query)
 {
 	const Geometry *g = &e->geometry;
-	const Site *site = question->touched;
-	const Bounds *bounds = piece_bounds(e, piece);
+	const Site *site = query->touched;
+	const Bounds *bounds = subset_bounds(e, subset);
 
 	if (bounds == NULL)
 		return (site != NULL
-					? site_meets(g, site, &piece.node->extent)
-					: box_contains(&piece.node->extent, &question->covered->box)) &&
-			   (piece.run == 0 || piece.node->count > 0);
-	if (bounds->load.weight == 0)
+					? site_meets(g, site, &subset.node->extent)
+					: box_contains(&subset.node->extent, &query->covered->box)) &&
+			   (subset.run == 0 || subset.node->count > 0);
+	if (bounds->summary.weight == 0)
 		return false;
 	if (site == NULL)
-		return may_cover(g, bounds, question->covered);
+		return may_cover(g, bounds, query->covered);
 	return box_is_within(&bounds->centres, site->at,
 						 reach(g, site->radius + bounds->widest)) &&
-		   (question->spared == NULL ||
+		   (query->ignore_covering == NULL ||
 			!box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
-						question->spared));
+						query->ignore_covering));
 }
 
 Slots
-leaf_slots(const DcEngine *e, Piece leaf)
+leaf_slots(const DcEngine *e, Subset leaf)
 {
 	const Node *node = leaf.node;
 
-	if (node->crowd == 0)
+	if (node->bvh == 0)
 		return (Slots){node, 0, mask_first(node->count)};
 
-	uint32_t first = (leaf.run - crowd_of(e, node)->leaves) * LEAF_SLOTS;
+	uint32_t first = (leaf.run - bvh_of(e, node)->leaves) * LEAF_SLOTS;
 
-	return (Slots){node, first, mask_first(crowd_leaf_count(node, first))};
+	return (Slots){node, first, mask_first(bvh_leaf_count(node, first))};
 }
 
 Mask
-slots_answering(const DcEngine *e, const Slots *slots, const Question *question)
+slots_matching(const DcEngine *e, const Slots *slots, const DiskQuery *query)
 {
-	Pack *packs = pack_of(e, node_packs(e, slots->node), slots->first);
+	SiteBlock *blocks = block_of(e, node_blocks(e, slots->node), slots->first);
 	Mask found = NO_SLOTS;
 	uint32_t slot;
 
-	if (question->touched != NULL)
-		return packs_touching(e, packs, slots->mask, question->touched);
+	if (query->touched != NULL)
+		return blocks_touching(e, blocks, slots->mask, query->touched);
 	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
 	{
-		Site site = slot_site(e, packs, slot);
+		Site site = slot_site(e, blocks, slot);
 
-		if (!slot_is_vacant(e, packs, slot) &&
-			site_covers(&e->geometry, &site, question->covered))
+		if (!slot_is_vacant(e, blocks, slot) &&
+			site_covers(&e->geometry, &site, query->covered))
 			found = mask_or(found, mask_of(slot));
 	}
 	return found;
 }
 
 bool
-piece_search(DcEngine *e, Piece piece, const Question *question, SlotsVisitor visit,
-			 void *arg)
+subset_search(DcEngine *e, Subset subset, const DiskQuery *query, SlotsVisitor visit,
+			  void *arg)
 {
-	if (!piece_may_answer(e, piece, question))
+	if (!subset_may_match(e, subset, query))
 		return false;
-	if (piece_is_leaf(e, piece))
+	if (subset_is_leaf(e, subset))
 	{
-		Slots slots = leaf_slots(e, piece);
+		Slots slots = leaf_slots(e, subset);
 
-		slots.mask = slots_answering(e, &slots, question);
+		slots.mask = slots_matching(e, &slots, query);
 		e->leaves_read++;
 		engine_poll(e, 10);
 		return mask_any(slots.mask) && visit(e, &slots, arg);
 	}
 
-	Piece parts[MAX_PARTS];
-	int count = piece_split(e, piece, parts);
+	Subset parts[MAX_PARTS];
+	int count = subset_split(e, subset, parts);
 
 	for (int i = 0; i < count; i++)
-		if (piece_search(e, parts[i], question, visit, arg))
+		if (subset_search(e, parts[i], query, visit, arg))
 			return true;
 	return false;
 }
@@ -162,10 +162,10 @@ take_first(DcEngine *e, const Slots *slots, void *found)
 }
 
 uint32_t
-piece_find(DcEngine *e, Piece piece, const Question *question)
+subset_find(DcEngine *e, Subset subset, const DiskQuery *query)
 {
 	uint32_t found = NO_SLOT;
 
-	piece_search(e, piece, question, take_first, &found);
+	subset_search(e, subset, query, take_first, &found);
 	return found;
 }

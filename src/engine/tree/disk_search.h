@@ -12,19 +12,20 @@
 
 #define MAX_PARTS 3
 
-typedef struct Piece
+typedef struct Subset
 {
 	const Node *node;
 	uint32_t run; /* zero for the subtree; else its bounds' number, if a crowd */
-} Piece;
+} Subset;
 
 /* Which sites are wanted: those that touch a site, or else cover a target. */
-typedef struct Question
+typedef struct DiskQuery
 {
 	const Site *touched;
-	const Target *covered;
-	const Target *spared; /* sites that cover this may be passed over; optional */
-} Question;
+	const CoverTarget *covered;
+	const CoverTarget
+		*ignore_covering; /* sites that cover this may be passed over; optional */
+} DiskQuery;
 
 /* Some slots of a node, counted from the first. */
 typedef struct Slots
@@ -34,46 +35,46 @@ typedef struct Slots
 	Mask mask;
 } Slots;
 
-static inline Piece
+static inline Subset
 subtree(const Node *node)
 {
-	return (Piece){node, node->is_tile};
+	return (Subset){node, node->is_tile};
 }
 
-static inline Piece
+static inline Subset
 own_sites(const Node *node)
 {
-	return (Piece){node, 1};
+	return (Subset){node, 1};
 }
 
 static inline Site
 slots_site(const DcEngine *e, const Slots *slots, uint32_t slot)
 {
-	return slot_site(e, node_packs(e, slots->node), slots->first + slot);
+	return slot_site(e, node_blocks(e, slots->node), slots->first + slot);
 }
 
 /* No fewer than its sites. */
-extern uint32_t piece_weight(const DcEngine *e, Piece piece);
+extern uint32_t subset_weight(const DcEngine *e, Subset subset);
 
-extern bool piece_is_leaf(const DcEngine *e, Piece piece);
+extern bool subset_is_leaf(const DcEngine *e, Subset subset);
 
 /* Writes up to MAX_PARTS parts of a piece that is no leaf, and returns how many. */
-extern int piece_split(const DcEngine *e, Piece piece, Piece *parts);
+extern int subset_split(const DcEngine *e, Subset subset, Subset *parts);
 
 /* False only if the piece has no wanted site. */
-extern bool piece_may_answer(const DcEngine *e, Piece piece, const Question *question);
+extern bool subset_may_match(const DcEngine *e, Subset subset, const DiskQuery *query);
 
 /* A leaf's sites, and those of some that are wanted. */
-extern Slots leaf_slots(const DcEngine *e, Piece leaf);
-extern Mask slots_answering(const DcEngine *e, const Slots *slots,
-							const Question *question);
+extern Slots leaf_slots(const DcEngine *e, Subset leaf);
+extern Mask slots_matching(const DcEngine *e, const Slots *slots,
+						   const DiskQuery *query);
 
 /* Calls visit on each leaf's wanted sites until it returns true; says if it did. */
 typedef bool (*SlotsVisitor)(DcEngine *e, const Slots *slots, void *arg);
-extern bool piece_search(DcEngine *e, Piece piece, const Question *question,
-						 SlotsVisitor visit, void *arg);
+extern bool subset_search(DcEngine *e, Subset subset, const DiskQuery *query,
+						  SlotsVisitor visit, void *arg);
 
 /* The slot of any wanted site among one node's own, or NO_SLOT. */
-extern uint32_t piece_find(DcEngine *e, Piece piece, const Question *question);
+extern uint32_t subset_find(DcEngine *e, Subset subset, const DiskQuery *query);
 
 #endif

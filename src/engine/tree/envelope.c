@@ -50,7 +50,7 @@ snap(const Node *node, int side, const Site *site)
 static int
 side_facing(const DcEngine *e, const Node *node, const Site *site)
 {
-	const Bounds *all = &crowd_bounds(e, node)[1];
+	const Bounds *all = &bvh_bounds(e, node)[1];
 
 	if (is_globe(&e->geometry) || site->radius < MIN_RADIUS ||
 		all->narrowest != site->radius || all->widest != site->radius)
@@ -76,9 +76,9 @@ build(DcEngine *e, Node *node, int side, double radius)
 	envelopes->radius = radius;
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 
-		if (!slot_is_vacant(e, node_packs(e, node), slot))
+		if (!slot_is_vacant(e, node_blocks(e, node), slot))
 			arcs_load(e, &envelopes->arcs[side], snap(node, side, &site));
 		engine_poll(e, 10);
 	}
@@ -87,23 +87,24 @@ build(DcEngine *e, Node *node, int side, double radius)
 }
 
 uint32_t
-envelope_find_touching(DcEngine *e, Node *crowd, const Site *site, const Target *spared)
+envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
+					   const CoverTarget *ignore_covering)
 {
-	Question question = {.touched = site, .spared = spared};
+	DiskQuery query = {.touched = site, .ignore_covering = ignore_covering};
 
 	/* This also keeps the site's lattice coordinates in range. */
-	if (!piece_may_answer(e, own_sites(crowd), &question))
+	if (!subset_may_match(e, own_sites(clique), &query))
 		return NO_SLOT;
 
-	int side = e->anonymous ? -1 : side_facing(e, crowd, site);
+	int side = e->anonymous ? -1 : side_facing(e, clique, site);
 	const Envelopes *envelopes =
-		crowd->envelopes ? arena_at(e, crowd->envelopes) : NULL;
+		clique->envelopes ? arena_at(e, clique->envelopes) : NULL;
 	Ref arcs = side >= 0 && envelopes != NULL ? envelopes->arcs[side] : 0;
 	Key key;
 
 	if (arcs != 0)
 	{
-		if (!arcs_find_over(e, arcs, snap(crowd, side, site), &key))
+		if (!arcs_find_over(e, arcs, snap(clique, side, site), &key))
 			return NO_SLOT;
 
 		const MapEntry *entry = map_find(e, &e->shared->sites, key);
@@ -114,13 +115,13 @@ envelope_find_touching(DcEngine *e, Node *crowd, const Site *site, const Target 
 	}
 
 	uint64_t before = e->leaves_read;
-	uint32_t found = piece_find(e, own_sites(crowd), &question);
+	uint32_t found = subset_find(e, own_sites(clique), &query);
 
 	if (side >= 0 && arcs == 0 && e->leaves_read - before > FAIR_LEAVES)
 	{
-		crowd->wasted_steps += (uint32_t) (e->leaves_read - before);
-		if (crowd->wasted_steps > crowd->count)
-			build(e, crowd, side, site->radius);
+		clique->wasted_steps += (uint32_t) (e->leaves_read - before);
+		if (clique->wasted_steps > clique->count)
+			build(e, clique, side, site->radius);
 	}
 	return found;
 }

@@ -12,8 +12,8 @@
  * Sites that cover "spared" may be passed over; it may be NULL.  Only for writers,
  * since it may build an envelope.
  */
-extern uint32_t envelope_find_touching(DcEngine *e, Node *crowd, const Site *site,
-									   const Target *spared);
+extern uint32_t envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
+									   const CoverTarget *ignore_covering);
 
 /* A site has joined the node, or is about to leave it. */
 extern void envelopes_add(DcEngine *e, Node *node, const Site *site);

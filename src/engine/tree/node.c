@@ -24,9 +24,9 @@ node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
 }
 
 static size_t
-packs_size(const DcEngine *e, uint32_t capacity)
+blocks_size(const DcEngine *e, uint32_t capacity)
 {
-	return (size_t) (capacity / PACK_SLOTS) * e->pack_size;
+	return (size_t) (capacity / BLOCK_SLOTS) * e->block_size;
 }
 
 uint32_t
@@ -36,7 +36,7 @@ node_list_vertices(const DcEngine *e, const Node *node, Ref *vertices)
 
 	for (uint32_t i = 0; i < node->vertices; i++)
 	{
-		vertices[i] = *slot_vertex(e, node_packs(e, node), mask_lowest(rest));
+		vertices[i] = *slot_vertex(e, node_blocks(e, node), mask_lowest(rest));
 		rest = mask_minus(rest, node_members(e, node, vertices[i]));
 	}
 	return node->vertices;
@@ -45,15 +45,15 @@ node_list_vertices(const DcEngine *e, const Node *node, Ref *vertices)
 void
 node_set_capacity(DcEngine *e, Node *node, uint32_t slots)
 {
-	uint32_t capacity = (slots + PACK_SLOTS - 1) / PACK_SLOTS * PACK_SLOTS;
-	size_t old_size = packs_size(e, node->capacity);
-	size_t size = packs_size(e, capacity);
+	uint32_t capacity = (slots + BLOCK_SLOTS - 1) / BLOCK_SLOTS * BLOCK_SLOTS;
+	size_t old_size = blocks_size(e, node->capacity);
+	size_t size = blocks_size(e, capacity);
 
-	node->packs = arena_resize(e, node->packs, old_size, size);
+	node->blocks = arena_resize(e, node->blocks, old_size, size);
 
 	/* Scans read whole packs.  This makes each new slot's coordinates NaN. */
 	if (size > old_size)
-		memset((char *) node_packs(e, node) + old_size, 0xff, size - old_size);
+		memset((char *) node_blocks(e, node) + old_size, 0xff, size - old_size);
 	node->capacity = capacity;
 }
 
@@ -66,7 +66,7 @@ node_window(const DcEngine *e, const Node *node, uint32_t first)
 	if (node->count == node->used)
 		return slots;
 	for (Mask rest = slots; mask_take(&rest, &slot);)
-		if (slot_is_vacant(e, node_packs(e, node), first + slot))
+		if (slot_is_vacant(e, node_blocks(e, node), first + slot))
 			slots = mask_minus(slots, mask_of(slot));
 	return slots;
 }
@@ -75,25 +75,25 @@ void
 node_label(const DcEngine *e, const Node *node, Ref vertex)
 {
 	for (uint32_t slot = 0; slot < node->used; slot++)
-		*slot_vertex(e, node_packs(e, node), slot) = vertex;
+		*slot_vertex(e, node_blocks(e, node), slot) = vertex;
 }
 
 void
 node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
 {
-	slot_fill(e, node_packs(e, node_at(e, ref)), slot, site);
+	slot_fill(e, node_blocks(e, node_at(e, ref)), slot, site);
 	if (!e->anonymous)
 		map_set(e, &e->shared->sites, site->key, ref, slot);
 }
 
-Load
-node_load(const DcEngine *e, const Node *node, Mask slots)
+Summary
+node_summary(const DcEngine *e, const Node *node, Mask slots)
 {
-	Pack *packs = node_packs(e, node);
-	Load load = {0, 0};
+	SiteBlock *blocks = node_blocks(e, node);
+	Summary summary = {0, 0};
 	uint32_t slot;
 
 	while (mask_take(&slots, &slot))
-		load_include(e, &load, (Load){slot_key(e, packs, slot), 1});
-	return load;
+		summary_include(e, &summary, (Summary){slot_key(e, blocks, slot), 1});
+	return summary;
 }

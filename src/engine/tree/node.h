@@ -41,13 +41,13 @@ typedef struct Node
 	bool is_tile;
 	uint8_t vertices;
 
-	Ref packs;
+	Ref blocks;
 	uint32_t count; /* of the sites here */
 	uint32_t used;  /* slots, vacant ones included */
 	uint32_t capacity;
 	Ref parent;
 	Ref group;
-	Ref crowd;             /* its bounds, if it is one */
+	Ref bvh;               /* its bounds, if it is one */
 	uint32_t wasted_steps; /* see envelope.c */
 	double corner[MAX_AXES];
 	Ref envelopes;
@@ -79,18 +79,18 @@ node_at(const DcEngine *e, Ref ref)
 	return arena_at(e, ref);
 }
 
-static inline Pack *
-node_packs(const DcEngine *e, const Node *node)
+static inline SiteBlock *
+node_blocks(const DcEngine *e, const Node *node)
 {
-	return arena_at(e, node->packs);
+	return arena_at(e, node->blocks);
 }
 
 /* Starts fetching the sites of a node that has some, and is no crowd. */
 static inline void
-node_prefetch_packs(const DcEngine *e, const Node *node)
+node_prefetch_blocks(const DcEngine *e, const Node *node)
 {
-	prefetch_range(node_packs(e, node),
-				   (size_t) (node->count + PACK_SLOTS - 1) / PACK_SLOTS * e->pack_size);
+	prefetch_range(node_blocks(e, node), (size_t) (node->count + BLOCK_SLOTS - 1) /
+											 BLOCK_SLOTS * e->block_size);
 }
 
 static inline Cell
@@ -103,14 +103,14 @@ node_cell(const Node *node)
 static inline Ref
 node_only_vertex(const DcEngine *e, const Node *node)
 {
-	return node_packs(e, node)->vertex[0];
+	return node_blocks(e, node)->vertex[0];
 }
 
 /* The site that an entry of the map of sites leads to. */
 static inline Site
 mapped_site(const DcEngine *e, const MapEntry *entry)
 {
-	return slot_site(e, node_packs(e, node_at(e, entry->ref)), entry->slot);
+	return slot_site(e, node_blocks(e, node_at(e, entry->ref)), entry->slot);
 }
 
 /* The slots of one vertex, in any node but a crowd. */
@@ -119,7 +119,7 @@ node_members(const DcEngine *e, const Node *node, Ref vertex)
 {
 	if (node->vertices == 1)
 		return mask_first(node->count);
-	return packs_of_vertex(e, node_packs(e, node), node->count, vertex);
+	return blocks_of_vertex(e, node_blocks(e, node), node->count, vertex);
 }
 
 extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
@@ -141,6 +141,6 @@ extern void node_label(const DcEngine *e, const Node *node, Ref vertex);
 extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site);
 
 /* The sites in some slots of a node. */
-extern Load node_load(const DcEngine *e, const Node *node, Mask slots);
+extern Summary node_summary(const DcEngine *e, const Node *node, Mask slots);
 
 #endif

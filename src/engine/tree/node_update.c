@@ -12,7 +12,7 @@ node_free(DcEngine *e, Ref ref)
 {
 	Node *node = node_at(e, ref);
 
-	crowd_drop_bounds(e, node);
+	bvh_drop_bounds(e, node);
 	node_set_capacity(e, node, 0);
 	arena_free(e, ref, sizeof(Node));
 }
@@ -30,7 +30,7 @@ node_append(DcEngine *e, Ref ref, const Site *site)
 	node_put(e, ref, slot, site);
 	envelopes_add(e, node, site);
 	if (node->used > TILE_SLOTS)
-		crowd_appended(e, node);
+		bvh_appended(e, node);
 	return slot;
 }
 
@@ -38,17 +38,17 @@ void
 node_remove(DcEngine *e, Ref ref, uint32_t slot)
 {
 	Node *node = node_at(e, ref);
-	Pack *packs = node_packs(e, node);
+	SiteBlock *blocks = node_blocks(e, node);
 
 	node->count--;
-	if (node->crowd != 0)
+	if (node->bvh != 0)
 	{
-		Site site = slot_site(e, packs, slot);
+		Site site = slot_site(e, blocks, slot);
 
 		envelopes_remove(e, node, &site);
-		slot_vacate(e, packs, slot);
-		crowd_vacated(e, ref, slot);
-		if (node->crowd == 0)
+		slot_vacate(e, blocks, slot);
+		bvh_vacated(e, ref, slot);
+		if (node->bvh == 0)
 			envelopes_drop(e, node);
 		return;
 	}
@@ -57,12 +57,12 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 
 	if (slot != last)
 	{
-		Site moved = slot_site(e, packs, last);
+		Site moved = slot_site(e, blocks, last);
 
 		node_put(e, ref, slot, &moved);
 	}
-	slot_vacate(e, packs, last);
-	if (last == 0 || last + 2 * PACK_SLOTS <= node->capacity)
+	slot_vacate(e, blocks, last);
+	if (last == 0 || last + 2 * BLOCK_SLOTS <= node->capacity)
 		node_set_capacity(e, node, last == 0 ? 0 : last + 1);
 }
 
@@ -72,28 +72,29 @@ node_measure(const DcEngine *e, const Node *node)
 	Box extent = empty_box();
 	double widest;
 
-	if (node->crowd != 0)
-		extent = crowd_bounds(e, node)[1].extent;
+	if (node->bvh != 0)
+		extent = bvh_bounds(e, node)[1].extent;
 	else if (node->count > 0)
-		extent = packs_extent(e, node_packs(e, node), mask_first(node->count), &widest);
+		extent =
+			blocks_extent(e, node_blocks(e, node), mask_first(node->count), &widest);
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0)
 			box_include(&extent, &node_at(e, node->child[half])->extent);
 	return extent;
 }
 
-Load
-node_whole_load(const DcEngine *e, const Node *node)
+Summary
+node_whole_summary(const DcEngine *e, const Node *node)
 {
-	if (node->crowd != 0)
-		return crowd_bounds(e, node)[1].load;
-	return node_load(e, node, mask_first(node->count));
+	if (node->bvh != 0)
+		return bvh_bounds(e, node)[1].summary;
+	return node_summary(e, node, mask_first(node->count));
 }
 
-Load
-node_vertex_load(const DcEngine *e, const Node *node, Ref vertex)
+Summary
+node_vertex_summary(const DcEngine *e, const Node *node, Ref vertex)
 {
 	if (node->vertices == 1)
-		return node_whole_load(e, node);
-	return node_load(e, node, node_members(e, node, vertex));
+		return node_whole_summary(e, node);
+	return node_summary(e, node, node_members(e, node, vertex));
 }

@@ -17,7 +17,7 @@ extern void node_remove(DcEngine *e, Ref ref, uint32_t slot);
 extern Box node_measure(const DcEngine *e, const Node *node);
 
 /* All of a node's sites, or all of one vertex's. */
-extern Load node_whole_load(const DcEngine *e, const Node *node);
-extern Load node_vertex_load(const DcEngine *e, const Node *node, Ref vertex);
+extern Summary node_whole_summary(const DcEngine *e, const Node *node);
+extern Summary node_vertex_summary(const DcEngine *e, const Node *node, Ref vertex);
 
 #endif

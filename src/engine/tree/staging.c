@@ -6,30 +6,30 @@
 
 /* Takes many blocks at a time, so that the host can use large pages for them. */
 static void
-add_blocks(DcEngine *e, Pile *pile)
+add_pages(DcEngine *e, Staging *staging)
 {
-	size_t size = PILE_BLOCK * pile_site_size(e);
-	size_t count = pile->block_count / 2 + 1;
+	size_t size = STAGING_PAGE * staging_site_size(e);
+	size_t count = staging->page_count / 2 + 1;
 	char *memory = scratch_alloc(e, count * size);
 
 	for (size_t i = 0; i < count; i++)
 	{
-		if (pile->block_count == pile->block_capacity)
-			pile->blocks = scratch_grow(e, pile->blocks, pile->block_count,
-										&pile->block_capacity, sizeof(char *));
-		pile->blocks[pile->block_count++] = memory + i * size;
+		if (staging->page_count == staging->page_capacity)
+			staging->pages = scratch_grow(e, staging->pages, staging->page_count,
+										  &staging->page_capacity, sizeof(char *));
+		staging->pages[staging->page_count++] = memory + i * size;
 	}
 }
 
 void
-pile_add(DcEngine *e, const Site *site)
+staging_add(DcEngine *e, const Site *site)
 {
-	Pile *pile = &e->work.pile;
+	Staging *staging = &e->work.staging;
 
-	if (pile->count == pile->block_count * PILE_BLOCK)
-		add_blocks(e, pile);
+	if (staging->count == staging->page_count * STAGING_PAGE)
+		add_pages(e, staging);
 	if (is_globe(&e->geometry))
-		memcpy(pile_record(e, pile->count++), site, offsetof(Site, vertex));
+		memcpy(staging_record(e, staging->count++), site, offsetof(Site, vertex));
 	else
-		memcpy(pile_record(e, pile->count++), site, offsetof(Site, at[2]));
+		memcpy(staging_record(e, staging->count++), site, offsetof(Site, at[2]));
 }

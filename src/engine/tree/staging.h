@@ -12,34 +12,34 @@
 
 #include "engine/store/state.h"
 
-#define PILE_BLOCK 1024
+#define STAGING_PAGE 1024
 
 /* In the plane a site ends after its second coordinate. */
 static inline size_t
-pile_site_size(const DcEngine *e)
+staging_site_size(const DcEngine *e)
 {
 	return is_globe(&e->geometry) ? offsetof(Site, vertex) : offsetof(Site, at[2]);
 }
 
 static inline char *
-pile_record(const DcEngine *e, uint32_t index)
+staging_record(const DcEngine *e, uint32_t index)
 {
-	return e->work.pile.blocks[index / PILE_BLOCK] +
-		   (index % PILE_BLOCK) * pile_site_size(e);
+	return e->work.staging.pages[index / STAGING_PAGE] +
+		   (index % STAGING_PAGE) * staging_site_size(e);
 }
 
 static inline Site
-pile_site(const DcEngine *e, uint32_t index)
+staging_site(const DcEngine *e, uint32_t index)
 {
 	Site site = {0};
 
 	if (is_globe(&e->geometry))
-		memcpy(&site, pile_record(e, index), offsetof(Site, vertex));
+		memcpy(&site, staging_record(e, index), offsetof(Site, vertex));
 	else
-		memcpy(&site, pile_record(e, index), offsetof(Site, at[2]));
+		memcpy(&site, staging_record(e, index), offsetof(Site, at[2]));
 	return site;
 }
 
-extern void pile_add(DcEngine *e, const Site *site);
+extern void staging_add(DcEngine *e, const Site *site);
 
 #endif

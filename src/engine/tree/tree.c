@@ -58,9 +58,9 @@ visit_node_sites(DcEngine *e, Ref ref, void *arg)
 
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 
-		if (!slot_is_vacant(e, node_packs(e, node), slot))
+		if (!slot_is_vacant(e, node_blocks(e, node), slot))
 			sites->visit(e, &site, node->group, sites->arg);
 		engine_poll(e, 2);
 	}
@@ -98,35 +98,36 @@ link_to(const DcEngine *e, Ref ref)
 }
 
 static void
-uproot(DcEngine *e, Ref ref, void *unused)
+stage_and_free(DcEngine *e, Ref ref, void *unused)
 {
 	const Node *node = node_at(e, ref);
 
 	(void) unused;
 	for (uint32_t slot = 0; slot < node->count; slot++)
 	{
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 
-		pile_add(e, &site);
+		staging_add(e, &site);
 	}
 	node_free(e, ref);
 }
 
 Ref
-tree_replant(DcEngine *e, Ref ref, const Site *extra)
+tree_rebuild(DcEngine *e, Ref ref, const Site *extra)
 {
 	Node old = *node_at(e, ref);
 	Ref *link = link_to(e, ref);
-	Seed seeds[2][TILE_SLOTS + 1];
-	Pile *pile = &e->work.pile;
+	SortItem items[2][TILE_SLOTS + 1];
+	Staging *staging = &e->work.staging;
 
-	pile->count = 0;
-	tree_visit(e, ref, uproot, NULL);
+	staging->count = 0;
+	tree_visit(e, ref, stage_and_free, NULL);
 	if (extra != NULL)
-		pile_add(e, extra);
-	for (uint32_t i = 0; i < pile->count; i++)
-		seeds[0][i] = make_seed(0, i);
-	*link = plant(e, old.group, old.parent, old.level, seeds[0], seeds[1], pile->count);
+		staging_add(e, extra);
+	for (uint32_t i = 0; i < staging->count; i++)
+		items[0][i] = sort_item(0, i);
+	*link = tree_bulk_load(e, old.group, old.parent, old.level, items[0], items[1],
+						   staging->count);
 	return *link;
 }
 
@@ -239,7 +240,7 @@ tree_splice(DcEngine *e, Ref ref)
 bool
 tree_is_thin(const DcEngine *e, const Node *node)
 {
-	if (node->is_tile || node->total > MERGE_SLOTS || node->crowd != 0)
+	if (node->is_tile || node->total > MERGE_SLOTS || node->bvh != 0)
 		return false;
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0 && !node_at(e, node->child[half])->is_tile)

@@ -45,7 +45,7 @@ tile_is_full(const Node *node)
  * Plants a subtree's sites anew, with one more if extra is given, and returns its new
  * top.  It has at most TILE_SLOTS of them, and no crowds.
  */
-extern Ref tree_replant(DcEngine *e, Ref ref, const Site *extra);
+extern Ref tree_rebuild(DcEngine *e, Ref ref, const Site *extra);
 
 /* Takes a site that has left this node out of the totals and extents. */
 extern void tree_discount(DcEngine *e, Ref ref, const Site *site);

@@ -42,7 +42,7 @@ remove_row(DcEngine *e, const DcRow *row)
 
 	Site site = site_from_disk(&e->geometry, key, row->disk);
 
-	if (!spare_remove(e, &site, group))
+	if (!duplicate_remove(e, &site, group))
 	{
 		MapEntry *entry = map_find(e, &e->shared->sites, key);
 
@@ -80,7 +80,7 @@ place(DcEngine *e, Ref group, const Site *site)
 		strategy->insert(e, group, site);
 		return;
 	}
-	spare_add(e, site, group);
+	duplicate_add(e, site, group);
 	turn_dynamic(e);
 }
 
@@ -93,26 +93,27 @@ add_row(DcEngine *e, const DcRow *row)
 	Ref group = group_intern(e, &row->group);
 
 	if (map_find(e, &e->shared->sites, site.key) != NULL)
-		spare_add(e, &site, group);
+		duplicate_add(e, &site, group);
 	else
 		place(e, group, &site);
 }
 
 static void
-promote_spare(DcEngine *e, Key key)
+promote_duplicate(DcEngine *e, Key key)
 {
-	Spare spare;
+	Duplicate duplicate;
 
-	if (map_find(e, &e->shared->sites, key) == NULL && spare_take(e, key, &spare))
-		place(e, spare.group, &spare.site);
+	if (map_find(e, &e->shared->sites, key) == NULL &&
+		duplicate_take(e, key, &duplicate))
+		place(e, duplicate.group, &duplicate.site);
 	engine_poll(e, 50);
 }
 
 static void
-promote_parked(DcEngine *e)
+promote_deferred(DcEngine *e)
 {
-	while (e->work.parked.count > 0)
-		promote_spare(e, spare_unpark(e));
+	while (e->work.deferred.count > 0)
+		promote_duplicate(e, duplicate_next_deferred(e));
 }
 
 /*
@@ -166,11 +167,11 @@ static size_t
 look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t count,
 		   bool add)
 {
-	Site sites[WARM_SITES];
+	Site sites[PREFETCH_SITES];
 	size_t found = 0;
 	size_t end = first;
 
-	for (; end < count && found < WARM_SITES; end++)
+	for (; end < count && found < PREFETCH_SITES; end++)
 	{
 		const DcRow *row = &changes[end].row;
 
@@ -182,31 +183,31 @@ look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t coun
 		sites[found++].vertex = group_find(e, &row->group);
 	}
 	if (found > 1)
-		warm_up(e, sites, found);
+		prefetch_sites(e, sites, found);
 	return end;
 }
 
 static void
 apply(DcEngine *e, const DcChange *changes, size_t count)
 {
-	bool warming = count > 2 && e->shared->arena.used > CACHED_BYTES;
+	bool prefetching = count > 2 && e->shared->arena.used > CACHED_BYTES;
 	RefList postponed = {0};
 
 	if (count > UINT32_MAX)
 		engine_fail(e, DC_TOO_LARGE);
 	extend_horizon(e, changes, count);
-	for (size_t i = 0, warm = 0; i < count; i++)
+	for (size_t i = 0, fetched = 0; i < count; i++)
 	{
-		if (warming && i == warm)
-			warm = look_ahead(e, changes, i, count, false);
+		if (prefetching && i == fetched)
+			fetched = look_ahead(e, changes, i, count, false);
 		if (!changes[i].add && !remove_row(e, &changes[i].row))
 			list_push(e, &postponed, (uint32_t) i);
 		engine_poll(e, 50);
 	}
-	for (size_t i = 0, warm = 0; i < count; i++)
+	for (size_t i = 0, fetched = 0; i < count; i++)
 	{
-		if (warming && i == warm)
-			warm = look_ahead(e, changes, i, count, true);
+		if (prefetching && i == fetched)
+			fetched = look_ahead(e, changes, i, count, true);
 		if (changes[i].add)
 			add_row(e, &changes[i].row);
 		engine_poll(e, 50);
@@ -218,16 +219,16 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 		engine_poll(e, 50);
 	}
 	scratch_free(e, postponed.items);
-	for (size_t i = 0; i < count && e->shared->spares_by_key.count > 0; i++)
+	for (size_t i = 0; i < count && e->shared->duplicates_by_key.count > 0; i++)
 	{
 		Key key;
 
 		if (!changes[i].add && key_find(e, changes[i].row.key, &key))
-			promote_spare(e, key);
+			promote_duplicate(e, key);
 	}
-	promote_parked(e);
+	promote_deferred(e);
 	cover_settle(e);
-	dictionary_sweep(e);
+	dictionary_release_retired(e);
 	compact(e);
 }
 

@@ -29,9 +29,9 @@ dc_load(DcEngine *e, const DcRow *rows, size_t count)
 			site_from_disk(&e->geometry, key_intern(e, rows[i].key), rows[i].disk);
 		Ref group = group_intern(e, &rows[i].group);
 
-		pile_add(e, &site);
+		staging_add(e, &site);
 		if (e->shared->options.grouped)
-			list_push(e, &e->work.pile.groups, group);
+			list_push(e, &e->work.staging.groups, group);
 		engine_poll(e, 2);
 	}
 	e->shared->writing = false;
@@ -39,17 +39,17 @@ dc_load(DcEngine *e, const DcRow *rows, size_t count)
 }
 
 static inline Key
-piled_key(const DcEngine *e, uint32_t index)
+staged_key(const DcEngine *e, uint32_t index)
 {
-	return pile_site(e, index).key;
+	return staging_site(e, index).key;
 }
 
 /* Tables are often stored in key order, which shows the keys distinct at a glance. */
 static bool
 keys_ascend(const DcEngine *e)
 {
-	for (uint32_t i = 1; i < e->work.pile.count; i++)
-		if (piled_key(e, i - 1) >= piled_key(e, i))
+	for (uint32_t i = 1; i < e->work.staging.count; i++)
+		if (staged_key(e, i - 1) >= staged_key(e, i))
 			return false;
 	return true;
 }
@@ -59,63 +59,65 @@ keys_ascend(const DcEngine *e)
  * the rest.  Returns the number of seeds.
  */
 static size_t
-make_seeds(DcEngine *e, Seed *seeds)
+make_items(DcEngine *e, SortItem *items)
 {
-	const Pile *pile = &e->work.pile;
+	const Staging *staging = &e->work.staging;
 	Shared *shared = e->shared;
-	bool distinct = e->byte_keys ? shared->keys.count == pile->count : keys_ascend(e);
+	bool distinct =
+		e->byte_keys ? shared->keys.count == staging->count : keys_ascend(e);
 	size_t count = 0;
 
 	if (!e->anonymous)
-		map_reserve(e, &shared->sites, pile->count);
-	for (uint32_t i = 0; i < pile->count; i++)
+		map_reserve(e, &shared->sites, staging->count);
+	for (uint32_t i = 0; i < staging->count; i++)
 	{
 		Ref group =
-			shared->options.grouped ? pile->groups.items[i] : shared->only_group;
+			shared->options.grouped ? staging->groups.items[i] : shared->only_group;
 
 		engine_poll(e, 1);
 		if (!distinct)
 		{
-			Site site = pile_site(e, i);
+			Site site = staging_site(e, i);
 
-			if (i + LOOKAHEAD < pile->count)
-				map_prefetch(e, &shared->sites, piled_key(e, i + LOOKAHEAD));
+			if (i + LOOKAHEAD < staging->count)
+				map_prefetch(e, &shared->sites, staged_key(e, i + LOOKAHEAD));
 			if (map_find(e, &shared->sites, site.key) != NULL)
 			{
-				spare_add(e, &site, group);
+				duplicate_add(e, &site, group);
 				continue;
 			}
 
 			/* Planting will say where the site really is. */
 			map_add(e, &shared->sites, site.key, group, 0);
 		}
-		seeds[count++] = make_seed(group, i);
+		items[count++] = sort_item(group, i);
 	}
 	return count;
 }
 
 /* Plants each group's tree, and lists the trees. */
 static void
-plant_groups(DcEngine *e, RefList *trees)
+load_trees(DcEngine *e, RefList *trees)
 {
-	Seed *seeds = scratch_alloc(e, e->work.pile.count * sizeof(Seed));
-	Seed *spare = scratch_alloc(e, e->work.pile.count * sizeof(Seed));
-	size_t count = make_seeds(e, seeds);
+	SortItem *items = scratch_alloc(e, e->work.staging.count * sizeof(SortItem));
+	SortItem *buffer = scratch_alloc(e, e->work.staging.count * sizeof(SortItem));
+	size_t count = make_items(e, items);
 
 	if (e->shared->options.grouped)
-		sort_seeds(e, seeds, spare, count);
+		radix_sort(e, items, buffer, count);
 	for (size_t first = 0, end = 0; first < count; first = end)
 	{
-		Ref group = seed_code(seeds[first]);
+		Ref group = item_code(items[first]);
 
-		while (end < count && seed_code(seeds[end]) == group)
+		while (end < count && item_code(items[end]) == group)
 			end++;
-		entry_at(e, group)->tree = plant(e, group, 0, grid_top_level(&e->geometry),
-										 seeds + first, spare, end - first);
+		entry_at(e, group)->tree =
+			tree_bulk_load(e, group, 0, grid_top_level(&e->geometry), items + first,
+						   buffer, end - first);
 		list_push(e, trees, entry_at(e, group)->tree);
 	}
-	scratch_free(e, seeds);
-	scratch_free(e, spare);
+	scratch_free(e, items);
+	scratch_free(e, buffer);
 }
 
 static void
@@ -124,7 +126,7 @@ build(DcEngine *e)
 	RefList trees = {0};
 
 	e->shared->horizon = horizon_for(e->shared->widest);
-	plant_groups(e, &trees);
+	load_trees(e, &trees);
 	for (size_t i = 0; i < trees.count; i++)
 		strategy_of(e)->connect(e, trees.items[i]);
 	cover_settle(e);

@@ -17,10 +17,10 @@ make_view(const DcHost *host, DcHandle handle)
 	*e = (DcEngine){.shared = host->address(host->arg, handle),
 					.handle = handle,
 					.host = *host,
-					.vectors = pack_best_vectors()};
+					.vectors = best_vectors()};
 	geometry_init(&e->geometry, &e->shared->options.metric);
 	e->byte_keys = e->shared->options.byte_keys;
-	e->pack_size = pack_size(&e->geometry);
+	e->block_size = block_size(&e->geometry);
 	return e;
 }
 

@@ -30,7 +30,8 @@ extern DcStatus engine_enter_to_measure(DcEngine *e, Phase phase);
  * A new engine, with integer keys, in e's scratch memory.  Its failures are e's, so
  * its functions always succeed if they return, and only then need it be destroyed.
  */
-extern DcEngine *engine_borrow(DcEngine *e, DcStrategy strategy, bool grouped);
+extern DcEngine *engine_create_temporary(DcEngine *e, DcStrategy strategy,
+										 bool grouped);
 
 /* Frees an engine's shared state, and that of any successor. */
 extern void engine_release(const DcHost *host, DcHandle handle);

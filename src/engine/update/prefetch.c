@@ -13,14 +13,14 @@
 #include "engine/tree/node.h"
 
 /* Of each site's tile, how many vertices to follow. */
-#define WARM_VERTICES 2
-#define WARM_EDGES 24
-#define MAX_CLIMBS ((size_t) 2 * WARM_SITES * WARM_VERTICES)
+#define PREFETCH_VERTICES 2
+#define PREFETCH_EDGES 24
+#define MAX_CLIMBS ((size_t) 2 * PREFETCH_SITES * PREFETCH_VERTICES)
 
 static void
 descend(const DcEngine *e, const Site *sites, const Node **nodes, size_t count)
 {
-	Route routes[WARM_SITES];
+	Route routes[PREFETCH_SITES];
 
 	for (size_t i = 0; i < count; i++)
 		routes[i] = grid_route(&e->geometry, sites[i].at);
@@ -52,17 +52,17 @@ descend(const DcEngine *e, const Site *sites, const Node **nodes, size_t count)
 static size_t
 list_vertices(const DcEngine *e, const Site *site, const Node *node, Ref *vertices)
 {
-	Pack *packs = node_packs(e, node);
-	Mask touching = packs_touching(e, packs, mask_first(node->count), site);
+	SiteBlock *blocks = node_blocks(e, node);
+	Mask touching = blocks_touching(e, blocks, mask_first(node->count), site);
 	size_t count = 0;
 	uint32_t slot;
 
 	/* A removal moves the last site into the gap. */
-	map_prefetch(e, &e->shared->sites, slot_key(e, packs, node->count - 1));
+	map_prefetch(e, &e->shared->sites, slot_key(e, blocks, node->count - 1));
 	for (int tries = 0;
-		 tries < 6 && count < WARM_VERTICES && mask_take(&touching, &slot); tries++)
+		 tries < 6 && count < PREFETCH_VERTICES && mask_take(&touching, &slot); tries++)
 	{
-		Ref vertex = *slot_vertex(e, packs, slot);
+		Ref vertex = *slot_vertex(e, blocks, slot);
 
 		if (count > 0 && vertex == vertices[count - 1])
 			continue;
@@ -79,7 +79,7 @@ list_witnessed(const DcEngine *e, const Site *site, const Vertex *vertex, Ref *v
 {
 	const HalfEdge *edges = vertex_edges(e, vertex);
 
-	for (uint32_t i = 0; i < vertex->degree && i < WARM_EDGES && count < MAX_CLIMBS;
+	for (uint32_t i = 0; i < vertex->degree && i < PREFETCH_EDGES && count < MAX_CLIMBS;
 		 i++)
 	{
 		if (edges[i].witness != key_tag(site->key))
@@ -94,9 +94,10 @@ static void
 prefetch_edges(const DcEngine *e, const Vertex *vertex)
 {
 	if (vertex->degree > 0)
-		prefetch_range(vertex_edges(e, vertex),
-					   (vertex->degree < WARM_EDGES ? vertex->degree : WARM_EDGES) *
-						   sizeof(HalfEdge));
+		prefetch_range(
+			vertex_edges(e, vertex),
+			(vertex->degree < PREFETCH_EDGES ? vertex->degree : PREFETCH_EDGES) *
+				sizeof(HalfEdge));
 }
 
 static void
@@ -122,15 +123,15 @@ climb(const DcEngine *e, Ref *refs, size_t count)
 static inline bool
 is_scannable(const Node *node)
 {
-	return node != NULL && node->count > 0 && node->crowd == 0;
+	return node != NULL && node->count > 0 && node->bvh == 0;
 }
 
 void
-warm_up(const DcEngine *e, const Site *sites, size_t count)
+prefetch_sites(const DcEngine *e, const Site *sites, size_t count)
 {
-	const Node *nodes[WARM_SITES];
+	const Node *nodes[PREFETCH_SITES];
 	Ref vertices[MAX_CLIMBS];
-	size_t first_vertex[WARM_SITES + 1] = {0};
+	size_t first_vertex[PREFETCH_SITES + 1] = {0};
 
 	for (size_t i = 0; i < count; i++)
 	{
@@ -145,7 +146,7 @@ warm_up(const DcEngine *e, const Site *sites, size_t count)
 			prefetch_range(nodes[i], 2 * (size_t) 64);
 	for (size_t i = 0; i < count; i++)
 		if (is_scannable(nodes[i]))
-			node_prefetch_packs(e, nodes[i]);
+			node_prefetch_blocks(e, nodes[i]);
 	for (size_t i = 0; i < count; i++)
 		first_vertex[i + 1] =
 			first_vertex[i] +

@@ -7,9 +7,9 @@
 
 #include "engine/store/state.h"
 
-#define WARM_SITES 16
+#define PREFETCH_SITES 16
 
-/* Takes up to WARM_SITES sites, each with its group, or zero, as its vertex. */
-extern void warm_up(const DcEngine *e, const Site *sites, size_t count);
+/* Takes up to PREFETCH_SITES sites, each with its group, or zero, as its vertex. */
+extern void prefetch_sites(const DcEngine *e, const Site *sites, size_t count);
 
 #endif

@@ -36,12 +36,12 @@ build_successor(DcEngine *e, DcEngine *fresh, double widest)
 	const MapEntry *entry;
 
 	tree_visit_sites(e, carry_over, &rebuild);
-	while ((entry = map_iterate(e, &e->shared->spares_by_row, &position)) != NULL)
+	while ((entry = map_iterate(e, &e->shared->duplicates_by_row, &position)) != NULL)
 	{
-		const Spare *spare = arena_at(e, entry->ref);
+		const Duplicate *duplicate = arena_at(e, entry->ref);
 
-		for (uint32_t i = 0; i < spare->copies; i++)
-			carry_over(e, &spare->site, spare->group, &rebuild);
+		for (uint32_t i = 0; i < duplicate->copies; i++)
+			carry_over(e, &duplicate->site, duplicate->group, &rebuild);
 	}
 	fresh->shared->widest = greater(fresh->shared->widest, widest);
 	return rebuild.status == DC_OK ? dc_build(fresh) : rebuild.status;
@@ -88,7 +88,7 @@ engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 		fresh->base_capacity = base_capacity;
 
 		/* These named parts of the old state. */
-		e->work.unsettled.count = e->work.retired.count = e->work.parked.count = 0;
+		e->work.unsettled.count = e->work.retired.count = e->work.deferred.count = 0;
 	}
 	dc_destroy(fresh);
 	return status;

@@ -7,21 +7,21 @@
 #include "engine/update/lifecycle.h"
 
 static void *
-borrowed_scratch(void *lender, size_t size)
+allocate_scratch(void *owner, size_t size)
 {
-	return scratch_alloc(lender, size);
+	return scratch_alloc(owner, size);
 }
 
 static void
-return_scratch(void *lender, void *memory)
+release_scratch(void *owner, void *memory)
 {
-	scratch_free(lender, memory);
+	scratch_free(owner, memory);
 }
 
 static DcHandle
-borrowed_state(void *lender, size_t size)
+allocate_state(void *owner, size_t size)
 {
-	void *memory = scratch_alloc(lender, size);
+	void *memory = scratch_alloc(owner, size);
 	DcHandle handle = 0;
 
 	memcpy(&handle, &memory, sizeof(memory));
@@ -29,43 +29,43 @@ borrowed_state(void *lender, size_t size)
 }
 
 static void *
-borrowed_address(void *lender, DcHandle handle)
+state_address(void *owner, DcHandle handle)
 {
 	void *memory;
 
-	(void) lender;
+	(void) owner;
 	memcpy(&memory, &handle, sizeof(memory));
 	return memory;
 }
 
 static void
-return_state(void *lender, DcHandle handle)
+release_state(void *owner, DcHandle handle)
 {
-	scratch_free(lender, borrowed_address(lender, handle));
+	scratch_free(owner, state_address(owner, handle));
 }
 
 static bool
-ask_lender(void *lender)
+poll_owner(void *owner)
 {
-	engine_check_interrupt(lender);
+	engine_check_interrupt(owner);
 	return false;
 }
 
 DcEngine *
-engine_borrow(DcEngine *e, DcStrategy strategy, bool grouped)
+engine_create_temporary(DcEngine *e, DcStrategy strategy, bool grouped)
 {
 	DcHost host = {.arg = e,
-				   .allocate = borrowed_state,
-				   .release = return_state,
-				   .address = borrowed_address,
-				   .scratch_allocate = borrowed_scratch,
-				   .scratch_release = return_scratch,
-				   .interrupted = ask_lender};
+				   .allocate = allocate_state,
+				   .release = release_state,
+				   .address = state_address,
+				   .scratch_allocate = allocate_scratch,
+				   .scratch_release = release_scratch,
+				   .interrupted = poll_owner};
 	DcOptions options = {
 		.metric = e->shared->options.metric, .grouped = grouped, .strategy = strategy};
-	DcEngine *borrowed;
+	DcEngine *temporary;
 
-	dc_create(&host, &options, &borrowed);
-	borrowed->lender = e;
-	return borrowed;
+	dc_create(&host, &options, &temporary);
+	temporary->owner = e;
+	return temporary;
 }

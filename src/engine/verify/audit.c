@@ -48,51 +48,51 @@ static void
 cluster_rows(const Audit *audit)
 {
 	DcEngine *e = audit->e;
-	Seed *seeds = scratch_alloc(e, 2 * (size_t) audit->count * sizeof(Seed));
+	SortItem *items = scratch_alloc(e, 2 * (size_t) audit->count * sizeof(SortItem));
 	Site *sites = scratch_alloc(e, audit->count * sizeof(Site));
 
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
-		seeds[i] = make_seed(find_row(audit, i), i);
+		items[i] = sort_item(find_row(audit, i), i);
 		audit->parent[i] = i;
 		engine_poll(e, 20);
 	}
-	sort_seeds(e, seeds, seeds + audit->count, audit->count);
+	radix_sort(e, items, items + audit->count, audit->count);
 	for (uint32_t first = 0, end = 0; first < audit->count; first = end)
 	{
-		for (; end < audit->count && seed_code(seeds[end]) == seed_code(seeds[first]);
+		for (; end < audit->count && item_code(items[end]) == item_code(items[first]);
 			 end++)
 		{
-			uint32_t i = seed_index(seeds[end]);
+			uint32_t i = item_index(items[end]);
 
 			sites[end] = site_from_disk(&e->geometry, i, audit->rows[i].disk);
 		}
 		recluster(e, sites + first, end - first, audit->parent);
 	}
 	scratch_free(e, sites);
-	scratch_free(e, seeds);
+	scratch_free(e, items);
 }
 
 static void
 compare_components(const Audit *audit)
 {
 	DcEngine *e = audit->e;
-	Load *loads = scratch_alloc(e, audit->count * sizeof(Load));
+	Summary *summaries = scratch_alloc(e, audit->count * sizeof(Summary));
 	uint64_t components = 0;
 
-	memset(loads, 0, audit->count * sizeof(Load));
+	memset(summaries, 0, audit->count * sizeof(Summary));
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
-		load_include(e, &loads[recluster_find(audit->parent, i)],
-					 (Load){audit->keys[i], 1});
+		summary_include(e, &summaries[recluster_find(audit->parent, i)],
+						(Summary){audit->keys[i], 1});
 		components += audit->parent[i] == i;
 	}
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
 		const MapEntry *entry = map_find(e, &e->shared->sites, audit->keys[i]);
-		Load held = strategy_of(e)->reading->load_of(
+		Summary held = strategy_of(e)->reader->summary_of(
 			e, root_of(e, mapped_site(e, entry).vertex));
-		Load right = loads[recluster_find(audit->parent, i)];
+		Summary right = summaries[recluster_find(audit->parent, i)];
 
 		if (held.least != right.least)
 			report_mismatch(e, audit->mismatch, "a row has the wrong component",
@@ -104,7 +104,7 @@ compare_components(const Audit *audit)
 	}
 	if (components != e->shared->graph_components - e->shared->hung_components)
 		report_mismatch(e, audit->mismatch, "the count of components is wrong", NULL);
-	scratch_free(e, loads);
+	scratch_free(e, summaries);
 }
 
 static void

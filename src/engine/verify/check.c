@@ -56,10 +56,10 @@ check_cluster(const Check *check, Ref ref)
 		return;
 	require(check, cluster->count >= 2, "a cluster has a single child");
 
-	Cluster sum = forest_summarize(e, cluster);
+	Cluster sum = forest_aggregate(e, cluster);
 
 	require(check,
-			loads_equal(cluster_load(&sum), cluster_load(cluster)) &&
+			summaries_equal(cluster_summary(&sum), cluster_summary(cluster)) &&
 				sum.size == cluster->size && sum.levels == cluster->levels &&
 				sum.anchor == cluster->anchor && sum.height == cluster->height,
 			"a cluster's summary is out of date");
@@ -86,14 +86,15 @@ static bool
 find_tagged(const DcEngine *e, Ref vertex, uint32_t tag, uint32_t *slot, Site *site)
 {
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
-	Pack *packs = node_packs(e, node);
+	SiteBlock *blocks = node_blocks(e, node);
 
 	for (; *slot < node->used; ++*slot)
 	{
-		if (key_tag(slot_key(e, packs, *slot)) == tag &&
-			*slot_vertex(e, packs, *slot) == vertex && !slot_is_vacant(e, packs, *slot))
+		if (key_tag(slot_key(e, blocks, *slot)) == tag &&
+			*slot_vertex(e, blocks, *slot) == vertex &&
+			!slot_is_vacant(e, blocks, *slot))
 		{
-			*site = slot_site(e, packs, (*slot)++);
+			*site = slot_site(e, blocks, (*slot)++);
 			return true;
 		}
 	}
@@ -104,7 +105,7 @@ find_tagged(const DcEngine *e, Ref vertex, uint32_t tag, uint32_t *slot, Site *s
 static bool
 is_searchable(const DcEngine *e, Ref vertex)
 {
-	uint32_t weight = cover_own_load(e, vertex).weight;
+	uint32_t weight = cover_own_summary(e, vertex).weight;
 
 	/* A region's vertex has no sites of its own. */
 	return weight > 0 && weight <= 16 * TILE_SLOTS;
@@ -144,7 +145,7 @@ check_edges(Check *check, Ref ref)
 				"an edge's halves disagree");
 		require(check, i == 0 || edges[i - 1].level <= edge->level,
 				"a vertex's edges are out of order");
-		require(check, graph_find_edge(e, ref, edge->other) == edge,
+		require(check, adjacency_find(e, ref, edge->other) == edge,
 				"an edge is doubled");
 		require(check,
 				forest_top_below(e, ref, edge->level + 1U) ==
@@ -152,7 +153,7 @@ check_edges(Check *check, Ref ref)
 				"an edge leaves the cluster of its level");
 		require(check, ref < edge->other || witnesses_touch(e, ref, edge),
 				"an edge's witnesses do not touch");
-		require(check, edge->cursor == 0 || node_at(e, vertex->node)->crowd != 0,
+		require(check, edge->cursor == 0 || node_at(e, vertex->node)->bvh != 0,
 				"an edge has a cursor where there is no crowd");
 		levels |= 1U << edge->level;
 		engine_poll(e, 50);
@@ -170,9 +171,10 @@ check_vertex(Check *check, Ref node, Ref ref)
 
 	require(check, vertex->node == node, "a vertex does not know its node");
 	require(check,
-			loads_equal(cover_own_load(e, ref),
-						node_vertex_load(e, node_at(e, node), ref)) &&
-				loads_equal(cluster_load(&vertex->cluster), cover_total_load(e, ref)),
+			summaries_equal(cover_own_summary(e, ref),
+							node_vertex_summary(e, node_at(e, node), ref)) &&
+				summaries_equal(cluster_summary(&vertex->cluster),
+								cover_total_summary(e, ref)),
 			"a vertex's load is out of date");
 	require(check, (vertex->claimant == 0) == (cover_first_claim(e, ref) == 0),
 			"a vertex is a claimant with no claim");
@@ -210,12 +212,12 @@ check_vertices(Check *check, Ref ref)
 	for (uint32_t i = node_list_vertices(e, node, vertices); i-- > 0;)
 	{
 		check_vertex(check, ref, vertices[i]);
-		weight += cover_own_load(e, vertices[i]).weight;
+		weight += cover_own_summary(e, vertices[i]).weight;
 	}
 	require(check, weight == node->count, "a node's vertices miss some of its sites");
 	for (Ref region = node->regions; region != 0; region = region_at(e, region)->next)
 	{
-		require(check, crowd_is_sound(e, &region_at(e, region)->sites),
+		require(check, bvh_is_sound(e, &region_at(e, region)->sites),
 				"a region's storage is unsound");
 		if (region_at(e, region)->vertex == 0)
 			continue;
@@ -235,10 +237,10 @@ check_sites(Check *check, Ref ref)
 
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
-		if (slot_is_vacant(e, node_packs(e, node), slot))
+		if (slot_is_vacant(e, node_blocks(e, node), slot))
 			continue;
 
-		Site site = slot_site(e, node_packs(e, node), slot);
+		Site site = slot_site(e, node_blocks(e, node), slot);
 		const MapEntry *entry = map_find(e, &e->shared->sites, site.key);
 		int level = grid_site_level(g, site.radius);
 
@@ -253,8 +255,8 @@ check_sites(Check *check, Ref ref)
 	}
 	require(check, count == node->count, "a node miscounts its sites");
 	require(check,
-			node->crowd != 0 ? !node->is_tile && crowd_is_sound(e, node)
-							 : count == node->used && count <= TILE_SLOTS,
+			node->bvh != 0 ? !node->is_tile && bvh_is_sound(e, node)
+						   : count == node->used && count <= TILE_SLOTS,
 			"a node's storage is unsound");
 	check->sites += count;
 }
@@ -271,8 +273,8 @@ check_tally(Check *check, const Node *node)
 
 	require(check,
 			tally.components == node->tally.components &&
-				loads_equal((Load){tally.least, tally.weight},
-							(Load){node->tally.least, node->tally.weight}),
+				summaries_equal((Summary){tally.least, tally.weight},
+								(Summary){node->tally.least, node->tally.weight}),
 			"a tally is out of date");
 	check->fresh_tallies++;
 	check->hung_components += node->cover != 0 ? tally.components : 0;

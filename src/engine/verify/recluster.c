@@ -12,19 +12,19 @@
 
 #define LEAF_SITES 8
 
-typedef struct Region
+typedef struct KdNode
 {
 	Box centres;
 	double narrowest;
 	double widest;
 	bool united;
-} Region;
+} KdNode;
 
 typedef struct Search
 {
 	DcEngine *e;
 	Site *sites;
-	Region *regions; /* region i splits into 2i and 2i + 1 */
+	KdNode *nodes; /* region i splits into 2i and 2i + 1 */
 	uint32_t *parent;
 } Search;
 
@@ -48,16 +48,16 @@ set_of(const Search *search, const Site *site)
 static void
 divide(const Search *search, size_t i, Site *sites, size_t count)
 {
-	Region *region = &search->regions[i];
+	KdNode *node = &search->nodes[i];
 
-	*region = (Region){empty_box(), INFINITY, 0, false};
+	*node = (KdNode){empty_box(), INFINITY, 0, false};
 	for (size_t j = 0; j < count; j++)
 	{
 		Box centre = point_box(sites[j].at);
 
-		box_include(&region->centres, &centre);
-		region->narrowest = lesser(region->narrowest, sites[j].radius);
-		region->widest = greater(region->widest, sites[j].radius);
+		box_include(&node->centres, &centre);
+		node->narrowest = lesser(node->narrowest, sites[j].radius);
+		node->widest = greater(node->widest, sites[j].radius);
 	}
 	engine_poll(search->e, (int32_t) count);
 	if (count <= LEAF_SITES)
@@ -71,12 +71,12 @@ static void
 unite(const Search *search, const Site *site, size_t i, const Site *sites, size_t count)
 {
 	const Geometry *g = &search->e->geometry;
-	Region *region = &search->regions[i];
-	double sum = site->radius + lesser(site->radius, region->widest);
+	KdNode *node = &search->nodes[i];
+	double sum = site->radius + lesser(site->radius, node->widest);
 
-	if (region->narrowest > site->radius ||
-		!box_is_within(&region->centres, site->at, reach(g, sum)) ||
-		(region->united && set_of(search, sites) == set_of(search, site)))
+	if (node->narrowest > site->radius ||
+		!box_is_within(&node->centres, site->at, reach(g, sum)) ||
+		(node->united && set_of(search, sites) == set_of(search, site)))
 		return;
 	if (count > LEAF_SITES)
 	{
@@ -84,28 +84,27 @@ unite(const Search *search, const Site *site, size_t i, const Site *sites, size_
 
 		unite(search, site, 2 * i, sites, count / 2);
 		unite(search, site, 2 * i + 1, rest, count - count / 2);
-		region->united = search->regions[2 * i].united &&
-						 search->regions[2 * i + 1].united &&
-						 set_of(search, sites) == set_of(search, rest);
+		node->united = search->nodes[2 * i].united && search->nodes[2 * i + 1].united &&
+					   set_of(search, sites) == set_of(search, rest);
 		return;
 	}
 	for (size_t j = 0; j < count; j++)
 		if (sites_touch(g, site, &sites[j]))
 			search->parent[set_of(search, site)] = set_of(search, &sites[j]);
-	region->united = true;
-	for (size_t j = 1; j < count && region->united; j++)
-		region->united = set_of(search, &sites[j]) == set_of(search, sites);
+	node->united = true;
+	for (size_t j = 1; j < count && node->united; j++)
+		node->united = set_of(search, &sites[j]) == set_of(search, sites);
 	engine_poll(search->e, 10);
 }
 
 void
 recluster(DcEngine *e, Site *sites, size_t count, uint32_t *parent)
 {
-	size_t regions = (size_t) 2 << bit_length(count / LEAF_SITES);
-	Search search = {e, sites, scratch_alloc(e, regions * sizeof(Region)), parent};
+	size_t nodes = (size_t) 2 << bit_length(count / LEAF_SITES);
+	Search search = {e, sites, scratch_alloc(e, nodes * sizeof(KdNode)), parent};
 
 	divide(&search, 1, sites, count);
 	for (size_t i = 0; i < count; i++)
 		unite(&search, &sites[i], 1, sites, count);
-	scratch_free(e, search.regions);
+	scratch_free(e, search.nodes);
 }
