@@ -20,7 +20,6 @@
 #include "engine/proxy/proxy.h"
 #include "engine/proxy/tile.h"
 #include "engine/proxy/witness.h"
-#include "engine/tree/bvh.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/tree.h"
 
@@ -244,7 +243,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 	const MapEntry *first = map_find(e, memberships, site.key);
 
 	map_remove(e, &e->shared->sites, entry);
-	node_remove(e, place.ref, place.slot);
+	proxy_vacate(e, place.ref, place.slot);
 	removals_add(e, &site, place.ref);
 
 	/* Out of every region first, so that no client is assigned to it anew. */
@@ -340,7 +339,7 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 		region_link_above(e, site.vertex);
 		link_newcomer(e, ref, slot);
 	}
-	bvh_tidy(e, ref);
+	proxy_tidy(e, ref);
 }
 
 static void

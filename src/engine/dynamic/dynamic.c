@@ -9,7 +9,6 @@
 #include "engine/proxy/proxy.h"
 #include "engine/proxy/tile.h"
 #include "engine/proxy/witness.h"
-#include "engine/tree/bvh.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/tree.h"
 
@@ -111,7 +110,7 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	else
 		proxy_enlarge(e, site.vertex, &site);
 	link_newcomer(e, ref, node_append(e, ref, &site));
-	bvh_tidy(e, ref);
+	proxy_tidy(e, ref);
 }
 
 /* Deals with a vertex that has lost a site and still has others. */
@@ -180,7 +179,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 	size_t height = e->work.stack.count;
 
 	map_remove(e, &e->shared->sites, entry);
-	node_remove(e, ref, slot);
+	proxy_vacate(e, ref, slot);
 	if (cover_own_summary(e, site.vertex).weight == 1)
 		vertex_dissolve(e, site.vertex);
 	else

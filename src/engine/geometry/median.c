@@ -4,7 +4,7 @@
  */
 #include "engine/geometry/median.h"
 
-#include "engine/store/map.h"
+#include "engine/base/bits.h"
 
 #define RADIUS_AXIS MAX_AXES
 

@@ -5,16 +5,9 @@
 #ifndef DISKCONN_GRAPH_FOREST_H
 #define DISKCONN_GRAPH_FOREST_H
 
-#include "engine/store/dictionary.h"
+#include "engine/store/summary.h"
 
 #define INLINE_CHILDREN 8
-
-/* How many sites, and their smallest key, which means nothing if there are none. */
-typedef struct Summary
-{
-	Key least;
-	uint32_t weight;
-} Summary;
 
 /* What every node of the forest starts with.  It sums up the vertices below. */
 typedef struct Cluster
@@ -56,21 +49,6 @@ static inline Summary
 cluster_summary(const Cluster *cluster)
 {
 	return (Summary){cluster->least, cluster->weight};
-}
-
-static inline bool
-summaries_equal(Summary a, Summary b)
-{
-	return a.weight == b.weight && (a.weight == 0 || a.least == b.least);
-}
-
-static inline void
-summary_include(const DcEngine *e, Summary *summary, Summary other)
-{
-	if (other.weight > 0 &&
-		(summary->weight == 0 || key_less(e, other.least, summary->least)))
-		summary->least = other.least;
-	summary->weight += other.weight;
 }
 
 static inline Ref

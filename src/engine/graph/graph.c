@@ -17,8 +17,6 @@
  */
 #include "engine/graph/graph.h"
 
-#include "engine/graph/adjacency.h"
-
 /* A search this short costs O(1) a level, and need not pay by lowering edges. */
 #define FREE_STEPS 6
 

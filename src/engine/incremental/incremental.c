@@ -13,7 +13,6 @@
  * when the batch ends.  The tree keeps its shape meanwhile.
  */
 #include "engine/incremental/disjoint_sets.h"
-#include "engine/proxy/tile.h"
 #include "engine/strategy/duplicates.h"
 #include "engine/strategy/strategy.h"
 #include "engine/tree/bvh.h"
@@ -203,7 +202,7 @@ give_elements(DcEngine *e, Ref ref, void *unused)
 		node_label(e, node, sets_create(e, node_whole_summary(e, node)));
 	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
 	{
-		Mask slots = tile_take_component(e, node_blocks(e, node), &rest);
+		Mask slots = blocks_take_component(e, node_blocks(e, node), &rest);
 
 		blocks_label(e, node_blocks(e, node), slots,
 					 sets_create(e, node_summary(e, node, slots)));

@@ -5,8 +5,10 @@
 #ifndef DISKCONN_PROXY_PROXY_H
 #define DISKCONN_PROXY_PROXY_H
 
-#include "engine/proxy/vertex.h"
+#include "engine/proxy/witness.h"
 #include "engine/strategy/strategy.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/node_update.h"
 
 extern const ComponentReader proxy_reader;
 
@@ -22,5 +24,21 @@ extern Mask proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split,
 
 /* Adds a site that is joining it to a vertex's load. */
 extern void proxy_enlarge(DcEngine *e, Ref vertex, const Site *site);
+
+static inline void
+proxy_vacate(DcEngine *e, Ref ref, uint32_t slot)
+{
+	if (node_remove(e, ref, slot))
+		witness_rewind(e, node_at(e, ref), 0);
+}
+
+static inline void
+proxy_tidy(DcEngine *e, Ref ref)
+{
+	uint32_t first_moved = bvh_tidy(e, ref);
+
+	if (first_moved != NO_SLOT)
+		witness_rewind(e, node_at(e, ref), first_moved);
+}
 
 #endif

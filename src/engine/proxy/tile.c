@@ -36,25 +36,6 @@ touching_slot(const DcEngine *e, SiteBlock *blocks, Mask among, uint32_t slot)
 	return blocks_touching(e, blocks, among, &site);
 }
 
-Mask
-tile_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest)
-{
-	Mask reached = mask_of(mask_lowest(*rest));
-	Mask front = reached;
-	uint32_t slot;
-
-	*rest = mask_minus(*rest, reached);
-	while (mask_any(*rest) && mask_take(&front, &slot))
-	{
-		Mask found = touching_slot(e, blocks, *rest, slot);
-
-		*rest = mask_minus(*rest, found);
-		front = mask_or(front, found);
-		reached = mask_or(reached, found);
-	}
-	return reached;
-}
-
 void
 tile_give_vertices(DcEngine *e, Ref ref)
 {
@@ -63,7 +44,7 @@ tile_give_vertices(DcEngine *e, Ref ref)
 	if (!node->is_tile && node->count > 0)
 		node_label(e, node, vertex_create(e, ref, node_whole_summary(e, node)));
 	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
-		make_vertex(e, ref, tile_take_component(e, node_blocks(e, node), &rest));
+		make_vertex(e, ref, blocks_take_component(e, node_blocks(e, node), &rest));
 }
 
 Ref

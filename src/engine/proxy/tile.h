@@ -7,9 +7,6 @@
 
 #include "engine/proxy/vertex.h"
 
-/* Takes out of some slots the component of the lowest, and returns it. */
-extern Mask tile_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest);
-
 /* Gives a vertex to each component of a node that has none.  A clique is one. */
 extern void tile_give_vertices(DcEngine *e, Ref ref);
 

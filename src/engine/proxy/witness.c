@@ -106,3 +106,14 @@ witness_renew(DcEngine *e, Ref u, HalfEdge *edge)
 		return witness_find(e, v, u, &twin->witness, &edge->witness);
 	return witness_find(e, u, v, &edge->witness, &twin->witness);
 }
+
+void
+witness_rewind(const DcEngine *e, const Node *clique, uint32_t first)
+{
+	const Vertex *vertex = vertex_at(e, node_only_vertex(e, clique));
+	HalfEdge *edges = vertex_edges(e, vertex);
+
+	for (uint32_t i = 0; i < vertex->degree; i++)
+		if (edges[i].cursor > first)
+			edges[i].cursor = first & MAX_CURSOR;
+}

@@ -13,4 +13,6 @@ extern bool witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at
 /* Gives one of u's edges new witnesses, if there are any. */
 extern bool witness_renew(DcEngine *e, Ref u, HalfEdge *edge);
 
+extern void witness_rewind(const DcEngine *e, const Node *clique, uint32_t first);
+
 #endif

@@ -124,14 +124,6 @@ key_find(const DcEngine *e, DcKey key, Key *found)
 	return ref != 0;
 }
 
-const MapEntry *
-site_of_key(const DcEngine *e, DcKey key)
-{
-	Key word;
-
-	return key_find(e, key, &word) ? map_find(e, &e->shared->sites, word) : NULL;
-}
-
 Key
 key_intern(DcEngine *e, DcKey key)
 {

@@ -47,9 +47,6 @@ key_tag(Key key)
 }
 
 extern bool key_find(const DcEngine *e, DcKey key, Key *found);
-/* The key's entry in the map of sites, or NULL. */
-extern const MapEntry *site_of_key(const DcEngine *e, DcKey key);
-
 extern Key key_intern(DcEngine *e, DcKey key);
 extern DcKey key_export(const DcEngine *e, Key key);
 

@@ -16,14 +16,6 @@ typedef struct MapEntry
 	uint32_t slot;
 } MapEntry;
 
-static inline uint64_t
-hash_word(uint64_t word)
-{
-	word = (word ^ (word >> 31)) * UINT64_C(0x9e3779b97f4a7c15);
-	word = (word ^ (word >> 29)) * UINT64_C(0xd1342543de82ef95);
-	return word ^ (word >> 32);
-}
-
 static inline uint32_t
 map_home(const Map *map, int64_t word)
 {

@@ -12,6 +12,7 @@
 
 #include <setjmp.h>
 
+#include "engine/base/bits.h"
 #include "engine/engine.h"
 #include "engine/geometry/geometry.h"
 
@@ -217,13 +218,6 @@ static inline Ref
 list_pop(RefList *list)
 {
 	return list->items[--list->count];
-}
-
-/* The number of bits that value needs: 0 for 0, 1 for 1, 3 for 7. */
-static inline int
-bit_length(uint64_t value)
-{
-	return value == 0 ? 0 : 64 - __builtin_clzll(value);
 }
 
 #endif

@@ -265,6 +265,26 @@ blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count, Ref verte
 	return mask_and((Mask){words[0], words[1]}, mask_first(count));
 }
 
+Mask
+blocks_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest)
+{
+	Mask reached = mask_of(mask_lowest(*rest));
+	Mask front = reached;
+	uint32_t slot;
+
+	*rest = mask_minus(*rest, reached);
+	while (mask_any(*rest) && mask_take(&front, &slot))
+	{
+		Site site = slot_site(e, blocks, slot);
+		Mask found = blocks_touching(e, blocks, *rest, &site);
+
+		*rest = mask_minus(*rest, found);
+		front = mask_or(front, found);
+		reached = mask_or(reached, found);
+	}
+	return reached;
+}
+
 Vectors
 best_vectors(void)
 {

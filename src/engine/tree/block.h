@@ -138,4 +138,7 @@ extern void blocks_label(const DcEngine *e, SiteBlock *blocks, Mask slots, Ref v
 extern Mask blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count,
 							 Ref vertex);
 
+/* Takes out of some slots the component of the lowest, and returns it. */
+extern Mask blocks_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest);
+
 #endif

@@ -13,7 +13,6 @@
 #include "engine/tree/bvh.h"
 
 #include "engine/geometry/median.h"
-#include "engine/graph/graph.h"
 
 static size_t
 bvh_size(uint32_t leaves)
@@ -113,22 +112,11 @@ bvh_sort(DcEngine *e, Site *sites, size_t count)
 	return true;
 }
 
-static void
-rewind_cursors(const DcEngine *e, const Node *node, uint32_t first)
-{
-	if (node->vertices == 0)
-		return;
-
-	const Vertex *vertex = vertex_at(e, node_only_vertex(e, node));
-	HalfEdge *edges = vertex_edges(e, vertex);
-
-	for (uint32_t i = 0; i < vertex->degree; i++)
-		if (edges[i].cursor > first)
-			edges[i].cursor = first & MAX_CURSOR;
-}
-
-/* Sorts the sites from this slot on, and moves the vacancies among them to the end. */
-static void
+/*
+ * Sorts the sites from this slot on, and moves the vacancies among them to the end.
+ * Returns whether any may have moved.
+ */
+static bool
 sort_tail(DcEngine *e, Ref ref, uint32_t first)
 {
 	const Node *node = node_at(e, ref);
@@ -140,7 +128,9 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 	for (uint32_t slot = first; slot < node->used; slot++)
 		if (!slot_is_vacant(e, blocks, slot))
 			sites[count++] = slot_site(e, blocks, slot);
-	if (bvh_sort(e, sites, count) || first + count < node->used)
+	bool moved = bvh_sort(e, sites, count) || first + count < node->used;
+
+	if (moved)
 	{
 		for (uint32_t i = 0; i < count; i++)
 		{
@@ -151,10 +141,9 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 		}
 		for (uint32_t slot = first + count; slot < node->used; slot++)
 			slot_vacate(e, blocks, slot);
-
-		rewind_cursors(e, node, first);
 	}
 	scratch_free(e, sites);
+	return moved;
 }
 
 void
@@ -179,19 +168,23 @@ bvh_appended(DcEngine *e, Node *node)
 		bvh_refit(e, node, node->used - 1, node->used - 1);
 }
 
-void
+uint32_t
 bvh_tidy(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 	uint32_t run = node->used & -node->used;
 
 	if (node->bvh == 0 || run <= LEAF_SLOTS)
-		return;
-	sort_tail(e, ref, node->used - run);
-	bvh_refit(e, node, node->used - run, node->used - 1);
+		return NO_SLOT;
+
+	uint32_t first = node->used - run;
+	bool moved = sort_tail(e, ref, first);
+
+	bvh_refit(e, node, first, node->used - 1);
+	return moved ? first : NO_SLOT;
 }
 
-void
+bool
 bvh_vacated(DcEngine *e, Ref ref, uint32_t slot)
 {
 	Node *node = node_at(e, ref);
@@ -199,10 +192,11 @@ bvh_vacated(DcEngine *e, Ref ref, uint32_t slot)
 	if (node->count > node->used / 2)
 	{
 		bvh_refit(e, node, slot, slot);
-		return;
+		return false;
 	}
 	bvh_rebuild(e, ref);
 	node_set_capacity(e, node, node->count);
+	return true;
 }
 
 bool

@@ -51,10 +51,11 @@ extern void bvh_rebuild(DcEngine *e, Ref ref);
 
 /* After a site has been put in the last slot, or taken from any. */
 extern void bvh_appended(DcEngine *e, Node *node);
-extern void bvh_vacated(DcEngine *e, Ref ref, uint32_t slot);
+
+extern bool bvh_vacated(DcEngine *e, Ref ref, uint32_t slot);
 
 /* Sorts what appending has left unsorted, if it is time to.  This moves sites. */
-extern void bvh_tidy(DcEngine *e, Ref ref);
+extern uint32_t bvh_tidy(DcEngine *e, Ref ref);
 
 /* Puts sites in a good order for slots.  Returns whether any may have moved. */
 extern bool bvh_sort(DcEngine *e, Site *sites, size_t count);

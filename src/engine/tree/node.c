@@ -97,3 +97,11 @@ node_summary(const DcEngine *e, const Node *node, Mask slots)
 		summary_include(e, &summary, (Summary){slot_key(e, blocks, slot), 1});
 	return summary;
 }
+
+const MapEntry *
+site_of_key(const DcEngine *e, DcKey key)
+{
+	Key word;
+
+	return key_find(e, key, &word) ? map_find(e, &e->shared->sites, word) : NULL;
+}

@@ -18,7 +18,7 @@
 #define DISKCONN_TREE_NODE_H
 
 #include "engine/geometry/grid.h"
-#include "engine/graph/forest.h"
+#include "engine/store/summary.h"
 #include "engine/tree/block.h"
 
 #define TILE_SLOTS MASK_SLOTS
@@ -121,6 +121,9 @@ node_members(const DcEngine *e, const Node *node, Ref vertex)
 		return mask_first(node->count);
 	return blocks_of_vertex(e, node_blocks(e, node), node->count, vertex);
 }
+
+/* The key's entry in the map of sites, or NULL. */
+extern const MapEntry *site_of_key(const DcEngine *e, DcKey key);
 
 extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
 					   bool is_tile);

@@ -34,7 +34,7 @@ node_append(DcEngine *e, Ref ref, const Site *site)
 	return slot;
 }
 
-void
+bool
 node_remove(DcEngine *e, Ref ref, uint32_t slot)
 {
 	Node *node = node_at(e, ref);
@@ -47,10 +47,12 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 
 		envelopes_remove(e, node, &site);
 		slot_vacate(e, blocks, slot);
-		bvh_vacated(e, ref, slot);
+
+		bool sorted = bvh_vacated(e, ref, slot);
+
 		if (node->bvh == 0)
 			envelopes_drop(e, node);
-		return;
+		return sorted;
 	}
 
 	uint32_t last = --node->used;
@@ -64,6 +66,7 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 	slot_vacate(e, blocks, last);
 	if (last == 0 || last + 2 * BLOCK_SLOTS <= node->capacity)
 		node_set_capacity(e, node, last == 0 ? 0 : last + 1);
+	return false;
 }
 
 Box

@@ -11,7 +11,8 @@ extern void node_free(DcEngine *e, Ref ref);
 
 /* These leave vertices and extents to the caller.  Removal moves other sites. */
 extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site);
-extern void node_remove(DcEngine *e, Ref ref, uint32_t slot);
+
+extern bool node_remove(DcEngine *e, Ref ref, uint32_t slot);
 
 /* What the node's extent should be, given its children's. */
 extern Box node_measure(const DcEngine *e, const Node *node);
