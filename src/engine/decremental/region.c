@@ -26,8 +26,9 @@ typedef struct RegionBuild
 	DcEngine *e;
 	Ref tree;
 	int widest_level;
-	SiteList near;   /* the current path's sites; "vertex" numbers their point */
-	SiteList points; /* that pierce them */
+	SiteList near;      /* the current path's sites */
+	SiteList points;    /* that pierce them */
+	RefList pierced_by; /* for each of those sites, its point's number */
 	SiteList members;
 } RegionBuild;
 
@@ -94,15 +95,18 @@ pierce(RegionBuild *build, const Node *lowest)
 	double depth = power_of_two(grid_exponent(g, lowest->level, g->axes - 1));
 
 	build->points.count = 0;
+	build->pierced_by.count = 0;
 	for (size_t i = 0; i < build->near.count; i++)
 	{
-		Site *site = &build->near.items[i];
+		const Site *site = &build->near.items[i];
+		uint32_t number = 0;
 
-		for (site->vertex = 0; site->vertex < build->points.count; site->vertex++)
-			if (pierces(g, &build->points.items[site->vertex], site))
-				break;
+		while (number < build->points.count &&
+			   !pierces(g, &build->points.items[number], site))
+			number++;
+		list_push(e, &build->pierced_by, number);
 		engine_poll(e, 5);
-		if (site->vertex < build->points.count)
+		if (number < build->points.count)
 			continue;
 
 		Site point = site_approach(g, &origin, site, greater(site->radius - depth, 0));
@@ -125,7 +129,7 @@ make_region(RegionBuild *build, Node *lowest, uint32_t point)
 
 	members->count = 0;
 	for (size_t i = 0; i < build->near.count; i++)
-		if (build->near.items[i].vertex == point)
+		if (build->pierced_by.items[i] == point)
 			site_list_push(e, members, &build->near.items[i]);
 	reveal_fill(e, ref, members->items, members->count);
 	for (uint32_t slot = 0; slot < members->count; slot++)
@@ -185,5 +189,6 @@ regions_build(DcEngine *e, Ref tree)
 	build_node(&build, tree, 1);
 	scratch_free(e, build.near.items);
 	scratch_free(e, build.points.items);
+	scratch_free(e, build.pierced_by.items);
 	scratch_free(e, build.members.items);
 }

@@ -29,7 +29,7 @@ typedef struct Site
 	double at[MAX_AXES]; /* the third is zero in the plane */
 	double longitude;    /* as given; zero in the plane */
 	double latitude;
-	uint32_t vertex; /* that it belongs to, once it is in a node */
+	uint32_t vertex; /* of the proxy graph, that stands for it; zero if none yet */
 } Site;
 
 typedef struct Box

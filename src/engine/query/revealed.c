@@ -9,6 +9,13 @@
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
 
+/* All of an engine's sites, and the group of each. */
+typedef struct GroupedSites
+{
+	SiteList sites;
+	RefList groups;
+} GroupedSites;
+
 typedef struct RevealRun
 {
 	DcEngine *cover;
@@ -17,8 +24,8 @@ typedef struct RevealRun
 	DcRevealedVisitor visit;
 	void *arg;
 
-	SiteList client_sites; /* each with its group in place of its vertex */
-	SiteList cover_sites;
+	GroupedSites client_rows;
+	GroupedSites cover_rows;
 
 	DcEngine *store; /* of the sets and these maps */
 	Map sets;        /* by group */
@@ -26,12 +33,12 @@ typedef struct RevealRun
 } RevealRun;
 
 static void
-list_site(DcEngine *e, const Site *site, Ref group, void *list)
+list_site(DcEngine *e, const Site *site, Ref group, void *arg)
 {
-	Site listed = *site;
+	GroupedSites *rows = arg;
 
-	listed.vertex = group;
-	site_list_push(e, list, &listed);
+	site_list_push(e, &rows->sites, site);
+	list_push(e, &rows->groups, group);
 }
 
 static void
@@ -51,15 +58,16 @@ make_set(RevealRun *r, Ref group, Site *sites, size_t count)
 static void
 make_sets(RevealRun *r)
 {
-	Site *sites = r->cover_sites.items;
-	size_t count = r->cover_sites.count;
+	Site *sites = r->cover_rows.sites.items;
+	const Ref *groups = r->cover_rows.groups.items;
+	size_t count = r->cover_rows.sites.count;
 
 	map_reserve(r->store, &r->places, (uint32_t) count);
 	for (size_t first = 0, end = 0; first < count; first = end)
 	{
-		Ref group = sites[first].vertex;
+		Ref group = groups[first];
 
-		while (end < count && (!r->grouped || sites[end].vertex == group))
+		while (end < count && (!r->grouped || groups[end] == group))
 			end++;
 		make_set(r, r->grouped ? group : 0, sites + first, end - first);
 	}
@@ -69,16 +77,16 @@ static bool
 assign_client(const RevealRun *r, Ref set, uint32_t client)
 {
 	return reveal_assign(r->store, set,
-						 &(DiskQuery){.touched = &r->client_sites.items[client]},
+						 &(DiskQuery){.touched = &r->client_rows.sites.items[client]},
 						 client, 0) != 0;
 }
 
 static void
 assign_clients(const RevealRun *r)
 {
-	for (uint32_t client = 0; client < r->client_sites.count; client++)
+	for (uint32_t client = 0; client < r->client_rows.sites.count; client++)
 	{
-		DcGroup value = group_export(r->clients, r->client_sites.items[client].vertex);
+		DcGroup value = group_export(r->clients, r->client_rows.groups.items[client]);
 		const MapEntry *set =
 			map_find(r->store, &r->sets, r->grouped ? group_find(r->cover, &value) : 0);
 
@@ -109,7 +117,7 @@ remove_key(RevealRun *r, DcKey key, size_t step)
 		reveal_unassign(r->store, ref);
 		if (!assign_client(r, place.ref, client))
 			r->visit(r->arg, step,
-					 key_export(r->clients, r->client_sites.items[client].key));
+					 key_export(r->clients, r->client_rows.sites.items[client].key));
 	}
 }
 
@@ -117,9 +125,10 @@ static void
 play(RevealRun *r, const DcKey *keys, size_t count)
 {
 	r->store = engine_create_temporary(r->cover, DC_DYNAMIC, false);
-	tree_visit_sites(r->cover, list_site, &r->cover_sites);
+	tree_visit_sites(r->cover, list_site, &r->cover_rows);
 	make_sets(r);
-	scratch_free(r->cover, r->cover_sites.items);
+	scratch_free(r->cover, r->cover_rows.sites.items);
+	scratch_free(r->cover, r->cover_rows.groups.items);
 	assign_clients(r);
 	for (size_t step = 0; step < count; step++)
 	{
@@ -134,7 +143,7 @@ static DcStatus
 list_clients(RevealRun *r)
 {
 	ENTER(r->clients, PHASE_READY);
-	tree_visit_sites(r->clients, list_site, &r->client_sites);
+	tree_visit_sites(r->clients, list_site, &r->client_rows);
 	return DC_OK;
 }
 

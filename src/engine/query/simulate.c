@@ -71,6 +71,7 @@ static void
 look_ahead(const DcEngine *e, const Replay *replay, const MapEntry *const *removed)
 {
 	Site sites[PREFETCH_SITES];
+	Ref groups[PREFETCH_SITES];
 	size_t count = 0;
 
 	for (size_t i = 0; i < PREFETCH_SITES; i++)
@@ -90,9 +91,9 @@ look_ahead(const DcEngine *e, const Replay *replay, const MapEntry *const *remov
 
 		sites[count] = mapped_site(e, removed[i]);
 		sites[count].key = replay->next_key + (int64_t) count;
-		sites[count++].vertex = group_find(replay->engine, &group);
+		groups[count++] = group_find(replay->engine, &group);
 	}
-	prefetch_sites(replay->engine, sites, count);
+	prefetch_sites(replay->engine, sites, groups, count);
 }
 
 static void

@@ -168,6 +168,7 @@ look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t coun
 		   bool add)
 {
 	Site sites[PREFETCH_SITES];
+	Ref groups[PREFETCH_SITES];
 	size_t found = 0;
 	size_t end = first;
 
@@ -180,10 +181,10 @@ look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t coun
 			continue;
 		sites[found] = site_from_disk(&e->geometry, 0, row->disk);
 		key_find(e, row->key, &sites[found].key);
-		sites[found++].vertex = group_find(e, &row->group);
+		groups[found++] = group_find(e, &row->group);
 	}
 	if (found > 1)
-		prefetch_sites(e, sites, found);
+		prefetch_sites(e, sites, groups, found);
 	return end;
 }
 

@@ -127,7 +127,7 @@ is_scannable(const Node *node)
 }
 
 void
-prefetch_sites(const DcEngine *e, const Site *sites, size_t count)
+prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups, size_t count)
 {
 	const Node *nodes[PREFETCH_SITES];
 	Ref vertices[MAX_CLIMBS];
@@ -135,7 +135,7 @@ prefetch_sites(const DcEngine *e, const Site *sites, size_t count)
 
 	for (size_t i = 0; i < count; i++)
 	{
-		Ref tree = sites[i].vertex != 0 ? entry_at(e, sites[i].vertex)->tree : 0;
+		Ref tree = groups[i] != 0 ? entry_at(e, groups[i])->tree : 0;
 
 		nodes[i] = tree != 0 ? node_at(e, tree) : NULL;
 		map_prefetch(e, &e->shared->sites, sites[i].key);

@@ -10,6 +10,7 @@
 #define PREFETCH_SITES 16
 
 /* Takes up to PREFETCH_SITES sites, each with its group, or zero, as its vertex. */
-extern void prefetch_sites(const DcEngine *e, const Site *sites, size_t count);
+extern void prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups,
+						   size_t count);
 
 #endif
