@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "engine/graph/graph.h"
+#include "engine/proxy/state.h"
 #include "engine/tree/node.h"
 #include "engine/tree/node_update.h"
 #include "scenario.h"
@@ -193,7 +194,7 @@ test_covers_merge(void)
 
 	DcEngine *engine = build_engine(&host, (DcOptions){.metric = plane}, rows, 602);
 
-	tap_ok(engine->shared->hung_components == 600 && component_is(engine, 7, 0, 301) &&
+	tap_ok(engine->proxy->hung_components == 600 && component_is(engine, 7, 0, 301) &&
 			   component_is(engine, 1001, 300, 301),
 		   "covered specks count toward their disk's component");
 	REQUIRE(change(engine, bridge, true) == DC_OK);

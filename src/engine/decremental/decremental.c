@@ -14,6 +14,8 @@
  *
  * A recently removed site can be put back, at a cost that grows with what it touches.
  */
+#include "engine/decremental/decremental.h"
+
 #include "engine/decremental/region_edges.h"
 #include "engine/decremental/removals.h"
 #include "engine/proxy/link.h"
@@ -30,19 +32,22 @@ seek_cover(DcEngine *e, Ref ref)
 	Node *node = node_at(e, ref);
 	CoverTarget target = node_target(e, node);
 	RegionWalk walk = {.path = node};
+	Ref assignment = 0;
 
-	while (node->dormant == 0 && regions_next(e, &walk) != 0)
-		node->dormant = reveal_assign(e, walk.region, &(DiskQuery){.covered = &target},
-									  ref, ASSIGNED_NODE);
-	return node->dormant != 0;
+	while (assignment == 0 && regions_next(e, &walk) != 0)
+		assignment = reveal_assign(e, walk.region, &(DiskQuery){.covered = &target},
+								   ref, ASSIGNED_NODE);
+	decremental_node(node)->assignment = assignment;
+	proxy_node(node)->dormant = assignment != 0;
+	return assignment != 0;
 }
 
 static void
 end_dormancy(DcEngine *e, Node *node)
 {
-	if (node->dormant != 0)
-		reveal_unassign(e, node->dormant);
-	node->dormant = 0;
+	if (proxy_node(node)->dormant)
+		reveal_unassign(e, decremental_node(node)->assignment);
+	proxy_node(node)->dormant = false;
 }
 
 static void
@@ -61,7 +66,7 @@ link_members(DcEngine *e, const Node *node, uint32_t first, Mask slots)
 {
 	uint32_t slot;
 
-	while (e->shared->memberships.count > 0 && mask_take(&slots, &slot))
+	while (decremental_state(e)->memberships.count > 0 && mask_take(&slots, &slot))
 	{
 		Site site = slot_site(e, node_blocks(e, node), first + slot);
 
@@ -81,15 +86,16 @@ connect_node(DcEngine *e, Ref ref, void *unused)
 	(void) unused;
 	for (uint32_t i = 0; i < count; i++)
 	{
-		if (node->dormant != 0)
-			region_link(e, vertices[i], assignment_at(e, node->dormant)->set);
+		if (proxy_node(node)->dormant)
+			region_link(e, vertices[i],
+						assignment_at(e, decremental_node(node)->assignment)->set);
 		else
 			region_link_above(e, vertices[i]);
 	}
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 		link_members(e, node, first, node_window(e, node, first));
-	if (node->dormant == 0)
-		link_node(e, ref);
+	if (!proxy_node(node)->dormant)
+		link_node(e, ref, LINK_OWN_LEVEL);
 	engine_progress(e, node->count);
 }
 
@@ -102,7 +108,7 @@ give_region_vertex(DcEngine *e, Ref region)
 static void
 load_vertices(DcEngine *e, Ref ref, void *list)
 {
-	for (Ref region = node_at(e, ref)->regions; region != 0;
+	for (Ref region = decremental_node(node_at(e, ref))->regions; region != 0;
 		 region = region_at(e, region)->next)
 	{
 		give_region_vertex(e, region);
@@ -135,7 +141,8 @@ reassign_node(DcEngine *e, Ref ref)
 	end_dormancy(e, node);
 	if (seek_cover(e, ref))
 	{
-		region_link(e, vertex, assignment_at(e, node->dormant)->set);
+		region_link(e, vertex,
+					assignment_at(e, decremental_node(node)->assignment)->set);
 		return;
 	}
 	if (node->is_tile)
@@ -208,8 +215,8 @@ mend_vertex(DcEngine *e, const Site *site)
 	RefList *stack = &e->work.stack;
 	size_t height = stack->count;
 	Departed departed;
-	Mask moved =
-		proxy_shrink(e, ref, site, node->is_tile && node->dormant == 0, &departed);
+	Mask moved = proxy_shrink(e, ref, site, node->is_tile && !proxy_node(node)->dormant,
+							  &departed);
 
 	while (vertex->degree > 0 && mask_any(moved))
 	{
@@ -236,13 +243,13 @@ mend_vertex(DcEngine *e, const Site *site)
 static bool
 remove_site(DcEngine *e, MapEntry *entry)
 {
-	const Map *memberships = &e->shared->memberships;
+	const Map *memberships = &decremental_state(e)->memberships;
 	MapEntry place = *entry;
 	Node *node = node_at(e, place.ref);
 	Site site = mapped_site(e, entry);
 	const MapEntry *first = map_find(e, memberships, site.key);
 
-	map_remove(e, &e->shared->sites, entry);
+	map_remove(e, &e->tree->sites, entry);
 	proxy_vacate(e, place.ref, place.slot);
 	removals_add(e, &site, place.ref);
 
@@ -273,7 +280,7 @@ relink_touched(DcEngine *e, const Slots *slots, void *level)
 	const Node *node = slots->node;
 	Mask rest = slots->mask;
 
-	while (node->dormant == 0 && node->level < *(int *) level && mask_any(rest))
+	while (!proxy_node(node)->dormant && node->level < *(int *) level && mask_any(rest))
 	{
 		Ref vertex = slots_site(e, slots, mask_lowest(rest)).vertex;
 
@@ -306,7 +313,7 @@ merge_in_tile(DcEngine *e, Ref ref, Site *site)
 	blocks_label(e, node_blocks(e, node), merged, site->vertex);
 	region_link_above(e, site->vertex);
 	link_members(e, node, 0, merged);
-	link_slots(e, ref, merged);
+	link_slots(e, ref, merged, LINK_OWN_LEVEL);
 	while (e->work.stack.count > height)
 		region_dissolve_vertex(e, list_pop(&e->work.stack));
 }
@@ -323,7 +330,7 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 		connect_node(e, ref, NULL);
 		return;
 	}
-	if (node->is_tile && node->dormant == 0)
+	if (node->is_tile && !proxy_node(node)->dormant)
 	{
 		merge_in_tile(e, ref, &site);
 		return;
@@ -334,10 +341,10 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 	uint32_t slot = node_append(e, ref, &site);
 
 	region_link_member(e, &site);
-	if (node->dormant == 0)
+	if (!proxy_node(node)->dormant)
 	{
 		region_link_above(e, site.vertex);
-		link_newcomer(e, ref, slot);
+		link_newcomer(e, ref, slot, LINK_OWN_LEVEL);
 	}
 	proxy_tidy(e, ref);
 }
@@ -345,7 +352,7 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 static void
 restore_site(DcEngine *e, Ref group, const Site *site)
 {
-	const Map *memberships = &e->shared->memberships;
+	const Map *memberships = &decremental_state(e)->memberships;
 	const MapEntry *first = map_find(e, memberships, site->key);
 	int level = grid_site_level(&e->geometry, site->radius);
 
@@ -361,11 +368,22 @@ restore_site(DcEngine *e, Ref group, const Site *site)
 					  &(DiskQuery){.touched = site}, relink_touched, &level);
 
 	/* Its records were still there, so its removal left no waste after all. */
-	e->shared->departures -= e->shared->departures > 0;
+	e->strategy->departures -= e->strategy->departures > 0;
+}
+
+/* Dormant nodes are not counted, so there may always be one. */
+static bool
+may_have_dormant_nodes(const DcEngine *e)
+{
+	(void) e;
+	return true;
 }
 
 const Strategy decremental_strategy = {.connect = connect_tree,
 									   .accepts = accepts,
 									   .insert = restore_site,
 									   .remove = remove_site,
+									   .relies_on_horizon = may_have_dormant_nodes,
+									   .prefetch = proxy_prefetch,
+									   .one_way = true,
 									   .reader = &proxy_reader};

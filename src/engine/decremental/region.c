@@ -134,11 +134,12 @@ make_region(RegionBuild *build, Node *lowest, uint32_t point)
 	reveal_fill(e, ref, members->items, members->count);
 	for (uint32_t slot = 0; slot < members->count; slot++)
 	{
-		map_add(e, &e->shared->memberships, members->items[slot].key, ref, slot);
+		map_add(e, &decremental_state(e)->memberships, members->items[slot].key, ref,
+				slot);
 		engine_poll(e, 5);
 	}
-	region_at(e, ref)->next = lowest->regions;
-	lowest->regions = ref;
+	region_at(e, ref)->next = decremental_node(lowest)->regions;
+	decremental_node(lowest)->regions = ref;
 }
 
 /* Surveys a node, the position-th of its heavy path, and all below it. */
@@ -162,9 +163,9 @@ build_node(RegionBuild *build, Ref ref, uint32_t position)
 	}
 
 	/* Walks need not stop at paths with no regions. */
-	if (above != 0 && node_at(e, above)->regions == 0)
-		above = node_at(e, above)->path_above;
-	node->path_above = above;
+	if (above != 0 && decremental_node(node_at(e, above))->regions == 0)
+		above = decremental_node(node_at(e, above))->path_above;
+	decremental_node(node)->path_above = above;
 
 	uint32_t totals[2];
 
@@ -184,7 +185,7 @@ regions_build(DcEngine *e, Ref tree)
 	RegionBuild build = {.e = e,
 						 .tree = tree,
 						 .widest_level =
-							 grid_site_level(&e->geometry, e->shared->widest)};
+							 grid_site_level(&e->geometry, e->tree->widest)};
 
 	build_node(&build, tree, 1);
 	scratch_free(e, build.near.items);

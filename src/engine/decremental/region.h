@@ -5,6 +5,7 @@
 #ifndef DISKCONN_DECREMENTAL_REGION_H
 #define DISKCONN_DECREMENTAL_REGION_H
 
+#include "engine/decremental/state.h"
 #include "engine/reveal/reveal.h"
 
 typedef struct Region
@@ -39,12 +40,12 @@ typedef struct RegionWalk
 static inline Ref
 regions_next(const DcEngine *e, RegionWalk *walk)
 {
-	walk->region =
-		walk->region != 0 ? region_at(e, walk->region)->next : walk->path->regions;
-	while (walk->region == 0 && walk->path->path_above != 0)
+	walk->region = walk->region != 0 ? region_at(e, walk->region)->next
+									 : decremental_node(walk->path)->regions;
+	while (walk->region == 0 && decremental_node(walk->path)->path_above != 0)
 	{
-		walk->path = node_at(e, walk->path->path_above);
-		walk->region = walk->path->regions;
+		walk->path = node_at(e, decremental_node(walk->path)->path_above);
+		walk->region = decremental_node(walk->path)->regions;
 	}
 	return walk->region;
 }

@@ -83,7 +83,7 @@ region_link_above(DcEngine *e, Ref vertex)
 void
 region_link_member(DcEngine *e, const Site *site)
 {
-	const Map *map = &e->shared->memberships;
+	const Map *map = &decremental_state(e)->memberships;
 
 	for (const MapEntry *entry = map_find(e, map, site->key); entry != NULL;
 		 entry = map_find_next(e, map, entry))

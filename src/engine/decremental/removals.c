@@ -7,6 +7,7 @@
  */
 #include "engine/decremental/removals.h"
 
+#include "engine/decremental/state.h"
 #include "engine/strategy/strategy.h"
 
 typedef struct Removal
@@ -34,12 +35,12 @@ history_size(uint32_t capacity)
 static uint32_t
 make_place(DcEngine *e)
 {
-	Shared *shared = e->shared;
+	DecrementalState *state = decremental_state(e);
 
-	if (shared->history == 0)
-		shared->history = arena_alloc_zero(e, history_size(0));
+	if (state->history == 0)
+		state->history = arena_alloc_zero(e, history_size(0));
 
-	RemovalHistory *history = arena_at(e, shared->history);
+	RemovalHistory *history = arena_at(e, state->history);
 	uint32_t capacity = history->capacity;
 
 	if (history->count == HISTORY_LENGTH)
@@ -56,9 +57,9 @@ make_place(DcEngine *e)
 	if (history->count == capacity)
 	{
 		history->capacity = capacity == 0 ? 8 : 2 * capacity;
-		shared->history = arena_resize(e, shared->history, history_size(capacity),
-									   history_size(history->capacity));
-		history = arena_at(e, shared->history);
+		state->history = arena_resize(e, state->history, history_size(capacity),
+									  history_size(history->capacity));
+		history = arena_at(e, state->history);
 	}
 	return history->count++;
 }
@@ -67,7 +68,7 @@ void
 removals_add(DcEngine *e, const Site *site, Ref node)
 {
 	uint32_t place = make_place(e);
-	RemovalHistory *history = arena_at(e, e->shared->history);
+	RemovalHistory *history = arena_at(e, decremental_state(e)->history);
 
 	history->ring[place] = (Removal){*site, node};
 	map_set(e, &history->places, site->key, node, place);
@@ -76,10 +77,10 @@ removals_add(DcEngine *e, const Site *site, Ref node)
 Ref
 removals_find(const DcEngine *e, const Site *site, Ref group)
 {
-	if (e->shared->history == 0)
+	if (decremental_state(e)->history == 0)
 		return 0;
 
-	const RemovalHistory *history = arena_at(e, e->shared->history);
+	const RemovalHistory *history = arena_at(e, decremental_state(e)->history);
 	const MapEntry *entry = map_find(e, &history->places, site->key);
 
 	if (entry == NULL || node_at(e, entry->ref)->group != group ||

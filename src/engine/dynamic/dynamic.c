@@ -5,6 +5,8 @@
  * Updates make new edges before they cut old ones, so that the graph does not split a
  * component only to join it again.
  */
+#include "engine/dynamic/dynamic.h"
+
 #include "engine/proxy/link.h"
 #include "engine/proxy/proxy.h"
 #include "engine/proxy/tile.h"
@@ -24,7 +26,7 @@ static void
 load_links(DcEngine *e, Ref ref, void *unused)
 {
 	(void) unused;
-	link_node(e, ref);
+	link_node(e, ref, LINK_ALL_LEVELS);
 	engine_progress(e, node_at(e, ref)->count);
 }
 
@@ -65,7 +67,7 @@ static void
 link_new_node(DcEngine *e, Ref ref, void *unused)
 {
 	(void) unused;
-	link_node(e, ref);
+	link_node(e, ref, LINK_ALL_LEVELS);
 	cover_seek(e, ref);
 }
 
@@ -109,7 +111,7 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 		site.vertex = vertex_create(e, ref, (Summary){site.key, 1});
 	else
 		proxy_enlarge(e, site.vertex, &site);
-	link_newcomer(e, ref, node_append(e, ref, &site));
+	link_newcomer(e, ref, node_append(e, ref, &site), LINK_ALL_LEVELS);
 	proxy_tidy(e, ref);
 }
 
@@ -125,7 +127,7 @@ mend_vertex(DcEngine *e, const Site *site)
 
 	cover_release(e, site->vertex, &departed);
 	if (mask_any(moved))
-		link_slots(e, vertex->node, moved);
+		link_slots(e, vertex->node, moved, LINK_ALL_LEVELS);
 
 	size_t height = stack->count;
 
@@ -152,7 +154,7 @@ prune(DcEngine *e, Ref ref)
 	{
 		Ref parent = node->parent;
 		Ref child = node->child[0] | node->child[1];
-		bool was_claimed = node->cover != 0;
+		bool was_claimed = proxy_node(node)->cover != 0;
 
 		cover_forget(e, ref);
 		cover_outdate(e, parent);
@@ -178,7 +180,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 	Site site = mapped_site(e, entry);
 	size_t height = e->work.stack.count;
 
-	map_remove(e, &e->shared->sites, entry);
+	map_remove(e, &e->tree->sites, entry);
 	proxy_vacate(e, ref, slot);
 	if (cover_own_summary(e, site.vertex).weight == 1)
 		vertex_dissolve(e, site.vertex);
@@ -190,7 +192,16 @@ remove_site(DcEngine *e, MapEntry *entry)
 	return true;
 }
 
+static bool
+has_claims(const DcEngine *e)
+{
+	return e->proxy->claims > 0;
+}
+
 const Strategy dynamic_strategy = {.connect = connect_tree,
 								   .insert = insert_site,
 								   .remove = remove_site,
+								   .settle = cover_settle,
+								   .relies_on_horizon = has_claims,
+								   .prefetch = proxy_prefetch,
 								   .reader = &proxy_reader};

@@ -115,7 +115,7 @@ adjacency_add(DcEngine *e, Ref u, Ref v, unsigned level, EdgeEnd at_u, EdgeEnd a
 
 	vertex_edges(e, vertex_at(e, u))[in_u] = make_half(v, in_v, at_u, level);
 	vertex_edges(e, vertex_at(e, v))[in_v] = make_half(u, in_u, at_v, level);
-	e->shared->edges++;
+	e->graph->edges++;
 }
 
 /* The vertex's mask of levels, less the edge at this place. */
@@ -158,7 +158,7 @@ adjacency_remove(DcEngine *e, Ref u, const HalfEdge *edge)
 
 	remove_half(e, u, (uint32_t) (edge - vertex_edges(e, vertex_at(e, u))));
 	remove_half(e, half.other, half.twin);
-	e->shared->edges--;
+	e->graph->edges--;
 }
 
 static void

@@ -6,6 +6,7 @@
 #define DISKCONN_GRAPH_ADJACENCY_H
 
 #include "engine/graph/forest.h"
+#include "engine/graph/state.h"
 
 #define MAX_CURSOR ((1U << 27) - 1)
 #define DEGREE_BITS 27

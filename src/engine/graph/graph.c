@@ -52,8 +52,8 @@ graph_add_vertex(DcEngine *e, Summary summary, int height)
 											  .size = 1,
 											  .anchor = ref,
 											  .height = (unsigned) height & 4095}};
-	e->shared->vertices++;
-	e->shared->graph_components++;
+	e->graph->vertices++;
+	e->graph->components++;
 	return ref;
 }
 
@@ -64,8 +64,8 @@ graph_remove_vertex(DcEngine *e, Ref isolated)
 
 	arena_free(e, vertex->edges, vertex_capacity(vertex) * sizeof(HalfEdge));
 	arena_free(e, isolated, sizeof(Vertex));
-	e->shared->vertices--;
-	e->shared->graph_components--;
+	e->graph->vertices--;
+	e->graph->components--;
 }
 
 /* An edge enters at the lowest level that leaves all the clusters below it alone. */
@@ -92,7 +92,7 @@ graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
 					   level_for_size((uint64_t) first->size + second->size));
 
 			a = b = forest_join(e, a, b, level);
-			e->shared->graph_components--;
+			e->graph->components--;
 		}
 	}
 	adjacency_add(e, u, v, cluster_at(e, a)->level, at_u, at_v);
@@ -111,7 +111,7 @@ reach_cluster(DcEngine *e, Side *side, Ref ref)
 static Side
 start_side(DcEngine *e, unsigned which, Ref cluster)
 {
-	Side side = {.lists = &e->work.search[which], .mark = which + 1};
+	Side side = {.lists = &e->graph_work->search[which], .mark = which + 1};
 
 	side.lists->clusters.count = 0;
 	side.lists->pending.count = 0;
@@ -289,7 +289,7 @@ graph_cut(DcEngine *e, Ref u, const HalfEdge *edge)
 
 		if (above == 0)
 		{
-			e->shared->graph_components++;
+			e->graph->components++;
 			return true;
 		}
 		level += 1 + (unsigned) __builtin_ctzll(above);
@@ -335,7 +335,7 @@ join_along_level(DcEngine *e, Ref ref, unsigned level)
 		if (a != b)
 		{
 			forest_join(e, a, b, level);
-			e->shared->graph_components--;
+			e->graph->components--;
 		}
 		engine_poll(e, 10);
 	}

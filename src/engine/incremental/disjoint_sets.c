@@ -41,7 +41,7 @@ history_size(uint32_t capacity)
 static History *
 renew_history(DcEngine *e)
 {
-	Ref old_ref = e->shared->history;
+	Ref old_ref = incremental_state(e)->history;
 	const History none = {0};
 	const History *old = old_ref != 0 ? arena_at(e, old_ref) : &none;
 	uint32_t insertions = old->insertions;
@@ -70,7 +70,7 @@ renew_history(DcEngine *e)
 	if (!in_place)
 		arena_free(e, old_ref, history_size(old->capacity));
 	*history = (History){count, capacity, insertions};
-	e->shared->history = ref;
+	incremental_state(e)->history = ref;
 	return history;
 }
 
@@ -80,7 +80,9 @@ record(DcEngine *e, EventKind kind, Ref ref, Key key)
 	if (e->shared->phase == PHASE_LOADING)
 		return;
 
-	History *history = e->shared->history != 0 ? arena_at(e, e->shared->history) : NULL;
+	History *history = incremental_state(e)->history != 0
+						   ? arena_at(e, incremental_state(e)->history)
+						   : NULL;
 
 	if (history == NULL || history->count == history->capacity)
 		history = renew_history(e);
@@ -104,8 +106,7 @@ sets_create(DcEngine *e, Summary summary)
 	Ref ref = arena_alloc(e, sizeof(Element));
 
 	*element_at(e, ref) = (Element){summary.least, summary.weight, 0};
-	e->shared->vertices++;
-	e->shared->graph_components++;
+	incremental_state(e)->sets++;
 	record(e, EVENT_CREATION, ref, 0);
 	return ref;
 }
@@ -130,7 +131,7 @@ sets_unite(DcEngine *e, Ref a, Ref b)
 	record(e, EVENT_UNION, other, element_at(e, root)->least);
 	enlarge(e, element_at(e, root), (Summary){child->least, child->weight});
 	child->parent = root;
-	e->shared->graph_components--;
+	incremental_state(e)->sets--;
 	return root;
 }
 
@@ -138,8 +139,8 @@ void
 sets_mark_united(DcEngine *e, Ref clique, Ref root)
 {
 	record(e, EVENT_MARK, clique, 0);
-	node_at(e, clique)->united = root;
-	e->shared->any_united = true;
+	incremental_node(node_at(e, clique))->united = root;
+	incremental_state(e)->any_united = true;
 }
 
 void
@@ -151,10 +152,10 @@ sets_begin_insertion(DcEngine *e, Key key)
 bool
 sets_remember(const DcEngine *e, Key key)
 {
-	if (e->shared->history == 0)
+	if (incremental_state(e)->history == 0)
 		return false;
 
-	const History *history = arena_at(e, e->shared->history);
+	const History *history = arena_at(e, incremental_state(e)->history);
 
 	for (uint32_t i = history->count; i-- > 0;)
 		if (history->events[i].key == key && history->events[i].kind == EVENT_INSERTION)
@@ -167,7 +168,7 @@ undo(DcEngine *e, Event event)
 {
 	if (event.kind == EVENT_MARK)
 	{
-		node_at(e, event.ref)->united = 0;
+		incremental_node(node_at(e, event.ref))->united = 0;
 		return;
 	}
 
@@ -176,8 +177,7 @@ undo(DcEngine *e, Event event)
 	if (event.kind == EVENT_CREATION)
 	{
 		arena_free(e, event.ref, sizeof(Element));
-		e->shared->vertices--;
-		e->shared->graph_components--;
+		incremental_state(e)->sets--;
 	}
 	else if (event.kind == EVENT_ADDITION)
 		*element = (Element){event.key, element->weight - 1, 0};
@@ -187,14 +187,14 @@ undo(DcEngine *e, Event event)
 
 		*root = (Element){event.key, root->weight - element->weight, 0};
 		element->parent = 0;
-		e->shared->graph_components++;
+		incremental_state(e)->sets++;
 	}
 }
 
 Key
 sets_undo_insertion(DcEngine *e)
 {
-	History *history = arena_at(e, e->shared->history);
+	History *history = arena_at(e, incremental_state(e)->history);
 
 	while (history->events[--history->count].kind != EVENT_INSERTION)
 	{

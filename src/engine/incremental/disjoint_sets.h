@@ -5,6 +5,7 @@
 #ifndef DISKCONN_INCREMENTAL_DISJOINT_SETS_H
 #define DISKCONN_INCREMENTAL_DISJOINT_SETS_H
 
+#include "engine/incremental/state.h"
 #include "engine/strategy/strategy.h"
 
 /* Any number of sites may have an element as vertex.  Only a root's load counts. */

@@ -12,6 +12,8 @@
  * Removing a recent site undoes the insertions back to it; the others are made again
  * when the batch ends.  The tree keeps its shape meanwhile.
  */
+#include "engine/incremental/incremental.h"
+
 #include "engine/incremental/disjoint_sets.h"
 #include "engine/strategy/duplicates.h"
 #include "engine/strategy/strategy.h"
@@ -69,8 +71,8 @@ any_element(const DcEngine *e, const Node *node)
 {
 	if (!slot_is_vacant(e, node_blocks(e, node), 0))
 		return node_only_vertex(e, node);
-	return mapped_site(
-			   e, map_find(e, &e->shared->sites, node_whole_summary(e, node).least))
+	return mapped_site(e,
+					   map_find(e, &e->tree->sites, node_whole_summary(e, node).least))
 		.vertex;
 }
 
@@ -134,7 +136,8 @@ child_agrees(const DcEngine *e, Ref ref, Ref *root)
 	const Node *node = node_at(e, ref);
 
 	if (!node->is_tile)
-		return node->united != 0 && agrees(e, node->united, root);
+		return incremental_node(node)->united != 0 &&
+			   agrees(e, incremental_node(node)->united, root);
 	for (uint32_t slot = 0; slot < node->count; slot++)
 		if (!agrees(e, *slot_vertex(e, node_blocks(e, node), slot), root))
 			return false;
@@ -165,8 +168,8 @@ visit(DcEngine *e, const JoinSearch *search, Ref ref, Mask active)
 		node->count > 0 && (home == NULL || node->level < home->level ||
 							(node->level == home->level && ref > search->home));
 
-	if (wide && node->united != 0)
-		active = outside_set(e, search, active, node->united);
+	if (wide && incremental_node(node)->united != 0)
+		active = outside_set(e, search, active, incremental_node(node)->united);
 	if (wide || joining)
 		active = blocks_meeting(e, search->blocks, active, &node->extent);
 	if (!mask_any(active))
@@ -179,7 +182,7 @@ visit(DcEngine *e, const JoinSearch *search, Ref ref, Mask active)
 		if (node->child[half] != 0 &&
 			boxes_meet(&node_at(e, node->child[half])->extent, &search->extent))
 			visit(e, search, node->child[half], active);
-	if (wide && node->united == 0)
+	if (wide && incremental_node(node)->united == 0)
 		mark_if_united(e, ref);
 }
 
@@ -248,7 +251,7 @@ split_tile(DcEngine *e, Ref ref, const Site *extra)
 	tree_rebuild(e, ref, extra);
 	for (uint32_t i = 0; i <= TILE_SLOTS; i++)
 	{
-		const MapEntry *entry = map_find(e, &e->shared->sites, keys[i]);
+		const MapEntry *entry = map_find(e, &e->tree->sites, keys[i]);
 
 		*slot_vertex(e, node_blocks(e, node_at(e, entry->ref)), entry->slot) =
 			elements[i];
@@ -274,14 +277,14 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	Ref ref = tree_make_room(e, group, &site);
 
 	e->work.stack.count = height;
-	for (Ref above = ref; above != 0 && e->shared->any_united;
+	for (Ref above = ref; above != 0 && incremental_state(e)->any_united;
 		 above = node_at(e, above)->parent)
 	{
 		Node *node = node_at(e, above);
 
-		if (node->united != 0 &&
-			sets_find(e, node->united) != sets_find(e, site.vertex))
-			node->united = 0;
+		if (incremental_node(node)->united != 0 &&
+			sets_find(e, incremental_node(node)->united) != sets_find(e, site.vertex))
+			incremental_node(node)->united = 0;
 	}
 	if (tile_is_full(node_at(e, ref)))
 		split_tile(e, ref, &site);
@@ -301,11 +304,11 @@ remove_site(DcEngine *e, MapEntry *unwanted)
 		return false;
 	for (;;)
 	{
-		MapEntry *entry = map_find(e, &e->shared->sites, sets_undo_insertion(e));
+		MapEntry *entry = map_find(e, &e->tree->sites, sets_undo_insertion(e));
 		MapEntry place = *entry;
 		Site site = mapped_site(e, entry);
 
-		map_remove(e, &e->shared->sites, entry);
+		map_remove(e, &e->tree->sites, entry);
 		node_remove(e, place.ref, place.slot);
 		tree_discount(e, place.ref, &site);
 		if (site.key == key)
@@ -318,4 +321,5 @@ remove_site(DcEngine *e, MapEntry *unwanted)
 const Strategy incremental_strategy = {.connect = connect_tree,
 									   .insert = insert_site,
 									   .remove = remove_site,
+									   .one_way = true,
 									   .reader = &sets_reader};

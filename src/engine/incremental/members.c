@@ -19,6 +19,12 @@ typedef struct MemberSearch
 	void *arg;
 } MemberSearch;
 
+static uint64_t
+count_components(const DcEngine *e)
+{
+	return incremental_state(e)->sets;
+}
+
 static Summary
 summary_of(const DcEngine *e, Ref root)
 {
@@ -88,4 +94,8 @@ visit_roots(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
 			visit_roots(e, node_at(e, node->child[half]), visit, arg);
 }
 
-const ComponentReader sets_reader = {sets_find, summary_of, visit_members, visit_roots};
+const ComponentReader sets_reader = {.count = count_components,
+									 .root_of = sets_find,
+									 .summary_of = summary_of,
+									 .visit_members = visit_members,
+									 .visit_roots = visit_roots};

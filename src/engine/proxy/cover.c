@@ -40,29 +40,29 @@ tally_include(const DcEngine *e, Tally *tally, Summary summary, uint32_t compone
 static void
 unsettle(DcEngine *e, Ref ref)
 {
-	Node *node = node_at(e, ref);
+	ProxyNode *node = proxy_at(e, ref);
 
 	if (node->unsettled != 0)
 		return;
-	list_push(e, &e->work.unsettled, ref);
-	node->unsettled = (uint32_t) e->work.unsettled.count;
+	list_push(e, &e->proxy_work->unsettled, ref);
+	node->unsettled = (uint32_t) e->proxy_work->unsettled.count;
 }
 
 void
 cover_outdate(DcEngine *e, Ref ref)
 {
-	while (ref != 0 && node_at(e, ref)->tally_is_fresh)
+	while (ref != 0 && proxy_at(e, ref)->tally_is_fresh)
 	{
-		Node *node = node_at(e, ref);
+		ProxyNode *node = proxy_at(e, ref);
 
 		node->tally_is_fresh = false;
-		e->shared->fresh_tallies--;
+		e->proxy->fresh_tallies--;
 		if (node->cover != 0)
 		{
 			unsettle(e, ref);
 			return;
 		}
-		ref = node->parent;
+		ref = node_at(e, ref)->parent;
 	}
 }
 
@@ -72,8 +72,8 @@ cover_total_summary(const DcEngine *e, Ref vertex)
 	Summary summary = cover_own_summary(e, vertex);
 
 	for (Ref ref = cover_first_claim(e, vertex); ref != 0;
-		 ref = node_at(e, ref)->next_claim)
-		summary_include(e, &summary, tally_summary(node_at(e, ref)->tally));
+		 ref = proxy_at(e, ref)->next_claim)
+		summary_include(e, &summary, tally_summary(proxy_at(e, ref)->tally));
 	return summary;
 }
 
@@ -129,12 +129,12 @@ drop_carried(DcEngine *e, Ref vertex, Summary lost)
 static void
 list_claim(DcEngine *e, Ref ref, Ref vertex)
 {
-	Node *node = node_at(e, ref);
+	ProxyNode *node = proxy_at(e, ref);
 	Summary own = cover_own_summary(e, vertex);
 	Ref next = cover_first_claim(e, vertex);
 
 	if (next != 0)
-		node_at(e, next)->previous_claim = ref;
+		proxy_at(e, next)->previous_claim = ref;
 	else
 		vertex_at(e, vertex)->claimant = arena_alloc(e, sizeof(Claimant));
 	*claimant_of(e, vertex) = (Claimant){own.least, own.weight, ref};
@@ -146,21 +146,21 @@ list_claim(DcEngine *e, Ref ref, Ref vertex)
 void
 cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 {
-	Node *node = node_at(e, ref);
+	ProxyNode *node = proxy_at(e, ref);
 
 	if (node->cover != 0)
 		return;
-	cover_outdate(e, node->parent);
+	cover_outdate(e, node_at(e, ref)->parent);
 	list_claim(e, ref, vertex);
 	node->cover_witness = key_tag(witness);
-	e->shared->claims++;
+	e->proxy->claims++;
 	if (!node->tally_is_fresh)
 	{
 		/* A claimed node's tally is always what its vertex carries for it. */
 		node->tally = (Tally){0, 0, 0};
 		unsettle(e, ref);
 	}
-	e->shared->hung_components += node->tally.components;
+	e->proxy->hung_components += node->tally.components;
 	update_carried(e, vertex, (Summary){0, 0}, tally_summary(node->tally));
 }
 
@@ -168,21 +168,21 @@ cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 static void
 unclaim(DcEngine *e, Ref ref)
 {
-	Node *node = node_at(e, ref);
+	ProxyNode *node = proxy_at(e, ref);
 
 	if (node->previous_claim != 0)
-		node_at(e, node->previous_claim)->next_claim = node->next_claim;
+		proxy_at(e, node->previous_claim)->next_claim = node->next_claim;
 	else
 		claimant_of(e, node->cover)->first_claim = node->next_claim;
 	if (node->next_claim != 0)
-		node_at(e, node->next_claim)->previous_claim = node->previous_claim;
+		proxy_at(e, node->next_claim)->previous_claim = node->previous_claim;
 	if (node->unsettled != 0)
-		e->work.unsettled.items[node->unsettled - 1] = 0;
+		e->proxy_work->unsettled.items[node->unsettled - 1] = 0;
 	node->unsettled = 0;
 	node->cover = 0;
-	e->shared->claims--;
-	e->shared->hung_components -= node->tally.components;
-	cover_outdate(e, node->parent);
+	e->proxy->claims--;
+	e->proxy->hung_components -= node->tally.components;
+	cover_outdate(e, node_at(e, ref)->parent);
 }
 
 void
@@ -193,7 +193,7 @@ cover_release(DcEngine *e, Ref vertex, const Departed *departed)
 
 	for (Ref ref = cover_first_claim(e, vertex); ref != 0; ref = next)
 	{
-		const Node *node = node_at(e, ref);
+		const ProxyNode *node = proxy_at(e, ref);
 
 		next = node->next_claim;
 		if (!has_departed(departed, node->cover_witness))
@@ -215,8 +215,8 @@ cover_transfer(DcEngine *e, Ref from, Ref to)
 	{
 		Ref ref = giver->first_claim;
 
-		giver->first_claim = node_at(e, ref)->next_claim;
-		summary_include(e, &moved, tally_summary(node_at(e, ref)->tally));
+		giver->first_claim = proxy_at(e, ref)->next_claim;
+		summary_include(e, &moved, tally_summary(proxy_at(e, ref)->tally));
 		list_claim(e, ref, to);
 	}
 	drop_carried(e, from, moved);
@@ -226,7 +226,7 @@ cover_transfer(DcEngine *e, Ref from, Ref to)
 void
 cover_forget(DcEngine *e, Ref ref)
 {
-	const Node *node = node_at(e, ref);
+	const ProxyNode *node = proxy_at(e, ref);
 	Ref vertex = node->cover;
 
 	cover_outdate(e, ref);
@@ -269,12 +269,12 @@ cover_seek(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 
-	if (node->cover != 0)
+	if (proxy_node(node)->cover != 0)
 		return;
 
 	CoverTarget target = node_target(e, node);
 
-	if (target.beyond < e->shared->widest)
+	if (target.beyond < e->tree->widest)
 		seek(e, entry_at(e, node->group)->tree, ref, &target);
 	engine_poll(e, 20);
 }
@@ -318,9 +318,9 @@ cover_count(const DcEngine *e, const Node *node)
 	{
 		const Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
 
-		if (child != NULL && child->cover == 0)
-			tally_include(e, &tally, tally_summary(child->tally),
-						  child->tally.components);
+		if (child != NULL && proxy_node(child)->cover == 0)
+			tally_include(e, &tally, tally_summary(proxy_node(child)->tally),
+						  proxy_node(child)->tally.components);
 	}
 	return tally;
 }
@@ -332,12 +332,13 @@ freshen(DcEngine *e, Node *node)
 	{
 		Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
 
-		if (child != NULL && child->cover == 0 && !child->tally_is_fresh)
+		if (child != NULL && proxy_node(child)->cover == 0 &&
+			!proxy_node(child)->tally_is_fresh)
 			freshen(e, child);
 	}
-	node->tally = cover_count(e, node);
-	node->tally_is_fresh = true;
-	e->shared->fresh_tallies++;
+	proxy_node(node)->tally = cover_count(e, node);
+	proxy_node(node)->tally_is_fresh = true;
+	e->proxy->fresh_tallies++;
 	engine_poll(e, 50);
 }
 
@@ -345,20 +346,21 @@ freshen(DcEngine *e, Node *node)
 void
 cover_settle(DcEngine *e)
 {
-	RefList *list = &e->work.unsettled;
+	RefList *list = &e->proxy_work->unsettled;
 
 	for (size_t i = 0; i < list->count; i++)
 	{
 		if (list->items[i] == 0)
 			continue;
 
-		Node *node = node_at(e, list->items[i]);
+		Ref ref = list->items[i];
+		ProxyNode *node = proxy_at(e, ref);
 		Tally old = node->tally;
 
 		node->unsettled = 0;
-		freshen(e, node);
-		e->shared->hung_components += node->tally.components;
-		e->shared->hung_components -= old.components;
+		freshen(e, node_at(e, ref));
+		e->proxy->hung_components += node->tally.components;
+		e->proxy->hung_components -= old.components;
 		update_carried(e, node->cover, tally_summary(old), tally_summary(node->tally));
 	}
 	list->count = 0;
@@ -371,16 +373,17 @@ cover_main_root(const DcEngine *e, Ref vertex)
 	{
 		Ref root = forest_root(e, vertex);
 
-		if (e->shared->hung_components == 0)
+		if (e->proxy->hung_components == 0)
 			return root;
 
 		const Node *node = node_at(e, vertex_at(e, cluster_at(e, root)->anchor)->node);
 
 		/* Between a claim and the anchors that it counts, every tally is fresh. */
-		while (node->cover == 0 && node->tally_is_fresh && node->parent != 0)
+		while (proxy_node(node)->cover == 0 && proxy_node(node)->tally_is_fresh &&
+			   node->parent != 0)
 			node = node_at(e, node->parent);
-		if (node->cover == 0)
+		if (proxy_node(node)->cover == 0)
 			return root;
-		vertex = node->cover;
+		vertex = proxy_node(node)->cover;
 	}
 }

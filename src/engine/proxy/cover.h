@@ -6,6 +6,7 @@
 #define DISKCONN_PROXY_COVER_H
 
 #include "engine/graph/graph.h"
+#include "engine/proxy/state.h"
 #include "engine/tree/covering.h"
 
 /* What a vertex has only while it has claims.  With none, all its load is its own. */
@@ -86,7 +87,7 @@ extern void cover_outdate(DcEngine *e, Ref ref);
 static inline void
 cover_outdate_component(DcEngine *e, Ref vertex)
 {
-	if (e->shared->fresh_tallies > 0)
+	if (e->proxy->fresh_tallies > 0)
 		cover_outdate(
 			e, vertex_at(e, cluster_at(e, forest_root(e, vertex))->anchor)->node);
 }

@@ -21,9 +21,8 @@ typedef struct LinkSearch
 	double widest;
 	uint32_t cursor; /* for the home end of new edges */
 
-	/* Where there are regions, they link each site to the nodes of lower level. */
-	bool has_regions;
-	int level; /* of the widest */
+	bool own_level_only; /* the scope is LINK_OWN_LEVEL */
+	int level;           /* of the widest */
 } LinkSearch;
 
 static inline EdgeEnd
@@ -165,8 +164,8 @@ may_link(const DcEngine *e, const LinkSearch *search, Ref ref)
 	if (node->vertices == 0 || ref == search->home ||
 		(e->shared->phase == PHASE_LOADING && ref < search->home))
 		return false;
-	return !search->has_regions ||
-		   (node->dormant == 0 &&
+	return !search->own_level_only ||
+		   (!proxy_node(node)->dormant &&
 			(node->is_tile || node->level <= search->node->level));
 }
 
@@ -174,7 +173,7 @@ static void
 visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active)
 {
 	Node *node = node_at(e, ref);
-	bool wider = search->has_regions
+	bool wider = search->own_level_only
 					 ? search->level > node->level
 					 : wide_enough(&e->geometry, search->widest, node->level);
 	bool linking = may_link(e, search, ref);
@@ -182,8 +181,8 @@ visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active)
 	if (wider || linking)
 		active = blocks_meeting(e, search->blocks, active, &node->extent);
 	if (wider)
-		active = search->has_regions ? within_level(e, search, active, node->level)
-									 : claim_if_covered(e, search, active, ref);
+		active = search->own_level_only ? within_level(e, search, active, node->level)
+										: claim_if_covered(e, search, active, ref);
 	if (!mask_any(active))
 		return;
 	if (linking)
@@ -195,43 +194,44 @@ visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active)
 }
 
 static void
-search_tree(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor)
+search_tree(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor,
+			LinkScope scope)
 {
 	const Node *node = node_at(e, ref);
 	LinkSearch search = {.home = ref,
 						 .node = node,
 						 .blocks = block_of(e, node_blocks(e, node), first),
 						 .cursor = cursor,
-						 .has_regions = e->shared->options.strategy == DC_DECREMENTAL};
+						 .own_level_only = scope == LINK_OWN_LEVEL};
 
 	search.extent = blocks_extent(e, search.blocks, slots, &search.widest);
-	if (search.has_regions)
+	if (search.own_level_only)
 		search.level = grid_site_level(&e->geometry, search.widest);
 	visit(e, &search, entry_at(e, node->group)->tree, slots);
 }
 
 void
-link_newcomer(DcEngine *e, Ref ref, uint32_t slot)
+link_newcomer(DcEngine *e, Ref ref, uint32_t slot, LinkScope scope)
 {
 	/* Where there was no edge, none of the sites before it called for one. */
 	search_tree(e, ref, slot - slot % BLOCK_SLOTS, mask_of(slot % BLOCK_SLOTS),
-				node_at(e, ref)->bvh != 0 ? slot : 0);
+				node_at(e, ref)->bvh != 0 ? slot : 0, scope);
 }
 
 void
-link_slots(DcEngine *e, Ref ref, Mask slots)
+link_slots(DcEngine *e, Ref ref, Mask slots, LinkScope scope)
 {
-	search_tree(e, ref, 0, slots, 0);
+	search_tree(e, ref, 0, slots, 0, scope);
 }
 
 void
-link_node(DcEngine *e, Ref ref)
+link_node(DcEngine *e, Ref ref, LinkScope scope)
 {
 	const Node *node = node_at(e, ref);
 
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 	{
-		search_tree(e, ref, first, node_window(e, node, first), 0);
+		search_tree(e, ref, first, node_window(e, node, first), 0, scope);
 		engine_poll(e, MASK_SLOTS);
 	}
 }

@@ -7,12 +7,19 @@
 
 #include "engine/proxy/vertex.h"
 
+/* Who connects a site to the nodes of lower level than its own. */
+typedef enum LinkScope
+{
+	LINK_ALL_LEVELS, /* these functions do, by edges and claims */
+	LINK_OWN_LEVEL   /* the caller does, and sees to dormant nodes too */
+} LinkScope;
+
 /*
  * Makes every edge and claim that some of a node's sites call for: one that has just
  * been appended, those in some slots, or all.
  */
-extern void link_newcomer(DcEngine *e, Ref ref, uint32_t slot);
-extern void link_slots(DcEngine *e, Ref ref, Mask slots);
-extern void link_node(DcEngine *e, Ref ref);
+extern void link_newcomer(DcEngine *e, Ref ref, uint32_t slot, LinkScope scope);
+extern void link_slots(DcEngine *e, Ref ref, Mask slots, LinkScope scope);
+extern void link_node(DcEngine *e, Ref ref, LinkScope scope);
 
 #endif

@@ -46,6 +46,12 @@ proxy_enlarge(DcEngine *e, Ref vertex, const Site *site)
 	cover_set_own_summary(e, vertex, summary);
 }
 
+static uint64_t
+count_components(const DcEngine *e)
+{
+	return e->graph->components - e->proxy->hung_components;
+}
+
 static Summary
 summary_of(const DcEngine *e, Ref root)
 {
@@ -67,11 +73,11 @@ visit_anchored(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
 static void
 visit_roots(DcEngine *e, const Node *node, RootVisitor visit, void *arg)
 {
-	if (node->tally_is_fresh && node->tally.components == 0)
+	if (proxy_node(node)->tally_is_fresh && proxy_node(node)->tally.components == 0)
 		return;
 	visit_anchored(e, node, visit, arg);
 	for (int half = 0; half < 2; half++)
-		if (node->child[half] != 0 && node_at(e, node->child[half])->cover == 0)
+		if (node->child[half] != 0 && proxy_at(e, node->child[half])->cover == 0)
 			visit_roots(e, node_at(e, node->child[half]), visit, arg);
 }
 
@@ -112,11 +118,14 @@ visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg
 			continue;
 		visit_vertex_keys(e, ref, visit, arg);
 		for (Ref claim = cover_first_claim(e, ref); claim != 0;
-			 claim = node_at(e, claim)->next_claim)
+			 claim = proxy_at(e, claim)->next_claim)
 			visit_roots(e, node_at(e, claim), push_root, &pending);
 	}
 	scratch_free(e, pending.items);
 }
 
-const ComponentReader proxy_reader = {cover_main_root, summary_of, visit_members,
-									  visit_roots};
+const ComponentReader proxy_reader = {.count = count_components,
+									  .root_of = cover_main_root,
+									  .summary_of = summary_of,
+									  .visit_members = visit_members,
+									  .visit_roots = visit_roots};

@@ -41,4 +41,6 @@ proxy_tidy(DcEngine *e, Ref ref)
 		witness_rewind(e, node_at(e, ref), first_moved);
 }
 
+extern void proxy_prefetch(const DcEngine *e, const TouchedVertices *touched);
+
 #endif

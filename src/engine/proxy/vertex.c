@@ -64,7 +64,7 @@ vertex_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
 		graph_load_edge(e, u, v, at_u, at_v);
 		return;
 	}
-	if (e->shared->fresh_tallies > 0 && forest_root(e, u) != forest_root(e, v))
+	if (e->proxy->fresh_tallies > 0 && forest_root(e, u) != forest_root(e, v))
 	{
 		cover_outdate_component(e, u);
 		cover_outdate_component(e, v);

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 #include "engine/reveal/sample.h"
-#include "engine/strategy/strategy.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/strategies.h"
 
 typedef struct Neighborhood
 {

@@ -3,9 +3,9 @@
  *	  A chain of touching rows with the fewest hops.
  */
 #include "engine/query/bfs.h"
-#include "engine/strategy/strategy.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/strategies.h"
 
 /* Searches from the end, so that following the stops back leads forward. */
 static void

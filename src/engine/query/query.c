@@ -5,9 +5,9 @@
  * Finding a row's component climbs the cluster forest, O(log n) steps, and climbs
  * again for each cover that it hangs on.
  */
-#include "engine/strategy/strategy.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/strategies.h"
 
 static Ref
 root_of_key(const DcEngine *e, DcKey key)
@@ -23,8 +23,8 @@ dc_get_stats(DcEngine *e, DcStats *stats)
 	const Shared *shared = e->shared;
 
 	*stats = (DcStats){.rows = shared->rows,
-					   .components = shared->graph_components - shared->hung_components,
-					   .memory_bytes = sizeof(Shared) + shared->arena.held,
+					   .components = strategy_of(e)->reader->count(e),
+					   .memory_bytes = sizeof(EngineState) + shared->arena.held,
 					   .strategy = shared->options.strategy};
 	return shared->writing ? DC_BROKEN : DC_OK;
 }
@@ -37,10 +37,10 @@ dc_find_duplicate(DcEngine *e, DcKey *key)
 
 	if (status != DC_OK)
 		return status;
-	if (e->shared->duplicates_by_key.count == 0)
+	if (e->strategy->duplicates_by_key.count == 0)
 		return DC_NOT_FOUND;
 	*key =
-		key_export(e, map_iterate(e, &e->shared->duplicates_by_key, &position)->word);
+		key_export(e, map_iterate(e, &e->strategy->duplicates_by_key, &position)->word);
 	return DC_OK;
 }
 

@@ -8,6 +8,7 @@
 #include "engine/reveal/reveal.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/temporary.h"
 
 /* All of an engine's sites, and the group of each. */
 typedef struct GroupedSites

@@ -8,6 +8,7 @@
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/prefetch.h"
+#include "engine/update/temporary.h"
 
 typedef struct Replay
 {
@@ -107,8 +108,7 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 	DcStats stats;
 
 	map_reserve(notes, &replay.leaving,
-				count < e->shared->sites.count ? (uint32_t) count
-											   : e->shared->sites.count);
+				count < e->tree->sites.count ? (uint32_t) count : e->tree->sites.count);
 	for (size_t i = 0; i < count; i++)
 	{
 		removed[i] = site_of_key(e, keys[i]);

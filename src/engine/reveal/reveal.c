@@ -14,6 +14,7 @@
 #include "engine/reveal/reveal.h"
 
 #include "engine/reveal/sample.h"
+#include "engine/reveal/state.h"
 #include "engine/tree/bvh.h"
 
 static inline Ref *
@@ -46,7 +47,7 @@ reveal_assign(DcEngine *e, Ref set, const DiskQuery *query, uint32_t assignee,
 	Slots drawn;
 
 	engine_poll(e, 20);
-	if (!sample_site(e, &all, 1, query, &e->shared->random, &drawn))
+	if (!sample_site(e, &all, 1, query, &e->reveal->random, &drawn))
 		return 0;
 
 	uint32_t slot = drawn.first + mask_lowest(drawn.mask);

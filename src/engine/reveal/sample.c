@@ -12,6 +12,8 @@
  */
 #include "engine/reveal/sample.h"
 
+#include "engine/reveal/state.h"
+
 /* After this many losses few sites touch, and it is cheaper to look at them all. */
 #define PATIENCE 128
 
@@ -44,7 +46,7 @@ random_below(uint64_t *random, uint64_t limit)
 static void
 enter(Sampler *sampler, Candidate candidate)
 {
-	Workspace *work = &sampler->e->work;
+	RevealWork *work = sampler->e->reveal_work;
 
 	if (candidate.tickets == 0)
 		return;
@@ -117,7 +119,7 @@ follow(Sampler *sampler, Subset subset, uint64_t ticket)
 static bool
 trial(Sampler *sampler)
 {
-	Candidate *candidates = sampler->e->work.candidates;
+	Candidate *candidates = sampler->e->reveal_work->candidates;
 	uint64_t ticket = random_below(sampler->random, sampler->tickets);
 	size_t i = 0;
 
@@ -165,6 +167,6 @@ sample_site(DcEngine *e, const Subset *subsets, size_t count, const DiskQuery *q
 			return true;
 	sampler.tickets = 0;
 	for (size_t i = 0; i < sampler.count; i++)
-		subset_search(e, e->work.candidates[i].subset, query, offer, &sampler);
+		subset_search(e, e->reveal_work->candidates[i].subset, query, offer, &sampler);
 	return sampler.tickets > 0;
 }

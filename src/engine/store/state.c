@@ -98,7 +98,8 @@ scratch_free_all(DcEngine *e)
 		e->scratch = header->next;
 		e->host.scratch_release(e->host.arg, header);
 	}
-	memset(&e->work, 0, sizeof(e->work));
+	memset((char *) e + offsetof(DcEngine, work), 0,
+		   e->size - offsetof(DcEngine, work));
 }
 
 void *

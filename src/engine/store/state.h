@@ -12,6 +12,7 @@
 
 #include <setjmp.h>
 
+#include "engine/base/assertion.h"
 #include "engine/base/bits.h"
 #include "engine/engine.h"
 #include "engine/geometry/geometry.h"
@@ -50,38 +51,18 @@ typedef enum Phase
 	PHASE_READY
 } Phase;
 
+/* The start of the shared state.  The upper layers' parts follow it. */
 typedef struct Shared
 {
 	DcOptions options;
 	Phase phase;
-	bool writing;       /* found set on entry, this means broken */
+	bool writing; /* a write has begun; if none is running, the engine is broken */
 	DcHandle successor; /* the engine being built to replace this one */
-	uint64_t compact_below;
+	uint64_t rows;      /* duplicates included */
 
-	Map sites;  /* key -> node and slot */
-	Map keys;   /* dictionary of byte keys */
-	Map groups; /* dictionary of groups, each with its tree */
-	Map duplicates_by_key;
-	Map duplicates_by_row;
+	Map keys;       /* dictionary of byte keys */
+	Map groups;     /* dictionary of groups, each with its tree */
 	Ref only_group; /* of an ungrouped engine */
-	uint64_t rows;  /* spares included */
-
-	uint64_t vertices;
-	uint64_t edges;
-	uint64_t graph_components;
-
-	double widest;  /* radius since the last build */
-	double horizon; /* no radius in the plane exceeds it; see tree/covering.h */
-	uint64_t claims;
-	uint64_t fresh_tallies;
-	uint64_t hung_components;
-
-	/* For the strategies that never reshape the tree to fit fewer sites. */
-	uint64_t departures; /* since the last build */
-	Ref history;         /* of recent changes */
-	uint64_t random;
-	bool any_united; /* see incremental/incremental.c */
-	Map memberships; /* key -> each region and slot that has it */
 
 	Arena arena;
 } Shared;
@@ -101,35 +82,14 @@ typedef struct SiteList
 	size_t capacity;
 } SiteList;
 
-/* Sites waiting to be planted; see tree/staging.h. */
-typedef struct Staging
-{
-	char **pages;
-	size_t page_count;
-	size_t page_capacity;
-	uint32_t count;
-	RefList groups; /* of each site, in the bulk load of a grouped engine */
-} Staging;
-
-/* One end of the search for a replacement edge; see graph/graph.c. */
-typedef struct SearchLists
-{
-	RefList clusters;
-	RefList pending;
-	RefList edges;
-} SearchLists;
-
-/* Scratch memory that is kept from call to call.  All zeroes is empty. */
+/*
+ * Scratch memory that is kept from call to call.  All zeroes is empty.  The upper
+ * layers' workspaces follow this one, and are emptied with it.
+ */
 typedef struct Workspace
 {
-	SearchLists search[2];
-	RefList stack;     /* callers push, and pop back to where they found it */
-	RefList unsettled; /* claimed nodes whose tallies are stale */
-	RefList retired;   /* dictionary entries to release after the batch */
-	RefList deferred;  /* halves of the keys of sites that are spares for now */
-	Staging staging;
-	struct Candidate *candidates; /* see reveal/sample.c */
-	size_t candidate_capacity;
+	RefList stack;   /* callers push, and pop back to where they found it */
+	RefList retired; /* dictionary entries to release after the batch */
 } Workspace;
 
 /* The instructions that scans use; each processor also has those before its own. */
@@ -144,6 +104,22 @@ struct DcEngine
 {
 	char **base; /* where each chunk is mapped */
 	Shared *shared;
+
+	/* The upper layers' parts of the shared state, each defined in its state.h. */
+	struct GraphState *graph;
+	struct TreeState *tree;
+	struct RevealState *reveal;
+	struct StrategyState *strategy;
+	struct ProxyState *proxy;
+	void *own_state; /* of the strategy in force */
+
+	/* Their workspaces, likewise. */
+	struct GraphWork *graph_work;
+	struct TreeWork *tree_work;
+	struct RevealWork *reveal_work;
+	struct StrategyWork *strategy_work;
+	struct ProxyWork *proxy_work;
+
 	bool byte_keys;
 	bool anonymous; /* no site will be looked up by its key */
 	uint32_t block_size;
@@ -158,11 +134,13 @@ struct DcEngine
 	DcHandle handle;
 	DcHost host;
 
-	Workspace work;
 	struct ScratchHeader *scratch;
 	DcEngine *owner; /* whose scratch memory this engine lives in, if any */
 	DcStatus failure;
 	jmp_buf escape;
+
+	size_t size; /* of this struct and the workspaces that follow it */
+	Workspace work;
 };
 
 extern _Noreturn void engine_fail(DcEngine *e, DcStatus status);

@@ -37,7 +37,7 @@ hash_row(const Site *site, Ref group)
 static Ref
 find(const DcEngine *e, const Site *site, Ref group)
 {
-	const Map *map = &e->shared->duplicates_by_row;
+	const Map *map = &e->strategy->duplicates_by_row;
 
 	for (const MapEntry *entry = map_find(e, map, hash_row(site, group)); entry != NULL;
 		 entry = map_find_next(e, map, entry))
@@ -54,7 +54,6 @@ find(const DcEngine *e, const Site *site, Ref group)
 void
 duplicate_add(DcEngine *e, const Site *site, Ref group)
 {
-	Shared *shared = e->shared;
 	Ref ref = find(e, site, group);
 
 	if (ref != 0)
@@ -64,13 +63,13 @@ duplicate_add(DcEngine *e, const Site *site, Ref group)
 	}
 	ref = arena_alloc(e, sizeof(Duplicate));
 	*duplicate_at(e, ref) = (Duplicate){.site = *site, .group = group, .copies = 1};
-	map_add(e, &shared->duplicates_by_row, hash_row(site, group), ref, 0);
+	map_add(e, &e->strategy->duplicates_by_row, hash_row(site, group), ref, 0);
 
-	MapEntry *first = map_find(e, &shared->duplicates_by_key, site->key);
+	MapEntry *first = map_find(e, &e->strategy->duplicates_by_key, site->key);
 
 	if (first == NULL)
 	{
-		map_add(e, &shared->duplicates_by_key, site->key, ref, 0);
+		map_add(e, &e->strategy->duplicates_by_key, site->key, ref, 0);
 		return;
 	}
 	duplicate_at(e, ref)->next = first->ref;
@@ -82,22 +81,21 @@ void
 duplicate_defer(DcEngine *e, const Site *site, Ref group)
 {
 	duplicate_add(e, site, group);
-	list_push(e, &e->work.deferred, (uint32_t) site->key);
-	list_push(e, &e->work.deferred, (uint32_t) ((uint64_t) site->key >> 32));
+	list_push(e, &e->strategy_work->deferred, (uint32_t) site->key);
+	list_push(e, &e->strategy_work->deferred, (uint32_t) ((uint64_t) site->key >> 32));
 }
 
 Key
 duplicate_next_deferred(DcEngine *e)
 {
-	uint64_t high = list_pop(&e->work.deferred);
+	uint64_t high = list_pop(&e->strategy_work->deferred);
 
-	return (Key) (high << 32 | list_pop(&e->work.deferred));
+	return (Key) (high << 32 | list_pop(&e->strategy_work->deferred));
 }
 
 static void
 drop_copy(DcEngine *e, Ref ref)
 {
-	Shared *shared = e->shared;
 	Duplicate *duplicate = duplicate_at(e, ref);
 
 	if (--duplicate->copies > 0)
@@ -107,11 +105,11 @@ drop_copy(DcEngine *e, Ref ref)
 	if (duplicate->previous != 0)
 		duplicate_at(e, duplicate->previous)->next = duplicate->next;
 	else if (duplicate->next != 0)
-		map_find(e, &shared->duplicates_by_key, duplicate->site.key)->ref =
+		map_find(e, &e->strategy->duplicates_by_key, duplicate->site.key)->ref =
 			duplicate->next;
 	else
-		map_remove_ref(e, &shared->duplicates_by_key, duplicate->site.key, ref);
-	map_remove_ref(e, &shared->duplicates_by_row,
+		map_remove_ref(e, &e->strategy->duplicates_by_key, duplicate->site.key, ref);
+	map_remove_ref(e, &e->strategy->duplicates_by_row,
 				   hash_row(&duplicate->site, duplicate->group), ref);
 	arena_free(e, ref, sizeof(Duplicate));
 }
@@ -119,7 +117,7 @@ drop_copy(DcEngine *e, Ref ref)
 bool
 duplicate_remove(DcEngine *e, const Site *site, Ref group)
 {
-	Ref ref = e->shared->duplicates_by_row.count > 0 ? find(e, site, group) : 0;
+	Ref ref = e->strategy->duplicates_by_row.count > 0 ? find(e, site, group) : 0;
 
 	if (ref != 0)
 		drop_copy(e, ref);
@@ -129,7 +127,7 @@ duplicate_remove(DcEngine *e, const Site *site, Ref group)
 bool
 duplicate_take(DcEngine *e, Key key, Duplicate *taken)
 {
-	const MapEntry *first = map_find(e, &e->shared->duplicates_by_key, key);
+	const MapEntry *first = map_find(e, &e->strategy->duplicates_by_key, key);
 
 	if (first == NULL)
 		return false;

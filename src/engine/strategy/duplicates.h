@@ -6,6 +6,7 @@
 #define DISKCONN_STRATEGY_DUPLICATES_H
 
 #include "engine/store/dictionary.h"
+#include "engine/strategy/state.h"
 
 typedef struct Duplicate
 {

@@ -5,68 +5,78 @@
 #ifndef DISKCONN_STRATEGY_STRATEGY_H
 #define DISKCONN_STRATEGY_STRATEGY_H
 
+#include "engine/strategy/state.h"
 #include "engine/tree/node.h"
 
 /* How many of its latest changes a one-way strategy can take back, at least. */
 #define HISTORY_LENGTH 8192
 
+/* How many sites are prefetched for at once, and how many vertices for each. */
+#define PREFETCH_SITES 16
+#define PREFETCH_VERTICES 2
+
+/* Sites about to be inserted or removed, and a few vertices that each touches. */
+typedef struct TouchedVertices
+{
+	const Site *sites;
+	size_t count;
+	size_t first[PREFETCH_SITES + 1]; /* where each site's vertices start */
+	Ref vertices[PREFETCH_SITES * PREFETCH_VERTICES];
+} TouchedVertices;
+
 /* A component is named by a root, which means nothing outside its strategy. */
 typedef void (*RootVisitor)(DcEngine *e, Ref root, void *arg);
 
+/* How queries read a strategy's components.  None of these writes. */
 typedef struct ComponentReader
 {
+	/* The number of components, in all groups.  It must not read the arena. */
+	uint64_t (*count)(const DcEngine *e);
+
+	/* The root of the component of a site that has this vertex. */
 	Ref (*root_of)(const DcEngine *e, Ref vertex);
+
+	/* A component's size and smallest key. */
 	Summary (*summary_of)(const DcEngine *e, Ref root);
+
+	/* Visits each key in a site's component, given its entry in the map of sites. */
 	void (*visit_members)(DcEngine *e, const MapEntry *member, DcKeyVisitor visit,
 						  void *arg);
+
+	/* Visits the root of each component of one group's tree. */
 	void (*visit_roots)(DcEngine *e, const Node *tree, RootVisitor visit, void *arg);
 } ComponentReader;
 
 typedef struct Strategy
 {
-	/* Finds the components of a tree that a build has just planted. */
+	/* Finds the components of a tree that has just been bulk loaded. */
 	void (*connect)(DcEngine *e, Ref tree);
 
 	/* Whether a site, whose key no other has, can be inserted.  NULL if all can. */
 	bool (*accepts)(DcEngine *e, Ref group, const Site *site);
+
+	/* Puts a site that it accepts in the group's tree, and in its component. */
 	void (*insert)(DcEngine *e, Ref group, const Site *site);
 
-	/* Takes the site's map entry.  Returns false, doing nothing, if it cannot. */
+	/* Removes the site of a map entry.  Returns false, doing nothing, if it cannot. */
 	bool (*remove)(DcEngine *e, MapEntry *entry);
+
+	/* Does what was put off until the end of a build or a batch.  Optional. */
+	void (*settle)(DcEngine *e);
+
+	/* Whether it holds results of the covering test.  NULL if it never does. */
+	bool (*relies_on_horizon)(const DcEngine *e);
+
+	/* Prefetches what a change will read beyond a site's node.  Optional. */
+	void (*prefetch)(const DcEngine *e, const TouchedVertices *touched);
+
+	/*
+	 * It leaves a removed site's node, key and group in place, to be able to take
+	 * changes back.  Only a rebuild frees them.
+	 */
+	bool one_way;
 
 	const ComponentReader *reader;
 } Strategy;
-
-extern const Strategy dynamic_strategy;
-extern const Strategy incremental_strategy;
-extern const Strategy decremental_strategy;
-
-static inline const Strategy *
-strategy_of(const DcEngine *e)
-{
-	switch (e->shared->options.strategy)
-	{
-		case DC_INCREMENTAL:
-			return &incremental_strategy;
-		case DC_DECREMENTAL:
-			return &decremental_strategy;
-		default:
-			return &dynamic_strategy;
-	}
-}
-
-static inline Ref
-root_of(const DcEngine *e, Ref vertex)
-{
-	return strategy_of(e)->reader->root_of(e, vertex);
-}
-
-static inline DcComponent
-describe_root(const DcEngine *e, Ref root)
-{
-	Summary summary = strategy_of(e)->reader->summary_of(e, root);
-
-	return (DcComponent){key_export(e, summary.least), summary.weight};
-}
 
 #endif

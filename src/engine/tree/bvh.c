@@ -135,7 +135,7 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 		for (uint32_t i = 0; i < count; i++)
 		{
 			if (i + 8 < count)
-				map_prefetch(e, &e->shared->sites, sites[i + 8].key);
+				map_prefetch(e, &e->tree->sites, sites[i + 8].key);
 			node_put(e, ref, first + i, &sites[i]);
 			engine_poll(e, 4);
 		}

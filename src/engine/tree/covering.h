@@ -34,7 +34,7 @@ node_target(const DcEngine *e, const Node *node)
 {
 	const Geometry *g = &e->geometry;
 	Cell cell = node_cell(node);
-	double margin = 3 * g->slack + (is_globe(g) ? 0 : ROUNDING * e->shared->horizon);
+	double margin = 3 * g->slack + (is_globe(g) ? 0 : ROUNDING * e->tree->horizon);
 
 	/* No site that fails wide_enough() may pass. */
 	double limit = greater(grid_radius_limit(g, node->level),

@@ -107,7 +107,7 @@ envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
 		if (!arcs_find_over(e, arcs, snap(clique, side, site), &key))
 			return NO_SLOT;
 
-		const MapEntry *entry = map_find(e, &e->shared->sites, key);
+		const MapEntry *entry = map_find(e, &e->tree->sites, key);
 		Site nearest = mapped_site(e, entry);
 
 		if (sites_touch(&e->geometry, site, &nearest))

@@ -83,7 +83,7 @@ node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
 {
 	slot_fill(e, node_blocks(e, node_at(e, ref)), slot, site);
 	if (!e->anonymous)
-		map_set(e, &e->shared->sites, site->key, ref, slot);
+		map_set(e, &e->tree->sites, site->key, ref, slot);
 }
 
 Summary
@@ -103,5 +103,5 @@ site_of_key(const DcEngine *e, DcKey key)
 {
 	Key word;
 
-	return key_find(e, key, &word) ? map_find(e, &e->shared->sites, word) : NULL;
+	return key_find(e, key, &word) ? map_find(e, &e->tree->sites, word) : NULL;
 }

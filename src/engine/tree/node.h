@@ -20,16 +20,10 @@
 #include "engine/geometry/grid.h"
 #include "engine/store/summary.h"
 #include "engine/tree/block.h"
+#include "engine/tree/state.h"
 
 #define TILE_SLOTS MASK_SLOTS
-
-/* Some components of the proxy graph, and their sites; see proxy/cover.c. */
-typedef struct Tally
-{
-	Key least;
-	uint32_t weight;
-	uint32_t components;
-} Tally;
+#define NODE_ANNEX 64
 
 typedef struct Node
 {
@@ -52,26 +46,19 @@ typedef struct Node
 	double corner[MAX_AXES];
 	Ref envelopes;
 
-	/* See proxy/cover.c. */
-	bool tally_is_fresh;
-	Ref cover;
-	uint32_t cover_witness;
-	Ref previous_claim;
-	Ref next_claim;
-	Tally tally;
-	uint32_t unsettled; /* its place in that list, plus one */
-
-	Ref united; /* see incremental/incremental.c */
-
-	/* See decremental/region.c and decremental/decremental.c. */
-	Ref regions;
-	Ref path_above;
-	Ref dormant;
-
-	char padding[12];
+	/* For the strategy in force to lay out.  Zero in a new node. */
+	_Alignas(8) unsigned char annex[NODE_ANNEX];
 } Node;
 
-_Static_assert(sizeof(Node) % 64 == 0, "nodes should start on cache lines");
+_Static_assert(sizeof(Node) == 192, "a node fills three cache lines");
+_Static_assert(offsetof(Node, blocks) == 64, "a search reads only the first");
+
+/* The part of a node that belongs to the layers above. */
+static inline void *
+node_annex(const Node *node)
+{
+	return (void *) node->annex;
+}
 
 static inline Node *
 node_at(const DcEngine *e, Ref ref)

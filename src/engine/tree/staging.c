@@ -24,7 +24,7 @@ add_pages(DcEngine *e, Staging *staging)
 void
 staging_add(DcEngine *e, const Site *site)
 {
-	Staging *staging = &e->work.staging;
+	Staging *staging = &e->tree_work->staging;
 
 	if (staging->count == staging->page_count * STAGING_PAGE)
 		add_pages(e, staging);

@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-#include "engine/store/state.h"
+#include "engine/tree/state.h"
 
 #define STAGING_PAGE 1024
 
@@ -24,7 +24,7 @@ staging_site_size(const DcEngine *e)
 static inline char *
 staging_record(const DcEngine *e, uint32_t index)
 {
-	return e->work.staging.pages[index / STAGING_PAGE] +
+	return e->tree_work->staging.pages[index / STAGING_PAGE] +
 		   (index % STAGING_PAGE) * staging_site_size(e);
 }
 

@@ -118,7 +118,7 @@ tree_rebuild(DcEngine *e, Ref ref, const Site *extra)
 	Node old = *node_at(e, ref);
 	Ref *link = link_to(e, ref);
 	SortItem items[2][TILE_SLOTS + 1];
-	Staging *staging = &e->work.staging;
+	Staging *staging = &e->tree_work->staging;
 
 	staging->count = 0;
 	tree_visit(e, ref, stage_and_free, NULL);

@@ -7,12 +7,11 @@
  * removals, which mostly find spares; and last, spares move into keys that came
  * free.  So however often a row changed, the structure sees it change at most twice.
  */
-#include "engine/proxy/cover.h"
 #include "engine/strategy/duplicates.h"
-#include "engine/strategy/strategy.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/prefetch.h"
 #include "engine/update/rebuild.h"
+#include "engine/update/strategies.h"
 
 /* An engine this small is likely to be in the cache already. */
 #define CACHED_BYTES ((uint64_t) 1024 * 1024)
@@ -24,7 +23,7 @@
 static void
 turn_dynamic(DcEngine *e)
 {
-	DcStatus status = engine_rebuild(e, DC_DYNAMIC, e->shared->widest);
+	DcStatus status = engine_rebuild(e, DC_DYNAMIC, e->tree->widest);
 
 	if (status != DC_OK)
 		engine_fail(e, status);
@@ -44,7 +43,7 @@ remove_row(DcEngine *e, const DcRow *row)
 
 	if (!duplicate_remove(e, &site, group))
 	{
-		MapEntry *entry = map_find(e, &e->shared->sites, key);
+		MapEntry *entry = map_find(e, &e->tree->sites, key);
 
 		if (entry == NULL)
 			return false;
@@ -60,11 +59,10 @@ remove_row(DcEngine *e, const DcRow *row)
 		}
 	}
 
-	/* The other strategies may still name them, and tidy up by rebuilding. */
-	if (e->shared->options.strategy == DC_DYNAMIC)
-		dictionary_retire(e, key, group);
+	if (strategy_of(e)->one_way)
+		e->strategy->departures++;
 	else
-		e->shared->departures++;
+		dictionary_retire(e, key, group);
 	e->shared->rows--;
 	return true;
 }
@@ -92,7 +90,7 @@ add_row(DcEngine *e, const DcRow *row)
 	Site site = site_from_disk(&e->geometry, key_intern(e, row->key), row->disk);
 	Ref group = group_intern(e, &row->group);
 
-	if (map_find(e, &e->shared->sites, site.key) != NULL)
+	if (map_find(e, &e->tree->sites, site.key) != NULL)
 		duplicate_add(e, &site, group);
 	else
 		place(e, group, &site);
@@ -103,8 +101,7 @@ promote_duplicate(DcEngine *e, Key key)
 {
 	Duplicate duplicate;
 
-	if (map_find(e, &e->shared->sites, key) == NULL &&
-		duplicate_take(e, key, &duplicate))
+	if (map_find(e, &e->tree->sites, key) == NULL && duplicate_take(e, key, &duplicate))
 		place(e, duplicate.group, &duplicate.site);
 	engine_poll(e, 50);
 }
@@ -112,7 +109,7 @@ promote_duplicate(DcEngine *e, Key key)
 static void
 promote_deferred(DcEngine *e)
 {
-	while (e->work.deferred.count > 0)
+	while (e->strategy_work->deferred.count > 0)
 		promote_duplicate(e, duplicate_next_deferred(e));
 }
 
@@ -123,25 +120,27 @@ promote_deferred(DcEngine *e)
 static void
 extend_horizon(DcEngine *e, const DcChange *changes, size_t count)
 {
-	Shared *shared = e->shared;
+	const Strategy *strategy = strategy_of(e);
 
 	for (size_t i = 0; i < count; i++)
 		if (changes[i].add && changes[i].row.disk.radius <= DC_MAX_MAGNITUDE)
-			shared->widest = greater(shared->widest, changes[i].row.disk.radius);
-	if (shared->widest <= shared->horizon || is_globe(&e->geometry))
+			e->tree->widest = greater(e->tree->widest, changes[i].row.disk.radius);
+	if (e->tree->widest <= e->tree->horizon || is_globe(&e->geometry))
 		return;
-	if (shared->claims > 0 || shared->options.strategy == DC_DECREMENTAL)
+	if (strategy->relies_on_horizon != NULL && strategy->relies_on_horizon(e))
 		turn_dynamic(e);
 	else
-		shared->horizon = horizon_for(shared->widest);
+		e->tree->horizon = horizon_for(e->tree->widest);
 }
 
 /* A rebuild ends a one-way strategy's history, so those put it off for longer. */
 static bool
-is_wasteful(const Shared *shared)
+is_wasteful(const DcEngine *e)
 {
-	if (shared->options.strategy != DC_DYNAMIC)
-		return shared->departures > 3 * shared->rows + HISTORY_LENGTH;
+	const Shared *shared = e->shared;
+
+	if (strategy_of(e)->one_way)
+		return e->strategy->departures > 3 * shared->rows + HISTORY_LENGTH;
 	return shared->arena.held > 2 * shared->arena.used + TOLERATED_WASTE;
 }
 
@@ -151,15 +150,15 @@ compact(DcEngine *e)
 {
 	Shared *shared = e->shared;
 
-	if (!is_wasteful(shared) ||
-		(shared->compact_below != 0 && shared->arena.used >= shared->compact_below))
+	if (!is_wasteful(e) || (engine_state(e)->compact_below != 0 &&
+							shared->arena.used >= engine_state(e)->compact_below))
 		return;
 	if (engine_rebuild(e, shared->options.strategy, 0) == DC_INTERRUPTED)
 		engine_fail(e, DC_INTERRUPTED);
 
 	/* A build can leave waste of its own, which another would not remove. */
-	if (is_wasteful(shared))
-		shared->compact_below = shared->arena.used / 2 + 1;
+	if (is_wasteful(e))
+		engine_state(e)->compact_below = shared->arena.used / 2 + 1;
 }
 
 /* Warms up for the next few additions, or removals, and returns where they end. */
@@ -220,7 +219,7 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 		engine_poll(e, 50);
 	}
 	scratch_free(e, postponed.items);
-	for (size_t i = 0; i < count && e->shared->duplicates_by_key.count > 0; i++)
+	for (size_t i = 0; i < count && e->strategy->duplicates_by_key.count > 0; i++)
 	{
 		Key key;
 
@@ -228,7 +227,7 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 			promote_duplicate(e, key);
 	}
 	promote_deferred(e);
-	cover_settle(e);
+	strategy_settle(e);
 	dictionary_release_retired(e);
 	compact(e);
 }

@@ -6,13 +6,11 @@
  * cost is near-linear however many pairs touch, since a pair of vertices stops
  * looking at its first witness.
  */
-#include "engine/proxy/cover.h"
-#include "engine/update/lifecycle.h"
-
 #include "engine/strategy/duplicates.h"
-#include "engine/strategy/strategy.h"
 #include "engine/tree/bulk_load.h"
 #include "engine/tree/staging.h"
+#include "engine/update/lifecycle.h"
+#include "engine/update/strategies.h"
 
 #define LOOKAHEAD 16
 
@@ -31,7 +29,7 @@ dc_load(DcEngine *e, const DcRow *rows, size_t count)
 
 		staging_add(e, &site);
 		if (e->shared->options.grouped)
-			list_push(e, &e->work.staging.groups, group);
+			list_push(e, &e->tree_work->staging.groups, group);
 		engine_poll(e, 2);
 	}
 	e->shared->writing = false;
@@ -48,7 +46,7 @@ staged_key(const DcEngine *e, uint32_t index)
 static bool
 keys_ascend(const DcEngine *e)
 {
-	for (uint32_t i = 1; i < e->work.staging.count; i++)
+	for (uint32_t i = 1; i < e->tree_work->staging.count; i++)
 		if (staged_key(e, i - 1) >= staged_key(e, i))
 			return false;
 	return true;
@@ -61,14 +59,14 @@ keys_ascend(const DcEngine *e)
 static size_t
 make_items(DcEngine *e, SortItem *items)
 {
-	const Staging *staging = &e->work.staging;
+	const Staging *staging = &e->tree_work->staging;
 	Shared *shared = e->shared;
 	bool distinct =
 		e->byte_keys ? shared->keys.count == staging->count : keys_ascend(e);
 	size_t count = 0;
 
 	if (!e->anonymous)
-		map_reserve(e, &shared->sites, staging->count);
+		map_reserve(e, &e->tree->sites, staging->count);
 	for (uint32_t i = 0; i < staging->count; i++)
 	{
 		Ref group =
@@ -80,15 +78,15 @@ make_items(DcEngine *e, SortItem *items)
 			Site site = staging_site(e, i);
 
 			if (i + LOOKAHEAD < staging->count)
-				map_prefetch(e, &shared->sites, staged_key(e, i + LOOKAHEAD));
-			if (map_find(e, &shared->sites, site.key) != NULL)
+				map_prefetch(e, &e->tree->sites, staged_key(e, i + LOOKAHEAD));
+			if (map_find(e, &e->tree->sites, site.key) != NULL)
 			{
 				duplicate_add(e, &site, group);
 				continue;
 			}
 
 			/* Planting will say where the site really is. */
-			map_add(e, &shared->sites, site.key, group, 0);
+			map_add(e, &e->tree->sites, site.key, group, 0);
 		}
 		items[count++] = sort_item(group, i);
 	}
@@ -99,8 +97,8 @@ make_items(DcEngine *e, SortItem *items)
 static void
 load_trees(DcEngine *e, RefList *trees)
 {
-	SortItem *items = scratch_alloc(e, e->work.staging.count * sizeof(SortItem));
-	SortItem *buffer = scratch_alloc(e, e->work.staging.count * sizeof(SortItem));
+	SortItem *items = scratch_alloc(e, e->tree_work->staging.count * sizeof(SortItem));
+	SortItem *buffer = scratch_alloc(e, e->tree_work->staging.count * sizeof(SortItem));
 	size_t count = make_items(e, items);
 
 	if (e->shared->options.grouped)
@@ -125,11 +123,11 @@ build(DcEngine *e)
 {
 	RefList trees = {0};
 
-	e->shared->horizon = horizon_for(e->shared->widest);
+	e->tree->horizon = horizon_for(e->tree->widest);
 	load_trees(e, &trees);
 	for (size_t i = 0; i < trees.count; i++)
 		strategy_of(e)->connect(e, trees.items[i]);
-	cover_settle(e);
+	strategy_settle(e);
 	scratch_free_all(e);
 }
 

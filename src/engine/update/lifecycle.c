@@ -4,20 +4,38 @@
  */
 #include "engine/update/lifecycle.h"
 
+#include <string.h>
+
 #include "engine/store/arena.h"
 #include "engine/tree/block.h"
 
 static DcEngine *
-make_view(const DcHost *host, DcHandle handle)
+make_local(const DcHost *host, DcHandle handle)
 {
-	DcEngine *e = host->scratch_allocate(host->arg, sizeof(DcEngine));
+	LocalEngine *local = host->scratch_allocate(host->arg, sizeof(LocalEngine));
 
-	if (e == NULL)
+	if (local == NULL)
 		return NULL;
-	*e = (DcEngine){.shared = host->address(host->arg, handle),
-					.handle = handle,
-					.host = *host,
-					.vectors = best_vectors()};
+
+	EngineState *state = host->address(host->arg, handle);
+	DcEngine *e = &local->engine;
+
+	*local = (LocalEngine){.engine = {.shared = &state->shared,
+									  .graph = &state->graph,
+									  .tree = &state->tree,
+									  .reveal = &state->reveal,
+									  .strategy = &state->strategy,
+									  .proxy = &state->proxy,
+									  .own_state = &state->own,
+									  .graph_work = &local->graph,
+									  .tree_work = &local->tree,
+									  .reveal_work = &local->reveal,
+									  .strategy_work = &local->strategy,
+									  .proxy_work = &local->proxy,
+									  .handle = handle,
+									  .host = *host,
+									  .vectors = best_vectors(),
+									  .size = sizeof(LocalEngine)}};
 	geometry_init(&e->geometry, &e->shared->options.metric);
 	e->byte_keys = e->shared->options.byte_keys;
 	e->block_size = block_size(&e->geometry);
@@ -27,14 +45,18 @@ make_view(const DcHost *host, DcHandle handle)
 DcStatus
 dc_create(const DcHost *host, const DcOptions *options, DcEngine **engine)
 {
-	DcHandle handle = host->allocate(host->arg, sizeof(Shared));
+	DcHandle handle = host->allocate(host->arg, sizeof(EngineState));
 
 	*engine = NULL;
 	if (handle == 0)
 		return DC_NO_MEMORY;
-	*(Shared *) host->address(host->arg, handle) =
-		(Shared){.options = *options, .phase = PHASE_LOADING};
-	*engine = make_view(host, handle);
+
+	EngineState *state = host->address(host->arg, handle);
+
+	memset(state, 0, sizeof(EngineState));
+	state->shared.options = *options;
+	state->shared.phase = PHASE_LOADING;
+	*engine = make_local(host, handle);
 	if (*engine == NULL)
 		host->release(host->arg, handle);
 	return *engine != NULL ? DC_OK : DC_NO_MEMORY;
@@ -49,7 +71,7 @@ dc_handle(const DcEngine *engine)
 DcStatus
 dc_open(const DcHost *host, DcHandle handle, DcEngine **engine)
 {
-	*engine = make_view(host, handle);
+	*engine = make_local(host, handle);
 	return *engine != NULL ? DC_OK : DC_NO_MEMORY;
 }
 
@@ -111,7 +133,7 @@ engine_admit(DcEngine *e, DcDisk disk)
 	if (shared->rows == MAX_ROWS)
 		engine_fail(e, DC_TOO_LARGE);
 	shared->rows++;
-	shared->widest = greater(shared->widest, disk.radius);
+	e->tree->widest = greater(e->tree->widest, disk.radius);
 }
 
 static DcStatus
@@ -122,7 +144,7 @@ copy_state(DcEngine *e, const DcEngine *source)
 
 	Arena arena = e->shared->arena;
 
-	*e->shared = *source->shared;
+	*engine_state(e) = *engine_state(source);
 	e->shared->arena = arena;
 	e->shared->successor = 0;
 	return DC_OK;

@@ -5,7 +5,7 @@
 #ifndef DISKCONN_UPDATE_LIFECYCLE_H
 #define DISKCONN_UPDATE_LIFECYCLE_H
 
-#include "engine/store/state.h"
+#include "engine/update/layout.h"
 
 #define MAX_ROWS INT32_MAX
 
@@ -25,13 +25,6 @@ extern DcStatus engine_enter_to_measure(DcEngine *e, Phase phase);
 			return entered;                                                            \
 		GUARD(e);                                                                      \
 	} while (0)
-
-/*
- * A new engine, with integer keys, in e's scratch memory.  Its failures are e's, so
- * its functions always succeed if they return, and only then need it be destroyed.
- */
-extern DcEngine *engine_create_temporary(DcEngine *e, DcStrategy strategy,
-										 bool grouped);
 
 /* Frees an engine's shared state, and that of any successor. */
 extern void engine_release(const DcHost *host, DcHandle handle);

@@ -9,13 +9,7 @@
  */
 #include "engine/update/prefetch.h"
 
-#include "engine/graph/graph.h"
-#include "engine/tree/node.h"
-
-/* Of each site's tile, how many vertices to follow. */
-#define PREFETCH_VERTICES 2
-#define PREFETCH_EDGES 24
-#define MAX_CLIMBS ((size_t) 2 * PREFETCH_SITES * PREFETCH_VERTICES)
+#include "engine/update/strategies.h"
 
 static void
 descend(const DcEngine *e, const Site *sites, const Node **nodes, size_t count)
@@ -58,7 +52,7 @@ list_vertices(const DcEngine *e, const Site *site, const Node *node, Ref *vertic
 	uint32_t slot;
 
 	/* A removal moves the last site into the gap. */
-	map_prefetch(e, &e->shared->sites, slot_key(e, blocks, node->count - 1));
+	map_prefetch(e, &e->tree->sites, slot_key(e, blocks, node->count - 1));
 	for (int tries = 0;
 		 tries < 6 && count < PREFETCH_VERTICES && mask_take(&touching, &slot); tries++)
 	{
@@ -72,54 +66,6 @@ list_vertices(const DcEngine *e, const Site *site, const Node *node, Ref *vertic
 	return count;
 }
 
-/* Adds the far ends of the edges that a site witnesses; returns the new count. */
-static size_t
-list_witnessed(const DcEngine *e, const Site *site, const Vertex *vertex, Ref *vertices,
-			   size_t count)
-{
-	const HalfEdge *edges = vertex_edges(e, vertex);
-
-	for (uint32_t i = 0; i < vertex->degree && i < PREFETCH_EDGES && count < MAX_CLIMBS;
-		 i++)
-	{
-		if (edges[i].witness != key_tag(site->key))
-			continue;
-		vertices[count++] = edges[i].other;
-		__builtin_prefetch(vertex_at(e, edges[i].other));
-	}
-	return count;
-}
-
-static void
-prefetch_edges(const DcEngine *e, const Vertex *vertex)
-{
-	if (vertex->degree > 0)
-		prefetch_range(
-			vertex_edges(e, vertex),
-			(vertex->degree < PREFETCH_EDGES ? vertex->degree : PREFETCH_EDGES) *
-				sizeof(HalfEdge));
-}
-
-static void
-climb(const DcEngine *e, Ref *refs, size_t count)
-{
-	while (count > 0)
-	{
-		size_t kept = 0;
-
-		for (size_t i = 0; i < count; i++)
-		{
-			Ref parent = cluster_at(e, refs[i])->parent;
-
-			if (parent == 0)
-				continue;
-			refs[kept++] = parent;
-			__builtin_prefetch(cluster_at(e, parent));
-		}
-		count = kept;
-	}
-}
-
 static inline bool
 is_scannable(const Node *node)
 {
@@ -130,15 +76,14 @@ void
 prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups, size_t count)
 {
 	const Node *nodes[PREFETCH_SITES];
-	Ref vertices[MAX_CLIMBS];
-	size_t first_vertex[PREFETCH_SITES + 1] = {0};
+	TouchedVertices touched = {.sites = sites, .count = count};
 
 	for (size_t i = 0; i < count; i++)
 	{
 		Ref tree = groups[i] != 0 ? entry_at(e, groups[i])->tree : 0;
 
 		nodes[i] = tree != 0 ? node_at(e, tree) : NULL;
-		map_prefetch(e, &e->shared->sites, sites[i].key);
+		map_prefetch(e, &e->tree->sites, sites[i].key);
 	}
 	descend(e, sites, nodes, count);
 	for (size_t i = 0; i < count; i++)
@@ -148,27 +93,11 @@ prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups, size_t c
 		if (is_scannable(nodes[i]))
 			node_prefetch_blocks(e, nodes[i]);
 	for (size_t i = 0; i < count; i++)
-		first_vertex[i + 1] =
-			first_vertex[i] +
-			(is_scannable(nodes[i])
-				 ? list_vertices(e, &sites[i], nodes[i], vertices + first_vertex[i])
-				 : 0);
-	if (e->shared->options.strategy == DC_INCREMENTAL)
-		return;
-
-	size_t near = first_vertex[count];
-	size_t all = near;
-
-	for (size_t i = 0; i < near; i++)
-		prefetch_edges(e, vertex_at(e, vertices[i]));
-	for (size_t i = 0; i < count; i++)
-		for (size_t j = first_vertex[i]; j < first_vertex[i + 1]; j++)
-			all =
-				list_witnessed(e, &sites[i], vertex_at(e, vertices[j]), vertices, all);
-	for (size_t i = near; i < all; i++)
-	{
-		prefetch_edges(e, vertex_at(e, vertices[i]));
-		prefetch_range(node_at(e, vertex_at(e, vertices[i])->node), 2 * (size_t) 64);
-	}
-	climb(e, vertices, all);
+		touched.first[i + 1] =
+			touched.first[i] + (is_scannable(nodes[i])
+									? list_vertices(e, &sites[i], nodes[i],
+													touched.vertices + touched.first[i])
+									: 0);
+	if (strategy_of(e)->prefetch != NULL)
+		strategy_of(e)->prefetch(e, &touched);
 }

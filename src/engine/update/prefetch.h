@@ -5,9 +5,7 @@
 #ifndef DISKCONN_UPDATE_PREFETCH_H
 #define DISKCONN_UPDATE_PREFETCH_H
 
-#include "engine/store/state.h"
-
-#define PREFETCH_SITES 16
+#include "engine/strategy/strategy.h"
 
 /* Takes up to PREFETCH_SITES sites, each with its group, or zero, as its vertex. */
 extern void prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups,

@@ -36,14 +36,14 @@ build_successor(DcEngine *e, DcEngine *fresh, double widest)
 	const MapEntry *entry;
 
 	tree_visit_sites(e, carry_over, &rebuild);
-	while ((entry = map_iterate(e, &e->shared->duplicates_by_row, &position)) != NULL)
+	while ((entry = map_iterate(e, &e->strategy->duplicates_by_row, &position)) != NULL)
 	{
 		const Duplicate *duplicate = arena_at(e, entry->ref);
 
 		for (uint32_t i = 0; i < duplicate->copies; i++)
 			carry_over(e, &duplicate->site, duplicate->group, &rebuild);
 	}
-	fresh->shared->widest = greater(fresh->shared->widest, widest);
+	fresh->tree->widest = greater(fresh->tree->widest, widest);
 	return rebuild.status == DC_OK ? dc_build(fresh) : rebuild.status;
 }
 
@@ -74,21 +74,23 @@ engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 
 	if (status == DC_OK)
 	{
-		Shared old = *e->shared;
+		EngineState old = *engine_state(e);
 		char **base = e->base;
 		uint32_t base_capacity = e->base_capacity;
 
-		*e->shared = *fresh->shared;
-		e->shared->writing = old.writing;
-		e->generation = e->shared->arena.generation = old.arena.generation + 1;
+		*engine_state(e) = *engine_state(fresh);
+		e->shared->writing = old.shared.writing;
+		e->generation = e->shared->arena.generation = old.shared.arena.generation + 1;
 		e->base = fresh->base;
 		e->base_capacity = fresh->base_capacity;
-		*fresh->shared = old;
+		*engine_state(fresh) = old;
 		fresh->base = base;
 		fresh->base_capacity = base_capacity;
 
 		/* These named parts of the old state. */
-		e->work.unsettled.count = e->work.retired.count = e->work.deferred.count = 0;
+		e->work.retired.count = 0;
+		e->strategy_work->deferred.count = 0;
+		e->proxy_work->unsettled.count = 0;
 	}
 	dc_destroy(fresh);
 	return status;

@@ -2,9 +2,9 @@
  * temporary.c
  *	  Engines that live for one query, in the scratch memory of the engine asked.
  */
-#include <string.h>
+#include "engine/update/temporary.h"
 
-#include "engine/update/lifecycle.h"
+#include <string.h>
 
 static void *
 allocate_scratch(void *owner, size_t size)

@@ -2,12 +2,10 @@
  * audit.c
  *	  Comparing an engine with the rows that it should hold.
  */
-#include "engine/verify/check.h"
-
-#include "engine/update/lifecycle.h"
-
 #include "engine/store/radix_sort.h"
-#include "engine/strategy/strategy.h"
+#include "engine/update/lifecycle.h"
+#include "engine/update/strategies.h"
+#include "engine/verify/check.h"
 #include "engine/verify/recluster.h"
 
 typedef struct Audit
@@ -89,7 +87,7 @@ compare_components(const Audit *audit)
 	}
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
-		const MapEntry *entry = map_find(e, &e->shared->sites, audit->keys[i]);
+		const MapEntry *entry = map_find(e, &e->tree->sites, audit->keys[i]);
 		Summary held = strategy_of(e)->reader->summary_of(
 			e, root_of(e, mapped_site(e, entry).vertex));
 		Summary right = summaries[recluster_find(audit->parent, i)];
@@ -102,7 +100,7 @@ compare_components(const Audit *audit)
 							&audit->rows[i].key);
 		engine_poll(e, 20);
 	}
-	if (components != e->shared->graph_components - e->shared->hung_components)
+	if (components != strategy_of(e)->reader->count(e))
 		report_mismatch(e, audit->mismatch, "the count of components is wrong", NULL);
 	scratch_free(e, summaries);
 }

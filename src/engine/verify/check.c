@@ -8,15 +8,20 @@
 #include "engine/verify/check.h"
 
 #include "engine/decremental/region.h"
-#include "engine/proxy/vertex.h"
+#include "engine/proxy/proxy.h"
 #include "engine/tree/bvh.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/tree.h"
+#include "engine/update/strategies.h"
 
 typedef struct Check
 {
 	DcEngine *e;
 	DcMismatch *mismatch;
+	bool has_graph;
+	bool has_regions;
+
+	/* What has been found so far. */
 	uint64_t sites;
 	uint64_t vertices;
 	uint64_t half_edges;
@@ -180,16 +185,17 @@ check_vertex(Check *check, Ref node, Ref ref)
 			"a vertex is a claimant with no claim");
 	check_edges(check, ref);
 	for (Ref claim = cover_first_claim(e, ref); claim != 0;
-		 claim = node_at(e, claim)->next_claim)
+		 claim = proxy_at(e, claim)->next_claim)
 	{
 		const Node *claimed = node_at(e, claim);
 		bool covered = !is_searchable(e, ref);
 		Site site;
 
 		for (uint32_t i = 0;
-			 !covered && find_tagged(e, ref, claimed->cover_witness, &i, &site);)
+			 !covered &&
+			 find_tagged(e, ref, proxy_node(claimed)->cover_witness, &i, &site);)
 			covered = site_covers_node(e, &site, claimed);
-		require(check, covered && claimed->cover == ref,
+		require(check, covered && proxy_node(claimed)->cover == ref,
 				"a claim has no covering site");
 		check->claims++;
 	}
@@ -215,7 +221,15 @@ check_vertices(Check *check, Ref ref)
 		weight += cover_own_summary(e, vertices[i]).weight;
 	}
 	require(check, weight == node->count, "a node's vertices miss some of its sites");
-	for (Ref region = node->regions; region != 0; region = region_at(e, region)->next)
+}
+
+static void
+check_regions(Check *check, const Node *node)
+{
+	DcEngine *e = check->e;
+
+	for (Ref region = decremental_node(node)->regions; region != 0;
+		 region = region_at(e, region)->next)
 	{
 		require(check, bvh_is_sound(e, &region_at(e, region)->sites),
 				"a region's storage is unsound");
@@ -241,7 +255,7 @@ check_sites(Check *check, Ref ref)
 			continue;
 
 		Site site = slot_site(e, node_blocks(e, node), slot);
-		const MapEntry *entry = map_find(e, &e->shared->sites, site.key);
+		const MapEntry *entry = map_find(e, &e->tree->sites, site.key);
 		int level = grid_site_level(g, site.radius);
 
 		require(check, entry != NULL && entry->ref == ref && entry->slot == slot,
@@ -264,20 +278,23 @@ check_sites(Check *check, Ref ref)
 static void
 check_tally(Check *check, const Node *node)
 {
-	require(check, node->unsettled == 0 && (node->cover == 0 || node->tally_is_fresh),
+	require(check,
+			proxy_node(node)->unsettled == 0 &&
+				(proxy_node(node)->cover == 0 || proxy_node(node)->tally_is_fresh),
 			"a claim is unsettled");
-	if (!node->tally_is_fresh)
+	if (!proxy_node(node)->tally_is_fresh)
 		return;
 
 	Tally tally = cover_count(check->e, node);
 
 	require(check,
-			tally.components == node->tally.components &&
+			tally.components == proxy_node(node)->tally.components &&
 				summaries_equal((Summary){tally.least, tally.weight},
-								(Summary){node->tally.least, node->tally.weight}),
+								(Summary){proxy_node(node)->tally.least,
+										  proxy_node(node)->tally.weight}),
 			"a tally is out of date");
 	check->fresh_tallies++;
-	check->hung_components += node->cover != 0 ? tally.components : 0;
+	check->hung_components += proxy_node(node)->cover != 0 ? tally.components : 0;
 }
 
 static void
@@ -287,11 +304,11 @@ check_node(DcEngine *e, Ref ref, void *arg)
 	const Node *node = node_at(e, ref);
 	Cell cell = node_cell(node);
 	Box extent = node_measure(e, node);
-	bool dynamic = e->shared->options.strategy == DC_DYNAMIC;
+	bool one_way = strategy_of(e)->one_way;
 	uint64_t total = node->count;
 
 	require(check,
-			!dynamic || node->count > 0 || (node->child[0] != 0 && node->child[1] != 0),
+			one_way || node->count > 0 || (node->child[0] != 0 && node->child[1] != 0),
 			"a node is idle");
 	require(check, box_contains(&node->extent, &extent), "an extent is too small");
 	for (int half = 0; half < 2; half++)
@@ -306,33 +323,43 @@ check_node(DcEngine *e, Ref ref, void *arg)
 					grid_holds(&e->geometry, &cell, child->corner) &&
 					grid_half(&e->geometry, node->level, child->corner) == half,
 				"a node is out of place");
-		require(check, !node->tally_is_fresh || child->tally_is_fresh,
+		require(check,
+				!check->has_graph || !proxy_node(node)->tally_is_fresh ||
+					proxy_node(child)->tally_is_fresh,
 				"a fresh tally rests on a stale one");
 		total += child->total;
 	}
 	check_sites(check, ref);
-	require(check, dynamic ? node->total == total : node->total >= total,
+	require(check, one_way ? node->total >= total : node->total == total,
 			"a node's total is wrong");
-	if (e->shared->options.strategy != DC_INCREMENTAL)
+	if (check->has_graph)
+	{
 		check_vertices(check, ref);
-	check_tally(check, node);
+		check_tally(check, node);
+	}
+	if (check->has_regions)
+		check_regions(check, node);
 }
 
 void
 check_invariants(DcEngine *e, DcMismatch *mismatch)
 {
-	const Shared *shared = e->shared;
-	Check check = {.e = e, .mismatch = mismatch};
+
+	Check check = {.e = e,
+				   .mismatch = mismatch,
+				   .has_graph = strategy_of(e)->reader == &proxy_reader,
+				   .has_regions = strategy_of(e) == &decremental_strategy};
 
 	tree_visit_all(e, check_node, &check);
-	require(&check, check.sites == shared->sites.count, "the count of sites is wrong");
-	if (shared->options.strategy == DC_INCREMENTAL)
+	require(&check, check.sites == e->tree->sites.count, "the count of sites is wrong");
+	if (!check.has_graph)
 		return;
-	require(
-		&check,
-		check.vertices == shared->vertices && check.half_edges == 2 * shared->edges &&
-			check.roots == shared->graph_components && check.claims == shared->claims &&
-			check.fresh_tallies == shared->fresh_tallies &&
-			check.hung_components == shared->hung_components,
-		"a running count is wrong");
+	require(&check,
+			check.vertices == e->graph->vertices &&
+				check.half_edges == 2 * e->graph->edges &&
+				check.roots == e->graph->components &&
+				check.claims == e->proxy->claims &&
+				check.fresh_tallies == e->proxy->fresh_tallies &&
+				check.hung_components == e->proxy->hung_components,
+			"a running count is wrong");
 }

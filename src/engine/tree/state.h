@@ -1,0 +1,32 @@
+/*
+ * state.h
+ *	  The tree layer's part of the shared state, and its workspace.
+ */
+#ifndef DISKCONN_TREE_STATE_H
+#define DISKCONN_TREE_STATE_H
+
+#include "engine/store/state.h"
+
+typedef struct TreeState
+{
+	Map sites;      /* key -> node and slot */
+	double widest;  /* radius since the last build */
+	double horizon; /* no radius in the plane exceeds it; see covering.h */
+} TreeState;
+
+/* Sites waiting for a bulk load; see staging.h. */
+typedef struct Staging
+{
+	char **pages;
+	size_t page_count;
+	size_t page_capacity;
+	uint32_t count;
+	RefList groups; /* of each site, in the bulk load of a grouped engine */
+} Staging;
+
+typedef struct TreeWork
+{
+	Staging staging;
+} TreeWork;
+
+#endif

@@ -1,0 +1,48 @@
+/*
+ * strategies.h
+ *	  The list of strategies, and reading components through the one in force.
+ */
+#ifndef DISKCONN_UPDATE_STRATEGIES_H
+#define DISKCONN_UPDATE_STRATEGIES_H
+
+#include "engine/decremental/decremental.h"
+#include "engine/dynamic/dynamic.h"
+#include "engine/incremental/incremental.h"
+
+static inline const Strategy *
+strategy_of(const DcEngine *e)
+{
+	switch (e->shared->options.strategy)
+	{
+		case DC_INCREMENTAL:
+			return &incremental_strategy;
+		case DC_DECREMENTAL:
+			return &decremental_strategy;
+		default:
+			return &dynamic_strategy;
+	}
+}
+
+/* Ends a build or a batch.  Queries need this done. */
+static inline void
+strategy_settle(DcEngine *e)
+{
+	if (strategy_of(e)->settle != NULL)
+		strategy_of(e)->settle(e);
+}
+
+static inline Ref
+root_of(const DcEngine *e, Ref vertex)
+{
+	return strategy_of(e)->reader->root_of(e, vertex);
+}
+
+static inline DcComponent
+describe_root(const DcEngine *e, Ref root)
+{
+	Summary summary = strategy_of(e)->reader->summary_of(e, root);
+
+	return (DcComponent){key_export(e, summary.least), summary.weight};
+}
+
+#endif
