@@ -17,6 +17,11 @@ COMMON_CFLAGS = -ffp-contract=off -MD -MP
 C11_CFLAGS = -std=c11 -Wno-declaration-after-statement
 ENGINE_CFLAGS = $(C11_CFLAGS) -fno-math-errno -fvisibility=hidden
 
+# The engine checks its assertions wherever the server checks its own.
+ifneq ($(findstring --enable-cassert,$(shell $(PG_CONFIG) --configure 2>/dev/null)),)
+ENGINE_CFLAGS += -DDC_ASSERTIONS
+endif
+
 ifdef STRICT
 COMMON_CFLAGS += -Werror -Wextra -Wshadow -Wno-unused-parameter
 C11_CFLAGS += -Wpedantic -Wstrict-prototypes -Wundef -Wwrite-strings
@@ -69,11 +74,11 @@ build/%/projlib.o: PROGRAM_CFLAGS += $(PROJ_CFLAGS)
 
 build/unit/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(PROGRAM_CFLAGS) $(SANITIZE) -c -o $@ $<
+	$(CC) $(PROGRAM_CFLAGS) -DDC_ASSERTIONS $(SANITIZE) -c -o $@ $<
 
 build/fuzz/%.o: %.c
 	@mkdir -p $(@D)
-	$(CLANG) $(PROGRAM_CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -c -o $@ $<
+	$(CLANG) $(PROGRAM_CFLAGS) -DDC_ASSERTIONS $(SANITIZE) -fsanitize=fuzzer-no-link -c -o $@ $<
 
 build/bench/%.o: %.c
 	@mkdir -p $(@D)

@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "engine/base/assertion.h"
+
 #define MASK_SLOTS 128
 
 typedef struct Mask
@@ -21,6 +23,7 @@ typedef struct Mask
 static inline Mask
 mask_of(uint32_t slot)
 {
+	ASSERT(slot < MASK_SLOTS);
 	return (Mask){(uint64_t) (slot < 64) << (slot & 63), (uint64_t) (slot >= 64)
 															 << (slot & 63)};
 }
@@ -71,6 +74,7 @@ mask_count(Mask mask)
 static inline uint32_t
 mask_lowest(Mask mask)
 {
+	ASSERT(mask_any(mask));
 	return (uint32_t) __builtin_ctzll(mask.low ? mask.low : mask.high) +
 		   (mask.low ? 0 : 64);
 }

@@ -34,6 +34,7 @@ seek_cover(DcEngine *e, Ref ref)
 	RegionWalk walk = {.path = node};
 	Ref assignment = 0;
 
+	ASSERT(!proxy_at(e, ref)->dormant);
 	while (assignment == 0 && regions_next(e, &walk) != 0)
 		assignment = reveal_assign(e, walk.region, &(DiskQuery){.covered = &target},
 								   ref, ASSIGNED_NODE);
@@ -138,6 +139,7 @@ reassign_node(DcEngine *e, Ref ref)
 	Node *node = node_at(e, ref);
 	Ref vertex = node_only_vertex(e, node);
 
+	ASSERT(proxy_at(e, ref)->dormant);
 	end_dormancy(e, node);
 	if (seek_cover(e, ref))
 	{

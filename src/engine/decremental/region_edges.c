@@ -96,6 +96,7 @@ region_renew_edge(DcEngine *e, Ref vertex, HalfEdge *edge)
 	EdgeEnd end = {0, edge->cursor};
 	Ref assignment = assign(e, vertex, vertex_at(e, edge->other)->node, &end);
 
+	ASSERT(is_region_vertex(e, edge->other));
 	if (assignment == 0)
 		return false;
 	reveal_unassign(e, edge_twin(e, edge)->witness);

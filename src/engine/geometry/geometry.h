@@ -12,6 +12,7 @@
 
 #include <math.h>
 
+#include "engine/base/assertion.h"
 #include "engine/engine.h"
 
 #define MAX_AXES 3

@@ -31,6 +31,7 @@ power_of_two(int exponent)
 	uint64_t bits = (uint64_t) (exponent + 1023) << 52;
 	double value;
 
+	ASSERT(exponent >= -1022 && exponent <= 1023);
 	memcpy(&value, &bits, sizeof(value));
 	return value;
 }

@@ -52,6 +52,7 @@ split_sites(Site *sites, size_t count, size_t rank)
 	ptrdiff_t high = (ptrdiff_t) count - 1;
 	uint64_t random = count;
 
+	ASSERT(rank < count);
 	if (axis < 0)
 		return false;
 

@@ -113,6 +113,9 @@ adjacency_add(DcEngine *e, Ref u, Ref v, unsigned level, EdgeEnd at_u, EdgeEnd a
 	uint32_t in_u = open_gap(e, u, level);
 	uint32_t in_v = open_gap(e, v, level);
 
+	ASSERT(u != v);
+	ASSERT(adjacency_find(e, u, v) == NULL);
+	ASSERT(level > 0 && level < 32);
 	vertex_edges(e, vertex_at(e, u))[in_u] = make_half(v, in_v, at_u, level);
 	vertex_edges(e, vertex_at(e, v))[in_v] = make_half(u, in_u, at_v, level);
 	e->graph->edges++;
@@ -156,6 +159,7 @@ adjacency_remove(DcEngine *e, Ref u, const HalfEdge *edge)
 {
 	HalfEdge half = *edge;
 
+	ASSERT(edge_twin(e, edge)->other == u);
 	remove_half(e, u, (uint32_t) (edge - vertex_edges(e, vertex_at(e, u))));
 	remove_half(e, half.other, half.twin);
 	e->graph->edges--;
@@ -180,6 +184,7 @@ adjacency_lower(DcEngine *e, Ref u, const HalfEdge *edge, unsigned level)
 {
 	HalfEdge half = *edge;
 
+	ASSERT(level > 0 && level < edge->level);
 	lower_half(e, u, (uint32_t) (edge - vertex_edges(e, vertex_at(e, u))), level);
 	lower_half(e, half.other, half.twin, level);
 }

@@ -91,6 +91,7 @@ set_children(DcEngine *e, Cluster *cluster, const Ref *child, unsigned count)
 {
 	Inner *inner = (Inner *) cluster;
 
+	ASSERT(count <= MAX_CHILDREN);
 	if (cluster->count > INLINE_CHILDREN && count <= INLINE_CHILDREN)
 		arena_free(e, inner->child[0], SPILL_SIZE);
 	else if (cluster->count <= INLINE_CHILDREN && count > INLINE_CHILDREN)
@@ -226,6 +227,8 @@ refresh_to_owner(DcEngine *e, Ref ref)
 void
 forest_add(DcEngine *e, Ref owner, Ref root)
 {
+	ASSERT(cluster_at(e, root)->parent == 0);
+	ASSERT(cluster_at(e, root)->level < cluster_at(e, owner)->level);
 	include(e, cluster_at(e, owner), cluster_at(e, root));
 	enlist(e, owner, root);
 }
@@ -287,6 +290,9 @@ forest_add_beside(DcEngine *e, Ref sibling, Ref root, unsigned level)
 Ref
 forest_join(DcEngine *e, Ref a, Ref b, unsigned level)
 {
+	ASSERT(a != b);
+	ASSERT(cluster_at(e, a)->parent == 0 && cluster_at(e, a)->level <= level);
+	ASSERT(cluster_at(e, b)->parent == 0 && cluster_at(e, b)->level <= level);
 	if (cluster_at(e, a)->level != level)
 	{
 		if (cluster_at(e, b)->level != level)
@@ -337,6 +343,7 @@ forest_set_summary(DcEngine *e, Ref vertex, Summary summary)
 	Summary old = cluster_summary(cluster);
 	bool least_moves = summary.least != old.least;
 
+	ASSERT(cluster->level == 0);
 	cluster->least = summary.least;
 	cluster->weight = summary.weight;
 	while (cluster->parent != 0)

@@ -62,6 +62,8 @@ graph_remove_vertex(DcEngine *e, Ref isolated)
 {
 	const Vertex *vertex = vertex_at(e, isolated);
 
+	ASSERT(vertex->degree == 0);
+	ASSERT(cluster_at(e, isolated)->parent == 0);
 	arena_free(e, vertex->edges, vertex_capacity(vertex) * sizeof(HalfEdge));
 	arena_free(e, isolated, sizeof(Vertex));
 	e->graph->vertices--;
@@ -95,6 +97,7 @@ graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
 			e->graph->components--;
 		}
 	}
+	ASSERT(cluster_at(e, a)->size <= (uint64_t) 1 << cluster_at(e, a)->level);
 	adjacency_add(e, u, v, cluster_at(e, a)->level, at_u, at_v);
 }
 
@@ -103,6 +106,7 @@ reach_cluster(DcEngine *e, Side *side, Ref ref)
 {
 	Cluster *cluster = cluster_at(e, ref);
 
+	ASSERT(cluster->side == 0);
 	cluster->side = side->mark & 3;
 	side->size += cluster->size;
 	list_push(e, &side->lists->clusters, ref);

@@ -114,6 +114,7 @@ sets_create(DcEngine *e, Summary summary)
 void
 sets_add(DcEngine *e, Ref root, Key key)
 {
+	ASSERT(element_at(e, root)->parent == 0);
 	record(e, EVENT_ADDITION, root, element_at(e, root)->least);
 	enlarge(e, element_at(e, root), (Summary){key, 1});
 }
@@ -121,6 +122,7 @@ sets_add(DcEngine *e, Ref root, Key key)
 Ref
 sets_unite(DcEngine *e, Ref a, Ref b)
 {
+	ASSERT(element_at(e, a)->parent == 0 && element_at(e, b)->parent == 0);
 	if (a == b)
 		return a;
 
@@ -196,6 +198,7 @@ sets_undo_insertion(DcEngine *e)
 {
 	History *history = arena_at(e, incremental_state(e)->history);
 
+	ASSERT(history->insertions > 0);
 	while (history->events[--history->count].kind != EVENT_INSERTION)
 	{
 		undo(e, history->events[history->count]);

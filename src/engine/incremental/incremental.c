@@ -239,6 +239,8 @@ connect_tree(DcEngine *e, Ref tree)
 static void
 split_tile(DcEngine *e, Ref ref, const Site *extra)
 {
+	ASSERT(tile_is_full(node_at(e, ref)));
+
 	Key keys[TILE_SLOTS + 1] = {extra->key};
 	Ref elements[TILE_SLOTS + 1] = {extra->vertex};
 	SiteBlock *blocks = node_blocks(e, node_at(e, ref));

@@ -148,6 +148,7 @@ cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 {
 	ProxyNode *node = proxy_at(e, ref);
 
+	ASSERT(node_at(e, vertex_at(e, vertex)->node)->level > node_at(e, ref)->level);
 	if (node->cover != 0)
 		return;
 	cover_outdate(e, node_at(e, ref)->parent);
@@ -170,6 +171,7 @@ unclaim(DcEngine *e, Ref ref)
 {
 	ProxyNode *node = proxy_at(e, ref);
 
+	ASSERT(node->cover != 0);
 	if (node->previous_claim != 0)
 		proxy_at(e, node->previous_claim)->next_claim = node->next_claim;
 	else
@@ -328,6 +330,7 @@ cover_count(const DcEngine *e, const Node *node)
 static void
 freshen(DcEngine *e, Node *node)
 {
+	ASSERT(!proxy_node(node)->tally_is_fresh);
 	for (int half = 0; half < 2; half++)
 	{
 		Node *child = node->child[half] ? node_at(e, node->child[half]) : NULL;
@@ -369,6 +372,7 @@ cover_settle(DcEngine *e)
 Ref
 cover_main_root(const DcEngine *e, Ref vertex)
 {
+	ASSERT(e->proxy_work->unsettled.count == 0);
 	for (;;)
 	{
 		Ref root = forest_root(e, vertex);

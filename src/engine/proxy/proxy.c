@@ -25,6 +25,7 @@ proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *de
 	Mask moved = split ? tile_split_around(e, vertex, site) : NO_SLOTS;
 	uint32_t slot;
 
+	ASSERT(cover_own_summary(e, vertex).weight > 1);
 	departed->count = 1;
 	departed->tags[0] = key_tag(site->key);
 	for (Mask rest = moved; mask_take(&rest, &slot);)

@@ -41,6 +41,7 @@ tile_give_vertices(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 
+	ASSERT(node->vertices == 0);
 	if (!node->is_tile && node->count > 0)
 		node_label(e, node, vertex_create(e, ref, node_whole_summary(e, node)));
 	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
@@ -52,6 +53,7 @@ tile_merge_around(DcEngine *e, Ref ref, const Site *site)
 {
 	const Node *node = node_at(e, ref);
 
+	ASSERT(node->is_tile);
 	if (node->count == 0)
 		return 0;
 

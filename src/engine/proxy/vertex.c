@@ -31,6 +31,7 @@ vertex_dissolve(DcEngine *e, Ref ref)
 		vertex_cut(e, ref, &vertex_edges(e, vertex)[vertex->degree - 1]);
 	cover_outdate_component(e, ref);
 	node_at(e, vertex->node)->vertices--;
+	ASSERT(vertex->claimant == 0);
 	graph_remove_vertex(e, ref);
 }
 
@@ -40,6 +41,7 @@ vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 	const Vertex *vertex = vertex_at(e, ref);
 	Summary summary = cover_own_summary(e, keeper);
 
+	ASSERT(keeper != ref && vertex_at(e, keeper)->node == vertex->node);
 	summary_include(e, &summary, cover_own_summary(e, ref));
 	cover_set_own_summary(e, keeper, summary);
 	cover_transfer(e, ref, keeper);
@@ -59,6 +61,7 @@ vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 void
 vertex_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
 {
+	ASSERT(vertex_at(e, u)->node != vertex_at(e, v)->node);
 	if (e->shared->phase == PHASE_LOADING)
 	{
 		graph_load_edge(e, u, v, at_u, at_v);

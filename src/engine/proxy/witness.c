@@ -113,6 +113,7 @@ witness_rewind(const DcEngine *e, const Node *clique, uint32_t first)
 	const Vertex *vertex = vertex_at(e, node_only_vertex(e, clique));
 	HalfEdge *edges = vertex_edges(e, vertex);
 
+	ASSERT(!clique->is_tile && clique->vertices == 1);
 	for (uint32_t i = 0; i < vertex->degree; i++)
 		if (edges[i].cursor > first)
 			edges[i].cursor = first & MAX_CURSOR;

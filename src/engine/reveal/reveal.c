@@ -28,6 +28,7 @@ reveal_fill(DcEngine *e, Ref set, Site *sites, size_t count)
 {
 	Node *node = node_at(e, set);
 
+	ASSERT(count > 0 && node->used == 0);
 	bvh_sort(e, sites, count);
 	node_set_capacity(e, node, (uint32_t) count);
 	node->used = node->count = (uint32_t) count;
@@ -80,6 +81,7 @@ reveal_remove(DcEngine *e, Ref set, uint32_t slot)
 {
 	Node *node = node_at(e, set);
 
+	ASSERT(!slot_is_vacant(e, node_blocks(e, node), slot));
 	slot_vacate(e, node_blocks(e, node), slot);
 	node->count--;
 	bvh_refit(e, node, slot, slot);
@@ -91,6 +93,7 @@ reveal_restore(DcEngine *e, Ref set, uint32_t slot, const Site *site)
 	Node *node = node_at(e, set);
 	Ref first = *list_head(e, set, slot);
 
+	ASSERT(slot_is_vacant(e, node_blocks(e, node), slot));
 	slot_fill(e, node_blocks(e, node), slot, site);
 	*list_head(e, set, slot) = first;
 	node->count++;

@@ -327,6 +327,7 @@ arena_alloc(DcEngine *e, size_t size)
 {
 	Arena *arena = &e->shared->arena;
 
+	ASSERT(size > 0);
 	if (size > LARGE_BLOCK)
 	{
 		arena->used += size;
@@ -360,6 +361,8 @@ arena_free(DcEngine *e, Ref ref, size_t size)
 {
 	Arena *arena = &e->shared->arena;
 
+	ASSERT(size == 0 || ref != 0);
+	ASSERT(size <= e->shared->arena.used);
 	if (size > LARGE_BLOCK)
 	{
 		Chunk *chunk = &directory(&e->host, arena)[ref >> ARENA_OFFSET_BITS];
@@ -399,6 +402,7 @@ arena_copy(DcEngine *e, const DcEngine *source)
 	const Chunk *chunks = directory(&source->host, from);
 	Arena *arena = &e->shared->arena;
 
+	ASSERT(e->shared->arena.chunk_count == 0);
 	if (from->chunk_capacity > 0)
 		grow_directory(e, from->chunk_capacity);
 	for (uint32_t i = 0; i < from->chunk_count; i++)

@@ -14,6 +14,8 @@
 static inline void *
 arena_at(const DcEngine *e, Ref ref)
 {
+	ASSERT(ref >> ARENA_OFFSET_BITS < e->base_capacity);
+	ASSERT(e->base[ref >> ARENA_OFFSET_BITS] != NULL);
 	return e->base[ref >> ARENA_OFFSET_BITS] +
 		   (size_t) (ref & ((1U << ARENA_OFFSET_BITS) - 1)) * ARENA_UNIT;
 }

@@ -83,6 +83,7 @@ release(DcEngine *e, Map *map, Ref ref)
 {
 	Entry *entry = entry_at(e, ref);
 
+	ASSERT(entry->references > 0);
 	if (--entry->references > 0)
 		return;
 	map_remove_ref(e, map, entry->hash, ref);

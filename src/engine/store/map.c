@@ -107,6 +107,7 @@ map_reserve(DcEngine *e, Map *map, uint32_t count)
 void
 map_add(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot)
 {
+	ASSERT(ref != 0);
 	if (!fits(map, (uint64_t) map->count + 1))
 		resize(e, map, (uint64_t) map->count * 4 / 3);
 	place(e, map, (MapEntry){word, ref, slot});
@@ -116,6 +117,7 @@ map_add(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot)
 void
 map_set(DcEngine *e, Map *map, int64_t word, Ref ref, uint32_t slot)
 {
+	ASSERT(ref != 0);
 	if (!fits(map, (uint64_t) map->count + 1))
 		resize(e, map, (uint64_t) map->count * 4 / 3);
 
@@ -134,6 +136,7 @@ map_remove(DcEngine *e, Map *map, MapEntry *entry)
 	MapEntry *entries = arena_at(e, map->entries);
 	uint32_t hole = (uint32_t) (entry - entries);
 
+	ASSERT(entry != NULL && entry->ref != 0);
 	for (uint32_t i = following(map, hole); entries[i].ref != 0; i = following(map, i))
 	{
 		/* An entry may fall back to the hole unless that passes its home. */

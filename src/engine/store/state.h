@@ -195,6 +195,7 @@ site_list_push(DcEngine *e, SiteList *list, const Site *site)
 static inline Ref
 list_pop(RefList *list)
 {
+	ASSERT(list->count > 0);
 	return list->items[--list->count];
 }
 

@@ -176,6 +176,7 @@ add(DcEngine *e, Ref *root, Arc arc, bool refit)
 {
 	Ref leaf = arena_alloc(e, sizeof(ArcNode));
 
+	ASSERT(arc.along >= 0 && arc.along <= ARC_SCALE);
 	*arc_node(e, leaf) = (ArcNode){.arc = arc, .bit = LEAF};
 	if (*root == 0)
 		*root = leaf;

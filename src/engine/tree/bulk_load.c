@@ -216,5 +216,6 @@ Ref
 tree_bulk_load(DcEngine *e, Ref group, Ref parent, int level, SortItem *items,
 			   SortItem *buffer, size_t count)
 {
+	ASSERT(count > 0);
 	return grow(&(BulkLoad){e, group, buffer}, parent, level, 0, items, count);
 }

@@ -65,6 +65,7 @@ bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
 {
 	Bvh *bvh = bvh_of(e, node);
 
+	ASSERT(first <= last && last / LEAF_SLOTS < bvh->leaves);
 	for (uint32_t low = bvh->leaves + first / LEAF_SLOTS,
 				  high = bvh->leaves + last / LEAF_SLOTS;
 		 low > 0; low /= 2, high /= 2)

@@ -44,6 +44,7 @@ subset_split(const DcEngine *e, Subset subset, Subset *parts)
 	const Node *node = subset.node;
 	int count = 0;
 
+	ASSERT(!subset_is_leaf(e, subset));
 	if (subset.run != 0)
 	{
 		parts[0] = (Subset){node, 2 * subset.run};
@@ -79,6 +80,7 @@ subset_may_match(const DcEngine *e, Subset subset, const DiskQuery *query)
 	const Site *site = query->touched;
 	const Bounds *bounds = subset_bounds(e, subset);
 
+	ASSERT((query->touched == NULL) != (query->covered == NULL));
 	if (bounds == NULL)
 		return (site != NULL
 					? site_meets(g, site, &subset.node->extent)
@@ -100,6 +102,7 @@ leaf_slots(const DcEngine *e, Subset leaf)
 {
 	const Node *node = leaf.node;
 
+	ASSERT(subset_is_leaf(e, leaf));
 	if (node->bvh == 0)
 		return (Slots){node, 0, mask_first(node->count)};
 
@@ -166,6 +169,7 @@ subset_find(DcEngine *e, Subset subset, const DiskQuery *query)
 {
 	uint32_t found = NO_SLOT;
 
+	ASSERT(subset.run != 0);
 	subset_search(e, subset, query, take_first, &found);
 	return found;
 }

@@ -92,6 +92,9 @@ envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
 {
 	DiskQuery query = {.touched = site, .ignore_covering = ignore_covering};
 
+	ASSERT(clique->bvh != 0);
+	ASSERT(e->shared->writing);
+
 	/* This also keeps the site's lattice coordinates in range. */
 	if (!subset_may_match(e, own_sites(clique), &query))
 		return NO_SLOT;

@@ -49,6 +49,7 @@ node_set_capacity(DcEngine *e, Node *node, uint32_t slots)
 	size_t old_size = blocks_size(e, node->capacity);
 	size_t size = blocks_size(e, capacity);
 
+	ASSERT(slots == 0 || slots >= node->used);
 	node->blocks = arena_resize(e, node->blocks, old_size, size);
 
 	/* Scans read whole packs.  This makes each new slot's coordinates NaN. */
@@ -63,6 +64,7 @@ node_window(const DcEngine *e, const Node *node, uint32_t first)
 	Mask slots = mask_first(node->used - first);
 	uint32_t slot;
 
+	ASSERT(first < node->used);
 	if (node->count == node->used)
 		return slots;
 	for (Mask rest = slots; mask_take(&rest, &slot);)
@@ -81,6 +83,7 @@ node_label(const DcEngine *e, const Node *node, Ref vertex)
 void
 node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
 {
+	ASSERT(slot < node_at(e, ref)->used);
 	slot_fill(e, node_blocks(e, node_at(e, ref)), slot, site);
 	if (!e->anonymous)
 		map_set(e, &e->tree->sites, site->key, ref, slot);

@@ -90,6 +90,7 @@ node_cell(const Node *node)
 static inline Ref
 node_only_vertex(const DcEngine *e, const Node *node)
 {
+	ASSERT(node->used > 0 && node->vertices <= 1);
 	return node_blocks(e, node)->vertex[0];
 }
 
@@ -104,6 +105,7 @@ mapped_site(const DcEngine *e, const MapEntry *entry)
 static inline Mask
 node_members(const DcEngine *e, const Node *node, Ref vertex)
 {
+	ASSERT(node->bvh == 0);
 	if (node->vertices == 1)
 		return mask_first(node->count);
 	return blocks_of_vertex(e, node_blocks(e, node), node->count, vertex);

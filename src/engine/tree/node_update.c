@@ -12,6 +12,8 @@ node_free(DcEngine *e, Ref ref)
 {
 	Node *node = node_at(e, ref);
 
+	ASSERT(node->vertices == 0);
+	ASSERT(node->envelopes == 0);
 	bvh_drop_bounds(e, node);
 	node_set_capacity(e, node, 0);
 	arena_free(e, ref, sizeof(Node));
@@ -23,6 +25,7 @@ node_append(DcEngine *e, Ref ref, const Site *site)
 	Node *node = node_at(e, ref);
 	uint32_t slot = node->used;
 
+	ASSERT(!node->is_tile || node->count < TILE_SLOTS);
 	if (slot == node->capacity)
 		node_set_capacity(e, node, slot < TILE_SLOTS ? slot + 1 : slot + slot / 4);
 	node->used++;
@@ -40,6 +43,8 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 	Node *node = node_at(e, ref);
 	SiteBlock *blocks = node_blocks(e, node);
 
+	ASSERT(slot < node->used);
+	ASSERT(!slot_is_vacant(e, blocks, slot));
 	node->count--;
 	if (node->bvh != 0)
 	{

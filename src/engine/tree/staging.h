@@ -33,6 +33,7 @@ staging_site(const DcEngine *e, uint32_t index)
 {
 	Site site = {0};
 
+	ASSERT(index < e->tree_work->staging.count);
 	if (is_globe(&e->geometry))
 		memcpy(&site, staging_record(e, index), offsetof(Site, vertex));
 	else

@@ -102,6 +102,7 @@ stage_and_free(DcEngine *e, Ref ref, void *unused)
 {
 	const Node *node = node_at(e, ref);
 
+	ASSERT(node->bvh == 0);
 	(void) unused;
 	for (uint32_t slot = 0; slot < node->count; slot++)
 	{
@@ -124,6 +125,7 @@ tree_rebuild(DcEngine *e, Ref ref, const Site *extra)
 	tree_visit(e, ref, stage_and_free, NULL);
 	if (extra != NULL)
 		staging_add(e, extra);
+	ASSERT(staging->count <= TILE_SLOTS + 1);
 	for (uint32_t i = 0; i < staging->count; i++)
 		items[0][i] = sort_item(0, i);
 	*link = tree_bulk_load(e, old.group, old.parent, old.level, items[0], items[1],
@@ -231,6 +233,8 @@ tree_splice(DcEngine *e, Ref ref)
 	const Node *node = node_at(e, ref);
 	Ref child = node->child[0] | node->child[1];
 
+	ASSERT(node->count == 0);
+	ASSERT(node->child[0] == 0 || node->child[1] == 0);
 	*link_to(e, ref) = child;
 	if (child != 0)
 		node_at(e, child)->parent = node->parent;

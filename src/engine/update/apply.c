@@ -73,6 +73,7 @@ place(DcEngine *e, Ref group, const Site *site)
 {
 	const Strategy *strategy = strategy_of(e);
 
+	ASSERT(map_find(e, &e->tree->sites, site->key) == NULL);
 	if (strategy->accepts == NULL || strategy->accepts(e, group, site))
 	{
 		strategy->insert(e, group, site);
@@ -229,6 +230,7 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 	promote_deferred(e);
 	strategy_settle(e);
 	dictionary_release_retired(e);
+	ASSERT(e->work.stack.count == 0);
 	compact(e);
 }
 

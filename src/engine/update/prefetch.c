@@ -78,6 +78,7 @@ prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups, size_t c
 	const Node *nodes[PREFETCH_SITES];
 	TouchedVertices touched = {.sites = sites, .count = count};
 
+	ASSERT(count <= PREFETCH_SITES);
 	for (size_t i = 0; i < count; i++)
 	{
 		Ref tree = groups[i] != 0 ? entry_at(e, groups[i])->tree : 0;
