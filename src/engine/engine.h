@@ -189,31 +189,39 @@ typedef void (*DcLabelVisitor)(void *arg, DcKey key, DcComponent component);
 typedef void (*DcCriticalVisitor)(void *arg, DcKey key, uint64_t stranded);
 typedef void (*DcRevealedVisitor)(void *arg, size_t step, DcKey client);
 
+/* What is wrong with a disk, if anything.  An engine takes only disks with no fault. */
 extern DcDiskFault dc_disk_fault(const DcMetric *metric, DcDisk disk);
 
-/*
- * PROJ is loaded on demand, not linked.  dc_load_proj() returns NULL, or why it cannot.
- * After it has succeeded, DC_PROJ(f) stands for PROJ's function f.
- */
 typedef void (*DcFunction)(void);
+
+/* Loads PROJ, which is not linked, if need be.  Returns NULL, or why it cannot. */
 extern const char *dc_load_proj(void);
+
+/* PROJ's function of this name, once it is loaded.  DC_PROJ(f) gives f its type. */
 extern DcFunction dc_proj_function(const char *name);
 #define DC_PROJ(function) ((__typeof__(&(function))) dc_proj_function(#function))
 
 /*
- * Life cycle.  The host is copied.  An engine is built by dc_create(), any number
- * of dc_load() calls and dc_build(); only then can it be opened, changed or asked.
- * On failure, functions that return an engine leave nothing allocated.
+ * Makes an empty engine, with a copy of the host.  It takes any number of dc_load()
+ * calls and then dc_build(); only then can it be opened, changed or asked.  This and
+ * the other functions that return an engine leave nothing allocated if they fail.
  */
 extern DcStatus dc_create(const DcHost *host, const DcOptions *options,
 						  DcEngine **engine);
+
+/* Hands over some of the rows to build from.  They are copied. */
 extern DcStatus dc_load(DcEngine *engine, const DcRow *rows, size_t count);
+
+/* Finds the components of the rows that were loaded, and makes the engine ready. */
 extern DcStatus dc_build(DcEngine *engine);
 
 /* The handle by which other processes open the engine.  It never changes. */
 extern DcHandle dc_handle(const DcEngine *engine);
 
-/* Reads.  The result stays good across other processes' writes, broken or not. */
+/*
+ * Reads.  Gives this process a DcEngine for a handle.  It stays good across other
+ * processes' writes, even one that breaks the engine.
+ */
 extern DcStatus dc_open(const DcHost *host, DcHandle handle, DcEngine **engine);
 
 /* Reads.  Makes an independent engine in host's memory, at the cost of a memcpy. */
@@ -242,64 +250,87 @@ extern DcStatus dc_set_strategy(DcEngine *engine, DcStrategy strategy);
  */
 extern DcStatus dc_find_duplicate(DcEngine *engine, DcKey *key);
 
-/* Reads.  Visitors are called in no particular order and must not call the engine. */
+/* Reads.  Counts the rows, the components and the memory, in constant time. */
 extern DcStatus dc_get_stats(DcEngine *engine, DcStats *stats);
+
+/* Reads.  Whether two rows are in one component.  DC_NOT_FOUND if either is missing. */
 extern DcStatus dc_are_connected(DcEngine *engine, DcKey a, DcKey b, bool *connected);
+
+/* Reads.  A row's component, or DC_NOT_FOUND. */
 extern DcStatus dc_find_component(DcEngine *engine, DcKey key, DcComponent *component);
+
+/*
+ * Reads.  Visits each key in a row's component, or returns DC_NOT_FOUND.  Here and
+ * below, visitors are called in no particular order, and must not call the engine.
+ */
 extern DcStatus dc_visit_members(DcEngine *engine, DcKey key, DcKeyVisitor visit,
 								 void *arg);
+
+/* Reads.  Visits each component of every group. */
 extern DcStatus dc_visit_components(DcEngine *engine, DcComponentVisitor visit,
 									void *arg);
 
-/* Reads.  Every row with its component, far faster than asking for each. */
+/* Reads.  Visits every row with its component, far faster than asking for each. */
 extern DcStatus dc_visit_labels(DcEngine *engine, DcLabelVisitor visit, void *arg);
 
-/* Reads.  The other rows that touch one. */
+/*
+ * Reads.  Visits the other rows of its group that touch a row, or returns
+ * DC_NOT_FOUND.
+ */
 extern DcStatus dc_visit_neighbors(DcEngine *engine, DcKey key, DcKeyVisitor visit,
 								   void *arg);
 
-/*
- * Reads.  Among the rows of any group that touch a disk: their components, or one of
- * them, uniformly at random, if there is one.
- */
+/* Reads.  Visits each component, of any group, that has a row that touches a disk. */
 extern DcStatus dc_visit_touching(DcEngine *engine, DcDisk disk,
 								  DcComponentVisitor visit, void *arg);
+
+/*
+ * Reads.  Draws uniformly from the rows, of any group, that touch a disk, or returns
+ * DC_NOT_FOUND.
+ */
 extern DcStatus dc_sample_touching(DcEngine *engine, DcDisk disk, uint64_t seed,
 								   DcKey *key);
 
-/* Reads.  A chain with the fewest hops, in order from a to b, if there is one. */
+/*
+ * Reads.  Visits a chain of touching rows with the fewest hops, in order from a to b.
+ * DC_NOT_FOUND if there is none.
+ */
 extern DcStatus dc_visit_path(DcEngine *engine, DcKey a, DcKey b, DcKeyVisitor visit,
 							  void *arg);
 
 /*
- * Reads.  Each row whose loss would split its component, and how many rows would be
- * left outside the largest piece.
+ * Reads.  Visits each row whose loss would split its component, with the number of
+ * rows that would be left outside the largest part.
  */
 extern DcStatus dc_visit_critical(DcEngine *engine, DcCriticalVisitor visit, void *arg);
 
 /*
- * Reads.  The state before and after each of these keys is removed in turn, count + 1
- * in all.  A key that is missing or repeated changes nothing.
+ * Reads.  Plays out removing these keys in turn.  Writes count + 1 steps: the state
+ * before, and that after each.  A key that is missing or repeated changes nothing.
  */
 extern DcStatus dc_simulate_removal(DcEngine *engine, const DcKey *keys, size_t count,
 									DcStep *steps);
 
 /*
- * Reads.  As keys leave cover in the same way, each row of clients at the step, from 0,
- * where it stops touching any.  The two engines must have one metric.  Groups count
- * only if both have them, and must then be comparable.
+ * Reads.  Plays out removing these keys in turn from cover.  Visits each row of
+ * clients that then stops touching any row of cover, with that step's number, from 0.
+ * The engines must have one metric.  Groups count only if both have them, and must
+ * then be comparable.
  */
 extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys,
 								  size_t count, DcRevealedVisitor visit, void *arg);
 
-/* With no engine: numbers the disks' components from 0, as they first appear. */
+/*
+ * Needs no engine.  Writes each disk's component to labels, numbered from 0 in the
+ * order that they first appear.
+ */
 extern DcStatus dc_label_disks(const DcHost *host, const DcMetric *metric,
 							   const DcDisk *disks, size_t count, uint32_t *labels);
 
 /*
  * Reads.  Checks the engine's invariants, that it holds exactly these rows, and
- * each row's component against the separate computation of recluster.c.  The rows' keys
- * must be distinct.
+ * each row's component against the separate computation of verify/recluster.c.  The
+ * rows' keys must be distinct.
  */
 extern DcStatus dc_audit(DcEngine *engine, const DcRow *rows, size_t count,
 						 DcMismatch *mismatch);

@@ -10,7 +10,7 @@
 #include "tap.h"
 
 #define ARCS 300
-#define CROWD 6000
+#define CLIQUE_SITES 6000
 
 static TestHost host;
 
@@ -93,15 +93,16 @@ change(DcEngine *engine, DcRow row, bool add)
 static void
 test_under_engine(Dice *dice, int quarter)
 {
-	static DcRow rows[CROWD];
+	static DcRow rows[CLIQUE_SITES];
 	double turn = quarter * acos(0);
 	int touched = 0;
 	bool right = true;
 
-	for (int i = 0; i < CROWD; i++)
+	for (int i = 0; i < CLIQUE_SITES; i++)
 		rows[i] = on_arc(dice, i, turn);
 
-	DcEngine *engine = build_engine(&host, (DcOptions){.metric = plane}, rows, CROWD);
+	DcEngine *engine =
+		build_engine(&host, (DcOptions){.metric = plane}, rows, CLIQUE_SITES);
 
 	for (int round = 0; round < 1500; round++)
 	{
@@ -109,7 +110,7 @@ test_under_engine(Dice *dice, int quarter)
 		DcRow mover = {.key.integer = -1,
 					   .disk = {scale * (dice_unit(dice) - 0.5),
 								scale * (dice_unit(dice) - 0.5), 1}};
-		uint32_t i = dice_below(dice, CROWD);
+		uint32_t i = dice_below(dice, CLIQUE_SITES);
 		bool touches = false;
 		bool connected;
 
@@ -117,7 +118,7 @@ test_under_engine(Dice *dice, int quarter)
 		rows[i] = on_arc(dice, i, turn);
 		change(engine, rows[i], true);
 		change(engine, mover, true);
-		for (int j = 0; j < CROWD; j++)
+		for (int j = 0; j < CLIQUE_SITES; j++)
 		{
 			double dx = rows[j].disk.x - mover.disk.x;
 			double dy = rows[j].disk.y - mover.disk.y;

@@ -140,7 +140,7 @@ test_audit(void)
 		node_measure(engine, node_at(engine, entry->ref));
 	tap_ok(audit_says(engine, rows, 3, "wrong size"), "a missing link");
 	cluster_at(engine, site.vertex)->weight++;
-	tap_ok(audit_says(engine, rows, 3, "load is out of date"),
+	tap_ok(audit_says(engine, rows, 3, "summary is out of date"),
 		   "and a broken invariant");
 	dc_destroy(engine);
 }

@@ -1,6 +1,6 @@
 /*
  * test_sample.c
- *	  A chi-squared test that sampling is uniform, on every kind of piece.
+ *	  A chi-squared test that sampling is uniform, on every kind of subset.
  *
  * The seeds are fixed, so the test cannot fail by chance from one run to the next.
  */
@@ -73,7 +73,7 @@ test_shape(Shape shape, DcOptions options, DcDisk disk)
 
 	DcEngine *engine = build_engine(&host, options, rows, model_rows(model, rows));
 
-	/* Leaves vacant slots in crowds, and totals that are too high. */
+	/* Leaves vacant slots in large cliques, and totals that are too high. */
 	for (uint32_t row = 0; row < MODEL_ROWS; row += 3)
 	{
 		REQUIRE(dc_apply(engine, &(DcChange){model_row(model, row), false}, 1) ==

@@ -14,6 +14,7 @@ bit_length(uint64_t value)
 	return value == 0 ? 0 : 64 - __builtin_clzll(value);
 }
 
+/* Mixes a word's bits, so that any of the result's can serve as a hash. */
 static inline uint64_t
 hash_word(uint64_t word)
 {

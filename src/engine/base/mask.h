@@ -1,6 +1,6 @@
 /*
  * mask.h
- *	  A set of the slots of one tile.
+ *	  A set of up to 128 small numbers, such as the slots of one tile.
  */
 #ifndef DISKCONN_BASE_MASK_H
 #define DISKCONN_BASE_MASK_H
@@ -20,6 +20,7 @@ typedef struct Mask
 
 #define NO_SLOTS ((Mask){0, 0})
 
+/* The set of just this slot. */
 static inline Mask
 mask_of(uint32_t slot)
 {
@@ -28,7 +29,7 @@ mask_of(uint32_t slot)
 															 << (slot & 63)};
 }
 
-/* Slots 0 to count - 1. */
+/* The set of slots 0 to count - 1, or of all slots if count is larger. */
 static inline Mask
 mask_first(uint32_t count)
 {
@@ -39,30 +40,35 @@ mask_first(uint32_t count)
 	return count < 64 ? (Mask){part, 0} : (Mask){UINT64_MAX, part};
 }
 
+/* The slots that are in either set. */
 static inline Mask
 mask_or(Mask a, Mask b)
 {
 	return (Mask){a.low | b.low, a.high | b.high};
 }
 
+/* The slots that are in both sets. */
 static inline Mask
 mask_and(Mask a, Mask b)
 {
 	return (Mask){a.low & b.low, a.high & b.high};
 }
 
+/* The slots of a that are not in b. */
 static inline Mask
 mask_minus(Mask a, Mask b)
 {
 	return (Mask){a.low & ~b.low, a.high & ~b.high};
 }
 
+/* Whether the set has a slot. */
 static inline bool
 mask_any(Mask mask)
 {
 	return (mask.low | mask.high) != 0;
 }
 
+/* How many slots the set has. */
 static inline uint32_t
 mask_count(Mask mask)
 {
@@ -70,7 +76,7 @@ mask_count(Mask mask)
 					   __builtin_popcountll(mask.high));
 }
 
-/* The lowest slot, of a mask that has one. */
+/* The lowest slot of a set that is not empty. */
 static inline uint32_t
 mask_lowest(Mask mask)
 {
@@ -79,7 +85,7 @@ mask_lowest(Mask mask)
 		   (mask.low ? 0 : 64);
 }
 
-/* The slot that has this many before it. */
+/* The slot that has rank lower ones in the set.  There must be one. */
 static inline uint32_t
 mask_select(Mask mask, uint32_t rank)
 {
@@ -88,7 +94,7 @@ mask_select(Mask mask, uint32_t rank)
 	return mask_lowest(mask);
 }
 
-/* Takes the lowest slot out, if there is one. */
+/* Moves the set's lowest slot to *slot.  Returns false if the set is empty. */
 static inline bool
 mask_take(Mask *mask, uint32_t *slot)
 {

@@ -4,13 +4,13 @@
  *
  * Sites of like levels have edges as in the dynamic strategy.  A site meets the nodes
  * of lower levels only through regions (region.c), so removing a wide one touches the
- * few regions that it is in and the clients assigned to it, however much it covers.
- * The tree keeps its shape, and a piece split off a vertex can only have edges where
+ * few regions that it is in and what is assigned to it, however much it covers.
+ * The tree keeps its shape, and a part split off a vertex can only have edges where
  * the vertex had, so no removal searches the tree.
  *
- * A node that a region's site covers is "dormant": it has one vertex, and no edges
- * but to that region.  It is itself a client, and wakes when the last covering site
- * goes, which happens once.
+ * A node that a region's site covers is "dormant": it has one vertex, and no edges but
+ * to that region.  It is assigned to a covering site, and wakes when the last covering
+ * site goes, which happens once.
  *
  * A recently removed site can be put back, at a cost that grows with what it touches.
  */
@@ -183,7 +183,9 @@ reassign_all(DcEngine *e, Ref region, uint32_t slot)
 	}
 }
 
-/* Gives a piece that has split from a vertex the edges of it that it needs. */
+/*
+ * Gives a part that has split from a vertex those of the vertex's edges that it needs.
+ */
 static void
 inherit_edges(DcEngine *e, Ref part, const Vertex *vertex)
 {
@@ -192,7 +194,7 @@ inherit_edges(DcEngine *e, Ref part, const Vertex *vertex)
 	Box extent =
 		blocks_extent(e, node_blocks(e, node), node_members(e, node, part), &widest);
 
-	/* Most neighbours are far from a small piece, which their nodes' extents show. */
+	/* Most neighbours are far from a small part, which their nodes' extents show. */
 	for (uint32_t i = 0; i < vertex->degree; i++)
 		prefetch_range(vertex_at(e, vertex_edges(e, vertex)[i].other), sizeof(Vertex));
 	for (uint32_t i = 0; i < vertex->degree; i++)
@@ -255,7 +257,7 @@ remove_site(DcEngine *e, MapEntry *entry)
 	proxy_vacate(e, place.ref, place.slot);
 	removals_add(e, &site, place.ref);
 
-	/* Out of every region first, so that no client is assigned to it anew. */
+	/* Out of every region first, so that nothing is assigned to it anew. */
 	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
 		reveal_remove(e, in->ref, in->slot);
 	if (cover_own_summary(e, site.vertex).weight == 1)

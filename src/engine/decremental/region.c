@@ -142,7 +142,9 @@ make_region(RegionBuild *build, Node *lowest, uint32_t point)
 	decremental_node(lowest)->regions = ref;
 }
 
-/* Surveys a node, the position-th of its heavy path, and all below it. */
+/*
+ * Makes the regions of a node and all below it.  position counts down its heavy path.
+ */
 static void
 build_node(RegionBuild *build, Ref ref, uint32_t position)
 {

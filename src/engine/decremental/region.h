@@ -15,6 +15,7 @@ typedef struct Region
 	Ref next;   /* of the same canonical path */
 } Region;
 
+/* The region with this name. */
 static inline Region *
 region_at(const DcEngine *e, Ref ref)
 {
@@ -22,14 +23,14 @@ region_at(const DcEngine *e, Ref ref)
 }
 
 /*
- * Makes the regions of a new tree, without vertices, and enters in the map of
- * memberships each region and slot that a site has.
+ * Makes the regions of a new tree, without vertices.  Enters each site's regions, and
+ * its slot in each, in the map of memberships.
  */
 extern void regions_build(DcEngine *e, Ref tree);
 
 /*
- * Walks the regions that hold, between them, every site of a higher level than a node
- * that may touch one of the node's.  Starts as {node}; gives zero at the end.
+ * A walk over the regions above a node, which starts as {node}.  Between them they
+ * hold every site of a higher level that may touch one of the node's.
  */
 typedef struct RegionWalk
 {
@@ -37,6 +38,7 @@ typedef struct RegionWalk
 	Ref region;
 } RegionWalk;
 
+/* Moves the walk to its next region, and returns that, or zero at the end. */
 static inline Ref
 regions_next(const DcEngine *e, RegionWalk *walk)
 {

@@ -2,9 +2,9 @@
  * region_edges.c
  *	  The proxy graph's edges between vertices of sites and regions.
  *
- * A vertex is a client of each region that it has an edge to.  The vertex's end of
- * the edge has a witness like any other.  The region's end has, in its place, the
- * client's assignment to a random site that touches that witness.
+ * The vertex's end of such an edge has a witness like any other.  The region's end
+ * has, in its place, the vertex's assignment to a random site that touches that
+ * witness.
  */
 #include "engine/decremental/region_edges.h"
 
@@ -23,8 +23,8 @@ assign(DcEngine *e, Ref vertex, Ref region, EdgeEnd *end)
 		return 0;
 
 	/*
-	 * A crowd's sites before the cursor have failed.  They get a second try, once, in
-	 * case a site has been restored to the region since.
+	 * A large clique's sites before the cursor have failed.  They get a second try,
+	 * once, in case a site has been restored to the region since.
 	 */
 	for (uint32_t i = 0; i < windows + (start % MASK_SLOTS > 0); i++)
 	{

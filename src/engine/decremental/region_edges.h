@@ -12,6 +12,7 @@
 #define ASSIGNED_VERTEX 0 /* that touches the site */
 #define ASSIGNED_NODE 1   /* that the site covers */
 
+/* Whether a vertex stands for a region, and not for sites of a node. */
 static inline bool
 is_region_vertex(const DcEngine *e, Ref vertex)
 {
@@ -27,11 +28,16 @@ extern void region_link_above(DcEngine *e, Ref vertex);
 /* Links a site's vertex to each region that the site is in. */
 extern void region_link_member(DcEngine *e, const Site *site);
 
-/* Gives an edge to a region new witnesses, if there are any. */
+/*
+ * Gives a vertex's edge to a region a new witness and assignment.  Returns false if no
+ * pair touches any more.
+ */
 extern bool region_renew_edge(DcEngine *e, Ref vertex, HalfEdge *edge);
 
-/* vertex_cut() and vertex_dissolve(), for a vertex that may have edges to regions. */
+/* vertex_cut(), for an edge that may lead to a region. */
 extern void region_cut_edge(DcEngine *e, Ref vertex, const HalfEdge *edge);
+
+/* vertex_dissolve(), for a vertex that may have edges to regions. */
 extern void region_dissolve_vertex(DcEngine *e, Ref ref);
 
 #endif

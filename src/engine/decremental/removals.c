@@ -31,7 +31,7 @@ history_size(uint32_t capacity)
 	return sizeof(RemovalHistory) + capacity * sizeof(Removal);
 }
 
-/* The place for a new ghost: a free one, or the oldest's. */
+/* The place for a new removal: a free one, or the oldest's. */
 static uint32_t
 make_place(DcEngine *e)
 {

@@ -7,6 +7,7 @@
 
 #include "engine/tree/node.h"
 
+/* Remembers that a site was removed from a node, forgetting the oldest if need be. */
 extern void removals_add(DcEngine *e, const Site *site, Ref node);
 
 /* The node that this very site was removed from, or zero if it is forgotten. */

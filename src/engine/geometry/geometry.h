@@ -20,7 +20,7 @@
 /* More than all the relative rounding error in a distance. */
 #define ROUNDING 0x1p-46
 
-/* See store/dictionary.h. */
+/* A row's key in one word.  store/dictionary.h says how. */
 typedef int64_t Key;
 
 typedef struct Site
@@ -52,34 +52,50 @@ typedef struct Geometry
 	double bend; /* 1 / (24 curvature^2) */
 } Geometry;
 
+/* Fills in the constants of a metric. */
 extern void geometry_init(Geometry *g, const DcMetric *metric);
+
+/* The site for a disk that has no fault.  It has no vertex yet. */
 extern Site site_from_disk(const Geometry *g, Key key, DcDisk disk);
+
+/* A disk from which site_from_disk() would make this site again. */
 extern DcDisk site_disk(const Geometry *g, const Site *site);
+
+/* Whether two sites have the same centre and radius, whatever their keys. */
 extern bool sites_coincide(const Site *a, const Site *b);
 
-/* A site of radius zero on the way from one site to another, within a distance. */
+/*
+ * The first point on the way from one centre to another that is within a distance of
+ * the second, as a site of radius zero.
+ */
 extern Site site_approach(const Geometry *g, const Site *from, const Site *to,
 						  double within);
 
-/* In globe.c.  All but the position need dc_load_proj(). */
+/* site_approach() along a geodesic.  PROJ must be loaded. */
 extern DcDisk globe_approach(const Geometry *g, const Site *from, const Site *to,
 							 double within);
+
+/* Sets a site's Earth-centred position from its longitude and latitude. */
 extern void globe_position(const Geometry *g, Site *site);
+
+/* The geodesic distance between two centres, in metres.  PROJ must be loaded. */
 extern double globe_distance(const Geometry *g, const Site *a, const Site *b);
 
+/* Whether the metric is geodesic. */
 static inline bool
 is_globe(const Geometry *g)
 {
 	return g->axes == 3;
 }
 
-/* fmin() and fmax() without their care for NaN, which costs a call. */
+/* fmin() without its care for NaN, which costs a call. */
 static inline double
 lesser(double a, double b)
 {
 	return a < b ? a : b;
 }
 
+/* fmax(), likewise. */
 static inline double
 greater(double a, double b)
 {
@@ -101,13 +117,17 @@ chord_within(const Geometry *g, double distance)
 	return distance * (1 - g->bend * distance * distance);
 }
 
-/* Two sites that touch lie within the sum of their reaches. */
+/*
+ * A radius, enlarged for rounding.  Two sites that touch lie within the sum of their
+ * reaches.
+ */
 static inline double
 reach(const Geometry *g, double radius)
 {
 	return radius * (1 + ROUNDING) + g->slack;
 }
 
+/* The touch test: whether the centres' distance is at most the sum of the radii. */
 static inline bool
 sites_touch(const Geometry *g, const Site *a, const Site *b)
 {
@@ -126,18 +146,21 @@ sites_touch(const Geometry *g, const Site *a, const Site *b)
 	return chord + g->slack <= chord_within(g, sum) || globe_distance(g, a, b) <= sum;
 }
 
+/* A box that holds nothing, for box_include() to start from. */
 static inline Box
 empty_box(void)
 {
 	return (Box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 }
 
+/* The box that holds just this position. */
 static inline Box
 point_box(const double *at)
 {
 	return (Box){{at[0], at[1], at[2]}, {at[0], at[1], at[2]}};
 }
 
+/* Enlarges a box to hold another. */
 static inline void
 box_include(Box *box, const Box *other)
 {
@@ -148,6 +171,7 @@ box_include(Box *box, const Box *other)
 	}
 }
 
+/* Whether a box holds all of another.  None holds a NaN. */
 static inline bool
 box_contains(const Box *box, const Box *other)
 {
@@ -159,6 +183,7 @@ box_contains(const Box *box, const Box *other)
 	return inside;
 }
 
+/* Whether two boxes share a point. */
 static inline bool
 boxes_meet(const Box *a, const Box *b)
 {
@@ -169,6 +194,7 @@ boxes_meet(const Box *a, const Box *b)
 	return meet;
 }
 
+/* Whether some point of a box is within a distance of a position. */
 static inline bool
 box_is_within(const Box *box, const double *at, double distance)
 {
@@ -184,7 +210,7 @@ box_is_within(const Box *box, const double *at, double distance)
 	return sum <= distance * distance;
 }
 
-/* How far to go from a coordinate to pass all that its site reaches, even rounded. */
+/* How far a site's extent goes to each side of a coordinate, allowing for rounding. */
 static inline double
 extent_margin(const Geometry *g, double at, double radius)
 {

@@ -25,6 +25,7 @@ typedef struct Cell
 	int level;
 } Cell;
 
+/* 2^exponent, which must be a normal double. */
 static inline double
 power_of_two(int exponent)
 {
@@ -36,13 +37,17 @@ power_of_two(int exponent)
 	return value;
 }
 
-/* Dividing by a constant is several times faster. */
+/*
+ * steps divided by the number of axes.  Dividing by a constant is several times
+ * faster.
+ */
 static inline int
 per_axis(const Geometry *g, int steps)
 {
 	return is_globe(g) ? steps / 3 : steps / 2;
 }
 
+/* The level of the one cell that holds every position. */
 static inline int
 grid_top_level(const Geometry *g)
 {
@@ -99,6 +104,7 @@ typedef struct Route
 	uint64_t index[MAX_AXES];
 } Route;
 
+/* Prepares to descend toward a position, which must outlast the result. */
 static inline Route
 grid_route(const Geometry *g, const double *at)
 {
@@ -115,6 +121,7 @@ grid_route(const Geometry *g, const double *at)
 	return route;
 }
 
+/* grid_half() for the route's position, but faster. */
 static inline int
 route_half(const Geometry *g, const Route *route, int level)
 {
@@ -125,17 +132,23 @@ route_half(const Geometry *g, const Route *route, int level)
 	return (int) (route->index[grid_split_axis(g, level)] >> shift & 1);
 }
 
+/* The cell of this level that holds a position. */
 extern Cell grid_cell(const Geometry *g, int level, const double *at);
+
+/* The box that a cell fills. */
 extern Box grid_box(const Geometry *g, const Cell *cell);
+
+/* Whether a position lies in a cell. */
 extern bool grid_holds(const Geometry *g, const Cell *cell, const double *at);
 
 /* The lowest level from this one up at which two positions share a cell. */
 extern int grid_common_level(const Geometry *g, int level, const double *a,
 							 const double *b);
 
+/* The level of a site of this radius. */
 extern int grid_site_level(const Geometry *g, double radius);
 
-/* More than the radius of any site of this level or below. */
+/* A bound that exceeds the radius of every site of this level or below. */
 extern double grid_radius_limit(const Geometry *g, int level);
 
 #endif

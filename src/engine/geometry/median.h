@@ -8,9 +8,9 @@
 #include "engine/geometry/geometry.h"
 
 /*
- * Reorders sites so that none of the first rank is greater than any of the rest, in
- * whichever of the coordinates and the radius they are most spread.  Returns false,
- * and does nothing, if they are all alike.  Takes linear expected time.
+ * Reorders sites so that none of the first rank is greater than any of the rest.  They
+ * are compared by the coordinate, or the radius, in which they are most spread.
+ * Returns false, and does nothing, if they are all alike.  Takes linear expected time.
  */
 extern bool split_sites(Site *sites, size_t count, size_t rank);
 

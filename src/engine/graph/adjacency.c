@@ -1,6 +1,6 @@
 /*
  * adjacency.c
- *	  The edge lists under graph.c.
+ *	  Vertices and their lists of edges.
  *
  * Each vertex has an array of half edges in order of level, so that a search finds
  * those of one level without reading the rest.  Order within a level is free, so

@@ -31,12 +31,14 @@ typedef struct Inner
 	Ref child[INLINE_CHILDREN]; /* with more, the first names an array of them */
 } Inner;
 
+/* The cluster, bundle or vertex with this name. */
 static inline Cluster *
 cluster_at(const DcEngine *e, Ref ref)
 {
 	return arena_at(e, ref);
 }
 
+/* The array of a cluster's cluster->count children. */
 static inline Ref *
 cluster_children(const DcEngine *e, Cluster *cluster)
 {
@@ -45,12 +47,14 @@ cluster_children(const DcEngine *e, Cluster *cluster)
 	return cluster->count > INLINE_CHILDREN ? arena_at(e, child[0]) : child;
 }
 
+/* The summary of all that a cluster's vertices carry. */
 static inline Summary
 cluster_summary(const Cluster *cluster)
 {
 	return (Summary){cluster->least, cluster->weight};
 }
 
+/* The root over a vertex or a cluster, which stands for its component. */
 static inline Ref
 forest_root(const DcEngine *e, Ref ref)
 {
@@ -59,7 +63,7 @@ forest_root(const DcEngine *e, Ref ref)
 	return ref;
 }
 
-/* The highest cluster over ref whose level is less than this. */
+/* The highest cluster over ref whose level is less than this, or else ref itself. */
 static inline Ref
 forest_top_below(const DcEngine *e, Ref ref, unsigned level)
 {
@@ -83,27 +87,40 @@ forest_owner(const DcEngine *e, Ref ref)
 	return ref;
 }
 
-/* What an inner node's summary should be. */
+/* A copy of an inner node, with its sums computed afresh from its children. */
 extern Cluster forest_aggregate(const DcEngine *e, Cluster *cluster);
 
-/* Unites two roots of at most this level in one of exactly this level. */
+/*
+ * Unites two roots of at most this level in one of exactly this level, and returns it.
+ */
 extern Ref forest_join(DcEngine *e, Ref a, Ref b, unsigned level);
 
 /*
- * Adding and taking children leave the nodes above the owner out of date, and may
- * leave the owner with one child, until forest_settle().
+ * Makes a root of lower level a child of a cluster.  What lies above that cluster is
+ * out of date until forest_settle().
  */
 extern void forest_add(DcEngine *e, Ref owner, Ref root);
+
+/*
+ * Takes a child from its owner, and makes it a root.  What lies above the owner is out
+ * of date until forest_settle().
+ */
 extern void forest_take(DcEngine *e, Ref child);
+
+/* Brings all above a cluster up to date, and frees the cluster if it has one child. */
 extern void forest_settle(DcEngine *e, Ref owner);
 
 /*
- * Adds a root to the cluster of this level over sibling, making that cluster if it
- * was implicit, and returns it.  sibling is the highest cluster below the level.
+ * Adds a root to the cluster of this level over sibling, and returns that cluster,
+ * which it makes if it was implicit.  sibling must be the highest cluster below the
+ * level.
  */
 extern Ref forest_add_beside(DcEngine *e, Ref sibling, Ref root, unsigned level);
 
+/* Records the levels at which a vertex has edges, in it and all above it. */
 extern void forest_set_levels(DcEngine *e, Ref vertex, uint32_t levels);
+
+/* Changes what a vertex carries, which must not be empty, in it and all above it. */
 extern void forest_set_summary(DcEngine *e, Ref vertex, Summary summary);
 
 #endif

@@ -8,7 +8,7 @@
 #include "engine/incremental/state.h"
 #include "engine/strategy/strategy.h"
 
-/* Any number of sites may have an element as vertex.  Only a root's load counts. */
+/* This strategy's record for a vertex.  A root's summary is that of its whole set. */
 typedef struct Element
 {
 	Key least;
@@ -16,12 +16,14 @@ typedef struct Element
 	Ref parent;
 } Element;
 
+/* The element with this name. */
 static inline Element *
 element_at(const DcEngine *e, Ref ref)
 {
 	return arena_at(e, ref);
 }
 
+/* The root of an element's set. */
 static inline Ref
 sets_find(const DcEngine *e, Ref ref)
 {
@@ -33,7 +35,10 @@ sets_find(const DcEngine *e, Ref ref)
 /* In members.c. */
 extern const ComponentReader sets_reader;
 
+/* Makes a set of one element, for sites with this summary, and returns it. */
 extern Ref sets_create(DcEngine *e, Summary summary);
+
+/* Counts one more site in a set, given its root. */
 extern void sets_add(DcEngine *e, Ref root, Key key);
 
 /* Takes two roots, and returns the root of their union. */
@@ -42,9 +47,10 @@ extern Ref sets_unite(DcEngine *e, Ref a, Ref b);
 /* Notes that all the sites of a clique and its subtree are in one set. */
 extern void sets_mark_united(DcEngine *e, Ref clique, Ref root);
 
-/* The changes from here on belong to this site's insertion. */
+/* Opens a site's insertion in the history.  The changes that follow belong to it. */
 extern void sets_begin_insertion(DcEngine *e, Key key);
 
+/* Whether the history reaches back to this key's insertion. */
 extern bool sets_remember(const DcEngine *e, Key key);
 
 /* Takes back the changes of the latest insertion, and returns its key. */

@@ -23,7 +23,9 @@
 #include "engine/tree/node_update.h"
 #include "engine/tree/tree.h"
 
-/* Sites on their way through the tree.  A vertex of zero is a site in no set yet. */
+/*
+ * Sites searching the tree for sets to join.  One whose vertex is zero is in none yet.
+ */
 typedef struct JoinSearch
 {
 	SiteBlock *blocks;
@@ -32,7 +34,7 @@ typedef struct JoinSearch
 	Ref home; /* in a bulk load */
 } JoinSearch;
 
-/* Puts a site of the probe in one set with another element. */
+/* Puts one of the searching sites in one set with another element. */
 static void
 join(DcEngine *e, const JoinSearch *search, uint32_t slot, Ref other)
 {
@@ -162,7 +164,7 @@ visit(DcEngine *e, const JoinSearch *search, Ref ref, Mask active)
 	bool wide =
 		!node->is_tile && wide_enough(&e->geometry, search->widest, node->level);
 
-	/* A bulk load probes from every node, so a pair can be left to the higher one. */
+	/* A bulk load searches from every node, so a pair can be left to the higher one. */
 	const Node *home = search->home != 0 ? node_at(e, search->home) : NULL;
 	bool joining =
 		node->count > 0 && (home == NULL || node->level < home->level ||
@@ -235,7 +237,7 @@ connect_tree(DcEngine *e, Ref tree)
 	tree_visit(e, tree, join_neighbors, NULL);
 }
 
-/* Replants a full tile with one more site.  Each site keeps its element. */
+/* Rebuilds a full tile with one more site.  Each site keeps its element. */
 static void
 split_tile(DcEngine *e, Ref ref, const Site *extra)
 {

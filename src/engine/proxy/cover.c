@@ -86,7 +86,7 @@ update_carried(DcEngine *e, Ref vertex, Summary before, Summary after)
 	if (summaries_equal(before, after))
 		return;
 
-	/* With no claimant, cover_total_summary() would only read the old load back. */
+	/* With no claimant, cover_total_summary() would only read the old summary back. */
 	if (before.weight == summary.weight)
 		summary = after;
 	else if (before.weight > 0 && before.least == summary.least &&
@@ -165,7 +165,7 @@ cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 	update_carried(e, vertex, (Summary){0, 0}, tally_summary(node->tally));
 }
 
-/* The caller must drop_carried() the vertex. */
+/* Ends a claim.  The caller must then call drop_carried() on its vertex. */
 static void
 unclaim(DcEngine *e, Ref ref)
 {

@@ -9,7 +9,9 @@
 #include "engine/proxy/state.h"
 #include "engine/tree/covering.h"
 
-/* What a vertex has only while it has claims.  With none, all its load is its own. */
+/*
+ * What a vertex has only while it has claims.  Without, it carries only its own sites.
+ */
 typedef struct Claimant
 {
 	Key own_least;
@@ -17,6 +19,7 @@ typedef struct Claimant
 	Ref first_claim;
 } Claimant;
 
+/* A vertex's Claimant, or NULL if it has no claims. */
 static inline Claimant *
 claimant_of(const DcEngine *e, Ref vertex)
 {
@@ -25,6 +28,7 @@ claimant_of(const DcEngine *e, Ref vertex)
 	return ref != 0 ? arena_at(e, ref) : NULL;
 }
 
+/* The first node that a vertex claims, or zero.  next_claim leads to the others. */
 static inline Ref
 cover_first_claim(const DcEngine *e, Ref vertex)
 {
@@ -33,7 +37,7 @@ cover_first_claim(const DcEngine *e, Ref vertex)
 	return claimant != NULL ? claimant->first_claim : 0;
 }
 
-/* The load of a vertex's own sites. */
+/* The summary of a vertex's own sites, without what hangs on it. */
 static inline Summary
 cover_own_summary(const DcEngine *e, Ref vertex)
 {
@@ -43,6 +47,7 @@ cover_own_summary(const DcEngine *e, Ref vertex)
 							: cluster_summary(cluster_at(e, vertex));
 }
 
+/* Changes that summary, and so what the vertex carries. */
 extern void cover_set_own_summary(DcEngine *e, Ref vertex, Summary summary);
 
 /* The tags of some sites that have left a vertex.  NULL stands for all. */
@@ -52,6 +57,7 @@ typedef struct Departed
 	uint32_t tags[TILE_SLOTS];
 } Departed;
 
+/* Whether a tag is among those departed.  If departed is NULL, every tag is. */
 static inline bool
 has_departed(const Departed *departed, uint32_t tag)
 {
@@ -62,10 +68,10 @@ has_departed(const Departed *departed, uint32_t tag)
 	return found;
 }
 
-/* Gives a node to a vertex whose site covers it, unless it is claimed already. */
+/* Lets a vertex claim a node that its site "witness" covers, unless another has. */
 extern void cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness);
 
-/* Gives an unclaimed node to any site that covers it. */
+/* Lets a vertex claim this node, if it is unclaimed and any site covers it. */
 extern void cover_seek(DcEngine *e, Ref ref);
 
 /*
@@ -73,17 +79,23 @@ extern void cover_seek(DcEngine *e, Ref ref);
  * the stack.  Once the tree is whole again, cover_seek_down_to() pops them.
  */
 extern void cover_release(DcEngine *e, Ref vertex, const Departed *departed);
+
+/* Pops nodes until the stack has this height, and calls cover_seek() on each. */
 extern void cover_seek_down_to(DcEngine *e, size_t stack_height);
 
+/* Moves all of one vertex's claims to another. */
 extern void cover_transfer(DcEngine *e, Ref from, Ref to);
 
-/* Before a node is freed. */
+/* Ends any claim on a node, and outdates its tally.  Call before freeing the node. */
 extern void cover_forget(DcEngine *e, Ref ref);
 
-/* The components anchored in a node or below it are changing.  ref may be zero. */
+/* Marks stale the tallies that count what is anchored in a node.  ref may be zero. */
 extern void cover_outdate(DcEngine *e, Ref ref);
 
-/* The vertex's component is about to change, or has just been split off. */
+/*
+ * Marks stale the tallies that count a vertex's component.  Call before the component
+ * changes, and after it has been split off.
+ */
 static inline void
 cover_outdate_component(DcEngine *e, Ref vertex)
 {
@@ -92,7 +104,7 @@ cover_outdate_component(DcEngine *e, Ref vertex)
 			e, vertex_at(e, cluster_at(e, forest_root(e, vertex))->anchor)->node);
 }
 
-/* What the vertex should carry. */
+/* What a vertex should carry: its own sites, and the tallies of its claims. */
 extern Summary cover_total_summary(const DcEngine *e, Ref vertex);
 
 /* What a node's tally should be, given its children's. */
@@ -104,7 +116,10 @@ extern void cover_settle(DcEngine *e);
 /* The root of the main part of the vertex's true component. */
 extern Ref cover_main_root(const DcEngine *e, Ref vertex);
 
-/* Writes the roots anchored in the node to an array of TILE_SLOTS; returns how many. */
+/*
+ * Writes the roots of the components that are anchored in a node to an array of
+ * TILE_SLOTS, and returns how many.
+ */
 extern uint32_t cover_anchored_roots(const DcEngine *e, const Node *node, Ref *roots);
 
 #endif

@@ -11,7 +11,7 @@
 
 #include "engine/tree/envelope.h"
 
-/* Some sites of one node, on their way through the tree. */
+/* Some sites of one node, searching the tree for vertices to link to. */
 typedef struct LinkSearch
 {
 	Ref home;
@@ -59,7 +59,7 @@ link_to_large_clique(DcEngine *e, const LinkSearch *search, Mask active, Node *c
 }
 
 /*
- * Links the site in one of the probe's slots to the sites of another node that it
+ * Links the site in one of the search's slots to the sites of another node that it
  * touches.  Returns whether it now has an edge to any of them.
  */
 static bool
@@ -160,7 +160,7 @@ may_link(const DcEngine *e, const LinkSearch *search, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 
-	/* A bulk load probes from every node, so each pair can be left to one of them. */
+	/* A bulk load searches from every node, so each pair can be left to one of them. */
 	if (node->vertices == 0 || ref == search->home ||
 		(e->shared->phase == PHASE_LOADING && ref < search->home))
 		return false;

@@ -14,12 +14,13 @@ typedef enum LinkScope
 	LINK_OWN_LEVEL   /* the caller does, and sees to dormant nodes too */
 } LinkScope;
 
-/*
- * Makes every edge and claim that some of a node's sites call for: one that has just
- * been appended, those in some slots, or all.
- */
+/* Makes every edge and claim that a site calls for, just after it was appended. */
 extern void link_newcomer(DcEngine *e, Ref ref, uint32_t slot, LinkScope scope);
+
+/* Makes every edge and claim that the sites in some slots of a tile call for. */
 extern void link_slots(DcEngine *e, Ref ref, Mask slots, LinkScope scope);
+
+/* Makes every edge and claim that any of a node's sites call for. */
 extern void link_node(DcEngine *e, Ref ref, LinkScope scope);
 
 #endif

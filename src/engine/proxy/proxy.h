@@ -12,19 +12,21 @@
 
 extern const ComponentReader proxy_reader;
 
-/* Pushes a node's vertices on a RefList.  A NodeVisitor. */
+/* Pushes a node's vertices on a RefList.  It is a NodeVisitor. */
 extern void proxy_list_vertices(DcEngine *e, Ref ref, void *list);
 
 /*
- * A site has left this vertex, and others remain.  Splits off the pieces if asked,
- * and corrects the vertex's load.  Returns the slots that changed vertex.
+ * Call when a site has left a vertex that has others.  Corrects the vertex's summary
+ * and, if split is set, gives new vertices to parts that have come loose.  Returns the
+ * slots of those, and lists them and the site in *departed.
  */
 extern Mask proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split,
 						 Departed *departed);
 
-/* Adds a site that is joining it to a vertex's load. */
+/* Adds to a vertex's summary a site that is joining it. */
 extern void proxy_enlarge(DcEngine *e, Ref vertex, const Site *site);
 
+/* node_remove(), keeping the edges' cursors right. */
 static inline void
 proxy_vacate(DcEngine *e, Ref ref, uint32_t slot)
 {
@@ -32,6 +34,7 @@ proxy_vacate(DcEngine *e, Ref ref, uint32_t slot)
 		witness_rewind(e, node_at(e, ref), 0);
 }
 
+/* bvh_tidy(), keeping the edges' cursors right. */
 static inline void
 proxy_tidy(DcEngine *e, Ref ref)
 {
@@ -41,6 +44,9 @@ proxy_tidy(DcEngine *e, Ref ref)
 		witness_rewind(e, node_at(e, ref), first_moved);
 }
 
+/*
+ * Starts fetching the edges and clusters that changing these sites is likely to read.
+ */
 extern void proxy_prefetch(const DcEngine *e, const TouchedVertices *touched);
 
 #endif

@@ -11,7 +11,7 @@
 
 #include "engine/tree/node_update.h"
 
-/* A breadth-first search through one piece of a vertex. */
+/* A breadth-first search through one part of a vertex. */
 typedef struct Flood
 {
 	Mask reached;
@@ -119,7 +119,7 @@ advance(const DcEngine *e, SiteBlock *blocks, Mask members, Flood *floods,
 
 /*
  * Floods from all the site's neighbours in turn, until they have met or all but one
- * has run dry.  So the work is about that of the smaller pieces.
+ * has run dry.  So the work is about that of the smaller parts.
  */
 Mask
 tile_split_around(DcEngine *e, Ref vertex, const Site *site)

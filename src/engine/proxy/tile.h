@@ -7,15 +7,21 @@
 
 #include "engine/proxy/vertex.h"
 
-/* Gives a vertex to each component of a node that has none.  A clique is one. */
+/*
+ * Gives a vertex to each component of a node that has none.  A clique is one
+ * component.
+ */
 extern void tile_give_vertices(DcEngine *e, Ref ref);
 
-/* Merges the vertices that a new site touches, and returns the result, or zero. */
+/*
+ * Merges the vertices of a tile that a new site touches.  Returns the one that is
+ * left, or zero if it touches none.
+ */
 extern Ref tile_merge_around(DcEngine *e, Ref ref, const Site *site);
 
 /*
- * A site has left this vertex.  Gives new vertices to all but one of the pieces that
- * the rest fall into, and returns the slots that changed vertex.
+ * Call when a site has left a vertex of a tile.  If the rest fall apart, gives new
+ * vertices to all parts but one.  Returns the slots that changed vertex.
  */
 extern Mask tile_split_around(DcEngine *e, Ref vertex, const Site *site);
 

@@ -3,11 +3,11 @@
  *	  Finding a touching pair of sites between two vertices.
  *
  * If either vertex has few sites, each of those asks the other vertex.  Between two
- * crowds that would be too slow, and the paper keeps a maximal matching.  We keep a
- * cursor into each crowd, with the invariant that the sites before the one cursor
- * call for no edge to those before the other.  The search goes on from the cursors,
- * so each site is tried once for each edge, which is the matching's bound without
- * its copies of the sites.
+ * large cliques that would be too slow, and the paper keeps a maximal matching.  We
+ * keep a cursor into each of the two, with the invariant that the sites before the one
+ * cursor call for no edge to those before the other.  The search goes on from the
+ * cursors, so each site is tried once for each edge, which is the matching's bound
+ * without its copies of the sites.
  */
 #include "engine/proxy/witness.h"
 
@@ -63,7 +63,7 @@ witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v)
 	return false;
 }
 
-/* Tries the sites of the crowd u from its cursor on against the other crowd. */
+/* Tries the sites of the large clique u from its cursor on against the other's. */
 static bool
 advance_cursor(DcEngine *e, Ref u, HalfEdge *edge)
 {

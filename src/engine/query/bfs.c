@@ -3,9 +3,9 @@
  *	  Breadth-first search of the disk graph itself, without listing its edges.
  *
  * Each site reached is deleted from a disk-union structure, so that no later site
- * finds it again, and a search takes one query for each site however many pairs
- * touch.  A query may not write to the engine, so the deletions are kept in a shadow
- * of its pieces, which grows only where the search goes.
+ * finds it again, and a search takes one query for each site however many pairs touch.
+ * A query may not write to the engine, so the deletions are kept in an overlay on the
+ * tree's subsets, which grows only where the search goes.
  */
 #include "engine/query/bfs.h"
 

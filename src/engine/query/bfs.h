@@ -13,7 +13,7 @@ typedef struct Overlay Overlay;
 typedef struct BfsEntry
 {
 	const Overlay *leaf;
-	uint32_t id;   /* small, and the same in each round of one sweep */
+	uint32_t id;   /* small, and the same in each round of one search */
 	uint32_t from; /* the place in the queue of the site that reached it */
 } BfsEntry;
 
@@ -34,15 +34,22 @@ typedef struct Bfs
 	struct OverlayBlock *blocks;
 } Bfs;
 
+/* Starts a search of one group's tree, with no site reached. */
 extern void bfs_begin(Bfs *bfs, DcEngine *e, const Node *tree);
+
+/* Frees a search's memory. */
 extern void bfs_end(Bfs *bfs);
 
-/* Queues each unreached site that touches this one, which is queued at "from". */
+/*
+ * Queues each unreached site that touches this one, and notes "from" as the place in
+ * the queue that it was reached from.
+ */
 extern void bfs_expand(Bfs *bfs, const Site *site, uint32_t from);
 
 /* Empties the queue, and then fills it with a whole breadth-first forest. */
 extern void bfs_all(Bfs *bfs);
 
+/* The site that an entry of the queue stands for. */
 extern Site bfs_site(const DcEngine *e, const BfsEntry *entry);
 
 #endif

@@ -5,7 +5,7 @@
  * Take a breadth-first forest of the disk graph, and another of the graph without
  * that forest's edges.  Together they have fewer than 2n edges, and by a theorem of
  * Cheriyan, Kao and Thurimella two sites have two disjoint paths in them if they do
- * in the whole graph.  So removing any one site leaves the same pieces in both, and
+ * in the whole graph.  So removing any one site leaves the same components in both, and
  * Hopcroft and Tarjan's depth-first search can find those in the small graph.
  */
 #include "engine/query/bfs.h"
@@ -37,7 +37,7 @@ typedef struct SmallGraph
 	uint32_t *edges;
 } SmallGraph;
 
-/* Sweeps once, and returns each id's parent in the forest. */
+/* Searches once, and returns each id's parent in the forest. */
 static uint32_t *
 grow_forest(Bfs *bfs)
 {

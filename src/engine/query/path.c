@@ -7,7 +7,7 @@
 #include "engine/update/lifecycle.h"
 #include "engine/update/strategies.h"
 
-/* Searches from the end, so that following the stops back leads forward. */
+/* Searches from the end, so that following the queue's entries back leads forward. */
 static void
 visit_path(DcEngine *e, const Node *tree, Site start, Site end, DcKeyVisitor visit,
 		   void *arg)

@@ -3,7 +3,8 @@
  *	  Which rows of one engine stop touching any of another's, as those are removed.
  *
  * This is the revealing structure on its own: a set for each group of the covering
- * engine, or one for all if groups play no part, and a client for each other row.
+ * engine, or one for all if groups play no part, and an assignment for each row of the
+ * other.
  */
 #include "engine/reveal/reveal.h"
 #include "engine/tree/tree.h"

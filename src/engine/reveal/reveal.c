@@ -2,14 +2,15 @@
  * reveal.c
  *	  The disk revealing structure: section 5 of the paper.
  *
- * A set of sites is deleted one by one, and each client must be reported when the
- * last site that touches it goes.  A client is assigned to one such site, chosen at
- * random, and looks again only when that one is removed.  Whatever the order of
- * removal, so long as it does not depend on our choices, a client that touches k
- * sites looks O(log k) times on average.
+ * A set of sites is deleted one by one, and each of some other disks must be reported
+ * when the last site that touches it goes.  Such a disk is assigned to one site that
+ * touches it, chosen at random, and looks again only when that one is removed.
+ * Whatever the order of removal, so long as it does not depend on our choices, a disk
+ * that touches k sites looks O(log k) times on average.
  *
- * The set is a crowd whose sites never move.  They belong to no vertex, so that
- * column holds the heads of their lists of clients.
+ * The set is stored like a large clique, but its sites never move.  They belong to no
+ * vertex, so the blocks' column of vertices is free to hold each one's first
+ * assignment.
  */
 #include "engine/reveal/reveal.h"
 

@@ -7,7 +7,7 @@
 
 #include "engine/tree/disk_search.h"
 
-/* A client's place in the list of one site.  What a client is, is up to the caller. */
+/* An entry in the list of what is assigned to one site of a set. */
 typedef struct Assignment
 {
 	uint32_t assignee;
@@ -18,6 +18,7 @@ typedef struct Assignment
 	uint32_t kind;
 } Assignment;
 
+/* The assignment with this name. */
 static inline Assignment *
 assignment_at(const DcEngine *e, Ref ref)
 {
@@ -25,18 +26,25 @@ assignment_at(const DcEngine *e, Ref ref)
 }
 
 /*
- * Fills a set, which is a zeroed Node outside any tree, with one or more sites.  It
- * reorders them: site i goes in slot i, for good.
+ * Makes a set of one or more sites in a zeroed Node that is in no tree.  Reorders the
+ * array, and then site i keeps slot i for good.
  */
 extern void reveal_fill(DcEngine *e, Ref set, Site *sites, size_t count);
 
-/* Assigns a client to a random wanted site of the set.  Zero if there is none. */
+/*
+ * Assigns something to a wanted site of the set, drawn at random.  Returns the
+ * assignment, or zero if no site is wanted.  assignee and kind are only stored.
+ */
 extern Ref reveal_assign(DcEngine *e, Ref set, const DiskQuery *query,
 						 uint32_t assignee, uint32_t kind);
+
+/* Ends an assignment, and frees it. */
 extern void reveal_unassign(DcEngine *e, Ref ref);
 
-/* Takes a site out of the set, or puts it back.  Its clients stay assigned to it. */
+/* Takes a site out of the set.  Its assignments stay, for the caller to end. */
 extern void reveal_remove(DcEngine *e, Ref set, uint32_t slot);
+
+/* Puts a removed site back in its slot. */
 extern void reveal_restore(DcEngine *e, Ref set, uint32_t slot, const Site *site);
 
 /* One of the assignments to a site, or zero. */

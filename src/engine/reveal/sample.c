@@ -6,7 +6,7 @@
  * sites that do not touch.  We do the same with candidates from the bounding
  * hierarchy.  A trial draws a ticket, of which each candidate has at least one for
  * each site, and follows it down.  Every wanted site has exactly one winning ticket,
- * so whichever trial wins is uniform.  A losing trial leaves the pieces on its way
+ * so whichever trial wins is uniform.  A losing trial leaves the subsets on its way
  * split and pruned, so the odds soon become good, and the cost does not grow with
  * the number of sites that touch.
  */
@@ -21,7 +21,7 @@ typedef struct Candidate
 {
 	Subset subset;
 	uint32_t tickets;
-	Slots wanted; /* its node is NULL until the piece has been read */
+	Slots wanted; /* its node is NULL until the subset has been read */
 } Candidate;
 
 typedef struct Sampler
@@ -72,7 +72,7 @@ award(const Sampler *sampler, const Slots *slots, uint64_t ticket)
 	sampler->drawn->mask = mask_of(mask_select(slots->mask, (uint32_t) ticket));
 }
 
-/* Follows a ticket down a piece, entering the parts that it passes. */
+/* Follows a ticket down a subset, entering the parts that it passes. */
 static bool
 follow(Sampler *sampler, Subset subset, uint64_t ticket)
 {

@@ -8,8 +8,8 @@
 #include "engine/tree/disk_search.h"
 
 /*
- * Draws one of the wanted sites of some disjoint pieces, as a Slots of one.  Returns
- * false if there are none.  random is the generator's state.
+ * Draws uniformly from the wanted sites of some disjoint subsets, and sets *drawn to
+ * its one slot.  Returns false if there are none.  *random is the generator's state.
  */
 extern bool sample_site(DcEngine *e, const Subset *subsets, size_t count,
 						const DiskQuery *query, uint64_t *random, Slots *drawn);

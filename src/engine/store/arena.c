@@ -394,7 +394,6 @@ arena_resize(DcEngine *e, Ref ref, size_t old_size, size_t new_size)
 	return moved;
 }
 
-/* Fills e's empty arena with source's blocks, under the same names. */
 void
 arena_copy(DcEngine *e, const DcEngine *source)
 {

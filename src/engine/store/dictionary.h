@@ -20,14 +20,17 @@ typedef struct Entry
 	unsigned char bytes[];
 } Entry;
 
+/* The dictionary entry with this name. */
 static inline Entry *
 entry_at(const DcEngine *e, Ref ref)
 {
 	return arena_at(e, ref);
 }
 
+/* key_less() for two byte keys whose first four bytes agree. */
 extern bool key_bytes_less(const DcEngine *e, Key a, Key b);
 
+/* Whether a comes before b.  Byte keys must still be in the dictionary. */
 static inline bool
 key_less(const DcEngine *e, Key a, Key b)
 {
@@ -37,8 +40,8 @@ key_less(const DcEngine *e, Key a, Key b)
 }
 
 /*
- * Half a key, to remember a site by.  Two keys may share a tag, so a match can only
- * be a reason to look again.
+ * A 32-bit hash of a key, to remember a site by.  Two keys may share a tag, so a match
+ * can only be a reason to look again.
  */
 static inline uint32_t
 key_tag(Key key)
@@ -46,20 +49,31 @@ key_tag(Key key)
 	return (uint32_t) key ^ (uint32_t) ((uint64_t) key >> 32) * 0x9e3779b1U;
 }
 
+/* Turns a caller's key into a word.  Returns false for a byte key that no row has. */
 extern bool key_find(const DcEngine *e, DcKey key, Key *found);
+
+/* Turns a new row's key into a word, and keeps its bytes for that row. */
 extern Key key_intern(DcEngine *e, DcKey key);
+
+/* Turns a word back into a caller's key.  Its bytes point into the dictionary. */
 extern DcKey key_export(const DcEngine *e, Key key);
 
-/* Zero if no row has the group. */
+/* The entry of a group, or zero if no row has it. */
 extern Ref group_find(const DcEngine *e, const DcGroup *group);
+
+/* The entry of a new row's group, made if need be, and kept for that row. */
 extern Ref group_intern(DcEngine *e, const DcGroup *group);
+
+/* Turns a group's entry back into a caller's group.  Its bytes point into the entry. */
 extern DcGroup group_export(const DcEngine *e, Ref group);
 
 /*
- * Gives up a row's hold on its key and group.  Summaries may still compare a key
- * that has just left, so the entries stay until dictionary_release_retired().
+ * Notes that a row no longer needs its key and group.  They stay until the batch ends,
+ * because summaries may still compare a key that has just left.
  */
 extern void dictionary_retire(DcEngine *e, Key key, Ref group);
+
+/* Ends a batch: frees the retired keys and groups that no other row has. */
 extern void dictionary_release_retired(DcEngine *e);
 
 #endif

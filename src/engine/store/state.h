@@ -1,6 +1,6 @@
 /*
  * state.h
- *	  An engine's shared state, and one process's view of it.
+ *	  The start of an engine's shared state, and what one process holds to reach it.
  *
  * Inside the engine a failure does not return.  engine_fail() jumps back to the
  * public function that was called, which frees the scratch memory and reports the
@@ -129,7 +129,7 @@ struct DcEngine
 	uint32_t base_capacity;
 	uint64_t generation; /* of the arena, when base was filled */
 	int32_t poll_countdown;
-	uint64_t leaves_read; /* by searches of pieces */
+	uint64_t leaves_read; /* by disk searches */
 	uint64_t steps_done;  /* of a build */
 	DcHandle handle;
 	DcHost host;
@@ -143,11 +143,16 @@ struct DcEngine
 	Workspace work;
 };
 
+/* Abandons the work in hand, and makes the public function return this status. */
 extern _Noreturn void engine_fail(DcEngine *e, DcStatus status);
+
+/* For GUARD(): frees the scratch memory after a failure, and returns its status. */
 extern DcStatus engine_recover(DcEngine *e);
+
+/* Fails with DC_INTERRUPTED if the host asks to stop. */
 extern void engine_check_interrupt(DcEngine *e);
 
-/* Counts sites that a build has planted, or has linked. */
+/* Reports that a build has put this many more sites in nodes, or has linked them. */
 extern void engine_progress(DcEngine *e, uint64_t sites);
 
 /* Opens each public function that can fail.  Its locals must not change after it. */
@@ -167,13 +172,20 @@ engine_poll(DcEngine *e, int32_t steps)
 		engine_check_interrupt(e);
 }
 
+/* Allocates private memory, or fails.  Any failure frees it. */
 extern void *scratch_alloc(DcEngine *e, size_t size);
+
+/* Frees what scratch_alloc() returned.  Ignores NULL. */
 extern void scratch_free(DcEngine *e, void *memory);
+
+/* Frees all scratch memory, and empties every layer's workspace. */
 extern void scratch_free_all(DcEngine *e);
-/* Doubles an array, of which the first count items matter, and returns it. */
+
+/* Moves an array to one of twice the capacity, keeping count items, and returns it. */
 extern void *scratch_grow(DcEngine *e, void *items, size_t count, size_t *capacity,
 						  size_t item_size);
 
+/* Appends a number to a list, whose items may move. */
 static inline void
 list_push(DcEngine *e, RefList *list, Ref ref)
 {
@@ -183,6 +195,7 @@ list_push(DcEngine *e, RefList *list, Ref ref)
 	list->items[list->count++] = ref;
 }
 
+/* Appends a copy of a site to a list, whose items may move. */
 static inline void
 site_list_push(DcEngine *e, SiteList *list, const Site *site)
 {
@@ -192,6 +205,7 @@ site_list_push(DcEngine *e, SiteList *list, const Site *site)
 	list->items[list->count++] = *site;
 }
 
+/* Removes and returns the last item of a list that is not empty. */
 static inline Ref
 list_pop(RefList *list)
 {

@@ -14,12 +14,14 @@ typedef struct Summary
 	uint32_t weight;
 } Summary;
 
+/* Whether two summaries agree.  All empty ones do. */
 static inline bool
 summaries_equal(Summary a, Summary b)
 {
 	return a.weight == b.weight && (a.weight == 0 || a.least == b.least);
 }
 
+/* Adds to a summary that of some other sites. */
 static inline void
 summary_include(const DcEngine *e, Summary *summary, Summary other)
 {

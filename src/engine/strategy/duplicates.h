@@ -17,18 +17,22 @@ typedef struct Duplicate
 	Ref next;
 } Duplicate;
 
+/* Keeps a row whose key is taken. */
 extern void duplicate_add(DcEngine *e, const Site *site, Ref group);
 
-/* Makes a spare, until the batch ends, of a site that has been taken out. */
+/*
+ * Keeps a site that a strategy had to take out of the tree, as if it were a duplicate.
+ * It is inserted again before the batch ends.
+ */
 extern void duplicate_defer(DcEngine *e, const Site *site, Ref group);
 
-/* The key of the site parked last. */
+/* Pops the key of the site that was deferred last.  There must be one. */
 extern Key duplicate_next_deferred(DcEngine *e);
 
-/* Takes out one copy of this very row, if there is one. */
+/* Takes out one copy of this very row.  Returns whether there was one. */
 extern bool duplicate_remove(DcEngine *e, const Site *site, Ref group);
 
-/* Takes out one copy of any row with this key, if there is one. */
+/* Takes out one copy of any row with this key.  Returns whether there was one. */
 extern bool duplicate_take(DcEngine *e, Key key, Duplicate *taken);
 
 #endif

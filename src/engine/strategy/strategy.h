@@ -1,6 +1,6 @@
 /*
  * strategy.h
- *	  The ways of keeping components over the tree of sites.
+ *	  The interface of a strategy: a way of keeping components over the tree of sites.
  */
 #ifndef DISKCONN_STRATEGY_STRATEGY_H
 #define DISKCONN_STRATEGY_STRATEGY_H

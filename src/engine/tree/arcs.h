@@ -21,16 +21,25 @@ typedef struct Arc
 	int32_t along;
 } Arc;
 
-/* An envelope is named by its root, which is zero when it is empty. */
+/* Adds a circle.  An envelope is named by its root, which is zero when it is empty. */
 extern void arcs_insert(DcEngine *e, Ref *root, Arc arc);
+
+/* Removes a circle that the envelope has. */
 extern void arcs_remove(DcEngine *e, Ref *root, Arc arc);
+
+/* Frees an envelope, which may be empty. */
 extern void arcs_free(DcEngine *e, Ref root);
 
-/* Faster for many: any number of loads, then one finish. */
+/* Adds a circle, faster, but leaves the envelope unusable until arcs_finish(). */
 extern void arcs_load(DcEngine *e, Ref *root, Arc arc);
+
+/* Makes an envelope usable after one or more calls of arcs_load(). */
 extern void arcs_finish(DcEngine *e, Ref root);
 
-/* Finds a circle that holds a point, which is no less far out than any centre. */
+/*
+ * Whether any circle holds a point, and if so the key of one.  The envelope must not
+ * be empty, and no centre may be farther out than the point.
+ */
 extern bool arcs_find_over(const DcEngine *e, Ref root, Arc point, Key *key);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * block.c
- *	  Scans of packed sites, the engine's innermost loops.
+ *	  Scans of blocks of sites, the engine's innermost loops.
  *
  * A scan compares squared distances with two bounds, one that proves a touch and one
  * that rules it out.  The few sites between them get the touch test itself, so the
@@ -13,7 +13,7 @@
 #define HAVE_X86_VECTORS
 #endif
 
-/* One bit for each of the 64 slots of eight packs. */
+/* One bit for each of the 64 slots of eight blocks. */
 typedef struct Verdict
 {
 	uint64_t maybe;
@@ -132,7 +132,7 @@ blocks_touching(const DcEngine *e, SiteBlock *blocks, Mask among, const Site *si
 		among.high ? touching_word(e, block_of(e, blocks, 64), among.high, site) : 0};
 }
 
-/* site_meets() for a whole pack, in loops that the compiler makes vectors of. */
+/* site_meets() for a whole block, in loops that the compiler makes vectors of. */
 static inline uint64_t
 block_meeting(const Geometry *g, const SiteBlock *block, const Box *extent)
 {
@@ -164,7 +164,7 @@ blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among, const Box *exte
 {
 	uint64_t words[2] = {among.low, among.high};
 
-	/* An update probes with one site. */
+	/* An update searches with one site. */
 	if (mask_any(among) && !mask_any(mask_minus(among, mask_of(mask_lowest(among)))))
 	{
 		Site site = slot_site(e, blocks, mask_lowest(among));

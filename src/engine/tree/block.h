@@ -23,6 +23,7 @@ typedef struct SiteBlock
 	double column[][BLOCK_SLOTS];
 } SiteBlock;
 
+/* The bytes in one block of sites, under this metric. */
 static inline uint32_t
 block_size(const Geometry *g)
 {
@@ -30,6 +31,7 @@ block_size(const Geometry *g)
 					   sizeof(double[BLOCK_SLOTS]) * (is_globe(g) ? 5 : 2));
 }
 
+/* The block that has a slot.  Slots count from the first of an array of blocks. */
 static inline SiteBlock *
 block_of(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
@@ -37,30 +39,35 @@ block_of(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 						  (size_t) (slot / BLOCK_SLOTS) * e->block_size);
 }
 
+/* Where a slot keeps its site's vertex. */
 static inline Ref *
 slot_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
 	return &block_of(e, blocks, slot)->vertex[slot % BLOCK_SLOTS];
 }
 
+/* The key of a slot's site. */
 static inline Key
 slot_key(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
 	return block_of(e, blocks, slot)->key[slot % BLOCK_SLOTS];
 }
 
+/* Whether a slot has no site. */
 static inline bool
 slot_is_vacant(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
 	return isnan(block_of(e, blocks, slot)->column[0][slot % BLOCK_SLOTS]);
 }
 
+/* Empties a slot.  Its vertex stays readable. */
 static inline void
 slot_vacate(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
 	block_of(e, blocks, slot)->column[0][slot % BLOCK_SLOTS] = NAN;
 }
 
+/* A copy of a slot's site. */
 static inline Site
 slot_site(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 {
@@ -80,6 +87,7 @@ slot_site(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 	return site;
 }
 
+/* Writes a site to a slot, its vertex included. */
 static inline void
 slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
 {
@@ -99,14 +107,14 @@ slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
 	}
 }
 
-/* Room for one pack outside the arena. */
+/* Room for one block outside the arena. */
 typedef union LocalBlock
 {
 	unsigned char bytes[sizeof(SiteBlock) + sizeof(double[5][BLOCK_SLOTS])];
 	SiteBlock block;
 } LocalBlock;
 
-/* Puts a site in the first slot, with no vertex. */
+/* Makes a block of just this site, in slot 0 and with no vertex, and returns it. */
 static inline SiteBlock *
 local_block(const DcEngine *e, LocalBlock *local, const Site *site)
 {
@@ -118,27 +126,34 @@ local_block(const DcEngine *e, LocalBlock *local, const Site *site)
 	return block;
 }
 
+/* The widest vector instructions that this processor has. */
 extern Vectors best_vectors(void);
 
-/* Of the slots among, those whose sites touch this one. */
+/* Which of the slots in among have sites that touch this one. */
 extern Mask blocks_touching(const DcEngine *e, SiteBlock *blocks, Mask among,
 							const Site *site);
 
-/* Of the slots among, those whose sites may touch one whose extent lies in a box. */
+/*
+ * Which of the slots in among have sites that may touch one whose extent is in a box.
+ */
 extern Mask blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among,
 						   const Box *extent);
 
-/* The box around the sites in some slots; and the greatest of their radii. */
+/* The box around all that the sites in some slots reach.  Sets their widest radius. */
 extern Box blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots,
 						 double *widest);
 
+/* Gives the sites in some slots to a vertex. */
 extern void blocks_label(const DcEngine *e, SiteBlock *blocks, Mask slots, Ref vertex);
 
 /* Of the first count slots, those that belong to this vertex. */
 extern Mask blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count,
 							 Ref vertex);
 
-/* Takes out of some slots the component of the lowest, and returns it. */
+/*
+ * Finds the component of the lowest slot of *rest, among the sites of those slots.
+ * Takes it out of *rest, and returns it.
+ */
 extern Mask blocks_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest);
 
 #endif

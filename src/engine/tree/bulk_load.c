@@ -1,6 +1,6 @@
 /*
  * bulk_load.c
- *	  Growing a tree, or a subtree, from the sites in the pile.
+ *	  Building a tree, or a subtree, from staged sites.
  *
  * Each site gets a code: its path through the next PATH_BITS levels, then how many of
  * those steps it may take before it reaches its own level.  Sorting by code puts the
@@ -25,7 +25,7 @@ typedef struct BulkLoad
 	SortItem *buffer;
 } BulkLoad;
 
-/* What a range's codes count from.  Zero marks a range with no codes yet. */
+/* One more than the level that a range's codes start from, or zero if it has none. */
 typedef int CodeLevel;
 
 /* Reads the sites of a range in order, fetching ahead. */

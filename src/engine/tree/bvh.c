@@ -1,14 +1,14 @@
 /*
  * bvh.c
- *	  The order and the bounds of a node that has many sites.
+ *	  The bounding volume hierarchy (BVH) of a large clique.
  *
- * A crowd is a complete binary tree of bounds over runs of its slots.  New sites are
- * appended, and whenever an aligned power-of-two run fills up it is sorted as a k-d
- * tree, so the slots are always a few k-d trees end to end.  A removed site leaves
+ * It is a complete binary tree of bounds over runs of the clique's slots.  New sites
+ * are appended, and whenever an aligned power-of-two run fills up it is sorted as a
+ * k-d tree, so the slots are always a few k-d trees end to end.  A removed site leaves
  * its slot vacant until half are.  Updates take O(log^2 n) amortized time.
  *
- * Slots otherwise keep their order because edges hold cursors into it (see
- *proxy/witness.c). Whatever moves sites pulls those cursors back.
+ * Slots otherwise keep their order, so that a caller can resume a scan of them.  The
+ * functions that move sites say so in their results.
  */
 #include "engine/tree/bvh.h"
 

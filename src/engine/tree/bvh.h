@@ -1,6 +1,6 @@
 /*
  * bvh.h
- *	  The order and the bounds of a node that has many sites.
+ *	  The bounding volume hierarchy (BVH) of a large clique.
  */
 #ifndef DISKCONN_TREE_BVH_H
 #define DISKCONN_TREE_BVH_H
@@ -25,19 +25,21 @@ typedef struct Bvh
 	Bounds bounds[];
 } Bvh;
 
+/* The hierarchy of a large clique. */
 static inline Bvh *
 bvh_of(const DcEngine *e, const Node *node)
 {
 	return arena_at(e, node->bvh);
 }
 
+/* The bounds of that hierarchy.  Those at index 1 hold all its sites. */
 static inline const Bounds *
 bvh_bounds(const DcEngine *e, const Node *node)
 {
 	return bvh_of(e, node)->bounds;
 }
 
-/* The slots in use of the leaf that starts at this slot. */
+/* How many slots are in use in the leaf that starts at this slot. */
 static inline uint32_t
 bvh_leaf_count(const Node *node, uint32_t first)
 {
@@ -46,26 +48,40 @@ bvh_leaf_count(const Node *node, uint32_t first)
 	return node->used - first < LEAF_SLOTS ? node->used - first : LEAF_SLOTS;
 }
 
-/* Makes a crowd of a clique that has just been filled. */
+/*
+ * Sorts a clique's sites, closes its vacant slots, and gives it a hierarchy only if it
+ * has more than TILE_SLOTS sites.
+ */
 extern void bvh_rebuild(DcEngine *e, Ref ref);
 
-/* After a site has been put in the last slot, or taken from any. */
+/* Makes or mends the hierarchy after a site has been put in the last slot. */
 extern void bvh_appended(DcEngine *e, Node *node);
 
+/*
+ * Mends the hierarchy after a slot has been emptied, or rebuilds it if half are
+ * vacant.  Returns whether it did that, which moves sites.
+ */
 extern bool bvh_vacated(DcEngine *e, Ref ref, uint32_t slot);
 
-/* Sorts what appending has left unsorted, if it is time to.  This moves sites. */
+/*
+ * Call after appending to any node.  Sorts a large clique's last slots if that is due.
+ * Returns the first slot whose site may have moved, or NO_SLOT.
+ */
 extern uint32_t bvh_tidy(DcEngine *e, Ref ref);
 
-/* Puts sites in a good order for slots.  Returns whether any may have moved. */
+/* Puts sites in the order of a k-d tree.  Returns whether any may have moved. */
 extern bool bvh_sort(DcEngine *e, Site *sites, size_t count);
 
+/* Gives a node a new hierarchy over its slots, in the order that they have. */
 extern void bvh_make_bounds(DcEngine *e, Node *node);
+
+/* Frees a node's hierarchy, if it has one. */
 extern void bvh_drop_bounds(DcEngine *e, Node *node);
 
-/* Measures the leaves from one slot's to another's, and all the bounds over them. */
+/* Measures again the leaves that hold slots first to last, and all above them. */
 extern void bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last);
 
+/* Whether a node's hierarchy agrees with its sites. */
 extern bool bvh_is_sound(const DcEngine *e, const Node *node);
 
 #endif

@@ -22,13 +22,14 @@ typedef struct CoverTarget
 	double beyond;
 } CoverTarget;
 
-/* A first test that almost always fails, without reading past a node's level. */
+/* False if a site of this radius is too narrow to cover any node of this level. */
 static inline bool
 wide_enough(const Geometry *g, double radius, int level)
 {
 	return radius > power_of_two(grid_exponent(g, level, 0));
 }
 
+/* What a site must reach to cover this node, under the present horizon. */
 static inline CoverTarget
 node_target(const DcEngine *e, const Node *node)
 {
@@ -59,6 +60,7 @@ box_covers(const Geometry *g, const Box *box, double radius, const CoverTarget *
 	return sqrt(sum) + target->beyond <= chord_within(g, radius);
 }
 
+/* Whether a site covers the node that the target was made for. */
 static inline bool
 site_covers(const Geometry *g, const Site *site, const CoverTarget *target)
 {
@@ -67,6 +69,7 @@ site_covers(const Geometry *g, const Site *site, const CoverTarget *target)
 	return site->radius > target->beyond && box_covers(g, &box, site->radius, target);
 }
 
+/* Whether a site covers a node.  Most fail early, before a target is made. */
 static inline bool
 site_covers_node(const DcEngine *e, const Site *site, const Node *node)
 {

@@ -1,6 +1,6 @@
 /*
  * disk_search.c
- *	  Disk-union queries: one bounding hierarchy over trees and crowds alike.
+ *	  Disk-union queries: one bounding hierarchy over trees and large cliques alike.
  *
  * This stands in for the paper's additively weighted nearest-neighbour structure.
  * It is exact, and usually logarithmic, but has no such worst case: many sites just

@@ -1,17 +1,17 @@
 /*
  * envelope.c
- *	  Disk-union queries on a crowd, with a bounded cost for equal radii in the plane.
+ *	  Disk-union queries of bounded cost, on large cliques of equal planar disks.
  *
- * A site of the same radius as a crowd's lies in another cell, so beyond one side of
- * the crowd's.  It touches the crowd if it lies under the envelope, seen from that
- * side, of circles of twice the radius about the crowd's sites.  arcs.c keeps that
- * envelope exactly, for centres snapped to a fine lattice and circles a little
- * enlarged to make up for it.  So a site outside it touches nothing; a site inside
- * is tested against the one arc over it; and if that fails, it is a near tie, left
- * to the bounding hierarchy.
+ * A site of the same radius as a large clique's lies in another cell, so beyond one
+ * side of the clique's.  It touches the clique if it lies under the envelope, seen
+ * from that side, of circles of twice the radius about the clique's sites.  arcs.c
+ * keeps that envelope exactly, for centres snapped to a fine lattice and circles a
+ * little enlarged to make up for it.  So a site outside it touches nothing; a site
+ * inside is tested against the one arc over it; and if that fails, it is a near tie,
+ * left to the bounding hierarchy.
  *
- * The hierarchy is faster on all but awkward crowds.  An envelope is built only once
- * the hierarchy has wasted about as much time on the crowd as building one takes.
+ * The hierarchy is faster on all but awkward cliques.  An envelope is built only once
+ * the hierarchy has wasted about as much time on the clique as building one takes.
  */
 #include "engine/tree/envelope.h"
 

@@ -1,6 +1,6 @@
 /*
  * node.c
- *	  A node's slots, whether or not it is a crowd.
+ *	  A node's slots, whether or not it is a large clique.
  */
 #include "engine/tree/node.h"
 
@@ -52,7 +52,7 @@ node_set_capacity(DcEngine *e, Node *node, uint32_t slots)
 	ASSERT(slots == 0 || slots >= node->used);
 	node->blocks = arena_resize(e, node->blocks, old_size, size);
 
-	/* Scans read whole packs.  This makes each new slot's coordinates NaN. */
+	/* Scans read whole blocks.  This makes each new slot's coordinates NaN. */
 	if (size > old_size)
 		memset((char *) node_blocks(e, node) + old_size, 0xff, size - old_size);
 	node->capacity = capacity;

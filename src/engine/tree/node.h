@@ -11,8 +11,8 @@
  *   TILE_SLOTS sites, of its level or any lower one, and has a vertex for each
  *   component that they form among themselves.
  *
- * Sites fill a node's slots from the first, with no gaps.  The exception is a
- * "crowd", a clique that has outgrown a mask; see bvh.c.
+ * Sites fill a node's slots from the first, with no gaps.  The exception is a large
+ * clique: one that has outgrown a mask, and has a BVH.
  */
 #ifndef DISKCONN_TREE_NODE_H
 #define DISKCONN_TREE_NODE_H
@@ -33,7 +33,7 @@ typedef struct Node
 	uint32_t total; /* of those sites; where the tree keeps its shape, perhaps more */
 	int16_t level;
 	bool is_tile;
-	uint8_t vertices;
+	uint8_t vertices; /* of the proxy graph, which keeps this count */
 
 	Ref blocks;
 	uint32_t count; /* of the sites here */
@@ -41,7 +41,7 @@ typedef struct Node
 	uint32_t capacity;
 	Ref parent;
 	Ref group;
-	Ref bvh;               /* its bounds, if it is one */
+	Ref bvh;               /* of a large clique; otherwise zero */
 	uint32_t wasted_steps; /* see envelope.c */
 	double corner[MAX_AXES];
 	Ref envelopes;
@@ -60,19 +60,21 @@ node_annex(const Node *node)
 	return (void *) node->annex;
 }
 
+/* The node with this name. */
 static inline Node *
 node_at(const DcEngine *e, Ref ref)
 {
 	return arena_at(e, ref);
 }
 
+/* The blocks of a node that has room for sites. */
 static inline SiteBlock *
 node_blocks(const DcEngine *e, const Node *node)
 {
 	return arena_at(e, node->blocks);
 }
 
-/* Starts fetching the sites of a node that has some, and is no crowd. */
+/* Starts fetching the sites of a node that has some, and is no large clique. */
 static inline void
 node_prefetch_blocks(const DcEngine *e, const Node *node)
 {
@@ -80,6 +82,7 @@ node_prefetch_blocks(const DcEngine *e, const Node *node)
 											 BLOCK_SLOTS * e->block_size);
 }
 
+/* The grid cell that a node stands for. */
 static inline Cell
 node_cell(const Node *node)
 {
@@ -101,11 +104,10 @@ mapped_site(const DcEngine *e, const MapEntry *entry)
 	return slot_site(e, node_blocks(e, node_at(e, entry->ref)), entry->slot);
 }
 
-/* The slots of one vertex, in any node but a crowd. */
+/* The slots of one of a node's vertices; of a large clique, at most MASK_SLOTS. */
 static inline Mask
 node_members(const DcEngine *e, const Node *node, Ref vertex)
 {
-	ASSERT(node->bvh == 0);
 	if (node->vertices == 1)
 		return mask_first(node->count);
 	return blocks_of_vertex(e, node_blocks(e, node), node->count, vertex);
@@ -114,25 +116,32 @@ node_members(const DcEngine *e, const Node *node, Ref vertex)
 /* The key's entry in the map of sites, or NULL. */
 extern const MapEntry *site_of_key(const DcEngine *e, DcKey key);
 
+/*
+ * Makes an empty node for the cell of this level that holds a position.  The caller
+ * must point the parent at it.
+ */
 extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
 					   bool is_tile);
 
 /* Writes the node's vertices to an array of TILE_SLOTS, and returns how many. */
 extern uint32_t node_list_vertices(const DcEngine *e, const Node *node, Ref *vertices);
 
-/* Makes room for this many slots, no fewer than are in use. */
+/*
+ * Makes room for this many slots, no fewer than are in use, or frees all if zero.  The
+ * blocks move.
+ */
 extern void node_set_capacity(DcEngine *e, Node *node, uint32_t slots);
 
-/* The occupied slots among the MASK_SLOTS that start at this one. */
+/* Which of the MASK_SLOTS slots from first on have sites, counted from first. */
 extern Mask node_window(const DcEngine *e, const Node *node, uint32_t first);
 
 /* Gives all the node's sites to one vertex. */
 extern void node_label(const DcEngine *e, const Node *node, Ref vertex);
 
-/* Fills a slot, and points the site's key at it. */
+/* Writes a site to a slot that is in use, and points the site's key at it. */
 extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site);
 
-/* The sites in some slots of a node. */
+/* The summary of the sites in some slots of a node. */
 extern Summary node_summary(const DcEngine *e, const Node *node, Mask slots);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * node_update.c
- *	  A node's sites as they come and go, with a crowd's bounds and envelopes in step.
+ *	  A node's sites as they come and go, with its BVH and envelopes in step.
  */
 #include "engine/tree/node_update.h"
 

@@ -1,24 +1,35 @@
 /*
  * node_update.h
- *	  A node's sites as they come and go, with a crowd's bounds and envelopes in step.
+ *	  A node's sites as they come and go, with its BVH and envelopes in step.
  */
 #ifndef DISKCONN_TREE_NODE_UPDATE_H
 #define DISKCONN_TREE_NODE_UPDATE_H
 
 #include "engine/tree/node.h"
 
+/* Frees a node that has no vertices, with its sites.  Their keys stay in the map. */
 extern void node_free(DcEngine *e, Ref ref);
 
-/* These leave vertices and extents to the caller.  Removal moves other sites. */
+/*
+ * Adds a site in a new last slot, which it returns.  The caller sees to the vertex,
+ * the extents and the totals.
+ */
 extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site);
 
+/*
+ * Takes the site out of a slot; the caller sees to its key, its vertex, the extents
+ * and the totals.  Other sites may move.  Returns whether a large clique was sorted
+ * afresh, so that every place in it is out of date.
+ */
 extern bool node_remove(DcEngine *e, Ref ref, uint32_t slot);
 
 /* What the node's extent should be, given its children's. */
 extern Box node_measure(const DcEngine *e, const Node *node);
 
-/* All of a node's sites, or all of one vertex's. */
+/* The summary of all of a node's own sites. */
 extern Summary node_whole_summary(const DcEngine *e, const Node *node);
+
+/* The summary of the sites of one of a node's vertices. */
 extern Summary node_vertex_summary(const DcEngine *e, const Node *node, Ref vertex);
 
 #endif

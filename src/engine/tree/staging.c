@@ -1,6 +1,6 @@
 /*
  * staging.c
- *	  Sites waiting in scratch memory to be planted in a tree.
+ *	  Sites waiting in scratch memory to be bulk loaded into a tree.
  */
 #include "engine/tree/staging.h"
 

@@ -1,9 +1,9 @@
 /*
  * staging.h
- *	  Sites waiting in scratch memory to be planted in a tree.
+ *	  Sites waiting in scratch memory to be bulk loaded into a tree.
  *
  * A bulk load keeps every row here at once, so a record holds only the words that
- * this engine needs, and the pile grows by blocks and is never copied.
+ * this engine needs, and the array grows by pages and is never copied.
  */
 #ifndef DISKCONN_TREE_STAGING_H
 #define DISKCONN_TREE_STAGING_H
@@ -14,13 +14,14 @@
 
 #define STAGING_PAGE 1024
 
-/* In the plane a site ends after its second coordinate. */
+/* The bytes of one record.  In the plane a site ends after its second coordinate. */
 static inline size_t
 staging_site_size(const DcEngine *e)
 {
 	return is_globe(&e->geometry) ? offsetof(Site, vertex) : offsetof(Site, at[2]);
 }
 
+/* The address of the record of the site that was staged index-th. */
 static inline char *
 staging_record(const DcEngine *e, uint32_t index)
 {
@@ -28,6 +29,7 @@ staging_record(const DcEngine *e, uint32_t index)
 		   (index % STAGING_PAGE) * staging_site_size(e);
 }
 
+/* A copy of that site, with no vertex. */
 static inline Site
 staging_site(const DcEngine *e, uint32_t index)
 {
@@ -41,6 +43,7 @@ staging_site(const DcEngine *e, uint32_t index)
 	return site;
 }
 
+/* Stages a copy of a site, under the next index. */
 extern void staging_add(DcEngine *e, const Site *site);
 
 #endif

@@ -6,8 +6,8 @@
  * many levels below its parent.  So its size is linear in the number of sites, and no
  * range of radii or positions need be declared.
  *
- * A full tile is replanted as a subtree, and a subtree that has thinned out is
- * replanted as a tile.  Either costs about as much as inserting a tile's sites, and
+ * A full tile is rebuilt as a subtree, and a subtree that has thinned out is
+ * rebuilt as a tile.  Either costs about as much as inserting a tile's sites, and
  * the gap between the two thresholds spreads that over many updates.
  */
 #include "engine/tree/tree.h"

@@ -9,17 +9,22 @@
 
 #include "engine/tree/node.h"
 
-/* Calls visit on each node of a subtree, parents first.  ref may be zero. */
 typedef void (*NodeVisitor)(DcEngine *e, Ref ref, void *arg);
+typedef void (*SiteVisitor)(DcEngine *e, const Site *site, Ref group, void *arg);
+
+/*
+ * Calls visit on each node of a subtree, parents first.  ref may be zero, and the
+ * visitor may free its node.
+ */
 extern void tree_visit(DcEngine *e, Ref ref, NodeVisitor visit, void *arg);
 
-/* The same, on every group's tree. */
+/* Calls visit on each node of every group's tree, parents first. */
 extern void tree_visit_all(DcEngine *e, NodeVisitor visit, void *arg);
 
-/* The same, on every site.  Each group's come together. */
-typedef void (*SiteVisitor)(DcEngine *e, const Site *site, Ref group, void *arg);
+/* Calls visit on every site, one group after another. */
 extern void tree_visit_sites(DcEngine *e, SiteVisitor visit, void *arg);
 
+/* The root of the tree that a node is in. */
 static inline const Node *
 tree_over(const DcEngine *e, Ref ref)
 {
@@ -30,11 +35,13 @@ tree_over(const DcEngine *e, Ref ref)
 extern const Node *tree_iterate(const DcEngine *e, uint32_t *position);
 
 /*
- * The node where a new site belongs, with the site counted in the totals and extents
- * down to it.  Any nodes that had to be made are pushed on the stack.
+ * Finds or makes the node where a new site belongs, and returns it.  Counts the site
+ * in the totals and extents down to there, but does not store it.  Pushes the nodes
+ * that it makes on the stack.
  */
 extern Ref tree_make_room(DcEngine *e, Ref group, const Site *site);
 
+/* Whether a node is a tile with no room for another site. */
 static inline bool
 tile_is_full(const Node *node)
 {
@@ -42,15 +49,16 @@ tile_is_full(const Node *node)
 }
 
 /*
- * Plants a subtree's sites anew, with one more if extra is given, and returns its new
- * top.  It has at most TILE_SLOTS of them, and no crowds.
+ * Builds a subtree afresh from its sites, and extra if that is not NULL, and returns
+ * its new top.  It must have at most TILE_SLOTS sites, no large clique and no
+ * vertices.
  */
 extern Ref tree_rebuild(DcEngine *e, Ref ref, const Site *extra);
 
 /* Takes a site that has left this node out of the totals and extents. */
 extern void tree_discount(DcEngine *e, Ref ref, const Site *site);
 
-/* Takes out a node with no sites and at most one child. */
+/* Frees a node that has no sites and at most one child, which takes its place. */
 extern void tree_splice(DcEngine *e, Ref ref);
 
 /* Whether a subtree has so few sites that it should be one tile. */

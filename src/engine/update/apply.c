@@ -3,8 +3,8 @@
  *	  Applying a batch of changes.
  *
  * A batch is in no order, and may name one key many times.  First go the removals
- * that can; then the additions, as spares where the key is taken; then the other
- * removals, which mostly find spares; and last, spares move into keys that came
+ * that can; then the additions, as duplicates where the key is taken; then the other
+ * removals, which mostly find duplicates; and last, duplicates move into keys that came
  * free.  So however often a row changed, the structure sees it change at most twice.
  */
 #include "engine/strategy/duplicates.h"
@@ -19,7 +19,7 @@
 /* Less waste than this is not worth a rebuild. */
 #define TOLERATED_WASTE ((uint64_t) 64 * 1024)
 
-/* The strategy has met a change that it cannot make.  Names of records go stale. */
+/* Rebuilds for a change that the strategy cannot make.  Every Ref goes stale. */
 static void
 turn_dynamic(DcEngine *e)
 {
@@ -162,7 +162,7 @@ compact(DcEngine *e)
 		engine_state(e)->compact_below = shared->arena.used / 2 + 1;
 }
 
-/* Warms up for the next few additions, or removals, and returns where they end. */
+/* Prefetches for the next few additions, or removals, and returns where they end. */
 static size_t
 look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t count,
 		   bool add)

@@ -2,7 +2,7 @@
  * build.c
  *	  Building an engine from all its rows at once.
  *
- * Rows are piled up, sorted into each group's tree, and linked node by node.  The
+ * Rows are staged, sorted into each group's tree, and linked node by node.  The
  * cost is near-linear however many pairs touch, since a pair of vertices stops
  * looking at its first witness.
  */
@@ -53,8 +53,8 @@ keys_ascend(const DcEngine *e)
 }
 
 /*
- * Makes a seed, with its group as its code, for one row of each key, and spares of
- * the rest.  Returns the number of seeds.
+ * Makes an item, coded by group, for one row of each key, and keeps the other rows as
+ * duplicates.  Returns the number of items.
  */
 static size_t
 make_items(DcEngine *e, SortItem *items)
@@ -85,7 +85,7 @@ make_items(DcEngine *e, SortItem *items)
 				continue;
 			}
 
-			/* Planting will say where the site really is. */
+			/* The bulk load will say where the site really is. */
 			map_add(e, &e->tree->sites, site.key, group, 0);
 		}
 		items[count++] = sort_item(group, i);
@@ -93,7 +93,7 @@ make_items(DcEngine *e, SortItem *items)
 	return count;
 }
 
-/* Plants each group's tree, and lists the trees. */
+/* Bulk loads each group's tree, and lists the trees. */
 static void
 load_trees(DcEngine *e, RefList *trees)
 {

@@ -9,10 +9,13 @@
 
 #define MAX_ROWS INT32_MAX
 
-/* Gets this process ready to use the engine, which must be in this phase. */
+/*
+ * Gets this process ready to use the engine.  Returns DC_BROKEN if a write failed, or
+ * if the engine is not in this phase.
+ */
 extern DcStatus engine_enter(DcEngine *e, Phase phase);
 
-/* The same, for work that may need geodesics. */
+/* engine_enter(), which also loads PROJ if the metric is geodesic. */
 extern DcStatus engine_enter_to_measure(DcEngine *e, Phase phase);
 
 /* GUARD(), for a function that needs the engine in some phase. */

@@ -7,7 +7,10 @@
 
 #include "engine/strategy/strategy.h"
 
-/* Takes up to PREFETCH_SITES sites, each with its group, or zero, as its vertex. */
+/*
+ * Starts fetching what inserting or removing up to PREFETCH_SITES sites will read.
+ * groups has each one's group, or zero where that does not exist yet.
+ */
 extern void prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups,
 						   size_t count);
 

@@ -66,7 +66,8 @@ engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 	engine_release(&host, e->shared->successor);
 	e->shared->successor = fresh->handle;
 
-	/* Only the new engine may fail meanwhile, or its view would be lost. */
+	/* Only the new engine may fail meanwhile, since a failure of e would leak its
+	 * DcEngine. */
 	e->host.interrupted = NULL;
 	status = build_successor(e, fresh, widest);
 	e->host.interrupted = host.interrupted;

@@ -9,6 +9,7 @@
 #include "engine/dynamic/dynamic.h"
 #include "engine/incremental/incremental.h"
 
+/* The strategy in force.  A rebuild may change it. */
 static inline const Strategy *
 strategy_of(const DcEngine *e)
 {
@@ -31,12 +32,14 @@ strategy_settle(DcEngine *e)
 		strategy_of(e)->settle(e);
 }
 
+/* The root of the component of a site that has this vertex. */
 static inline Ref
 root_of(const DcEngine *e, Ref vertex)
 {
 	return strategy_of(e)->reader->root_of(e, vertex);
 }
 
+/* A component's id and size, given its root. */
 static inline DcComponent
 describe_root(const DcEngine *e, Ref root)
 {

@@ -8,8 +8,9 @@
 #include "engine/store/state.h"
 
 /*
- * A new engine, with integer keys, in e's scratch memory.  Its failures are e's, so
- * its functions always succeed if they return, and only then need it be destroyed.
+ * Creates an engine with integer keys and e's metric, in e's scratch memory.  A
+ * failure in it is a failure of e, and frees it, so its functions return only if they
+ * succeed.  Otherwise it ends with dc_destroy().
  */
 extern DcEngine *engine_create_temporary(DcEngine *e, DcStrategy strategy,
 										 bool grouped);

@@ -106,7 +106,9 @@ find_tagged(const DcEngine *e, Ref vertex, uint32_t tag, uint32_t *slot, Site *s
 	return false;
 }
 
-/* Finding a witness in a large crowd by its tag would make the check quadratic. */
+/*
+ * Finding a witness in a very large clique by its tag would make the check quadratic.
+ */
 static bool
 is_searchable(const DcEngine *e, Ref vertex)
 {
@@ -159,7 +161,7 @@ check_edges(Check *check, Ref ref)
 		require(check, ref < edge->other || witnesses_touch(e, ref, edge),
 				"an edge's witnesses do not touch");
 		require(check, edge->cursor == 0 || node_at(e, vertex->node)->bvh != 0,
-				"an edge has a cursor where there is no crowd");
+				"an edge has a cursor where there is no large clique");
 		levels |= 1U << edge->level;
 		engine_poll(e, 50);
 	}
@@ -180,7 +182,7 @@ check_vertex(Check *check, Ref node, Ref ref)
 							node_vertex_summary(e, node_at(e, node), ref)) &&
 				summaries_equal(cluster_summary(&vertex->cluster),
 								cover_total_summary(e, ref)),
-			"a vertex's load is out of date");
+			"a vertex's summary is out of date");
 	require(check, (vertex->claimant == 0) == (cover_first_claim(e, ref) == 0),
 			"a vertex is a claimant with no claim");
 	check_edges(check, ref);

@@ -7,7 +7,7 @@
 
 #include "engine/store/state.h"
 
-/* Fails with DC_MISMATCH.  key may be NULL. */
+/* Fills in *mismatch, and fails with DC_MISMATCH.  key may be NULL. */
 extern _Noreturn void report_mismatch(DcEngine *e, DcMismatch *mismatch,
 									  const char *what, const DcKey *key);
 

@@ -13,6 +13,7 @@
  */
 extern void recluster(DcEngine *e, Site *sites, size_t count, uint32_t *parent);
 
+/* The root of an index's set in that forest.  Shortens the path to it. */
 extern uint32_t recluster_find(uint32_t *parent, uint32_t index);
 
 #endif
