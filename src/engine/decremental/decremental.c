@@ -136,10 +136,11 @@ connect_tree(DcEngine *e, Ref tree)
 static void
 reassign_node(DcEngine *e, Ref ref)
 {
+	ASSERT(proxy_at(e, ref)->dormant);
+
 	Node *node = node_at(e, ref);
 	Ref vertex = node_only_vertex(e, node);
 
-	ASSERT(proxy_at(e, ref)->dormant);
 	end_dormancy(e, node);
 	if (seek_cover(e, ref))
 	{

@@ -93,10 +93,11 @@ region_link_member(DcEngine *e, const Site *site)
 bool
 region_renew_edge(DcEngine *e, Ref vertex, HalfEdge *edge)
 {
+	ASSERT(is_region_vertex(e, edge->other));
+
 	EdgeEnd end = {0, edge->cursor};
 	Ref assignment = assign(e, vertex, vertex_at(e, edge->other)->node, &end);
 
-	ASSERT(is_region_vertex(e, edge->other));
 	if (assignment == 0)
 		return false;
 	reveal_unassign(e, edge_twin(e, edge)->witness);

@@ -47,12 +47,13 @@ widest_axis(const Site *sites, size_t count)
 bool
 split_sites(Site *sites, size_t count, size_t rank)
 {
+	ASSERT(rank < count);
+
 	int axis = widest_axis(sites, count);
 	ptrdiff_t low = 0;
 	ptrdiff_t high = (ptrdiff_t) count - 1;
 	uint64_t random = count;
 
-	ASSERT(rank < count);
 	if (axis < 0)
 		return false;
 

@@ -110,12 +110,13 @@ make_half(Ref other, uint32_t twin, EdgeEnd end, unsigned level)
 void
 adjacency_add(DcEngine *e, Ref u, Ref v, unsigned level, EdgeEnd at_u, EdgeEnd at_v)
 {
-	uint32_t in_u = open_gap(e, u, level);
-	uint32_t in_v = open_gap(e, v, level);
-
 	ASSERT(u != v);
 	ASSERT(adjacency_find(e, u, v) == NULL);
 	ASSERT(level > 0 && level < 32);
+
+	uint32_t in_u = open_gap(e, u, level);
+	uint32_t in_v = open_gap(e, v, level);
+
 	vertex_edges(e, vertex_at(e, u))[in_u] = make_half(v, in_v, at_u, level);
 	vertex_edges(e, vertex_at(e, v))[in_v] = make_half(u, in_u, at_v, level);
 	e->graph->edges++;

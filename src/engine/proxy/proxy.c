@@ -20,12 +20,13 @@ proxy_list_vertices(DcEngine *e, Ref ref, void *list)
 Mask
 proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
 {
+	ASSERT(cover_own_summary(e, vertex).weight > 1);
+
 	Summary summary = cover_own_summary(e, vertex);
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
 	Mask moved = split ? tile_split_around(e, vertex, site) : NO_SLOTS;
 	uint32_t slot;
 
-	ASSERT(cover_own_summary(e, vertex).weight > 1);
 	departed->count = 1;
 	departed->tags[0] = key_tag(site->key);
 	for (Mask rest = moved; mask_take(&rest, &slot);)

@@ -110,10 +110,11 @@ witness_renew(DcEngine *e, Ref u, HalfEdge *edge)
 void
 witness_rewind(const DcEngine *e, const Node *clique, uint32_t first)
 {
+	ASSERT(!clique->is_tile && clique->vertices == 1);
+
 	const Vertex *vertex = vertex_at(e, node_only_vertex(e, clique));
 	HalfEdge *edges = vertex_edges(e, vertex);
 
-	ASSERT(!clique->is_tile && clique->vertices == 1);
 	for (uint32_t i = 0; i < vertex->degree; i++)
 		if (edges[i].cursor > first)
 			edges[i].cursor = first & MAX_CURSOR;

@@ -174,9 +174,10 @@ attach(DcEngine *e, Ref *link, Ref leaf, int bit, bool refit)
 static void
 add(DcEngine *e, Ref *root, Arc arc, bool refit)
 {
+	ASSERT(arc.along >= 0 && arc.along <= ARC_SCALE);
+
 	Ref leaf = arena_alloc(e, sizeof(ArcNode));
 
-	ASSERT(arc.along >= 0 && arc.along <= ARC_SCALE);
 	*arc_node(e, leaf) = (ArcNode){.arc = arc, .bit = LEAF};
 	if (*root == 0)
 		*root = leaf;
