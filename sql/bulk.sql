@@ -15,7 +15,7 @@ SELECT builds, copies FROM dc_indexes;
 ROLLBACK;
 SELECT dc_component_count('t'), builds('t');
 
--- Asking in the middle of a statement takes a build each time, and says so.
+-- Asking in the middle of a statement takes no build.
 CREATE FUNCTION look() RETURNS bigint VOLATILE LANGUAGE plpgsql
 AS $$ BEGIN RETURN dc_component_count('t'); END $$;
 BEGIN;

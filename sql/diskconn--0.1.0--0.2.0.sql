@@ -3,6 +3,16 @@
 \echo Use "ALTER EXTENSION diskconn UPDATE" to load this file. \quit
 
 --
+-- Internals
+--
+
+CREATE FUNCTION dc_changed(tbl regclass, relation oid, old_row tid, new_row tid)
+	RETURNS boolean AS 'MODULE_PATHNAME', 'diskconn_changed' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION dc_changed IS
+	'condition of the capture triggers; tells an index of a changed row';
+GRANT EXECUTE ON FUNCTION dc_changed TO PUBLIC;
+
+--
 -- Event triggers
 --
 

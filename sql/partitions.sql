@@ -118,3 +118,43 @@ SELECT count(*) FROM pg_trigger WHERE tgname LIKE '_diskconn%';
 CREATE TABLE bare (LIKE t) PARTITION BY HASH (id);
 SELECT dc_create_index('bare', 'p', 'r', 'id');
 SELECT checked('bare');
+
+-- A row that moves between partitions is also shown to the root, for a foreign key.
+CREATE TABLE moving (id integer PRIMARY KEY, p point, r float8) PARTITION BY RANGE (id);
+CREATE TABLE moving_low PARTITION OF moving FOR VALUES FROM (1) TO (10);
+CREATE TABLE moving_high (r float8, p point, id integer NOT NULL);
+ALTER TABLE moving ATTACH PARTITION moving_high DEFAULT;
+CREATE TABLE referring (id integer REFERENCES moving ON UPDATE CASCADE);
+INSERT INTO moving SELECT i, point(2 * i, 0), 1 FROM generate_series(1, 3) i;
+INSERT INTO referring VALUES (2);
+SELECT dc_create_index('moving', 'p', 'r');
+UPDATE moving SET id = 20 WHERE id = 2;
+SELECT checked('moving'), dc_component('moving', 20), id FROM referring;
+UPDATE moving SET id = 2, r = 0 WHERE id = 20;
+SELECT checked('moving'), builds('moving');
+
+-- New partitions cost no build, whether they are empty or bring some rows.
+CREATE TABLE growing (LIKE moving) PARTITION BY LIST (id);
+CREATE TABLE growing1 PARTITION OF growing FOR VALUES IN (1, 3);
+INSERT INTO growing VALUES (1, '(0,0)', 1);
+SELECT dc_create_index('growing', 'p', 'r', 'id');
+INSERT INTO growing VALUES (3, '(4,0)', 1);
+CREATE TABLE growing2 PARTITION OF growing FOR VALUES IN (2);
+SELECT checked('growing');
+CREATE TABLE growing4 PARTITION OF growing FOR VALUES IN (4);
+INSERT INTO growing VALUES (4, '(6,0)', 1), (2, '(2,0)', 1);
+CREATE TABLE growing5 (LIKE growing);
+INSERT INTO growing5 VALUES (5, '(50,0)', 1), (6, NULL, 1);
+ALTER TABLE growing ATTACH PARTITION growing5 DEFAULT;
+UPDATE growing SET p = '(8,0)' WHERE id = 5;
+BEGIN;
+DELETE FROM growing WHERE id = 4;
+SELECT checked('growing');
+ROLLBACK;
+SELECT checked('growing'), builds, sites, left_out FROM dc_indexes WHERE tbl = 'growing'::regclass;
+
+-- Nor does a grant on the database.
+SELECT format('GRANT CONNECT ON DATABASE %I TO PUBLIC', current_database()) AS grant \gset
+:grant;
+DELETE FROM growing WHERE id = 2;
+SELECT checked('growing'), builds('growing');

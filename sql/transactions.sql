@@ -79,7 +79,7 @@ SELECT checked('t');
 ROLLBACK;
 SELECT builds('t');
 
--- A volatile function does see them, before our trigger has.
+-- A volatile function does see them.
 CREATE FUNCTION look() RETURNS text VOLATILE LANGUAGE plpgsql
 AS $$ BEGIN RETURN checked('t'); END $$;
 BEGIN;
@@ -101,8 +101,10 @@ CREATE TRIGGER statement AFTER DELETE ON t EXECUTE FUNCTION report();
 DELETE FROM t WHERE id IN (3, 7);
 ROLLBACK;
 
--- The one exception: the condition of a trigger that precedes ours runs before we have
--- heard that the row is gone.
+-- None of that has cost a build.
+SELECT builds('t');
+
+-- The condition of a trigger that precedes ours sees the row gone too, by a scan.
 CREATE FUNCTION peek(name text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
 	RAISE NOTICE '%: row 3 is in component %', name, dc_component('t', 3);
@@ -112,7 +114,24 @@ BEGIN;
 CREATE TRIGGER "!early" AFTER DELETE ON t FOR EACH ROW WHEN (peek('early')) EXECUTE FUNCTION report();
 CREATE TRIGGER late AFTER DELETE ON t FOR EACH ROW WHEN (peek('late')) EXECUTE FUNCTION report();
 DELETE FROM t WHERE id = 3;
+SELECT builds('t');
+
+-- COPY inserts its rows together, before any condition is evaluated.
+CREATE FUNCTION agrees() RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+	RAISE NOTICE '%', checked('t');
+	RETURN false;
+END $$;
+CREATE TRIGGER copied AFTER INSERT ON t FOR EACH ROW WHEN (agrees()) EXECUTE FUNCTION report();
+COPY t FROM stdin;
+3	(6,0)	1
+30	(60,0)	1
+\.
 ROLLBACK;
+
+-- Nobody can tell the index of a change by hand.
+SELECT dc_changed('t', tableoid, ctid, NULL) FROM t;
+SELECT dc_changed('t', a.tableoid, a.ctid, b.ctid) FROM t a JOIN t b USING (id);
 
 -- A trigger that changes the row again, so that the later command is captured first.
 CREATE FUNCTION shrink() RETURNS trigger LANGUAGE plpgsql

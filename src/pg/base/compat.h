@@ -40,6 +40,10 @@
 	index_beginscan(heap, index, snapshot, nkeys, norderbys)
 #endif
 
+#ifdef __APPLE__
+#define st_mtim st_mtimespec
+#endif
+
 /* The members of dshash_parameters for keys that are plain bytes. */
 #if PG_VERSION_NUM >= 170000
 #define DSHASH_BYTEWISE_KEYS dshash_memcmp, dshash_memhash, dshash_memcpy

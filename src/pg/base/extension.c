@@ -67,6 +67,8 @@ recognize_function(ExtensionObjects *found, Oid function)
 		found->queued_function = function;
 	else if (strcmp(symbol, "diskconn_definition") == 0)
 		found->definition_function = function;
+	else if (strcmp(symbol, "diskconn_changed") == 0)
+		found->changed_function = function;
 	pfree(symbol);
 	ReleaseSysCache(tuple);
 }
@@ -115,8 +117,7 @@ search_members(void)
 	ScanKeyInit(&keys[1], Anum_pg_depend_refobjid, BTEqualStrategyNumber, F_OIDEQ,
 				ObjectIdGetDatum(extension));
 	scan = systable_beginscan(catalog, DependReferenceIndexId, true, NULL, 2, keys);
-	while (first_missing(&found) != NULL &&
-		   HeapTupleIsValid(tuple = systable_getnext(scan)))
+	while (HeapTupleIsValid(tuple = systable_getnext(scan)))
 	{
 		Form_pg_depend member = (Form_pg_depend) GETSTRUCT(tuple);
 
@@ -162,7 +163,7 @@ extension_objects(void)
 	return &objects;
 }
 
-/* The functions never go without the log, so watching that is enough. */
+/* The functions come and go only when the log changes, so watching that is enough. */
 void
 extension_objects_invalidate(Oid relid)
 {

@@ -11,9 +11,10 @@ typedef struct ExtensionObjects
 	Oid queued_function;
 	Oid definition_function;
 	Oid log;
+	Oid changed_function; /* InvalidOid until the update from 0.1.0 */
 } ExtensionObjects;
 
-/* Whether this database has the extension, with all of the objects above. */
+/* Whether this database has the extension, with all the objects that 0.1.0 had. */
 extern bool extension_is_installed(void);
 
 /* Fails if one is missing.  The result changes when invalidations are processed. */

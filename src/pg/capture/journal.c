@@ -6,9 +6,10 @@
  * a subtransaction and a partition.  A reader takes those that its snapshot sees; a
  * rollback cuts off the tail; a commit moves the rest to the log.
  *
- * Memory is bounded.  A journal that passes its budget loses its list, and will log a
- * rebuild mark.  It then lists nothing until the transaction asks a question.  That
- * builds a private engine from the table, which later changes can keep up to date.
+ * Memory is bounded.  A journal that passes its budget will log a rebuild mark, and
+ *loses its list unless the transaction has been asking.  It then lists nothing until
+ *the transaction asks a question.  That builds a private engine from the table, which
+ *later changes can keep up to date.
  */
 #include "postgres.h"
 
@@ -21,8 +22,8 @@
 #include "utils/snapmgr.h"
 
 #include "pg/base/moment.h"
+#include "pg/capture/clock.h"
 #include "pg/capture/journal.h"
-#include "pg/capture/queue.h"
 #include "pg/log/change.h"
 
 #define MAX_JOURNAL_BYTES (64 * 1024 * 1024)
@@ -52,6 +53,7 @@ struct Journal
 {
 	LogStream stream;
 	Oid table;
+	bool asked;     /* the transaction has read it, and would rather not scan */
 	bool new_index; /* the shared engine was built under triggers that we made */
 	bool unlogged;  /* some change was to an unlogged table */
 
@@ -213,7 +215,8 @@ journal_record(Journal *journal, const ChangeOrigin *origin, RowKind kind,
 	run->changes++;
 	journal->unlogged |= origin->unlogged;
 
-	if (run->changes > journal->stream.budget || run->end > MAX_JOURNAL_BYTES)
+	if ((run->changes > journal->stream.budget && !journal->asked) ||
+		run->end > MAX_JOURNAL_BYTES)
 		lose_list(journal);
 }
 
@@ -249,9 +252,9 @@ list_is_obsolete(const Journal *journal, const LogFilter *filter)
 }
 
 /*
- * How many runs a snapshot sees, or -1 if they are not the first ones.  A statement's
- * events fire after those of the statements nested in it, so only a cursor opened in
- * the middle of one can see a later run and not an earlier.
+ * How many runs a snapshot sees, or -1 if they are not the first ones.  A statement can
+ * go on after those nested in it, so a cursor opened in the middle of one may see a
+ * later run and not an earlier.
  */
 static int
 count_visible_runs(const Journal *journal, CommandId curcid)
@@ -275,6 +278,7 @@ journal_select(const LogFilter *filter, CommandId curcid)
 
 	if (journal == NULL)
 		return own;
+	journal->asked = true;
 	if (truncate_in_progress(journal))
 	{
 		own_clock++;
@@ -358,8 +362,8 @@ journals_at_alter_trigger(Oid trigger)
 	const TriggerRow *row = journals != NIL ? trigger_by_oid(trigger, NULL) : NULL;
 	ListCell *cell;
 
-	if (row == NULL ||
-		!(row->captures || row->function == extension_objects()->definition_function))
+	if (row == NULL || !(row->form != NOT_A_CAPTURE ||
+						 row->function == extension_objects()->definition_function))
 		return;
 	foreach(cell, journals_of_relation(row->relation))
 	{
@@ -450,7 +454,9 @@ journals_write_log(bool preparing, bool dropped_triggers)
 			continue;
 
 		/* A crash would empty an unlogged table, yet leave us able to commit. */
-		if (journal->loss.any || (preparing && journal->unlogged))
+		if (journal->loss.any || (preparing && journal->unlogged) ||
+			(journal->nruns > 0 &&
+			 journal->runs[journal->nruns - 1].changes > journal->stream.budget))
 			log_write_mark(&journal->stream);
 		else if ((batches = make_batches(journal)) != NIL)
 			log_write_changes(&journal->stream, batches);

@@ -1,6 +1,6 @@
 /*
  * queue.c
- *	  Changes that are made but not captured yet.
+ *	  The capture trigger of 0.1.0, which hears of changes when their statement ends.
  *
  * An AFTER trigger fires when its statement ends, but a volatile function or another
  * trigger can look at the table before then.  The server will say whether some event is
@@ -14,11 +14,13 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "fmgr.h"
+#include "commands/trigger.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/capture/clock.h"
 #include "pg/capture/queue.h"
+#include "pg/capture/record.h"
 
 /* Events fire in the subtransaction that queued them, or vanish with it. */
 typedef struct QueueLevel
@@ -29,12 +31,7 @@ typedef struct QueueLevel
 	struct QueueLevel *next;
 } QueueLevel;
 
-uint64 own_clock;
-
-static QueueLevel *levels;             /* only those with events */
-static SubTransactionId last_subxact;  /* the highest that has queued one */
-static CommandId end_of_changes;       /* all changes are by earlier commands */
-static CommandId latest_reader_curcid; /* the highest that has been asked about */
+static QueueLevel *levels; /* only those with events */
 
 static QueueLevel **
 find_level(SubTransactionId subxact)
@@ -73,26 +70,39 @@ diskconn_queued(PG_FUNCTION_ARGS)
 	(*link)->events++;
 	(*link)->first_command = Min((*link)->first_command, command);
 
-	last_subxact = Max(last_subxact, subxact);
-	end_of_changes = GetCurrentCommandId(false) + 1;
-	if (command < latest_reader_curcid)
-		own_clock++;
+	clock_note_change(command);
 	PG_RETURN_BOOL(true);
 }
 
-void
-queue_note_fired(void)
-{
-	QueueLevel **link = find_level(GetCurrentSubTransactionId());
+PG_FUNCTION_INFO_V1(diskconn_capture);
 
+Datum
+diskconn_capture(PG_FUNCTION_ARGS)
+{
+	const TriggerData *data = (TriggerData *) fcinfo->context;
+	QueueLevel **link;
+	RowChange change;
+
+	if (!CALLED_AS_TRIGGER(fcinfo) || !TRIGGER_FIRED_FOR_ROW(data->tg_event))
+		report_capture_misuse("dc_capture");
+	change = (RowChange){.relation = data->tg_relation};
+	if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
+		change.new = data->tg_trigslot;
+	else
+		change.old = data->tg_trigslot;
+	if (TRIGGER_FIRED_BY_UPDATE(data->tg_event))
+		change.new = data->tg_newslot;
+	record_change((CaptureKey){.trigger = data->tg_trigger->tgoid}, &change);
+
+	link = find_level(GetCurrentSubTransactionId());
 	if (*link != NULL && --(*link)->events == 0)
 		remove_level(link);
+	return PointerGetDatum(NULL);
 }
 
 bool
 queue_hides_changes(CommandId curcid)
 {
-	latest_reader_curcid = Max(latest_reader_curcid, curcid);
 	for (const QueueLevel *level = levels; level != NULL; level = level->next)
 	{
 		if (level->first_command < curcid)
@@ -101,21 +111,12 @@ queue_hides_changes(CommandId curcid)
 	return false;
 }
 
-CommandId
-queue_effective_command(CommandId curcid)
-{
-	return Min(curcid, end_of_changes);
-}
-
 /* Ids only grow, so everything from this one up was inside the subtransaction. */
 void
 queue_at_subabort(SubTransactionId subxact)
 {
 	QueueLevel **link = &levels;
 
-	if (last_subxact < subxact)
-		return;
-	own_clock++;
 	while (*link != NULL)
 	{
 		if ((*link)->subxact >= subxact)
@@ -129,7 +130,4 @@ void
 queue_at_end_of_xact(void)
 {
 	levels = NULL;
-	last_subxact = InvalidSubTransactionId;
-	end_of_changes = FirstCommandId;
-	latest_reader_curcid = FirstCommandId;
 }

@@ -10,12 +10,15 @@
 
 #include "access/genam.h"
 #include "access/htup_details.h"
+#include "access/sysattr.h"
 #include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_depend.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_trigger.h"
-#include "nodes/primnodes.h"
+#include "catalog/pg_type.h"
+#include "common/hashfn.h"
+#include "nodes/makefuncs.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
@@ -27,30 +30,99 @@
 #include "pg/base/compat.h"
 #include "pg/catalog/lookup.h"
 
-#define CAPTURE_TYPE                                                                   \
-	(TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE)
+int16
+capture_events(CaptureForm form)
+{
+	static const int16 events[] = {[CAPTURE_INSERT] = TRIGGER_TYPE_INSERT,
+								   [CAPTURE_UPDATE] = TRIGGER_TYPE_UPDATE,
+								   [CAPTURE_DELETE] = TRIGGER_TYPE_DELETE,
+								   [CAPTURE_QUEUED] = TRIGGER_TYPE_INSERT |
+													  TRIGGER_TYPE_UPDATE |
+													  TRIGGER_TYPE_DELETE};
+
+	return events[form];
+}
+
+static Node *
+make_tid(int row, bool present)
+{
+	if (!present)
+		return (Node *) makeNullConst(TIDOID, -1, InvalidOid);
+	return (Node *) makeVar(row, SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid,
+							0);
+}
+
+Node *
+make_capture_condition(CaptureForm form, Oid table)
+{
+	const ExtensionObjects *own = extension_objects();
+	List *arguments = NIL;
+
+	if (form != CAPTURE_QUEUED)
+		arguments =
+			list_make4(makeConst(REGCLASSOID, -1, InvalidOid, sizeof(Oid),
+								 ObjectIdGetDatum(table), false, true),
+					   makeVar(form == CAPTURE_INSERT ? PRS2_NEW_VARNO : PRS2_OLD_VARNO,
+							   TableOidAttributeNumber, OIDOID, -1, InvalidOid, 0),
+					   make_tid(PRS2_OLD_VARNO, form != CAPTURE_INSERT),
+					   make_tid(PRS2_NEW_VARNO, form != CAPTURE_DELETE));
+	return (Node *) makeFuncExpr(
+		form == CAPTURE_QUEUED ? own->queued_function : own->changed_function, BOOLOID,
+		arguments, InvalidOid, InvalidOid, COERCE_EXPLICIT_CALL);
+}
+
+/* The table that a call of dc_changed() names, or InvalidOid. */
+static Oid
+find_target(const Node *when)
+{
+	const Const *first;
+
+	if (!IsA(when, FuncExpr) ||
+		((const FuncExpr *) when)->funcid != extension_objects()->changed_function)
+		return InvalidOid;
+	first = linitial(((const FuncExpr *) when)->args);
+	return IsA(first, Const) && !first->constisnull
+			   ? DatumGetObjectId(first->constvalue)
+			   : InvalidOid;
+}
 
 /*
  * Anyone may attach dc_capture() to a table, so its presence proves nothing.  Only a
- * trigger that fires at once after every change, and announces itself, is trusted.
+ * trigger of exactly a form that we make is trusted.
  */
-static bool
-has_capture_form(HeapTuple tuple, TupleDesc descriptor)
+static void
+recognize_capture(TriggerRow *row, HeapTuple tuple, TupleDesc descriptor)
 {
-	Form_pg_trigger form = (Form_pg_trigger) GETSTRUCT(tuple);
-	const ExtensionObjects *own = extension_objects();
+	Form_pg_trigger stored = (Form_pg_trigger) GETSTRUCT(tuple);
 	bool isnull;
-	Datum condition;
+	Datum condition = heap_getattr(tuple, Anum_pg_trigger_tgqual, descriptor, &isnull);
 	Node *when;
 
-	if (form->tgfoid != own->capture_function || form->tgtype != CAPTURE_TYPE ||
-		form->tgattr.dim1 != 0 || OidIsValid(form->tgconstraint))
-		return false;
-	condition = heap_getattr(tuple, Anum_pg_trigger_tgqual, descriptor, &isnull);
-	if (isnull)
-		return false;
+	row->form = NOT_A_CAPTURE;
+	if (stored->tgfoid != extension_objects()->capture_function || isnull)
+		return;
 	when = stringToNode(TextDatumGetCString(condition));
-	return IsA(when, FuncExpr) && ((FuncExpr *) when)->funcid == own->queued_function;
+	row->target = find_target(when);
+	if (stored->tgattr.dim1 != 0 || OidIsValid(stored->tgconstraint))
+		return;
+	for (CaptureForm form = 0; form < NOT_A_CAPTURE; form++)
+	{
+		if (stored->tgtype == (TRIGGER_TYPE_ROW | capture_events(form)) &&
+			equal(when, make_capture_condition(form, row->target)))
+			row->form = form;
+	}
+}
+
+/* Its address tells apart the versions that one transaction made. */
+static uint64
+hash_version(HeapTuple tuple)
+{
+	uint32 words[] = {((Form_pg_trigger) GETSTRUCT(tuple))->oid,
+					  HeapTupleHeaderGetRawXmin(tuple->t_data),
+					  ItemPointerGetBlockNumber(&tuple->t_self),
+					  ItemPointerGetOffsetNumber(&tuple->t_self)};
+
+	return hash_bytes_extended((const unsigned char *) words, sizeof(words), 0);
 }
 
 static TriggerRow *
@@ -65,9 +137,9 @@ parse_trigger(HeapTuple tuple, TupleDesc descriptor)
 	row->function = form->tgfoid;
 	row->name = form->tgname;
 	row->enabled = form->tgenabled;
-	row->captures = has_capture_form(tuple, descriptor);
+	recognize_capture(row, tuple, descriptor);
 	row->xmin = HeapTupleHeaderGetRawXmin(tuple->t_data);
-	row->tid = tuple->t_self;
+	row->version = hash_version(tuple);
 
 	for (int i = 0; i < form->tgattr.dim1; i++)
 		row->columns = lappend_int(row->columns, form->tgattr.values[i]);
@@ -136,30 +208,23 @@ trigger_may_exist(Oid oid)
 typedef struct TriggerSearch
 {
 	Oid function;
-	Oid parent;
-	bool captures;
 	List *found;
 } TriggerSearch;
 
 static bool
 take_matching(HeapTuple tuple, TupleDesc descriptor, void *arg)
 {
-	Form_pg_trigger form = (Form_pg_trigger) GETSTRUCT(tuple);
 	TriggerSearch *search = arg;
-	TriggerRow *row;
 
-	if (form->tgfoid != search->function || form->tgparentid != search->parent)
-		return false;
-	row = parse_trigger(tuple, descriptor);
-	if (row->captures == search->captures)
-		search->found = lappend(search->found, row);
+	if (((Form_pg_trigger) GETSTRUCT(tuple))->tgfoid == search->function)
+		search->found = lappend(search->found, parse_trigger(tuple, descriptor));
 	return false;
 }
 
 static List *
-find_triggers(Oid relid, Oid function, Oid parent, bool captures)
+find_triggers(Oid relid, Oid function)
 {
-	TriggerSearch search = {function, parent, captures, NIL};
+	TriggerSearch search = {function, NIL};
 
 	scan_triggers(TriggerRelidNameIndexId, Anum_pg_trigger_tgrelid, relid, NULL,
 				  take_matching, &search);
@@ -169,17 +234,77 @@ find_triggers(Oid relid, Oid function, Oid parent, bool captures)
 TriggerRow *
 find_capture_trigger(Oid relid, Oid parent)
 {
-	List *found =
-		find_triggers(relid, extension_objects()->capture_function, parent, true);
+	ListCell *cell;
 
-	return found != NIL ? linitial(found) : NULL;
+	foreach(cell, find_triggers(relid, extension_objects()->capture_function))
+	{
+		TriggerRow *row = lfirst(cell);
+
+		if (row->parent == parent && (row->form == CAPTURE_QUEUED ||
+									  (row->form == CAPTURE_INSERT &&
+									   (OidIsValid(parent) || row->target == relid))))
+			return row;
+	}
+	return NULL;
+}
+
+List *
+find_change_triggers(Oid relid, Oid table)
+{
+	List *found = find_triggers(relid, extension_objects()->capture_function);
+	ListCell *cell;
+
+	foreach(cell, found)
+	{
+		if (((const TriggerRow *) lfirst(cell))->target != table)
+			found = foreach_delete_current(found, cell);
+	}
+	return found;
 }
 
 List *
 find_definition_triggers(Oid relid)
 {
-	return find_triggers(relid, extension_objects()->definition_function, InvalidOid,
-						 false);
+	List *found = find_triggers(relid, extension_objects()->definition_function);
+	ListCell *cell;
+
+	foreach(cell, found)
+	{
+		if (OidIsValid(((const TriggerRow *) lfirst(cell))->parent))
+			found = foreach_delete_current(found, cell);
+	}
+	return found;
+}
+
+typedef struct VersionSum
+{
+	List *triggers;
+	uint64 sum;
+} VersionSum;
+
+static bool
+add_version(HeapTuple tuple, TupleDesc descriptor, void *arg)
+{
+	VersionSum *versions = arg;
+	ListCell *cell;
+
+	foreach(cell, versions->triggers)
+	{
+		if (((const TriggerRow *) lfirst(cell))->oid ==
+			((Form_pg_trigger) GETSTRUCT(tuple))->oid)
+			versions->sum += hash_version(tuple);
+	}
+	return false;
+}
+
+uint64
+sum_trigger_versions(Oid relid, List *triggers, Snapshot snapshot)
+{
+	VersionSum versions = {triggers, 0};
+
+	scan_triggers(TriggerRelidNameIndexId, Anum_pg_trigger_tgrelid, relid, snapshot,
+				  add_version, &versions);
+	return versions.sum;
 }
 
 List *

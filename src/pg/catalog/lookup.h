@@ -5,12 +5,22 @@
 #ifndef DISKCONN_PG_LOOKUP_H
 #define DISKCONN_PG_LOOKUP_H
 
+#include "nodes/nodes.h"
 #include "nodes/pg_list.h"
-#include "storage/itemptr.h"
 #include "storage/lockdefs.h"
 #include "utils/snapshot.h"
 
 #include "pg/base/extension.h"
+
+/* The ways in which a trigger can capture changes; see triggers.c. */
+typedef enum CaptureForm
+{
+	CAPTURE_INSERT,
+	CAPTURE_UPDATE,
+	CAPTURE_DELETE,
+	CAPTURE_QUEUED, /* all three, when the statement ends, as 0.1.0 did */
+	NOT_A_CAPTURE
+} CaptureForm;
 
 /* What we need of a pg_trigger row. */
 typedef struct TriggerRow
@@ -21,10 +31,11 @@ typedef struct TriggerRow
 	Oid function;
 	NameData name;
 	char enabled;
-	bool captures; /* has exactly the form of a capture trigger */
+	CaptureForm form;
+	Oid target; /* whose index it captures for, unless it is CAPTURE_QUEUED */
 	TransactionId xmin;
-	ItemPointerData tid;
-	List *columns; /* attribute numbers */
+	uint64 version; /* a hash that differs between the versions of the row */
+	List *columns;  /* attribute numbers */
 	List *arguments;
 } TriggerRow;
 
@@ -34,8 +45,23 @@ extern TriggerRow *trigger_by_oid(Oid oid, Snapshot snapshot);
 /* False only if the trigger is gone for good, or dropped by this transaction. */
 extern bool trigger_may_exist(Oid oid);
 
-/* The relation's clone of parent, or its own capture trigger if that is invalid. */
+/*
+ * The trigger whose OID stands for the relation in an index's log: the one for INSERT,
+ * or 0.1.0's.  That is its clone of parent, or its own if that is invalid; or NULL.
+ */
 extern TriggerRow *find_capture_trigger(Oid relid, Oid parent);
+
+/* The relation's triggers that call dc_changed() for the index of a table. */
+extern List *find_change_triggers(Oid relid, Oid table);
+
+/* The sum of the versions of some of a relation's triggers, as a snapshot sees them. */
+extern uint64 sum_trigger_versions(Oid relid, List *triggers, Snapshot snapshot);
+
+/* The WHEN condition of a trigger of this form. */
+extern Node *make_capture_condition(CaptureForm form, Oid table);
+
+/* The TRIGGER_TYPE bits of the events that it captures. */
+extern int16 capture_events(CaptureForm form);
 
 /* The relation's definition triggers: one if it is indexed, or more if made by hand. */
 extern List *find_definition_triggers(Oid relid);

@@ -17,21 +17,60 @@
 #include "pg/base/compat.h"
 #include "pg/catalog/members.h"
 
-static Member *
-make_member(Oid relid, TriggerRow *capture)
+Member *
+make_member(Oid table, Oid relid, Oid parent_capture)
 {
 	Member *member = palloc(sizeof(Member));
 
 	*member =
-		(Member){relid, get_rel_relkind(relid) != RELKIND_PARTITIONED_TABLE, capture};
+		(Member){.relid = relid,
+				 .holds_rows = get_rel_relkind(relid) != RELKIND_PARTITIONED_TABLE};
+	if (relid == table || OidIsValid(parent_capture))
+		member->capture = find_capture_trigger(relid, parent_capture);
+	if (member->capture != NULL && member->capture->form == CAPTURE_QUEUED)
+		member->triggers = list_make1(member->capture);
+	else
+		member->triggers = find_change_triggers(relid, table);
 	return member;
+}
+
+/* With one too many, a change would be captured twice. */
+bool
+member_has_triggers(const Member *member)
+{
+	int events = 0;
+	ListCell *cell;
+
+	foreach(cell, member->triggers)
+	{
+		CaptureForm form = ((const TriggerRow *) lfirst(cell))->form;
+
+		if (form == NOT_A_CAPTURE || (events & capture_events(form)) != 0)
+			return false;
+		events |= capture_events(form);
+	}
+	return member->capture != NULL && events == capture_events(CAPTURE_QUEUED);
+}
+
+static const TriggerRow *
+find_disabled_trigger(const Member *member)
+{
+	ListCell *cell;
+
+	foreach(cell, member->triggers)
+	{
+		const TriggerRow *trigger = lfirst(cell);
+
+		if (member->holds_rows && trigger->enabled != TRIGGER_FIRES_ALWAYS)
+			return trigger;
+	}
+	return NULL;
 }
 
 List *
 find_members(Oid table, LOCKMODE mode, bool *detaching)
 {
-	List *members =
-		list_make1(make_member(table, find_capture_trigger(table, InvalidOid)));
+	List *members = list_make1(make_member(table, table, InvalidOid));
 	ListCell *cell;
 
 	foreach(cell, members)
@@ -43,13 +82,10 @@ find_members(Oid table, LOCKMODE mode, bool *detaching)
 			continue;
 		foreach(child, find_inheritance_children_extended(parent->relid, true, mode,
 														  detaching, NULL))
-		{
-			TriggerRow *capture = NULL;
-
-			if (parent->capture != NULL)
-				capture = find_capture_trigger(lfirst_oid(child), parent->capture->oid);
-			members = lappend(members, make_member(lfirst_oid(child), capture));
-		}
+			members = lappend(members,
+							  make_member(table, lfirst_oid(child),
+										  parent->capture != NULL ? parent->capture->oid
+																  : InvalidOid));
 	}
 	return members;
 }
@@ -63,8 +99,7 @@ member_not_capturing(List *members)
 	{
 		const Member *member = lfirst(cell);
 
-		if (member->capture == NULL ||
-			(member->holds_rows && member->capture->enabled != TRIGGER_FIRES_ALWAYS))
+		if (!member_has_triggers(member) || find_disabled_trigger(member) != NULL)
 			return member;
 	}
 	return NULL;
@@ -134,17 +169,18 @@ check_capturing(Oid table, List *members)
 
 	if (member == NULL)
 		return;
-	ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-			errmsg("diskconn index on table \"%s\" is not following changes",
-				   get_rel_name(table)),
-			member->capture == NULL
-				? errdetail("Table \"%s\" has no capture trigger.",
-							get_rel_name(member->relid))
-				: errdetail("Trigger \"%s\" on table \"%s\" is not always enabled.",
-							NameStr(member->capture->name),
-							get_rel_name(member->relid)),
-			errhint("Repair it with SELECT dc_reindex(%s).",
-					quote_literal_cstr(relation_label(table))));
+	ereport(
+		ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		errmsg("diskconn index on table \"%s\" is not following changes",
+			   get_rel_name(table)),
+		member_has_triggers(member)
+			? errdetail("Trigger \"%s\" on table \"%s\" is not always enabled.",
+						NameStr(find_disabled_trigger(member)->name),
+						get_rel_name(member->relid))
+			: errdetail("Table \"%s\" lacks a capture trigger, or has one too many.",
+						get_rel_name(member->relid)),
+		errhint("Repair it with SELECT dc_reindex(%s).",
+				quote_literal_cstr(relation_label(table))));
 }
 
 /* Also while it is being detached.  Locks it. */
@@ -173,8 +209,8 @@ filter_leaves(Oid table, List *present, List *leaves)
 		{
 			if (!is_partition_of(relid, table))
 				continue;
-			check_indexable(
-				list_make2(make_member(table, NULL), make_member(relid, NULL)));
+			check_indexable(list_make2(make_member(table, table, InvalidOid),
+									   make_member(table, relid, InvalidOid)));
 		}
 		result = lappend_oid(result, relid);
 	}

@@ -12,8 +12,15 @@ typedef struct Member
 {
 	Oid relid;
 	bool holds_rows;
-	TriggerRow *capture; /* NULL if it has none */
+	TriggerRow *capture; /* see find_capture_trigger(); NULL if it has none */
+	List *triggers;      /* all that capture for the index, that one included */
 } Member;
+
+/* Finds the triggers of one member, given the OID of its parent's capture trigger. */
+extern Member *make_member(Oid table, Oid relid, Oid parent_capture);
+
+/* Whether the member has exactly the triggers that it should, enabled or not. */
+extern bool member_has_triggers(const Member *member);
 
 /*
  * The table, which the caller has locked, and the partitions that a query would scan

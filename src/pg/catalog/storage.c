@@ -13,6 +13,8 @@
  */
 #include "postgres.h"
 
+#include <sys/stat.h>
+
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/relation.h"
@@ -21,11 +23,11 @@
 #include "access/xact.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
-#include "utils/syscache.h"
 
 #include "pg/base/compat.h"
 #include "pg/catalog/storage.h"
@@ -38,22 +40,33 @@ typedef struct Fingerprint
 } Fingerprint;
 
 static void
-mix(Fingerprint *fingerprint, uint32 value)
+mix(Fingerprint *fingerprint, uint64 value)
 {
-	fingerprint->hash = hash_bytes_uint32_extended(value, fingerprint->hash);
+	fingerprint->hash = hash_bytes_extended((const unsigned char *) &value,
+											sizeof(value), fingerprint->hash);
 }
 
-/* Its address tells apart the versions that one transaction made. */
+/* As the snapshot sees them, or if that is NULL, as they were found. */
 static void
-mix_trigger(Fingerprint *fingerprint, const TriggerRow *trigger)
+mix_triggers(Fingerprint *fingerprint, Oid relid, List *triggers, Snapshot snapshot)
 {
-	if (trigger == NULL)
-		return;
-	mix(fingerprint, trigger->oid);
-	mix(fingerprint, trigger->xmin);
-	mix(fingerprint, ItemPointerGetBlockNumber(&trigger->tid));
-	mix(fingerprint, ItemPointerGetOffsetNumber(&trigger->tid));
-	fingerprint->uncommitted |= TransactionIdIsCurrentTransactionId(trigger->xmin);
+	uint64 versions = 0;
+	ListCell *cell;
+
+	if (snapshot != NULL)
+		versions = sum_trigger_versions(relid, triggers, snapshot);
+	else
+	{
+		foreach(cell, triggers)
+		{
+			const TriggerRow *trigger = lfirst(cell);
+
+			versions += trigger->version;
+			fingerprint->uncommitted |=
+				TransactionIdIsCurrentTransactionId(trigger->xmin);
+		}
+	}
+	mix(fingerprint, versions);
 }
 
 /* Returns the file. */
@@ -82,16 +95,29 @@ mix_file(Fingerprint *fingerprint, Oid relid, Snapshot snapshot)
 	return file;
 }
 
-/* A database that reuses a dropped one's OID and template matches it in all else. */
+/*
+ * A database that reuses a dropped one's OID and template matches it in every catalog.
+ * Its row in pg_database would tell, but a GRANT replaces that too.  So we go by the
+ * file that is written when its directory is made.
+ */
 static void
 mix_database(Fingerprint *fingerprint)
 {
-	HeapTuple tuple = SearchSysCache1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
+	static Fingerprint database;
+	struct stat status;
 
-	if (!HeapTupleIsValid(tuple))
-		elog(ERROR, "cache lookup failed for database %u", MyDatabaseId);
-	mix(fingerprint, HeapTupleHeaderGetRawXmin(tuple->t_data));
-	ReleaseSysCache(tuple);
+	if (database.hash == 0)
+	{
+		char *path = psprintf("%s/PG_VERSION", DatabasePath);
+
+		if (stat(path, &status) != 0)
+			ereport(ERROR, errcode_for_file_access(),
+					errmsg("could not stat file \"%s\": %m", path));
+		mix(&database, status.st_ino);
+		mix(&database, status.st_mtim.tv_sec);
+		mix(&database, status.st_mtim.tv_nsec);
+	}
+	mix(fingerprint, database.hash);
 }
 
 /* ALTER TYPE changes how a composite hashes and compares, and rewrites no table. */
@@ -108,40 +134,72 @@ mix_row_type(Fingerprint *fingerprint, Oid relid)
 	relation_close(relation, NoLock);
 }
 
-/* As the snapshot sees the catalogs, or if that is NULL, as the members were found. */
 static Fingerprint
-take_fingerprint(const Definition *definition, const Storage *storage,
-				 Snapshot snapshot)
+print_common(const Definition *definition, const Storage *storage, Snapshot snapshot)
 {
 	Fingerprint fingerprint = {0};
 	ListCell *cell;
 
 	mix_database(&fingerprint);
 	fingerprint.log_file = mix_file(&fingerprint, extension_objects()->log, snapshot);
+	mix(&fingerprint, ((const Member *) linitial(storage->members))->capture->oid);
 	mix(&fingerprint, definition->checksum);
 	foreach(cell, storage->row_types)
 		mix_row_type(&fingerprint, lfirst_oid(cell));
-	mix_trigger(&fingerprint, trigger_by_oid(definition->trigger, snapshot));
-	foreach(cell, storage->members)
+	mix_triggers(&fingerprint, definition->table, storage->definition_triggers,
+				 snapshot);
+	return fingerprint;
+}
+
+static Fingerprint
+print_leaf(const Member *member, Snapshot snapshot)
+{
+	Fingerprint fingerprint = {0};
+
+	mix_triggers(&fingerprint, member->relid, member->triggers, snapshot);
+	mix_file(&fingerprint, member->relid, snapshot);
+	return fingerprint;
+}
+
+static int
+compare_members(const ListCell *a, const ListCell *b)
+{
+	return oid_cmp(&((const Member *) lfirst(a))->relid,
+				   &((const Member *) lfirst(b))->relid);
+}
+
+static void
+take_fingerprint(const Definition *definition, Storage *storage)
+{
+	Fingerprint common = print_common(definition, storage, NULL);
+	List *members = list_copy(storage->members);
+	bool uncommitted = common.uncommitted;
+	ListCell *cell;
+
+	storage->fingerprint = storage->common_print = common.hash;
+	storage->log_file = common.log_file;
+	storage->leaf_prints = palloc(list_length(members) * sizeof(uint64));
+	list_sort(members, compare_members);
+	foreach(cell, members)
 	{
-		const Member *member = lfirst(cell);
+		Member *member = lfirst(cell);
+		Fingerprint leaf;
 
 		if (!member->holds_rows)
 			continue;
-		mix_trigger(&fingerprint, snapshot == NULL
-									  ? member->capture
-									  : trigger_by_oid(member->capture->oid, snapshot));
-		mix_file(&fingerprint, member->relid, snapshot);
+		leaf = print_leaf(member, NULL);
+		storage->leaf_prints[list_length(storage->leaves)] = leaf.hash;
+		storage->leaves = lappend_oid(storage->leaves, member->relid);
+		storage->fingerprint += leaf.hash;
+		uncommitted |= leaf.uncommitted;
 	}
-	return fingerprint;
+	storage->altered_by = uncommitted ? own_xid() : 0;
 }
 
 void
 storage_load(const Definition *definition, Storage *storage)
 {
 	Oid table = definition->table;
-	Fingerprint fingerprint;
-	ListCell *cell;
 
 	*storage =
 		(Storage){.temporary = get_rel_persistence(table) == RELPERSISTENCE_TEMP};
@@ -149,20 +207,8 @@ storage_load(const Definition *definition, Storage *storage)
 	check_indexable(storage->members);
 	check_capturing(table, storage->members);
 	storage->row_types = group_lock_row_types(&definition->group_type);
-
-	foreach(cell, storage->members)
-	{
-		const Member *member = lfirst(cell);
-
-		if (member->holds_rows)
-			storage->leaves = lappend_oid(storage->leaves, member->relid);
-	}
-	list_sort(storage->leaves, list_oid_cmp);
-
-	fingerprint = take_fingerprint(definition, storage, NULL);
-	storage->fingerprint = fingerprint.hash;
-	storage->log_file = fingerprint.log_file;
-	storage->altered_by = fingerprint.uncommitted ? own_xid() : 0;
+	storage->definition_triggers = find_definition_triggers(table);
+	take_fingerprint(definition, storage);
 }
 
 static bool
@@ -189,9 +235,15 @@ bool
 storage_is_covered(const Definition *definition, const Storage *storage,
 				   Snapshot snapshot)
 {
+	uint64 fingerprint = print_common(definition, storage, snapshot).hash;
 	ListCell *cell;
 
-	if (take_fingerprint(definition, storage, snapshot).hash != storage->fingerprint)
+	foreach(cell, storage->members)
+	{
+		if (((const Member *) lfirst(cell))->holds_rows)
+			fingerprint += print_leaf(lfirst(cell), snapshot).hash;
+	}
+	if (fingerprint != storage->fingerprint)
 		return false;
 	if (!storage->temporary)
 		return true;

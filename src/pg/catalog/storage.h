@@ -15,7 +15,10 @@ typedef struct Storage
 	List *leaves;    /* the OIDs of those that hold rows, ascending */
 	List *row_types; /* see group_lock_row_types() */
 	Oid log_file;
-	uint64 fingerprint;
+	uint64 fingerprint;        /* the sum of the next two */
+	uint64 common_print;       /* of what all leaves share */
+	uint64 *leaf_prints;       /* in the order of leaves */
+	List *definition_triggers; /* the one, as it was found */
 	uint64 altered_by; /* our xid, if the fingerprint was not committed when taken */
 	bool temporary;
 	bool detaching; /* which partitions count depends on the snapshot */

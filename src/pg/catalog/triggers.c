@@ -1,11 +1,19 @@
 /*
  * triggers.c
- *	  Making, mending and dropping the two triggers that are an index.
+ *	  Making, mending and dropping the triggers that are an index.
+ *
+ * One holds the definition.  Three row triggers capture changes, one for each event,
+ * since a condition may name only the rows that all its trigger's events have:
+ *
+ *		AFTER UPDATE ON towers FOR EACH ROW
+ *		WHEN (dc_changed('towers', OLD.tableoid, OLD.ctid, NEW.ctid))
+ *
+ * 0.1.0 made a single one for all events, which works until dc_reindex() replaces it.
  *
  * They are ordinary triggers, so pg_dump and the dependency system need no help from
- * us. Their names mean nothing to the code.  They hold the table's name so that a
- * partition can have an index beside its parent's, and begin with an underscore so that
- * the capture fires before most of the user's own triggers.
+ *us. Their names mean nothing to the code.  They hold the table's name so that a
+ *partition can have an index beside its parent's, and begin with an underscore so that
+ *they come before most of the user's own.
  */
 #include "postgres.h"
 
@@ -66,22 +74,72 @@ create_trigger(CreateTrigStmt *statement, Oid table, Oid function, Node *when,
 
 /*
  * A row trigger, because partitions inherit and logical replication fires no others. On
- * every UPDATE, because UPDATE OF overlooks what a BEFORE trigger changes.
+ * every UPDATE, because UPDATE OF overlooks what a BEFORE trigger changes.  It takes
+ * the place and the OID of the one that it replaces, if any.
  */
 static void
-create_capture_trigger(Oid table, List *members)
+create_capture_trigger(Oid table, List *members, CaptureForm form,
+					   const TriggerRow *replaced)
 {
-	const ExtensionObjects *own = extension_objects();
+	static const char *const labels[] = {[CAPTURE_INSERT] = "capture",
+										 [CAPTURE_UPDATE] = "capture_update",
+										 [CAPTURE_DELETE] = "capture_delete",
+										 [CAPTURE_QUEUED] = "capture"};
 	CreateTrigStmt *statement = makeNode(CreateTrigStmt);
-	FuncExpr *when = makeFuncExpr(own->queued_function, BOOLOID, NIL, InvalidOid,
-								  InvalidOid, COERCE_EXPLICIT_CALL);
 
-	statement->trigname = choose_name(members, "capture");
+	statement->replace = replaced != NULL;
+	statement->trigname = replaced != NULL ? pstrdup(NameStr(replaced->name))
+										   : choose_name(members, labels[form]);
 	statement->row = true;
 	statement->timing = TRIGGER_TYPE_AFTER;
-	statement->events = TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE;
-	create_trigger(statement, table, own->capture_function, (Node *) when,
-				   TRIGGER_FIRES_ALWAYS);
+	statement->events = capture_events(form);
+	create_trigger(statement, table, extension_objects()->capture_function,
+				   make_capture_condition(form, table), TRIGGER_FIRES_ALWAYS);
+}
+
+static bool
+drop_trigger(const TriggerRow *trigger)
+{
+	ObjectAddress address;
+
+	if (trigger == NULL)
+		return false;
+	ObjectAddressSet(address, TriggerRelationId, trigger->oid);
+	performDeletion(&address, DROP_RESTRICT, 0);
+	CommandCounterIncrement();
+	return true;
+}
+
+/* Leaves the table with one enabled trigger of each form that it should have. */
+static void
+complete_capture_triggers(Oid table, List *members)
+{
+	const TriggerRow *capture = find_capture_trigger(table, InvalidOid);
+	bool present[NOT_A_CAPTURE + 1] = {[NOT_A_CAPTURE] = true};
+	ListCell *cell;
+
+	if (!OidIsValid(extension_objects()->changed_function))
+	{
+		create_capture_trigger(table, members, CAPTURE_QUEUED, capture);
+		return;
+	}
+	if (capture != NULL && capture->form == CAPTURE_QUEUED)
+		create_capture_trigger(table, members, CAPTURE_INSERT, capture);
+	foreach(cell, find_change_triggers(table, table))
+	{
+		const TriggerRow *trigger = lfirst(cell);
+
+		if (present[trigger->form])
+			drop_trigger(trigger);
+		else
+			trigger_enable_always(trigger);
+		present[trigger->form] = true;
+	}
+	for (CaptureForm form = 0; form < CAPTURE_QUEUED; form++)
+	{
+		if (!present[form])
+			create_capture_trigger(table, members, form, NULL);
+	}
 }
 
 void
@@ -89,11 +147,12 @@ triggers_create(const Definition *definition, List *members)
 {
 	CreateTrigStmt *statement = makeNode(CreateTrigStmt);
 
-	create_capture_trigger(definition->table, members);
+	complete_capture_triggers(definition->table, members);
 
+	/* A TRUNCATE thus loads the library, which calls the worker. */
 	statement->trigname = choose_name(members, "definition");
 	statement->timing = TRIGGER_TYPE_BEFORE;
-	statement->events = TRIGGER_TYPE_UPDATE;
+	statement->events = TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_TRUNCATE;
 	definition_encode(definition, &statement->columns, &statement->args);
 	create_trigger(statement, definition->table,
 				   extension_objects()->definition_function, NULL,
@@ -143,36 +202,38 @@ trigger_enable_always(const TriggerRow *trigger)
 	CommandCounterIncrement();
 }
 
+/* A running statement of ours would go on with the triggers that it has. */
+static bool
+may_modernize(List *members)
+{
+	const TriggerRow *capture = ((Member *) linitial(members))->capture;
+	bool idle = !XactReadOnly;
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		Relation relation = table_open(((Member *) lfirst(cell))->relid, NoLock);
+
+		idle &= relation->rd_refcnt == 1 &&
+				!AfterTriggerPendingOnRel(RelationGetRelid(relation));
+		table_close(relation, NoLock);
+	}
+	return idle && capture->form == CAPTURE_QUEUED &&
+		   OidIsValid(extension_objects()->changed_function);
+}
+
 void
 triggers_repair(Oid table)
 {
 	List *members = find_members(table, AccessShareLock, NULL);
-	const TriggerRow *capture;
 
-	if (member_not_capturing(members) == NULL)
+	if (member_not_capturing(members) == NULL && !may_modernize(members))
 		return;
 	PreventCommandIfReadOnly("dc_reindex()");
 	LockRelationOid(table, ShareRowExclusiveLock);
 	members = find_members(table, ShareRowExclusiveLock, NULL);
 	check_indexable(members);
-	capture = ((Member *) linitial(members))->capture;
-	if (capture == NULL)
-		create_capture_trigger(table, members);
-	else
-		trigger_enable_always(capture);
-}
-
-static bool
-drop_trigger(const TriggerRow *trigger)
-{
-	ObjectAddress address;
-
-	if (trigger == NULL)
-		return false;
-	ObjectAddressSet(address, TriggerRelationId, trigger->oid);
-	performDeletion(&address, DROP_RESTRICT, 0);
-	CommandCounterIncrement();
-	return true;
+	complete_capture_triggers(table, members);
 }
 
 bool
@@ -183,23 +244,9 @@ triggers_drop(Oid table)
 
 	foreach(cell, find_definition_triggers(table))
 		dropped |= drop_trigger(lfirst(cell));
+	foreach(cell, find_change_triggers(table, table))
+		dropped |= drop_trigger(lfirst(cell));
 	while (drop_trigger(find_capture_trigger(table, InvalidOid)))
 		dropped = true;
 	return dropped;
-}
-
-PG_FUNCTION_INFO_V1(diskconn_definition);
-
-/* See definition.c. */
-Datum
-diskconn_definition(PG_FUNCTION_ARGS)
-{
-	if (!CALLED_AS_TRIGGER(fcinfo) ||
-		!TRIGGER_FIRED_FOR_STATEMENT(((TriggerData *) fcinfo->context)->tg_event))
-		ereport(
-			ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
-			errmsg(
-				"dc_definition() can only be called by the trigger of a diskconn index"),
-			errhint("Drop this trigger and use dc_create_index()."));
-	return PointerGetDatum(NULL);
 }

@@ -1,6 +1,6 @@
 /*
  * triggers.h
- *	  Making, mending and dropping the two triggers that are an index.
+ *	  Making, mending and dropping the triggers that are an index.
  */
 #ifndef DISKCONN_PG_TRIGGERS_H
 #define DISKCONN_PG_TRIGGERS_H
@@ -19,10 +19,13 @@ extern void triggers_rewrite_definition(const Definition *definition);
 /* Makes a trigger and its clones fire whatever session_replication_role says. */
 extern void trigger_enable_always(const TriggerRow *trigger);
 
-/* Brings back a capture trigger that was dropped or disabled.  Locks only if so. */
+/*
+ * Brings back capture triggers that were dropped or disabled, and replaces that of
+ * 0.1.0.  Locks writers out only if so.
+ */
 extern void triggers_repair(Oid table);
 
-/* Drops whichever of the two exist, and says whether one did. */
+/* Drops whichever of an index's triggers exist, and says whether one did. */
 extern bool triggers_drop(Oid table);
 
 #endif

@@ -119,8 +119,12 @@ note_mid_statement_build(const Instance *instance)
 				   get_rel_name(instance->indexed->relid)),
 			errdetail(
 				"It is asked in the middle of a statement that changes the table."),
-			errhint(
-				"Ask from a deferred constraint trigger, or declare the asking function STABLE."));
+			((Member *) linitial(instance->indexed->storage.members))->capture->form ==
+					CAPTURE_QUEUED
+				? errhint(
+					  "Call dc_reindex() once, to replace the trigger that version 0.1.0 made.")
+				: errhint(
+					  "Ask from the body of a trigger, not from its WHEN condition."));
 }
 
 static Instance *

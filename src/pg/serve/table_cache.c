@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/hsearch.h"
@@ -16,6 +17,7 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
+#include "pg/capture/unheard.h"
 #include "pg/log/budget.h"
 #include "pg/serve/table_cache.h"
 
@@ -116,6 +118,24 @@ find_or_create(Oid table)
 	return indexed;
 }
 
+static List *
+find_watched(List *members)
+{
+	List *watched = NIL;
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		Member *member = lfirst(cell);
+		Relation relation = table_open(member->relid, NoLock);
+
+		if (member->holds_rows && has_watchful_trigger(relation))
+			watched = lappend(watched, member);
+		table_close(relation, NoLock);
+	}
+	return watched;
+}
+
 static LogFilter
 make_filter(const Definition *definition, const Storage *storage)
 {
@@ -152,6 +172,7 @@ reload(IndexedTable *indexed)
 		report_no_index(indexed->relid);
 	storage_load(&indexed->definition, &storage);
 	indexed->filter = make_filter(&indexed->definition, &storage);
+	indexed->watched = find_watched(storage.members);
 	MemoryContextSwitchTo(caller);
 
 	indexed->storage = storage;

@@ -10,15 +10,19 @@
 #include "postgres.h"
 
 #include "access/parallel.h"
+#include "access/table.h"
 #include "access/xact.h"
 #include "common/hashfn.h"
+#include "storage/lmgr.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "pg/base/compat.h"
+#include "pg/capture/clock.h"
 #include "pg/capture/lineage.h"
 #include "pg/capture/queue.h"
 #include "pg/capture/serializable.h"
+#include "pg/capture/unheard.h"
 #include "pg/serve/statement.h"
 #include "pg/serve/table_snapshot.h"
 
@@ -78,20 +82,50 @@ table_snapshots_at_end_of_xact(void)
 		caches->indexed->snapshots = NULL;
 }
 
-/* Whether the snapshot may see changes of ours that no journal will tell us about. */
+/* While a statement writes such a relation, any call may come before we hear of a row.
+ */
+static bool
+watched_relation_hides_changes(const IndexedTable *indexed)
+{
+	bool hides = false;
+	ListCell *cell;
+
+	foreach(cell, indexed->watched)
+	{
+		const Member *member = lfirst(cell);
+		Relation relation = table_open(member->relid, NoLock);
+
+		if (relation->rd_refcnt > 1 &&
+			CheckRelationLockedByMe(relation, RowExclusiveLock, false))
+		{
+			own_clock++;
+			hides |= has_unheard_changes(member->capture->oid, relation);
+		}
+		table_close(relation, NoLock);
+	}
+	return hides;
+}
+
+/* Whether the snapshot may see changes of ours that the journal does not have yet. */
 static bool
 has_uncaptured_changes(const IndexedTable *indexed, CommandId curcid)
 {
 	ListCell *cell;
 
-	/* A worker has no journal.  It gets here through a mislabelled function. */
+	/* A parallel worker has no journal.  It gets here through a mislabelled function.
+	 */
 	if (IsParallelWorker())
 		return own_xid() != 0;
+	if (watched_relation_hides_changes(indexed))
+		return true;
 	if (!queue_hides_changes(curcid))
 		return false;
 	foreach(cell, indexed->storage.members)
 	{
-		if (AfterTriggerPendingOnRel(((const Member *) lfirst(cell))->relid))
+		const Member *member = lfirst(cell);
+
+		if (member->capture->form == CAPTURE_QUEUED &&
+			AfterTriggerPendingOnRel(member->relid))
 			return true;
 	}
 	return false;
@@ -125,6 +159,7 @@ classify(TableSnapshot *snap, Snapshot snapshot)
 	if (altered)
 		journal_for(&snap->indexed->filter.stream, snap->indexed->relid);
 
+	clock_note_reader(curcid);
 	*own = journal_select(&snap->indexed->filter, curcid);
 	snap->mid_statement = has_uncaptured_changes(snap->indexed, curcid);
 	snap->covered &= !irregular;
@@ -135,7 +170,7 @@ classify(TableSnapshot *snap, Snapshot snapshot)
 	if (own->knowledge == OWN_NONE)
 		snap->basis = (Basis){OWN_NONE, own_clock,
 							  snap->covered && !IsParallelWorker()
-								  ? queue_effective_command(curcid)
+								  ? clock_effective_command(curcid)
 								  : curcid,
 							  leaves};
 
@@ -161,7 +196,7 @@ reset_snapshot(TableSnapshot *snap)
 	cache_clock++;
 }
 
-/* Without leaves, it takes the present ones.  An error leaves it matching no snapshot.
+/* With no leaves given it takes the present ones.  After an error it matches nothing.
  */
 static void
 fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)

@@ -38,7 +38,7 @@ typedef struct TableSnapshot
 
 	Position position;
 	Basis basis;
-	bool mid_statement; /* it sees changes whose triggers have not fired */
+	bool mid_statement; /* it sees changes that have not been captured */
 	bool covered;       /* see storage.c */
 	bool may_share;     /* use the shared engine */
 	bool may_build;     /* build the shared engine */

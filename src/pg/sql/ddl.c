@@ -1,10 +1,10 @@
 /*
  * ddl.c
- *	  The event trigger, which looks after indexes during DDL.
+ *	  The event trigger and the definition trigger, which look after indexes during DDL.
  *
- * It runs in commands that have nothing to do with diskconn, and must not fail those.
- * Before a DROP, being called is enough: it loads the library, whose hooks free what
- * was dropped.
+ * The first runs in commands that have nothing to do with diskconn, and must not fail
+ *those. Before a DROP, being called is enough: it loads the library, whose hooks free
+ *what was dropped.
  */
 #include "postgres.h"
 
@@ -30,7 +30,8 @@ after_alter_table(void)
 	{
 		const TriggerRow *trigger = lfirst(cell);
 
-		if (trigger->captures && trigger->enabled == TRIGGER_FIRES_ON_ORIGIN &&
+		if (trigger->form != NOT_A_CAPTURE &&
+			trigger->enabled == TRIGGER_FIRES_ON_ORIGIN &&
 			TransactionIdIsCurrentTransactionId(trigger->xmin))
 			trigger_enable_always(trigger);
 	}
@@ -94,4 +95,20 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 	else if (event->tag == CMDTAG_REFRESH_MATERIALIZED_VIEW)
 		before_refresh(castNode(RefreshMatViewStmt, event->parsetree));
 	PG_RETURN_VOID();
+}
+
+PG_FUNCTION_INFO_V1(diskconn_definition);
+
+/* It is there to hold the definition; see definition.c. */
+Datum
+diskconn_definition(PG_FUNCTION_ARGS)
+{
+	if (!CALLED_AS_TRIGGER(fcinfo) ||
+		!TRIGGER_FIRED_FOR_STATEMENT(((TriggerData *) fcinfo->context)->tg_event))
+		ereport(
+			ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+			errmsg(
+				"dc_definition() can only be called by the trigger of a diskconn index"),
+			errhint("Drop this trigger and use dc_create_index()."));
+	return PointerGetDatum(NULL);
 }

@@ -18,10 +18,12 @@
 #include "utils/guc.h"
 #include "utils/inval.h"
 
-#include "pg/capture/capture.h"
+#include "pg/capture/clock.h"
 #include "pg/capture/lineage.h"
 #include "pg/capture/queue.h"
+#include "pg/capture/record.h"
 #include "pg/capture/serializable.h"
+#include "pg/capture/unheard.h"
 #include "pg/catalog/default_table.h"
 #include "pg/log/trim.h"
 #include "pg/memory/pool.h"
@@ -94,7 +96,9 @@ end_of_xact(void)
 	table_snapshots_at_end_of_xact();
 	table_cache_at_end_of_xact();
 	journals_at_end_of_xact();
+	clock_at_end_of_xact();
 	queue_at_end_of_xact();
+	unheard_at_end_of_xact();
 	lineage_at_end_of_xact();
 	serializable_at_end_of_xact();
 }
@@ -131,7 +135,9 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 		return;
 	registry_at_abort(subxact);
 	journals_at_subabort(subxact);
+	clock_at_subabort(subxact);
 	queue_at_subabort(subxact);
+	unheard_at_subabort(subxact);
 	serializable_at_subabort(subxact);
 
 	/* Locks on tables may go with it. */

@@ -1,0 +1,294 @@
+/*
+ * record.c
+ *	  Recording a changed row in its index's journal.
+ *
+ * It checks the new row, and notes the old one as removed and the new one as added.  It
+ * touches no engine, so writers go on when the index is busy or cannot be loaded.  They
+ * wait only for an SRID to be settled; see srid.c.
+ *
+ * Changes are filed under the OID of the relation's capture trigger, or of the one that
+ * it was cloned from.  A trigger on one table therefore cannot speak for another.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/xact.h"
+#include "utils/hsearch.h"
+#include "utils/rel.h"
+
+#include "pg/base/compat.h"
+#include "pg/capture/clock.h"
+#include "pg/capture/journal.h"
+#include "pg/capture/lineage.h"
+#include "pg/capture/record.h"
+#include "pg/capture/serializable.h"
+#include "pg/capture/unheard.h"
+#include "pg/catalog/members.h"
+#include "pg/catalog/srid.h"
+#include "pg/log/budget.h"
+
+/* What one capture trigger needs, kept until its relation or the table changes. */
+typedef struct Capture
+{
+	CaptureKey key;
+	bool valid;
+	Oid source;   /* the relation's capture trigger, if it has one */
+	bool watched; /* see unheard.c */
+	Oid relation;
+	Oid table;
+	LogStream stream;
+	bool defined; /* false midway through a restore, or after DROP ... CASCADE */
+	Definition definition;
+	RowDecoder decoder;
+} Capture;
+
+static HTAB *captures;
+static uint64 invalidations;
+
+void
+capture_invalidate(Oid relid)
+{
+	HASH_SEQ_STATUS scan;
+	Capture *capture;
+
+	invalidations++;
+	if (captures == NULL)
+		return;
+	hash_seq_init(&scan, captures);
+	while ((capture = hash_seq_search(&scan)) != NULL)
+	{
+		if (!OidIsValid(relid) || relid == capture->relation || relid == capture->table)
+			capture->valid = false;
+	}
+}
+
+/* Invalid entries may be in use, so they are removed only on the way in. */
+static void
+remove_invalid_captures(void)
+{
+	HASH_SEQ_STATUS scan;
+	Capture *capture;
+
+	hash_seq_init(&scan, captures);
+	while ((capture = hash_seq_search(&scan)) != NULL)
+	{
+		if (!capture->valid)
+			hash_search(captures, &capture->key, HASH_REMOVE, NULL);
+	}
+}
+
+/* Partitions share their table's budget, which takes a pass over them all to find. */
+static int
+find_budget(Oid table)
+{
+	HASH_SEQ_STATUS scan;
+	const Capture *capture;
+
+	hash_seq_init(&scan, captures);
+	while ((capture = hash_seq_search(&scan)) != NULL)
+	{
+		if (capture->valid && capture->table == table && OidIsValid(capture->source))
+		{
+			hash_seq_term(&scan);
+			return capture->stream.budget;
+		}
+	}
+	return change_budget(table);
+}
+
+void
+report_capture_misuse(const char *function)
+{
+	ereport(
+		ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+		errmsg("%s() can only be called by the trigger of a diskconn index", function),
+		errhint("Drop this trigger and use dc_create_index()."));
+}
+
+static const TriggerRow *
+find_root_trigger(const TriggerRow *trigger)
+{
+	while (OidIsValid(trigger->parent))
+	{
+		Oid parent = trigger->parent;
+
+		trigger = trigger_by_oid(parent, NULL);
+		if (trigger == NULL)
+			elog(ERROR, "could not find trigger %u", parent);
+	}
+	return trigger;
+}
+
+/* NULL if the index has none here, as midway through a restore, so nobody can ask it.
+ */
+static const TriggerRow *
+find_source(CaptureKey key)
+{
+	const TriggerRow *trigger;
+	ListCell *cell;
+
+	if (OidIsValid(key.trigger))
+	{
+		trigger = trigger_by_oid(key.trigger, NULL);
+		if (trigger == NULL || trigger->form != CAPTURE_QUEUED)
+			report_capture_misuse("dc_capture");
+		return trigger;
+	}
+	foreach(cell, find_change_triggers(key.relation, key.table))
+	{
+		trigger = lfirst(cell);
+		if (trigger->form == CAPTURE_INSERT &&
+			find_root_trigger(trigger)->relation == key.table)
+			return trigger;
+	}
+	return NULL;
+}
+
+static void
+load_capture(Capture *capture, Relation relation)
+{
+	const TriggerRow *source = find_source(capture->key);
+	const TriggerRow *root;
+
+	capture->relation = RelationGetRelid(relation);
+	if (source == NULL)
+		return;
+	root = find_root_trigger(source);
+	capture->table = root->relation;
+	capture->stream.index_id = root->oid;
+	capture->stream.budget = find_budget(capture->table);
+	capture->source = source->oid;
+	capture->watched = has_watchful_trigger(relation);
+
+	/* A damaged index is for its readers to report; writes go on. */
+	capture->defined = (source->form == CAPTURE_QUEUED ||
+						member_has_triggers(make_member(
+							capture->table, capture->relation, source->parent))) &&
+					   definition_try_load(capture->table, &capture->definition);
+	if (!capture->defined)
+		return;
+	capture->stream.checksum = capture->definition.checksum;
+	row_decoder_init(&capture->decoder, &capture->definition, capture->relation);
+}
+
+static const Capture *
+get_capture(CaptureKey key, Relation relation)
+{
+	Capture *capture;
+	uint64 before;
+
+	if (captures == NULL)
+	{
+		HASHCTL options = {.keysize = sizeof(CaptureKey), .entrysize = sizeof(Capture)};
+
+		captures =
+			hash_create("diskconn captures", 8, &options, HASH_ELEM | HASH_BLOBS);
+	}
+	capture = hash_search(captures, &key, HASH_FIND, NULL);
+	if (capture != NULL && capture->valid)
+		return capture;
+
+	remove_invalid_captures();
+	capture = hash_search(captures, &key, HASH_ENTER, NULL);
+	*capture = (Capture){.key = key};
+	before = invalidations;
+	load_capture(capture, relation);
+	capture->valid = invalidations == before;
+	return capture;
+}
+
+/*
+ * A bad value can get in while the trigger is disabled.  Removing it has to work, since
+ * that is the remedy.
+ */
+static void
+record_row(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
+		   TupleTableSlot *slot, bool add)
+{
+	DcRow row;
+	RowKind kind = row_decode(&capture->decoder, slot, !add, &row);
+
+	journal_record(journal, origin, kind, &row,
+				   capture->definition.key_kind != KEY_INTEGER, add);
+}
+
+/* The capture to use for a change, whose new row may be the one to settle the SRID. */
+static const Capture *
+get_capture_for(CaptureKey key, const RowChange *change)
+{
+	const Capture *capture = get_capture(key, change->relation);
+	int32 srid;
+
+	if (!capture->defined || capture->definition.openness == SETTLED ||
+		change->new == NULL || !row_find_srid(&capture->decoder, change->new, &srid))
+		return capture;
+	srid_admit(&capture->definition, srid);
+	return get_capture(key, change->relation);
+}
+
+/* The header of the row that says which command made the change, or NULL. */
+static HeapTupleHeader
+find_header(const RowChange *change)
+{
+	TupleTableSlot *slot = change->old != NULL ? change->old : change->new;
+
+	if (slot == NULL || !TTS_IS_BUFFERTUPLE(slot))
+		return NULL;
+	return ExecFetchSlotHeapTuple(slot, false, NULL)->t_data;
+}
+
+/* Nested commands may have begun since, so only the row knows which one changed it. */
+static CommandId
+changing_command(const RowChange *change, HeapTupleHeader header)
+{
+	if (header == NULL)
+		return GetCurrentCommandId(false);
+	if (change->old != NULL)
+		return HeapTupleHeaderGetCmax(header);
+
+	/* What COPY FREEZE writes belongs to no command: all of them see it. */
+	return HeapTupleHeaderXminFrozen(header) ? FirstCommandId
+											 : HeapTupleHeaderGetCmin(header);
+}
+
+void
+record_change(CaptureKey key, const RowChange *change)
+{
+	const Capture *capture = get_capture_for(key, change);
+	HeapTupleHeader header = find_header(change);
+	ChangeOrigin origin = {.source = capture->source,
+						   .command = changing_command(change, header),
+						   .unlogged = !RelationIsPermanent(change->relation)};
+	Journal *journal;
+	DcRow row;
+
+	if (!OidIsValid(capture->source))
+		return;
+	journal = journal_for(&capture->stream, capture->table);
+	if (!OidIsValid(key.trigger))
+		clock_note_change(origin.command);
+	if (capture->watched)
+		unheard_note_heard(capture->source, change->relation);
+	if (header != NULL && change->old != NULL)
+		lineage_note_removal(HeapTupleHeaderGetXmin(header), origin.command);
+
+	if (!capture->defined || header == NULL)
+		journal_record_unknown(journal, origin.command);
+	else if (change->old == NULL && HeapTupleHeaderXminFrozen(header))
+	{
+		row_decode(&capture->decoder, change->new, false, &row);
+		journal_record_unknown(journal, origin.command);
+	}
+	else if (change->old != NULL &&
+			 change->new !=
+				 NULL &&rows_look_alike(&capture->decoder, change->old, change->new))
+		return;
+	else
+	{
+		if (change->old != NULL)
+			record_row(capture, journal, &origin, change->old, false);
+		if (change->new != NULL)
+			record_row(capture, journal, &origin, change->new, true);
+	}
+	serializable_note_write(capture->relation);
+}
