@@ -42,6 +42,9 @@ REGRESS_OPTS = --load-extension=diskconn --encoding=UTF8 --no-locale
 ISOLATION = $(call names,$(wildcard test/isolation/specs/*.spec))
 ISOLATION_OPTS = --load-extension=diskconn --inputdir=test/isolation
 
+# These tests count builds, which the background worker would get to first.
+installcheck: export PGOPTIONS += -c diskconn.worker=off
+
 # No JIT bitcode: an inlined function could not reach the engine's hidden symbols,
 # and the touch test must be compiled once, with the flags above.
 override with_llvm = no

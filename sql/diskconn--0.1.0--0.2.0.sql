@@ -13,6 +13,29 @@ COMMENT ON FUNCTION dc_changed IS
 GRANT EXECUTE ON FUNCTION dc_changed TO PUBLIC;
 
 --
+-- Monitoring
+--
+
+CREATE FUNCTION dc_pending_changes(tbl regclass) RETURNS bigint
+	AS 'MODULE_PATHNAME', 'diskconn_pending_changes'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION dc_pending_changes IS 'the column pending_changes of dc_indexes';
+
+CREATE FUNCTION dc_index_history(tbl regclass, OUT build_reason text,
+		OUT built_at timestamptz, OUT last_error text, OUT last_error_at timestamptz,
+		OUT worker_pid integer)
+	AS 'MODULE_PATHNAME', 'diskconn_index_history'
+	LANGUAGE c VOLATILE STRICT PARALLEL RESTRICTED COST 100;
+COMMENT ON FUNCTION dc_index_history IS 'some columns of dc_indexes';
+
+GRANT EXECUTE ON FUNCTION dc_pending_changes, dc_index_history TO PUBLIC;
+
+CREATE OR REPLACE VIEW dc_indexes AS
+SELECT s.*, dc_log_entries(s.tbl) AS log_entries,
+	dc_pending_changes(s.tbl) AS pending_changes, h.*
+FROM dc_index_status() AS s, dc_index_history(s.tbl) AS h;
+
+--
 -- Event triggers
 --
 

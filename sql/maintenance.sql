@@ -129,6 +129,28 @@ EXCEPTION WHEN raise_exception THEN
 END $$;
 COMMIT;
 
+-- The trigger of 0.1.0 scans for a question in mid-statement, until dc_reindex replaces it.
+CALL chain('old', 5);
+DROP TRIGGER _diskconn_old_capture_update ON old;
+DROP TRIGGER _diskconn_old_capture_delete ON old;
+CREATE OR REPLACE TRIGGER _diskconn_old_capture AFTER INSERT OR UPDATE OR DELETE ON old
+FOR EACH ROW WHEN (dc_queued()) EXECUTE FUNCTION dc_capture();
+ALTER TABLE old ENABLE ALWAYS TRIGGER _diskconn_old_capture;
+CREATE FUNCTION look() RETURNS text VOLATILE LANGUAGE plpgsql AS $$ BEGIN RETURN checked('old'); END $$;
+DELETE FROM old WHERE id IN (1, 2) RETURNING look();
+SELECT checked('old'), builds('old');
+SELECT dc_reindex('old');
+DELETE FROM old WHERE id IN (3, 4) RETURNING look();
+SELECT builds('old'), count(*) FROM pg_trigger WHERE tgrelid = 'old'::regclass;
+
+-- A copy of a capture trigger would hear each change twice.
+CREATE TRIGGER "0" AFTER INSERT ON old FOR EACH ROW
+WHEN (dc_changed('old', NEW.tableoid, NULL, NEW.ctid)) EXECUTE FUNCTION dc_capture();
+INSERT INTO old VALUES (6, '(12,0)', 1);
+SELECT dc_component_count('old');
+DROP TRIGGER "0" ON old;
+SELECT checked('old');
+
 -- Frozen rows are checked like any others, and show to all commands.
 BEGIN;
 CALL chain('frozen', 0);

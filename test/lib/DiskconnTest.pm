@@ -19,6 +19,7 @@ our @EXPORT_OK = qw(
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 # A running server.  "init" holds arguments of Cluster::init, "conf" holds settings.
+# "lazy" leaves all work to the questions, for a test that has to know who does it.
 sub start_node
 {
 	my ($name, %options) = @_;
@@ -30,6 +31,7 @@ sub start_node
 		'log_statement = none',
 		'shared_buffers = 64MB',
 		'max_connections = 30',
+		$options{lazy} ? 'diskconn.worker = off' : (),
 		@{ $options{conf} // [] });
 	$node->start;
 	return $node;

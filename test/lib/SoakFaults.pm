@@ -38,6 +38,36 @@ sub signal_some
 	return;
 }
 
+sub worker
+{
+	my ($node) = @_;
+
+	return value(session($node),
+		"SELECT pid FROM pg_stat_activity WHERE backend_type = 'diskconn worker'");
+}
+
+sub kill_process
+{
+	my ($node, $pid) = @_;
+	my $offset = -s $node->logfile;
+
+	$node->wait_for_log(qr/ready to accept connections/, $offset) if $pid && kill 'KILL', $pid;
+	return;
+}
+
+sub terminate_workers
+{
+	my ($node) = @_;
+
+	for (1 .. 3)
+	{
+		my $pid = worker($node);
+		session($node)->do("SELECT pg_terminate_backend($pid)") if $pid;
+		sleep 0.1;
+	}
+	return;
+}
+
 # Subroutines that each strike the server once, and return when it takes connections.
 sub faults
 {
@@ -46,13 +76,9 @@ sub faults
 	return (
 		sub { signal_some($node, 'pg_cancel_backend') },
 		sub { signal_some($node, 'pg_terminate_backend') },
-		sub {
-			my $offset = -s $node->logfile;
-			my $pid = victim(session($node)) or return;
-			kill 'KILL', $pid or return;
-			$node->wait_for_log(qr/ready to accept connections/, $offset);
-		},
-		sub { signal_some($node, 'pg_cancel_backend') },
+		sub { kill_process($node, victim(session($node))) },
+		sub { terminate_workers($node); signal_some($node, 'pg_cancel_backend') },
+		sub { kill_process($node, worker($node)) },
 		sub { session($node)->do("SELECT dc_reindex('sites_60')") },
 		sub { $node->stop('immediate'); $node->start });
 }

@@ -86,7 +86,8 @@ sub judge
 		push @{ $self->{unexpected} }, $entry
 		  unless $expected_state{$1} || $entry =~ /$expected_message/;
 	}
-	push @{ $self->{unexpected} }, $entry if $entry =~ /VALGRIND-BEGIN|terminated by signal (?!9)/;
+	push @{ $self->{unexpected} }, $entry
+	  if $entry =~ /VALGRIND-BEGIN|diskconn worker failed|terminated by signal (?!9)/;
 	return;
 }
 

@@ -11,6 +11,7 @@ my $CHAINS = 200;
 
 my $node = start_node(
 	'main',
+	lazy => 1,
 	init => [ allows_streaming => 1 ],
 	conf => [
 		'restart_after_crash = on',

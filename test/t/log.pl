@@ -43,7 +43,8 @@ for my $command ('VACUUM FULL', 'VACUUM')
 
 my ($filter) = $manual =~ /`(data NOT LIKE [^`]*)`/;
 my $changes = "pg_logical_slot_peek_changes('slot', NULL, NULL)";
-my $tables = "SELECT string_agg(DISTINCT substring(data, '^table [^:]*: \\w+'), ', ') FROM $changes";
+my $tables =
+  "SELECT string_agg(DISTINCT substring(data, '^table [^:]*: \\w+'), ', ') FROM $changes";
 
 $db->do("SELECT pg_create_logical_replication_slot('slot', 'test_decoding')");
 move_sites($db, 'sites', 1, 1000) for 1 .. 15;
@@ -84,7 +85,8 @@ $db->do(<<~"SQL");
 	CREATE FOREIGN TABLE far PARTITION OF parted DEFAULT SERVER self OPTIONS (table_name 'remote');
 	SQL
 $db->do('INSERT INTO far VALUES (1, 0, 0, 1)');
-is(eval { value($db, <<~'SQL') } // $@, '1|0', 'its mark is logged under an id, which trimming can pass');
+is(
+	eval { value($db, <<~'SQL') } // $@, '1|0', 'its mark is logged under an id, which trimming can pass');
 		SELECT count(*), count(*) FILTER (WHERE xid = 0) FROM dc_log JOIN pg_trigger ON index_id = oid
 		WHERE tgrelid = 'parted'::regclass AND kind = 'c'
 		SQL
@@ -110,7 +112,8 @@ $db->do('DROP TABLE fleeting');
 $node->backup('base');
 my $standby = PostgreSQL::Test::Cluster->new('standby');
 $standby->init_from_backup($node, 'base', has_streaming => 1);
-$standby->append_conf('postgresql.conf', "hot_standby_feedback = on\nwal_receiver_status_interval = 1");
+$standby->append_conf('postgresql.conf',
+	"hot_standby_feedback = on\nwal_receiver_status_interval = 1");
 $standby->start;
 
 my $report = session($standby);

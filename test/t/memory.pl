@@ -6,7 +6,7 @@ use warnings FATAL => 'all';
 use DiskconnTest qw(:all);
 use Test::More;
 
-my $node = start_node('main', conf => ['autovacuum = off']);
+my $node = start_node('main', lazy => 1, conf => ['autovacuum = off']);
 my $db = install($node);
 
 sub shared_memory { return value($db, 'SELECT dc_shared_memory()'); }

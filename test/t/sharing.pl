@@ -9,7 +9,8 @@ use Test::More;
 for my $preload ('', 'diskconn')
 {
 	my $how = $preload ? 'preloaded' : 'not preloaded';
-	my $node = start_node("main$preload", conf => ["shared_preload_libraries = '$preload'"]);
+	my $node =
+	  start_node("main$preload", lazy => 1, conf => ["shared_preload_libraries = '$preload'"]);
 	my $db = install($node);
 
 	create_sites($db, 'sites', 2000);
@@ -38,7 +39,7 @@ for my $preload ('', 'diskconn')
 	$node->stop;
 }
 
-my $node = start_node('busy');
+my $node = start_node('busy', lazy => 1);
 my $db = install($node);
 create_sites($db, 'sites', 5000);
 

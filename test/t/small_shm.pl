@@ -24,7 +24,7 @@ use Test::More;
 
 plan skip_all => 'needs unprivileged user namespaces' unless $ENV{SMALL_SHM};
 
-my $node = start_node('main', conf => ['max_parallel_workers = 0']);
+my $node = start_node('main', lazy => 1, conf => ['max_parallel_workers = 0']);
 my $db = install($node);
 
 sub ask { return failure($db, "SELECT dc_component_count('$_[0]')"); }

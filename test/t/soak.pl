@@ -74,7 +74,7 @@ my $witness = SoakWitness->new($primary, $standby);
 my @steps = maintenance_steps();
 my @faults = faults($primary);
 
-my ($rounds, $steps_taken, %succeeded, @failed, %in_force) = (0, 0);
+my ($rounds, $steps_taken, $had_worker, %succeeded, @failed, %in_force) = (0, 0);
 
 # The witness's checks are too cheap to count.
 sub comparisons
@@ -110,6 +110,7 @@ sub watch
 	{
 		$in_force{$_} = 1
 		  for @{ $db->selectcol_arrayref('SELECT active_strategy FROM dc_indexes WHERE loaded') };
+		$had_worker ||= status($db, 'witness', 'worker_pid');
 		sleep 0.1 * $slowness;
 	}
 	return;
@@ -163,6 +164,7 @@ $_->read_on for @logs;
 
 cmp_ok(comparisons(@logs), '>=', $wanted, comparisons(@logs) . " comparisons in $rounds rounds");
 ok($in_force{$_}, "the $_ strategy was at work") for qw(dynamic incremental decremental);
+ok($had_worker, 'and so was the worker');
 ok($succeeded{$_}, "ran $_") for uniq map { $_->{name} } @steps;
 is(join("\n", @failed), '', 'no maintenance failed');
 is(join("\n", @{ $witness->{problems} }), '', 'the witness lost nothing, and hid nothing');

@@ -436,14 +436,15 @@ make_batches(Journal *journal)
 	return batches;
 }
 
-void
+List *
 journals_write_log(bool preparing, bool dropped_triggers)
 {
+	List *tables = NIL;
 	ListCell *cell;
 
 	sealed = true;
 	if (journals == NIL)
-		return;
+		return NIL;
 	PushActiveSnapshot(GetTransactionSnapshot());
 	foreach(cell, journals)
 	{
@@ -460,8 +461,12 @@ journals_write_log(bool preparing, bool dropped_triggers)
 			log_write_mark(&journal->stream);
 		else if ((batches = make_batches(journal)) != NIL)
 			log_write_changes(&journal->stream, batches);
+		else
+			continue;
+		tables = lappend_oid(tables, journal->table);
 	}
 	PopActiveSnapshot();
+	return tables;
 }
 
 void

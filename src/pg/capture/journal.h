@@ -70,10 +70,11 @@ extern void journals_at_alter_trigger(Oid trigger);
 extern void journals_at_subabort(SubTransactionId subxact);
 
 /*
- * Called after the last trigger of a transaction that is about to commit or prepare.
- * Indexes that it has dropped, perhaps along with the log, get no entries.
+ * Logs the journals, after the last trigger of a transaction that is about to commit or
+ * prepare, and returns the tables that had changes.  Indexes that it has dropped get no
+ * entries.
  */
-extern void journals_write_log(bool preparing, bool dropped_triggers);
+extern List *journals_write_log(bool preparing, bool dropped_triggers);
 
 /* Forgets all journals, whose memory goes with the transaction's. */
 extern void journals_at_end_of_xact(void);

@@ -119,11 +119,14 @@ find_root_trigger(const TriggerRow *trigger)
 	return trigger;
 }
 
-/* NULL if the index has none here, as midway through a restore, so nobody can ask it.
+/*
+ * NULL if the index has none here, as midway through a restore, so that nobody can ask
+ * it.  Beside a copy made by hand, only the original can have had an engine.
  */
 static const TriggerRow *
 find_source(CaptureKey key)
 {
+	const TriggerRow *oldest = NULL;
 	const TriggerRow *trigger;
 	ListCell *cell;
 
@@ -138,10 +141,11 @@ find_source(CaptureKey key)
 	{
 		trigger = lfirst(cell);
 		if (trigger->form == CAPTURE_INSERT &&
-			find_root_trigger(trigger)->relation == key.table)
-			return trigger;
+			find_root_trigger(trigger)->relation == key.table &&
+			(oldest == NULL || trigger->oid < oldest->oid))
+			oldest = trigger;
 	}
-	return NULL;
+	return oldest;
 }
 
 static void

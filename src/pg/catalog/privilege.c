@@ -4,11 +4,14 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_class.h"
 #include "miscadmin.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
+#include "utils/syscache.h"
 
 #include "pg/base/compat.h"
 #include "pg/catalog/privilege.h"
@@ -74,4 +77,37 @@ lock_as_owner(Oid table, LOCKMODE mode)
 	check_owner(table);
 	lock_existing_table(table, mode);
 	check_owner(table);
+}
+
+Oid
+relation_owner(Oid relid)
+{
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
+	Oid owner;
+
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for relation %u", relid);
+	owner = ((Form_pg_class) GETSTRUCT(tuple))->relowner;
+	ReleaseSysCache(tuple);
+	return owner;
+}
+
+RoleSwitch
+become_owner(Oid table)
+{
+	RoleSwitch previous;
+
+	GetUserIdAndSecContext(&previous.user, &previous.context);
+	SetUserIdAndSecContext(relation_owner(table), previous.context |
+													  SECURITY_RESTRICTED_OPERATION |
+													  SECURITY_LOCAL_USERID_CHANGE);
+	previous.settings = NewGUCNestLevel();
+	return previous;
+}
+
+void
+restore_role(const RoleSwitch *previous)
+{
+	AtEOXact_GUC(false, previous->settings);
+	SetUserIdAndSecContext(previous->user, previous->context);
 }

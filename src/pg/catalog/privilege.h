@@ -16,4 +16,21 @@ extern void check_may_query(const Definition *definition);
 /* Locks a table, or fails if the current user does not own it. */
 extern void lock_as_owner(Oid table, LOCKMODE mode);
 
+typedef struct RoleSwitch
+{
+	Oid user;
+	int context;
+	int settings;
+} RoleSwitch;
+
+/* The role that owns a relation, which exists. */
+extern Oid relation_owner(Oid relid);
+
+/* Goes on as a table's owner, restricted as maintenance commands are.  An abort ends
+ * it. */
+extern RoleSwitch become_owner(Oid table);
+
+/* Ends that, and takes back any setting that was changed meanwhile. */
+extern void restore_role(const RoleSwitch *previous);
+
 #endif

@@ -102,6 +102,16 @@ changes_append(StringInfo list, const char *changes, int length, bool undo)
 	}
 }
 
+int
+changes_prefix(const char *changes, int length, int count)
+{
+	int end = 0;
+
+	while (end < length && count-- > 0)
+		end += change_size(change_at(changes, end));
+	return end;
+}
+
 static inline uint32
 hash_row(const Change *change)
 {
@@ -199,15 +209,15 @@ changes_tally(const char *changes, int length)
 }
 
 DcChange *
-changes_unpack(const StringInfoData *list, size_t *count)
+changes_unpack(const char *changes, int length, size_t *count)
 {
 	DcChange *result = MemoryContextAllocHuge(
-		CurrentMemoryContext, list->len / sizeof(Change) * sizeof(DcChange));
+		CurrentMemoryContext, length / sizeof(Change) * sizeof(DcChange));
 
 	*count = 0;
-	for (int at = 0; at < list->len; at += change_size(change_at(list->data, at)))
+	for (int at = 0; at < length; at += change_size(change_at(changes, at)))
 	{
-		const Change *change = change_at(list->data, at);
+		const Change *change = change_at(changes, at);
 		DcBytes group = {change + 1, change->info & CHANGE_GROUP_LENGTH};
 		DcKey key = {.integer = change->key};
 

@@ -27,6 +27,9 @@ extern void changes_add_left_out(StringInfo list, bool add);
 /* Appends changes, which need not be aligned, or what would undo them. */
 extern void changes_append(StringInfo list, const char *changes, int length, bool undo);
 
+/* The bytes that the first so many changes of an aligned list take, or all of it. */
+extern int changes_prefix(const char *changes, int length, int count);
+
 /* Cancels additions against removals of the same row. */
 extern void changes_net(StringInfo list);
 
@@ -34,6 +37,6 @@ extern void changes_net(StringInfo list);
 extern ChangeTally changes_tally(const char *changes, int length);
 
 /* The changes to sites, with no hashes yet.  They point into the list. */
-extern DcChange *changes_unpack(const StringInfoData *list, size_t *count);
+extern DcChange *changes_unpack(const char *changes, int length, size_t *count);
 
 #endif

@@ -88,10 +88,11 @@ typedef struct GapReader
 	bool undo;
 	uint64 oldest;   /* transaction looked for */
 	int64 allowance; /* of changes */
+	GapResult result;
 	StringInfo changes;
 } GapReader;
 
-static bool
+static GapResult
 read_entry(GapReader *reader, const LogScan *scan, const LogEntry *entry)
 {
 	const LogFilter *filter = reader->filter;
@@ -100,17 +101,18 @@ read_entry(GapReader *reader, const LogScan *scan, const LogEntry *entry)
 
 	/* A mark has no source, and holds for the whole table. */
 	if (OidIsValid(entry->source) && !log_filter_admits(filter, entry->source))
-		return true;
+		return GAP_READ;
 	reader->allowance -= entry->weight;
-	if ((uint32) entry->checksum != filter->stream.checksum || reader->allowance < 0 ||
-		reader->changes->len > MAX_GAP_BYTES)
-		return false;
+	if (reader->allowance < 0 || reader->changes->len > MAX_GAP_BYTES)
+		return GAP_TOO_LONG;
+	if ((uint32) entry->checksum != filter->stream.checksum)
+		return GAP_MARKED;
 	changes = logscan_changes(scan, &length);
 	if (changes == NULL)
-		return false;
+		return GAP_MARKED;
 	changes_append(reader->changes, changes, length, reader->undo);
 	pfree(changes);
-	return true;
+	return GAP_READ;
 }
 
 /*
@@ -123,18 +125,17 @@ read_range(GapReader *reader, uint64 from, uint64 until)
 	LogScan scan = logscan_begin(&reader->log, ENTRY_CHANGES, from, until, SnapshotSelf,
 								 ForwardScanDirection);
 	const LogEntry *entry;
-	bool complete = true;
 
 	Assert(until <= reader->seeing->xmax);
 	reader->oldest = Min(reader->oldest, from);
-	while (complete && (entry = logscan_next(&scan)) != NULL)
+	while (reader->result == GAP_READ && (entry = logscan_next(&scan)) != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (moment_sees(reader->seeing, entry->xid))
-			complete = read_entry(reader, &scan, entry);
+			reader->result = read_entry(reader, &scan, entry);
 	}
 	logscan_end(&scan);
-	return complete;
+	return reader->result == GAP_READ;
 }
 
 /* Reads the transactions that one moment sees and another does not. */
@@ -153,29 +154,33 @@ read_difference(GapReader *reader, const Moment *seeing, const Moment *blind, bo
 	return blind->xmax >= seeing->xmax || read_range(reader, blind->xmax, seeing->xmax);
 }
 
-bool
+/* One moment nearly always sees all that the other does, but an imported one need not.
+ */
+GapResult
 log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int64 limit,
 			 StringInfo changes)
 {
 	GapReader reader = {
 		.filter = filter, .oldest = XID_END, .allowance = limit, .changes = changes};
-	bool complete;
 
 	if (moments_equal(from, to))
-		return true;
+		return GAP_READ;
 
 	reader.log = logtable_open(filter->stream.index_id, AccessShareLock);
-	complete = reader.log.heap->rd_rel->relfilenode == filter->file &&
-			   read_difference(&reader, to, from, false) &&
-			   read_difference(&reader, from, to, true);
+	if (reader.log.heap->rd_rel->relfilenode != filter->file)
+		reader.result = GAP_TRIMMED;
+	else if (read_difference(&reader, to, from, false))
+		read_difference(&reader, from, to, true);
 
 	/*
 	 * A trimmer inserts its floor in the transaction that deletes.  So if we missed an
 	 * entry, the floor that explains it is there by now, committed or not.
 	 */
-	complete = complete && logtable_floor(&reader.log, SnapshotAny) <= reader.oldest;
+	if (reader.result == GAP_READ &&
+		logtable_floor(&reader.log, SnapshotAny) > reader.oldest)
+		reader.result = GAP_TRIMMED;
 	logtable_close(&reader.log, AccessShareLock);
-	return complete;
+	return reader.result;
 }
 
 static void
@@ -230,6 +235,26 @@ log_count_transactions(Oid index_id)
 		CHECK_FOR_INTERRUPTS();
 		count += entry->xid != previous;
 		previous = entry->xid;
+	}
+	logscan_end(&scan);
+	logtable_close(&log, AccessShareLock);
+	return count;
+}
+
+int64
+log_count_unseen(Oid index_id, const Moment *moment)
+{
+	LogTable log = logtable_open(index_id, AccessShareLock);
+	LogScan scan = logscan_begin(&log, ENTRY_CHANGES, moment_xmin(moment), XID_END,
+								 SnapshotSelf, ForwardScanDirection);
+	const LogEntry *entry;
+	int64 count = 0;
+
+	while ((entry = logscan_next(&scan)) != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!moment_sees(moment, entry->xid))
+			count += entry->weight;
 	}
 	logscan_end(&scan);
 	logtable_close(&log, AccessShareLock);

@@ -26,6 +26,14 @@ typedef struct LogBatch
 	StringInfoData changes;
 } LogBatch;
 
+typedef enum GapResult
+{
+	GAP_READ,
+	GAP_MARKED, /* a transaction in it did not list its changes */
+	GAP_TOO_LONG,
+	GAP_TRIMMED
+} GapResult;
+
 /* Which entries a reader wants. */
 typedef struct LogFilter
 {
@@ -47,13 +55,12 @@ extern void log_write_changes(const LogStream *stream, List *batches);
 extern void log_write_mark(const LogStream *stream);
 
 /*
- * Appends the changes that turn the table at one moment into the table at another.  One
- * nearly always sees all that the other does, but an imported snapshot need not.
- * Returns false if the log cannot prove that it has them all, or if there are more than
- * the limit.
+ * Appends the changes that turn the table at one moment into the table at another.
+ * Says so if the log cannot prove that it has them all, or if there are more than the
+ * limit.
  */
-extern bool log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to,
-						 int64 limit, StringInfo changes);
+extern GapResult log_read_gap(const LogFilter *filter, const Moment *from,
+							  const Moment *to, int64 limit, StringInfo changes);
 
 /*
  * Records a serializable reader's conflicts with every writer that has logged and that
@@ -64,5 +71,8 @@ extern bool log_check_conflicts(const LogFilter *filter, Relation table,
 
 /* How many transactions have changes in an index's log. */
 extern int64 log_count_transactions(Oid index_id);
+
+/* How many committed changes the log has that a moment does not see. */
+extern int64 log_count_unseen(Oid index_id, const Moment *moment);
 
 #endif

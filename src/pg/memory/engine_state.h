@@ -29,8 +29,11 @@ typedef struct EngineState
 {
 	bool sound; /* false while it is being written, and so after a failed write */
 	DcHandle engine;
-	uint64 fingerprint;
-	uint64 built_at; /* these two are readings of the shared clock */
+	uint64 fingerprint; /* with its parts; see Storage */
+	uint64 common_print;
+	StateBuffer leaf_prints;
+	double work_per_row; /* of its build */
+	uint64 built_at;     /* these two are readings of the shared clock */
 	uint64 written_at;
 
 	/* It holds the committed rows of this Moment... */
@@ -39,7 +42,10 @@ typedef struct EngineState
 	int64 sites;
 	int64 left_out;
 
-	/* ...as altered by these changes of a transaction that the moment does not see. */
+	/*
+	 * ...as altered by these changes.  They are a transaction's that the moment does
+	 * not see; or, with no xid, they take back the part of a move that was not made.
+	 */
 	StateBuffer own;
 	uint64 own_xid;
 	uint64 own_shortened_at;

@@ -12,6 +12,7 @@
 #include "utils/backend_progress.h"
 #include "utils/timestamp.h"
 
+#include "pg/base/interrupts.h"
 #include "pg/memory/host.h"
 #include "pg/memory/pages.h"
 #include "pg/memory/pool.h"
@@ -86,7 +87,8 @@ interrupted(void *arg)
 {
 	Host *host = arg;
 
-	if (host->catching_up && INTERRUPTS_PENDING_CONDITION())
+	host->polls++;
+	if (interrupt_is_pending() && host->catching_up)
 	{
 		TimestampTz now = GetCurrentTimestamp();
 
@@ -96,7 +98,7 @@ interrupted(void *arg)
 			return false;
 	}
 	CHECK_FOR_INTERRUPTS();
-	return host->polls_left > 0 && --host->polls_left == 0;
+	return host->poll_limit > 0 && host->polls >= host->poll_limit;
 }
 
 static bool

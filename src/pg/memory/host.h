@@ -21,7 +21,8 @@ typedef struct Host
 	bool catching_up;     /* so interrupts wait a moment, and the cap is no error */
 	TimestampTz interrupted_at;
 	bool report_progress;
-	int64 polls_left; /* before a question gives up; zero for no limit */
+	int64 polls;      /* how often the engine has checked for interrupts */
+	int64 poll_limit; /* at which it is told to give up; zero for none */
 } Host;
 
 /*

@@ -16,7 +16,9 @@
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_database.h"
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
@@ -47,11 +49,13 @@ struct RegistryEntry
 
 	/* Guarded by the directory's own lock. */
 	Oid trigger; /* the entry is garbage once this is gone */
-	int64 builds;
-	int64 copies;
+	EngineHistory history;
 
 	/* Guarded by the engine lock, except that reports and eviction peek. */
 	bool loaded;
+	bool wanted;
+	BuildReason loss;
+	EngineStatus position; /* only its last fields */
 	BlockList blocks;
 	EngineState state;
 
@@ -59,6 +63,7 @@ struct RegistryEntry
 };
 
 int max_memory_kb = -1;
+bool registry_in_background;
 
 static RegistryEntry *entry_being_written;
 static SubTransactionId writing_subxact;
@@ -139,7 +144,8 @@ entry_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
 	dshash_release_lock(directory(), entry);
 
 	/* Readers of one hot index need not write to shared memory at all. */
-	if (pg_atomic_read_u64(&entry->last_used) != shared_clock_read())
+	if (!registry_in_background &&
+		pg_atomic_read_u64(&entry->last_used) != shared_clock_read())
 		pg_atomic_write_u64(&entry->last_used, shared_clock_tick());
 	return entry;
 }
@@ -165,10 +171,12 @@ entry_state(RegistryEntry *entry)
 }
 
 void
-entry_empty(RegistryEntry *entry)
+entry_empty(RegistryEntry *entry, BuildReason loss)
 {
 	Assert(holds(entry->key, ExclusiveLock));
 	entry->loaded = false;
+	entry->wanted &= loss != BUILD_EVICTED;
+	entry->loss = loss;
 	entry->state = (EngineState){0};
 	pool_release_all(&entry->blocks);
 }
@@ -177,6 +185,7 @@ void
 entry_begin_write(RegistryEntry *entry)
 {
 	Assert(holds(entry->key, ExclusiveLock) && entry_being_written == NULL);
+	entry->wanted = true;
 	entry_being_written = entry;
 	writing_subxact = GetCurrentSubTransactionId();
 }
@@ -202,7 +211,7 @@ registry_at_abort(SubTransactionId subxact)
 	if (entry == NULL || subxact > writing_subxact)
 		return;
 	entry_being_written = NULL;
-	entry_empty(entry);
+	entry_empty(entry, BUILD_UNFINISHED);
 }
 
 /* Copies of all entries, which may be out of date as soon as they are made. */
@@ -237,7 +246,7 @@ try_evict(const RegistryEntry *copy, bool remove)
 
 		dshash_release_lock(directory(), entry);
 		if (same_index)
-			entry_empty(entry);
+			entry_empty(entry, BUILD_EVICTED);
 		if (same_index && remove)
 			dshash_delete_key(directory(), &copy->key);
 	}
@@ -312,14 +321,97 @@ entry_release(RegistryEntry *entry, DcHandle handle)
 	pool_release(&entry->blocks, handle);
 }
 
+BuildReason
+entry_loss(const RegistryEntry *entry)
+{
+	return entry->loss;
+}
+
 void
-registry_count(Oid table, Oid definition_trigger, int builds, int copies)
+entry_report(RegistryEntry *entry, const Moment *moment, int64 unapplied)
+{
+	entry->position.xmax = moment->xmax;
+	entry->position.nrunning = Min(moment->nrunning, REPORTED_RUNNING);
+	for (int i = 0; i < entry->position.nrunning; i++)
+		entry->position.running[i] = moment->running[i];
+	entry->position.unapplied = unapplied;
+}
+
+void
+registry_note_build(Oid table, Oid definition_trigger, BuildReason reason)
+{
+	TimestampTz now = GetCurrentTimestamp();
+	RegistryEntry *entry =
+		find_or_create((RegistryKey){MyDatabaseId, table}, definition_trigger);
+
+	entry->history.builds++;
+	entry->history.reason = reason;
+	entry->history.built_at = now;
+	dshash_release_lock(directory(), entry);
+}
+
+void
+registry_note_copy(Oid table, Oid definition_trigger)
 {
 	RegistryEntry *entry =
 		find_or_create((RegistryKey){MyDatabaseId, table}, definition_trigger);
 
-	entry->builds += builds;
-	entry->copies += copies;
+	entry->history.copies++;
+	dshash_release_lock(directory(), entry);
+}
+
+void
+registry_note_error(Oid table, const char *message)
+{
+	RegistryKey key = {MyDatabaseId, table};
+	int length = pg_mbcliplen(message, (int) strlen(message),
+							  sizeof(((EngineHistory *) NULL)->error) - 1);
+	RegistryEntry *entry = dshash_find(directory(), &key, true);
+
+	if (entry == NULL)
+		return;
+	strlcpy(entry->history.error, message, length + 1);
+	entry->history.failed_at = GetCurrentTimestamp();
+	dshash_release_lock(directory(), entry);
+}
+
+static int
+compare_wanted(const ListCell *a, const ListCell *b)
+{
+	return oid_cmp(&((const WantedEntry *) lfirst(a))->table,
+				   &((const WantedEntry *) lfirst(b))->table);
+}
+
+List *
+registry_list_wanted(void)
+{
+	const RegistryEntry *entry;
+	dshash_seq_status scan;
+	List *list = NIL;
+
+	if (!pool_exists())
+		return NIL;
+	dshash_seq_init(&scan, directory(), false);
+	while ((entry = dshash_seq_next(&scan)) != NULL)
+	{
+		WantedEntry wanted = {entry->key.table, entry->trigger};
+
+		if (entry->key.database == MyDatabaseId && entry->wanted)
+			list =
+				lappend(list, memcpy(palloc(sizeof(wanted)), &wanted, sizeof(wanted)));
+	}
+	dshash_seq_term(&scan);
+	list_sort(list, compare_wanted);
+	return list;
+}
+
+void
+registry_want(Oid database, const WantedEntry *wanted)
+{
+	RegistryEntry *entry =
+		find_or_create((RegistryKey){database, wanted->table}, wanted->trigger);
+
+	entry->wanted = true;
 	dshash_release_lock(directory(), entry);
 }
 
@@ -332,13 +424,13 @@ registry_status(Oid table)
 
 	if (entry == NULL)
 		return status;
-	status = (EngineStatus){.loaded = entry->loaded,
-							.strategy = entry->state.strategy,
-							.sites = entry->state.sites,
-							.left_out = entry->state.left_out,
-							.memory_bytes = (int64) entry->blocks.bytes,
-							.builds = entry->builds,
-							.copies = entry->copies};
+	status = entry->position;
+	status.loaded = entry->loaded;
+	status.strategy = entry->state.strategy;
+	status.sites = entry->state.sites;
+	status.left_out = entry->state.left_out;
+	status.memory_bytes = (int64) entry->blocks.bytes;
+	status.history = entry->history;
 	dshash_release_lock(directory(), entry);
 	return status;
 }

@@ -5,11 +5,51 @@
 #ifndef DISKCONN_PG_REGISTRY_H
 #define DISKCONN_PG_REGISTRY_H
 
+#include "datatype/timestamp.h"
+#include "nodes/pg_list.h"
 #include "storage/lockdefs.h"
 
+#include "pg/base/moment.h"
 #include "pg/memory/engine_state.h"
 
 typedef struct RegistryEntry RegistryEntry;
+
+/* Why an engine is built.  status.c has the words for each. */
+typedef enum BuildReason
+{
+	BUILD_NOT_LOADED,
+	BUILD_EVICTED,
+	BUILD_UNFINISHED, /* a build or a move was cancelled, or failed */
+	BUILD_CREATED,
+	BUILD_REINDEX,
+	BUILD_DDL,
+	BUILD_BULK,
+	BUILD_TRIMMED,
+	BUILD_CHEAPER,
+	BUILD_CORRUPT,
+	BUILD_OWN_CHANGES, /* these two are for one transaction alone */
+	BUILD_OLD_SNAPSHOT
+} BuildReason;
+
+#define REPORTED_RUNNING 16
+
+/* What reports say of an index, apart from its engine. */
+typedef struct EngineHistory
+{
+	int64 builds;
+	int64 copies;
+	BuildReason reason; /* of the last build */
+	TimestampTz built_at;
+	TimestampTz failed_at; /* when the worker last met an error, and which */
+	char error[256];
+} EngineHistory;
+
+/* An entry that is loaded, or would be if its last build or move had been finished. */
+typedef struct WantedEntry
+{
+	Oid table;
+	Oid trigger;
+} WantedEntry;
 
 typedef struct EngineStatus
 {
@@ -18,11 +58,20 @@ typedef struct EngineStatus
 	int64 sites;
 	int64 left_out;
 	int64 memory_bytes;
-	int64 builds;
-	int64 copies;
+	EngineHistory history;
+
+	/* Its moment, with only the oldest of the running, and what it still lacks of that.
+	 */
+	uint64 xmax;
+	int nrunning;
+	uint64 running[REPORTED_RUNNING];
+	int64 unapplied;
 } EngineStatus;
 
 extern int max_memory_kb;
+
+/* Set in the worker, whose use of an engine does not save it from eviction. */
+extern bool registry_in_background;
 
 /*
  * Locks a table's entry, making it if need be: in ShareLock to read the engine, in
@@ -49,7 +98,7 @@ extern void entry_begin_write(RegistryEntry *entry);
 extern void entry_end_write(RegistryEntry *entry);
 
 /* Frees the entry's engine, in whatever state.  Needs the exclusive lock. */
-extern void entry_empty(RegistryEntry *entry);
+extern void entry_empty(RegistryEntry *entry, BuildReason loss);
 
 /*
  * A block for the entry's engine, for which others may be evicted.  Past the cap it
@@ -60,8 +109,26 @@ extern DcHandle entry_allocate(RegistryEntry *entry, size_t size, bool may_refus
 /* Frees a block of the entry's engine. */
 extern void entry_release(RegistryEntry *entry, DcHandle handle);
 
-/* Adds to a table's counts of builds and copies. */
-extern void registry_count(Oid table, Oid definition_trigger, int builds, int copies);
+/* Why an entry has no engine. */
+extern BuildReason entry_loss(const RegistryEntry *entry);
+
+/* Notes for reports where the engine stands.  Needs the exclusive lock. */
+extern void entry_report(RegistryEntry *entry, const Moment *moment, int64 unapplied);
+
+/* Adds a build, shared or private, to a table's history. */
+extern void registry_note_build(Oid table, Oid definition_trigger, BuildReason reason);
+
+/* Adds a private copy to it. */
+extern void registry_note_copy(Oid table, Oid definition_trigger);
+
+/* Adds an error of the worker's to it, if the table has an entry. */
+extern void registry_note_error(Oid table, const char *message);
+
+/* This database's WantedEntries, in order of table. */
+extern List *registry_list_wanted(void);
+
+/* Asks that the worker of a database load an engine. */
+extern void registry_want(Oid database, const WantedEntry *wanted);
 
 /*
  * What is known of a table's engine.  It waits for no build, so the figures need not be

@@ -11,12 +11,12 @@
 #include "access/table.h"
 #include "access/tableam.h"
 #include "commands/progress.h"
-#include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "utils/backend_progress.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/base/interrupts.h"
 #include "pg/row/decode.h"
 #include "pg/row/scan.h"
 
@@ -46,7 +46,7 @@ flush(Scan *scan)
 	MemoryContextReset(scan->batch_context);
 	if (scan->report_progress)
 		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, scan->blocks_done);
-	CHECK_FOR_INTERRUPTS();
+	poll_interrupts();
 }
 
 static void
@@ -87,7 +87,7 @@ scan_relation(Scan *scan, Oid relid)
 	table_close(relation, NoLock);
 }
 
-static int64
+int64
 count_blocks(List *leaves)
 {
 	int64 blocks = 0;

@@ -17,4 +17,7 @@ typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);
 extern int64 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
 						bool report_progress, RowSink sink, void *arg);
 
+/* How many pages these locked leaves have. */
+extern int64 count_blocks(List *leaves);
+
 #endif

@@ -13,6 +13,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/catalog/privilege.h"
+#include "pg/memory/duty.h"
 #include "pg/serve/call_site.h"
 
 typedef struct CallSite
@@ -44,6 +45,8 @@ call_site_snapshot(FunctionCallInfo fcinfo, Oid table)
 	indexed = indexed_table_open(table);
 	check_may_query(&indexed->definition);
 	registry_maintain();
+	if (!indexed->storage.temporary)
+		duty_note_question(table);
 	snap = table_snapshot_open(indexed);
 
 	if (site == NULL)

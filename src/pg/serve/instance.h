@@ -1,6 +1,6 @@
 /*
  * instance.h
- *	  An engine that knows which rows it holds, and can be moved to hold others.
+ *	  An engine that knows which rows it holds, and how to build it.
  */
 #ifndef DISKCONN_PG_INSTANCE_H
 #define DISKCONN_PG_INSTANCE_H
@@ -30,18 +30,6 @@ typedef struct Position
 	Moment moment;
 	OwnChanges own;
 } Position;
-
-/* The way from one position to another. */
-typedef struct Move
-{
-	uint64 written_at; /* of the state that it starts from */
-	bool needed;       /* false if the engine answers for both as it is */
-	StringInfoData changes;
-	ChangeTally committed;
-	bool backward; /* those are being undone */
-	int own_kept;  /* how many bytes of the engine's uncommitted changes stay */
-	int64 pull;    /* how many of the changes the next reader would have to undo */
-} Move;
 
 /*
  * Locks the table's shared instance.  instance_release() must follow before the SQL
@@ -76,21 +64,29 @@ extern Moment instance_moment(Instance *instance);
  * position.
  */
 extern void instance_build(Instance *instance, List *leaves, Snapshot snapshot,
-						   const Position *position);
+						   const Position *position, BuildReason reason);
 
-/*
- * Finds the way from a sound instance's position to another, writing nothing.  Returns
- * false if the log does not know it, or if a build would be quicker.  Without use_log,
- * the caller vouches that nothing was committed to the table in between.
- */
-extern bool instance_plan(Instance *instance, const Position *to, bool use_log,
-						  Move *move);
+/* Between this and one of the next two, the instance is unsound. */
+extern void instance_begin_write(Instance *instance);
 
-/*
- * Carries out a plan, or else leaves the instance empty or unsound and returns false.
- * Either the plan removes a row that the engine lacks, so something changed the table
- * behind our back; or there is no room under the cap, though a fresh build might fit.
+/* Records the new position, of whose changes the engine carried so many bytes already.
  */
-extern bool instance_move(Instance *instance, const Position *to, const Move *move);
+extern void instance_end_write(Instance *instance, const Position *position,
+							   int own_kept);
+
+/* Leaves a shared instance empty, and a private one unsound. */
+extern void instance_abandon_write(Instance *instance, BuildReason loss);
+
+/* Records, during a write, that the engine holds the table's present leaves. */
+extern void instance_adopt_storage(Instance *instance);
+
+/* The bytes of one of the instance's buffers, or NULL if it never had any. */
+extern char *instance_buffer(const Instance *instance, const StateBuffer *buffer);
+
+static inline bool
+instance_is_shared(const Instance *instance)
+{
+	return instance->state != &instance->private_state;
+}
 
 #endif

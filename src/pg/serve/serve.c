@@ -18,6 +18,8 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/memory/duty.h"
+#include "pg/serve/move.h"
 #include "pg/serve/serve.h"
 
 /* Rough exchange rates. */
@@ -29,6 +31,9 @@
 /* Below these, the fixed costs of copying and labelling dominate. */
 #define MIN_PULL 256
 #define MIN_QUESTIONS 64
+
+/* A shorter move is over before a cancel could matter. */
+#define HANDOVER_CHANGES 256
 
 /* When a transaction is told that it asks at a costly time. */
 #define NOTICE_ROWS 10000
@@ -49,11 +54,10 @@ charge(TableSnapshot *snap, int64 questions)
 }
 
 static bool
-carry_out(Instance *instance, TableSnapshot *snap, const Move *move)
+carry_out(Instance *instance, TableSnapshot *snap, Move *move, bool may_stop)
 {
-	charge(snap, changes_tally(move->changes.data, move->changes.len).changes *
-					 QUESTIONS_PER_CHANGE);
-	return !move->needed || instance_move(instance, &snap->position, move);
+	charge(snap, move->count * QUESTIONS_PER_CHANGE);
+	return !move->needed || move_make(instance, &snap->position, move, may_stop);
 }
 
 static void
@@ -101,8 +105,8 @@ try_private(TableSnapshot *snap)
 			  !moments_equal(&moment, &snap->position.moment);
 	if (use_log && !(snap->covered && cache->private_covered))
 		return NULL;
-	if (instance_plan(instance, &snap->position, use_log, &move) &&
-		carry_out(instance, snap, &move))
+	if (move_plan(instance, &snap->position, use_log, &move) &&
+		!move_is_wasteful(instance, &move) && carry_out(instance, snap, &move, true))
 		return instance;
 	return NULL;
 }
@@ -132,14 +136,18 @@ build_private(TableSnapshot *snap)
 {
 	Instance *instance = replace_private(snap);
 
-	instance_build(instance, snap->leaves, GetActiveSnapshot(), &snap->position);
+	instance_build(instance, snap->leaves, GetActiveSnapshot(), &snap->position,
+				   snap->position.own.knowledge != OWN_ALL ||
+						   snap->position.own.length > 0
+					   ? BUILD_OWN_CHANGES
+					   : BUILD_OLD_SNAPSHOT);
 	if (snap->mid_statement && !IsParallelWorker())
 		note_mid_statement_build(instance);
 	charge(snap, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
 	return instance;
 }
 
-/* Releases the shared instance.  The copy is at the same version. */
+/* Releases the shared instance.  The copy has the same written_at. */
 static Instance *
 copy_shared(Instance *shared, const TableSnapshot *snap)
 {
@@ -148,19 +156,20 @@ copy_shared(Instance *shared, const TableSnapshot *snap)
 	instance_downgrade(shared);
 	instance_copy(shared, copy);
 	instance_release(shared);
-	registry_count(snap->indexed->relid, snap->indexed->definition.trigger, 0, 1);
+	registry_note_copy(snap->indexed->relid, snap->indexed->definition.trigger);
 	return copy;
 }
 
 static void
-build_shared(Instance *shared, const TableSnapshot *snap)
+build_shared(Instance *shared, TableSnapshot *snap, BuildReason reason)
 {
 	Position position = {.moment = snap->position.moment};
 
 	Assert(snap->may_build);
 	instance_build(shared, snap->leaves, push_committed_snapshot(GetActiveSnapshot()),
-				   &position);
+				   &position, reason);
 	PopActiveSnapshot();
+	charge(snap, shared->state->sites * QUESTIONS_PER_ROW_BUILT);
 }
 
 /* What the shared engine needs before it can serve a table snapshot. */
@@ -191,63 +200,146 @@ assess(Instance *shared, const TableSnapshot *snap, Move *move)
 {
 	const EngineState *state = shared->state;
 	int64 pull_limit = Max(MIN_PULL, state->sites / ROWS_COPIED_PER_CHANGE);
+	bool same_storage = holds_storage(shared, snap);
 
-	if (!holds_storage(shared, snap))
-		return may_replace(shared, snap) ? NEED_BUILD : NEED_ANOTHER;
-	if (state->written_at == snap->written_at)
+	if (same_storage && state->written_at == snap->written_at)
 		return NEED_NOTHING;
-	if (move->written_at != state->written_at &&
-		!instance_plan(shared, &snap->position, true, move))
+	if (!same_storage && !may_replace(shared, snap))
+		return NEED_ANOTHER;
+	if (!state->sound)
 	{
-		move->written_at = 0;
-		return may_replace(shared, snap) ? NEED_BUILD : NEED_ANOTHER;
+		*move = (Move){.obstacle = entry_loss(shared->host.entry)};
+		return NEED_BUILD;
 	}
+	if (move->written_at != state->written_at &&
+		!move_plan(shared, &snap->position, true, move))
+		return may_replace(shared, snap) ? NEED_BUILD : NEED_ANOTHER;
 	if (!move->needed)
 		return NEED_NOTHING;
-	return move->pull > 0 && snap->indexed->snapshots->pull + move->pull > pull_limit
+
+	/* A shared build would not help with changes that are ours alone. */
+	if (move_is_wasteful(shared, move))
+	{
+		move->obstacle = BUILD_CHEAPER;
+		return move->pull < move->count / 2 && may_replace(shared, snap) ? NEED_BUILD
+																		 : NEED_ANOTHER;
+	}
+	return same_storage && move->pull > 0 &&
+				   snap->indexed->snapshots->pull + move->pull > pull_limit
 			   ? NEED_COPY
 			   : NEED_MOVE;
+}
+
+/* Trades the share lock for the exclusive one.  Whoever gets in between may do our
+ * work. */
+static Need
+reassess(Instance *shared, const TableSnapshot *snap, Move *move, Need need)
+{
+	instance_release(shared);
+	if (need == NEED_BUILD)
+		registry_sweep_soon();
+	return assess(instance_lock_shared(snap->indexed, ExclusiveLock), snap, move);
+}
+
+/*
+ * Moves or builds the shared engine, and returns what is still needed.  A move of
+ * committed changes gives way to a build if it fails, or once it has cost as much.
+ */
+static Need
+bring_up_to_date(Instance *shared, TableSnapshot *snap, Move *move, Need need)
+{
+	if (need == NEED_MOVE && move->committed.changes > 0 && may_replace(shared, snap))
+	{
+		snap->indexed->snapshots->pull += move->pull;
+		need = carry_out(shared, snap, move, true) ? NEED_NOTHING : NEED_BUILD;
+	}
+	if (need == NEED_BUILD)
+	{
+		build_shared(shared, snap, move->obstacle);
+		need = assess(shared, snap, move);
+	}
+	if (need == NEED_MOVE)
+	{
+		snap->indexed->snapshots->pull += move->pull;
+		need = carry_out(shared, snap, move, false) ? NEED_NOTHING : NEED_ANOTHER;
+	}
+	return need;
 }
 
 /* Returns the shared instance locked, or a copy of it, or NULL. */
 static Instance *
 try_shared(TableSnapshot *snap)
 {
-	Instance *instance = instance_lock_shared(snap->indexed, ShareLock);
+	Instance *instance;
 	Move move = {0};
-	Need need = assess(instance, snap, &move);
+	Need need;
 
 	/* Only then does the log tell all, and a position mean the same to everyone. */
 	Assert(snap->covered && snap->basis.knowledge == OWN_ALL);
 
-	/* Whoever gets the lock first may do the work for us. */
+	instance = instance_lock_shared(snap->indexed, ShareLock);
+	need = assess(instance, snap, &move);
 	if (need == NEED_MOVE || need == NEED_BUILD)
 	{
-		instance_release(instance);
-		if (need == NEED_BUILD)
-			registry_sweep_soon();
-		instance = instance_lock_shared(snap->indexed, ExclusiveLock);
-		need = assess(instance, snap, &move);
+		/* Should we be cancelled, the worker is to finish. */
+		if (need == NEED_BUILD || move.count > HANDOVER_CHANGES)
+			duty_note_unfinished(snap->indexed->relid);
+		need = bring_up_to_date(instance, snap, &move,
+								reassess(instance, snap, &move, need));
 	}
-	if (need == NEED_BUILD)
-	{
-		build_shared(instance, snap);
-		charge(snap, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
-		need = assess(instance, snap, &move);
-	}
-
 	if (need == NEED_COPY)
+	{
 		instance = copy_shared(instance, snap);
-	else if (need == NEED_MOVE)
-		snap->indexed->snapshots->pull += move.pull;
-	if (need == NEED_NOTHING ||
-		((need == NEED_MOVE || need == NEED_COPY) && carry_out(instance, snap, &move)))
+		if (carry_out(instance, snap, &move, true))
+			need = NEED_NOTHING;
+	}
+	if (need == NEED_NOTHING)
 	{
 		instance_downgrade(instance);
 		return instance;
 	}
 	instance_release(instance);
 	return NULL;
+}
+
+/* Another transaction's changes may stay in the engine for as long as it runs. */
+static bool
+carries_running_changes(const Instance *shared, const TableSnapshot *snap)
+{
+	return shared->state->own_xid != 0 &&
+		   !moment_sees(&snap->position.moment, shared->state->own_xid);
+}
+
+Upkeep
+serve_upkeep(TableSnapshot *snap, bool may_build)
+{
+	Upkeep upkeep = UPKEEP_NOTHING;
+	Instance *shared;
+	Move move = {0};
+	Need need;
+
+	if (!snap->may_build)
+		return UPKEEP_NOTHING;
+	shared = instance_lock_shared(snap->indexed, ShareLock);
+	need = assess(shared, snap, &move);
+	if (need == NEED_MOVE && holds_storage(shared, snap) &&
+		move.committed.changes == 0 && carries_running_changes(shared, snap))
+		need = NEED_NOTHING;
+	if (need == NEED_MOVE || (need == NEED_BUILD && may_build))
+		need = reassess(shared, snap, &move, need);
+
+	/* Whoever has moved it past our snapshot has done our work. */
+	if (need == NEED_BUILD && !may_build)
+		upkeep = UPKEEP_DEFERRED;
+	else if ((need == NEED_MOVE && !move.backward) || need == NEED_BUILD)
+	{
+		uint64 built_at = shared->state->built_at;
+
+		bring_up_to_date(shared, snap, &move, need);
+		upkeep = shared->state->built_at != built_at ? UPKEEP_BUILT : UPKEEP_MOVED;
+	}
+	instance_release(shared);
+	return upkeep;
 }
 
 static Instance *
@@ -390,9 +482,10 @@ serve_rebuild(TableSnapshot *snap)
 {
 	Instance *shared = instance_lock_shared(snap->indexed, ExclusiveLock);
 
-	entry_empty(shared->host.entry);
+	entry_empty(shared->host.entry, BUILD_REINDEX);
 	instance_release(shared);
 	drop_private(snap->indexed->snapshots);
+	duty_note_question(snap->indexed->relid);
 	return count_and_release(find_instance(snap));
 }
 
@@ -404,7 +497,9 @@ serve_new_index(IndexedTable *indexed)
 
 	journal_note_new_index(journal_for(&indexed->filter.stream, indexed->relid));
 	registry_sweep_soon();
+	duty_note_question(indexed->relid);
 	shared = instance_lock_shared(indexed, ExclusiveLock);
-	instance_build(shared, indexed->storage.leaves, GetActiveSnapshot(), &position);
+	instance_build(shared, indexed->storage.leaves, GetActiveSnapshot(), &position,
+				   BUILD_CREATED);
 	return count_and_release(shared);
 }

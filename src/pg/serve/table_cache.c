@@ -13,6 +13,7 @@
 #include "utils/builtins.h"
 #include "utils/hsearch.h"
 #include "utils/inval.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
@@ -170,6 +171,7 @@ reload(IndexedTable *indexed)
 	MemoryContextReset(indexed->storage_context);
 	if (!definition_load(indexed->relid, &indexed->definition))
 		report_no_index(indexed->relid);
+	namestrcpy(&indexed->name, get_rel_name(indexed->relid));
 	storage_load(&indexed->definition, &storage);
 	indexed->filter = make_filter(&indexed->definition, &storage);
 	indexed->watched = find_watched(storage.members);

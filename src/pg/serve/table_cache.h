@@ -13,6 +13,7 @@ typedef struct IndexedTable
 {
 	Oid relid; /* the hash key */
 	bool valid;
+	NameData name; /* for error contexts, which may not look it up */
 	Definition definition;
 	Storage storage;
 	LogFilter filter;

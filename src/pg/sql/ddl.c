@@ -16,6 +16,7 @@
 #include "pg/base/compat.h"
 #include "pg/catalog/members.h"
 #include "pg/catalog/triggers.h"
+#include "pg/memory/duty.h"
 
 /*
  * Undoes a side effect of ENABLE TRIGGER ALL, which pg_restore --disable-triggers runs:
@@ -88,6 +89,7 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 	if (!extension_is_installed())
 		PG_RETURN_VOID();
 
+	duty_note_change(ALL_TABLES);
 	if (event->tag == CMDTAG_ALTER_TABLE)
 		after_alter_table();
 	else if (event->tag == CMDTAG_CREATE_TRIGGER)
@@ -110,5 +112,7 @@ diskconn_definition(PG_FUNCTION_ARGS)
 			errmsg(
 				"dc_definition() can only be called by the trigger of a diskconn index"),
 			errhint("Drop this trigger and use dc_create_index()."));
+	if (TRIGGER_FIRED_BY_TRUNCATE(((TriggerData *) fcinfo->context)->tg_event))
+		duty_note_change(ALL_TABLES);
 	return PointerGetDatum(NULL);
 }

@@ -11,6 +11,7 @@
 
 #include "access/xact.h"
 #include "catalog/objectaccess.h"
+#include "catalog/pg_class.h"
 #include "catalog/pg_database.h"
 #include "catalog/pg_trigger.h"
 #include "executor/executor.h"
@@ -26,10 +27,13 @@
 #include "pg/capture/unheard.h"
 #include "pg/catalog/default_table.h"
 #include "pg/log/trim.h"
+#include "pg/memory/duty.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/segment.h"
 #include "pg/serve/statement.h"
 #include "pg/serve/table_snapshot.h"
+#include "pg/worker/launcher.h"
+#include "pg/worker/worker.h"
 
 PG_MODULE_MAGIC;
 
@@ -53,6 +57,9 @@ on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
 	if ((access == OAT_POST_CREATE || access == OAT_POST_ALTER) &&
 		catalog == TriggerRelationId)
 		journals_at_alter_trigger(object);
+	if (access == OAT_TRUNCATE || catalog == TriggerRelationId ||
+		(access == OAT_POST_ALTER && catalog == RelationRelationId))
+		duty_note_change(ALL_TABLES);
 	dropped_trigger |= access == OAT_DROP && catalog == TriggerRelationId;
 	dropped_database |= access == OAT_DROP && catalog == DatabaseRelationId;
 }
@@ -79,7 +86,10 @@ on_relcache_invalidation(Datum arg, Oid relid)
 static void
 before_commit(bool preparing)
 {
-	journals_write_log(preparing, dropped_trigger);
+	ListCell *cell;
+
+	foreach(cell, journals_write_log(preparing, dropped_trigger))
+		duty_note_change(table_mask(lfirst_oid(cell)));
 	serializable_check_writes();
 	if (dropped_trigger && extension_is_installed())
 		trim_dropped_indexes();
@@ -117,11 +127,13 @@ on_xact_event(XactEvent event, void *arg)
 		case XACT_EVENT_ABORT:
 		case XACT_EVENT_PARALLEL_ABORT:
 			registry_at_abort(TopSubTransactionId);
+			duty_at_abort(false);
 			end_of_xact();
 			break;
 		case XACT_EVENT_COMMIT:
 		case XACT_EVENT_PARALLEL_COMMIT:
 		case XACT_EVENT_PREPARE:
+			duty_at_commit();
 			end_of_xact();
 			break;
 	}
@@ -134,6 +146,7 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 	if (event != SUBXACT_EVENT_ABORT_SUB)
 		return;
 	registry_at_abort(subxact);
+	duty_at_abort(true);
 	journals_at_subabort(subxact);
 	clock_at_subabort(subxact);
 	queue_at_subabort(subxact);
@@ -155,9 +168,20 @@ _PG_init(void)
 		"diskconn.max_memory", "Limits the shared memory of all indexes together.",
 		"The least recently used are unloaded to stay below it. -1 means no limit.",
 		&max_memory_kb, -1, -1, INT_MAX, PGC_SUSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomBoolVariable("diskconn.worker",
+							 "Keeps indexes up to date in the background.",
+							 "No answer depends on it.", &worker_enabled, true,
+							 PGC_SUSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"diskconn.worker_idle_time",
+		"Sets how long the background worker stays when no index is used.", NULL,
+		&worker_idle_seconds, 10, 1, INT_MAX / 1000, PGC_SIGHUP, GUC_UNIT_S, NULL, NULL,
+		NULL);
 	MarkGUCPrefixReserved("diskconn");
 
 	pool_reserve_space();
+	duty_reserve_space();
+	launcher_register();
 	next_object_access_hook = object_access_hook;
 	object_access_hook = on_object_access;
 	next_executor_start_hook = ExecutorStart_hook;

@@ -84,8 +84,8 @@ results_gather(TableSnapshot *snap, Gatherer gather, const void *question)
 	DcStatus status;
 
 	if (instance == snap->indexed->shared)
-		instance->host.polls_left =
-			MIN_POLLS + instance->state->sites / ROWS_COPIED_PER_POLL;
+		instance->host.poll_limit = instance->host.polls + MIN_POLLS +
+									instance->state->sites / ROWS_COPIED_PER_POLL;
 	status = gather(engine, question, &results);
 	serve_done(snap);
 	if (status == DC_INTERRUPTED)

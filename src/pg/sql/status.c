@@ -9,10 +9,12 @@
 #include "funcapi.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/timestamp.h"
 
 #include "pg/catalog/members.h"
 #include "pg/catalog/privilege.h"
 #include "pg/log/log.h"
+#include "pg/memory/duty.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/registry.h"
 
@@ -58,8 +60,8 @@ put_index(ReturnSetInfo *set, Definition *definition)
 		[OUT_SITES] = Int64GetDatum(status.sites),
 		[OUT_LEFT_OUT] = Int64GetDatum(status.left_out),
 		[OUT_MEMORY_BYTES] = Int64GetDatum(status.memory_bytes),
-		[OUT_BUILDS] = Int64GetDatum(status.builds),
-		[OUT_COPIES] = Int64GetDatum(status.copies)};
+		[OUT_BUILDS] = Int64GetDatum(status.history.builds),
+		[OUT_COPIES] = Int64GetDatum(status.history.copies)};
 	bool nulls[NUM_OUT] = {[OUT_FIXED_RADIUS] = definition_has(definition, ROLE_RADIUS),
 						   [OUT_SRID] =
 							   definition->location_type.kind == LOCATION_POINT,
@@ -116,6 +118,64 @@ diskconn_log_entries(PG_FUNCTION_ARGS)
 	if (capture == NULL || !load_if_visible(PG_GETARG_OID(0), &definition))
 		PG_RETURN_NULL();
 	PG_RETURN_INT64(log_count_transactions(capture->oid));
+}
+
+PG_FUNCTION_INFO_V1(diskconn_pending_changes);
+
+Datum
+diskconn_pending_changes(PG_FUNCTION_ARGS)
+{
+	const TriggerRow *capture = find_capture_trigger(PG_GETARG_OID(0), InvalidOid);
+	EngineStatus status = registry_status(PG_GETARG_OID(0));
+	Moment moment = {status.xmax, status.nrunning, status.running};
+	Definition definition;
+
+	if (!status.loaded || capture == NULL ||
+		!load_if_visible(PG_GETARG_OID(0), &definition))
+		PG_RETURN_NULL();
+	PG_RETURN_INT64(status.unapplied + log_count_unseen(capture->oid, &moment));
+}
+
+static const char *
+describe_reason(BuildReason reason)
+{
+	static const char *const words[] = {[BUILD_NOT_LOADED] = "not loaded",
+										[BUILD_EVICTED] = "unloaded",
+										[BUILD_UNFINISHED] = "interrupted",
+										[BUILD_CREATED] = "created",
+										[BUILD_REINDEX] = "dc_reindex",
+										[BUILD_DDL] = "ddl",
+										[BUILD_BULK] = "bulk change",
+										[BUILD_TRIMMED] = "log trimmed",
+										[BUILD_CHEAPER] = "cheaper than catching up",
+										[BUILD_CORRUPT] = "corrupt",
+										[BUILD_OWN_CHANGES] = "own changes",
+										[BUILD_OLD_SNAPSHOT] = "old snapshot"};
+
+	return words[reason];
+}
+
+PG_FUNCTION_INFO_V1(diskconn_index_history);
+
+Datum
+diskconn_index_history(PG_FUNCTION_ARGS)
+{
+	EngineHistory history = registry_status(PG_GETARG_OID(0)).history;
+	int worker = duty_worker_pid();
+	Datum values[] = {CStringGetTextDatum(describe_reason(history.reason)),
+					  TimestampTzGetDatum(history.built_at),
+					  CStringGetTextDatum(history.error),
+					  TimestampTzGetDatum(history.failed_at), Int32GetDatum(worker)};
+	bool nulls[] = {history.builds == 0, history.builds == 0, history.failed_at == 0,
+					history.failed_at == 0, worker == 0};
+	Definition definition;
+	TupleDesc descriptor;
+
+	if (!load_if_visible(PG_GETARG_OID(0), &definition))
+		PG_RETURN_NULL();
+	get_call_result_type(fcinfo, NULL, &descriptor);
+	PG_RETURN_DATUM(
+		HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(descriptor), values, nulls)));
 }
 
 PG_FUNCTION_INFO_V1(diskconn_shared_memory);

@@ -1,0 +1,319 @@
+/*
+ * move.c
+ *	  Taking an engine from one position to another.
+ *
+ * A move is one batch: undo the uncommitted changes that the engine carries, cross the
+ *gap in the log, add the rows of new partitions, and add the mover's own changes.
+ *Netting drops what these have in common, as when the carried changes have since
+ *committed.
+ *
+ * A long move is made in slices.  Between two of them the engine can be left at the
+ *target position, carrying the inverse of what remains, so a cancel loses nothing.
+ *
+ * Which engine to move, and whether the log may be used, is for serve.c to say.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/snapmgr.h"
+
+#include "pg/base/interrupts.h"
+#include "pg/base/work.h"
+#include "pg/row/scan.h"
+#include "pg/serve/move.h"
+#include "pg/serve/strategy.h"
+
+#define SLICE_CHANGES 4096
+
+/* About the rows on a page of a narrow table. */
+#define ROWS_PER_BLOCK 128
+
+static void
+plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
+{
+	const EngineState *state = instance->state;
+	int carried = state->own.length;
+	int kept = 0;
+
+	if (state->own_xid == own->xid && state->own_shortened_at == own->shortened_at)
+		kept = Min(carried, own->length);
+	if (carried > kept)
+		changes_append(&move->changes, instance_buffer(instance, &state->own) + kept,
+					   carried - kept, true);
+	if (own->length > kept)
+	{
+		const char *added = own_changes_data(own) + kept;
+
+		changes_append(&move->changes, added, own->length - kept, false);
+		move->pull += changes_tally(added, own->length - kept).changes;
+	}
+	move->own_kept = kept;
+}
+
+static bool
+holds_leaf(const Instance *instance, uint64 print, int *next)
+{
+	const StateBuffer *buffer = &instance->state->leaf_prints;
+
+	if (*next == buffer->length / (int) sizeof(uint64) ||
+		((const uint64 *) instance_buffer(instance, buffer))[*next] != print)
+		return false;
+	(*next)++;
+	return true;
+}
+
+/*
+ * False unless the table differs from the engine's only by new leaves.  The filter is
+ * narrowed to the others, as the new ones will be read whole.
+ */
+static bool
+find_new_leaves(const Instance *instance, LogFilter *filter, List **leaves)
+{
+	const Storage *storage = &instance->indexed->storage;
+	int held = 0;
+	ListCell *cell;
+
+	foreach(cell, storage->leaves)
+	{
+		if (!holds_leaf(instance, storage->leaf_prints[foreach_current_index(cell)],
+						&held))
+			*leaves = lappend_oid(*leaves, lfirst_oid(cell));
+	}
+	if (instance->state->common_print != storage->common_print ||
+		held * (int) sizeof(uint64) != instance->state->leaf_prints.length)
+		return false;
+
+	filter->sources = palloc(filter->nsources * sizeof(Oid));
+	filter->nsources = 0;
+	foreach(cell, storage->members)
+	{
+		const Member *member = lfirst(cell);
+
+		if (!list_member_oid(*leaves, member->relid))
+			filter->sources[filter->nsources++] = member->capture->oid;
+	}
+	qsort(filter->sources, filter->nsources, sizeof(Oid), oid_cmp);
+	return count_blocks(*leaves) <= filter->stream.budget / ROWS_PER_BLOCK;
+}
+
+typedef struct Additions
+{
+	StringInfo changes;
+	bool byte_keys;
+} Additions;
+
+static void
+add_rows(void *arg, const DcRow *rows, size_t count)
+{
+	const Additions *additions = arg;
+
+	for (size_t i = 0; i < count; i++)
+		changes_add_row(additions->changes, &rows[i], additions->byte_keys, true);
+}
+
+static void
+plan_new_leaves(const Definition *definition, List *leaves, StringInfo changes)
+{
+	Additions additions = {changes, definition->key_kind != KEY_INTEGER};
+	int64 left_out =
+		scan_table(definition, leaves, push_committed_snapshot(GetActiveSnapshot()),
+				   false, add_rows, &additions);
+
+	PopActiveSnapshot();
+	while (left_out-- > 0)
+		changes_add_left_out(changes, true);
+}
+
+bool
+move_plan(Instance *instance, const Position *to, bool use_log, Move *move)
+{
+	static const BuildReason obstacles[] = {[GAP_MARKED] = BUILD_BULK,
+											[GAP_TOO_LONG] = BUILD_CHEAPER,
+											[GAP_TRIMMED] = BUILD_TRIMMED};
+	const IndexedTable *indexed = instance->indexed;
+	LogFilter filter = indexed->filter;
+	int64 limit = Max(2 * (int64) filter.stream.budget, instance->state->sites / 2);
+	Moment from = instance_moment(instance);
+	GapResult gap = GAP_READ;
+	List *new_leaves = NIL;
+
+	Assert(instance->state->sound);
+	*move = (Move){.obstacle = BUILD_DDL};
+	if (instance->state->fingerprint != indexed->storage.fingerprint &&
+		!find_new_leaves(instance, &filter, &new_leaves))
+		return false;
+
+	initStringInfo(&move->changes);
+	if (use_log)
+		gap = log_read_gap(&filter, &from, &to->moment, limit, &move->changes);
+	if (gap != GAP_READ)
+	{
+		pfree(move->changes.data);
+		*move = (Move){.obstacle = obstacles[gap]};
+		return false;
+	}
+	if (new_leaves != NIL)
+		plan_new_leaves(&indexed->definition, new_leaves, &move->changes);
+	move->committed = changes_tally(move->changes.data, move->changes.len);
+	move->backward = moment_precedes(&to->moment, &from);
+	if (move->backward)
+		move->pull = move->committed.changes;
+
+	plan_own_changes(instance, &to->own, move);
+	move->needed = move->changes.len > 0 || new_leaves != NIL;
+	changes_net(&move->changes);
+	move->count = changes_tally(move->changes.data, move->changes.len).changes;
+	move->written_at = instance->state->written_at;
+	return true;
+}
+
+/* What building the engine at the move's target would take, going by its last build. */
+static double
+build_work(const Instance *instance, const Move *move)
+{
+	const EngineState *state = instance->state;
+	double rows = (double) (state->sites + move->committed.sites);
+
+	return Max(MIN_BUILD_WORK, state->work_per_row * rows);
+}
+
+bool
+move_is_wasteful(const Instance *instance, const Move *move)
+{
+	return (double) move->count * WORK_PER_CHANGE > build_work(instance, move);
+}
+
+static DcStatus
+apply_slice(Instance *instance, const char *slice, int length)
+{
+	size_t count;
+	DcChange *changes = changes_unpack(slice, length, &count);
+	DcStatus status = DC_OK;
+
+	for (size_t i = 0; i < count; i++)
+		row_hash_group(&instance->indexed->definition, &changes[i].row);
+	if (count > 0)
+		status = dc_apply(instance->engine, changes, count);
+	pfree(changes);
+	return status;
+}
+
+/* Deals with an interrupt while the engine is sound, and goes on if that returns. */
+static void
+pause_move(Instance *instance, const Position *to, Move *move, int done)
+{
+	Position here = {.moment = to->moment};
+	StringInfoData carried;
+
+	initStringInfo(&carried);
+	changes_append(&carried, own_changes_data(&to->own), to->own.length, false);
+	changes_append(&carried, move->changes.data + done, move->changes.len - done, true);
+	here.own = (OwnChanges){.length = carried.len, .list = &carried};
+	instance_end_write(instance, &here, 0);
+	move->own_kept = 0;
+	pfree(carried.data);
+
+	CHECK_FOR_INTERRUPTS();
+	instance_engine(instance);
+	instance_begin_write(instance);
+}
+
+static DcStatus
+apply_in_slices(Instance *instance, const Position *to, Move *move, double allowance)
+{
+	Host *host = &instance->host;
+	int64 first_poll = host->polls;
+	DcStatus status = DC_OK;
+	int64 changes = 0;
+	int length;
+
+	for (int done = 0; done < move->changes.len && status == DC_OK; done += length)
+	{
+		if (done > 0 && interrupt_is_pending())
+			pause_move(instance, to, move, done);
+		host->catching_up = true;
+		if (allowance > 0)
+			host->poll_limit =
+				first_poll + 1 +
+				(int64) (Max(0, allowance - (double) changes * WORK_PER_CHANGE) /
+						 WORK_PER_POLL);
+		length = changes_prefix(move->changes.data + done, move->changes.len - done,
+								SLICE_CHANGES);
+		status = apply_slice(instance, move->changes.data + done, length);
+		changes += SLICE_CHANGES;
+	}
+	host->poll_limit = 0;
+	return status;
+}
+
+/* A one-way strategy takes back its changes only if it is given them together. */
+static DcStatus
+apply_move(Instance *instance, const Position *to, Move *move, double allowance)
+{
+	DcStrategy promised = instance_is_shared(instance)
+							  ? instance->indexed->definition.strategy
+							  : DC_DYNAMIC;
+	StrategyState *strategy = &instance->state->strategy;
+	DcStatus status = DC_OK;
+
+	if (promised == DC_DYNAMIC || strategy->broken)
+		return apply_in_slices(instance, to, move, allowance);
+
+	instance->host.catching_up = true;
+	if (!move->backward)
+		status = strategy_before_move(strategy, promised, instance->engine,
+									  &move->committed);
+	if (status == DC_OK)
+		status = apply_slice(instance, move->changes.data, move->changes.len);
+	if (status == DC_OK)
+		status = strategy_after_move(strategy, promised, instance->engine,
+									 !move->backward && to->own.length == 0);
+	return status;
+}
+
+static void
+describe_move(void *instance)
+{
+	errcontext("updating the diskconn index on table \"%s\"",
+			   NameStr(((Instance *) instance)->indexed->name));
+}
+
+bool
+move_make(Instance *instance, const Position *to, Move *move, bool may_stop)
+{
+	ErrorContextCallback context = {error_context_stack, describe_move, instance};
+	double allowance = may_stop ? build_work(instance, move) : 0;
+	EngineState *state = instance->state;
+	DcStatus status;
+
+	Assert(move->written_at == state->written_at);
+	instance_engine(instance);
+	instance_begin_write(instance);
+	error_context_stack = &context;
+	if (state->fingerprint != instance->indexed->storage.fingerprint)
+		instance_adopt_storage(instance);
+	state->sites += move->committed.sites;
+	state->left_out += move->committed.left_out;
+	status = apply_move(instance, to, move, allowance);
+	instance->host.catching_up = false;
+	error_context_stack = context.previous;
+
+	if (status == DC_OK)
+	{
+		instance_end_write(instance, to, move->own_kept);
+		return true;
+	}
+	move->obstacle = status == DC_INTERRUPTED ? BUILD_CHEAPER
+					 : status == DC_NOT_FOUND ? BUILD_CORRUPT
+											  : BUILD_UNFINISHED;
+	instance_abandon_write(instance, move->obstacle);
+	if (status == DC_NOT_FOUND)
+		ereport(WARNING, errcode(ERRCODE_INDEX_CORRUPTED),
+				errmsg("rebuilding the diskconn index on table \"%s\"",
+					   NameStr(instance->indexed->name)),
+				errdetail("A row was removed that the index did not hold."));
+	else if (status != DC_NO_MEMORY && status != DC_INTERRUPTED)
+		report_engine_failure(status);
+	return false;
+}

@@ -1,0 +1,35 @@
+/*
+ * backoff.h
+ *	  Waiting longer after each failure.
+ */
+#ifndef DISKCONN_PG_BACKOFF_H
+#define DISKCONN_PG_BACKOFF_H
+
+#include "utils/timestamp.h"
+
+#define FIRST_BACKOFF_MS 1000
+#define MAX_BACKOFF_DOUBLINGS 8
+
+/* All zeroes is for what has not failed. */
+typedef struct Backoff
+{
+	int failures;
+	TimestampTz retry_at;
+} Backoff;
+
+static inline bool
+backoff_allows(const Backoff *backoff)
+{
+	return backoff->failures == 0 || GetCurrentTimestamp() >= backoff->retry_at;
+}
+
+static inline void
+backoff_note_failure(Backoff *backoff)
+{
+	backoff->retry_at = TimestampTzPlusMilliseconds(
+		GetCurrentTimestamp(),
+		(int64) FIRST_BACKOFF_MS << Min(backoff->failures, MAX_BACKOFF_DOUBLINGS));
+	backoff->failures++;
+}
+
+#endif
