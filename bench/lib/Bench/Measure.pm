@@ -8,11 +8,11 @@ use warnings FATAL => 'all';
 use DBI;
 use Exporter    qw(import);
 use IPC::Run    qw(run);
-use Time::HiRes qw(clock_gettime CLOCK_MONOTONIC);
+use Time::HiRes qw(clock_gettime sleep CLOCK_MONOTONIC);
 
 our @EXPORT_OK = qw(
   configure option session db sql value timed time_sql median in_turns
-  pgbench_command throughput engine_cost engine_time);
+  pgbench_command throughput engine_cost engine_time with_worker restart_server);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 my (%options, $db);
@@ -38,6 +38,38 @@ sub db { return $db; }
 sub sql { my ($statement) = @_; return $db->do($statement); }
 
 sub value { my ($query) = @_; return scalar $db->selectrow_array($query); }
+
+sub set_worker
+{
+	my ($setting) = @_;
+	my $workers = "SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'diskconn worker'";
+
+	sql("ALTER SYSTEM SET diskconn.worker = $setting");
+	sql('SELECT pg_reload_conf()');
+	sleep 0.01
+	  while value('SHOW diskconn.worker') ne $setting || ($setting eq 'off' && value($workers));
+	return;
+}
+
+# Otherwise the worker is off, so that what a question absorbs is all timed.
+sub with_worker
+{
+	my ($work) = @_;
+
+	sql("LOAD 'diskconn'");
+	set_worker('on');
+	my $result = $work->();
+	set_worker('off');
+	return $result;
+}
+
+sub restart_server
+{
+	$db->disconnect;
+	system($ENV{RESTART_SERVER}) == 0 or die "cannot restart the server\n";
+	$db = session();
+	return;
+}
 
 sub timed
 {

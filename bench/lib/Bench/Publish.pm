@@ -20,6 +20,7 @@ my $TARGET = [ 'Target', 'targets' ];
 my %COLUMNS = (
 	headline => [ @COMPARISON, $TARGET ],
 	statements => [ @COMPARISON, $TARGET ],
+	upkeep => [ @COMPARISON, $TARGET ],
 	analyses => [ @COMPARISON, $TARGET ],
 	strategies => [ @COMPARISON, $TARGET ],
 	towers => [ @COMPARISON, $TARGET ],

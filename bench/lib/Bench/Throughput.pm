@@ -14,7 +14,12 @@ use IPC::Run       qw(start);
 
 sub cases
 {
-	return (ask => \&ask, update => \&update, mixed => \&mixed, load => \&load, beside => \&beside);
+	return (
+		ask => sub { with_worker(\&ask) },
+		update => sub { with_worker(\&update) },
+		mixed => sub { with_worker(\&mixed) },
+		load => \&load,
+		beside => sub { with_worker(\&beside) });
 }
 
 my $PICK = "\\set a random(1, :rows)\n\\set b random(1, :rows)\n";
