@@ -14,6 +14,9 @@ $admin->do($_) for 'CREATE ROLE owner', 'CREATE DATABASE busy';
 my $db = install($node, 'busy');
 $db->do(<<~'SQL');
 	CREATE TYPE tag AS ENUM ('a');
+	CREATE FUNCTION tag_equal(tag, tag) RETURNS boolean LANGUAGE internal IMMUTABLE STRICT AS 'enum_eq';
+	CREATE OPERATOR === (FUNCTION = tag_equal, LEFTARG = tag, RIGHTARG = tag);
+	CREATE OPERATOR CLASS tag_order DEFAULT FOR TYPE tag USING btree AS OPERATOR 3 ===;
 	CREATE FUNCTION tag_hash(tag) RETURNS int LANGUAGE plpgsql AS $$
 	BEGIN
 		IF current_setting('application_name') = '' THEN
@@ -24,7 +27,7 @@ $db->do(<<~'SQL');
 		END IF;
 		RETURN 1;
 	END $$;
-	CREATE OPERATOR CLASS tag_ops DEFAULT FOR TYPE tag USING hash AS OPERATOR 1 = (anyenum, anyenum), FUNCTION 1 tag_hash(tag);
+	CREATE OPERATOR CLASS tag_ops DEFAULT FOR TYPE tag USING hash AS OPERATOR 1 ===, FUNCTION 1 tag_hash(tag);
 	CREATE TABLE slow AS SELECT i AS id, point(3 * i, 0) AS p, 'a'::tag AS g FROM generate_series(1, 100000) i;
 	ALTER TABLE slow OWNER TO owner;
 	SELECT dc_create_index('slow', 'p', key => 'id', fixed_radius => 1, group_by => 'g');

@@ -7,12 +7,13 @@ use warnings FATAL => 'all';
 
 use DBI;
 use Exporter    qw(import);
-use IPC::Run    qw(run);
+use File::Temp;
+use IPC::Run    qw(run start);
 use Time::HiRes qw(clock_gettime sleep CLOCK_MONOTONIC);
 
 our @EXPORT_OK = qw(
   configure option session db sql value timed time_sql median in_turns
-  pgbench_command throughput engine_cost engine_time with_worker restart_server);
+  beside_writer throughput engine_cost engine_time with_worker restart_server);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 my (%options, $db);
@@ -118,6 +119,24 @@ sub pgbench_command
 	return [
 		qw(pgbench --no-vacuum --protocol=prepared --file=-), "--time=$options{seconds}",
 		"--define=rows=$options{rows}", @arguments ];
+}
+
+# Does some work while pgbench runs a script so many times a second.
+sub beside_writer
+{
+	my ($script, $rate, $work) = @_;
+	my $file = File::Temp->new;
+
+	print {$file} $script;
+	close $file or die "cannot write $file: $!\n";
+	my $writer = start(pgbench_command("--rate=$rate", '--time=86400'), '<', "$file", '>&', \my $output);
+	sleep 0.01 until value("SELECT count(*) FROM pg_stat_activity WHERE application_name = 'pgbench'");
+	my $result = $work->();
+
+	# This is how pgbench hears that its time is up.
+	$writer->signal('ALRM');
+	$writer->finish or die "the writer failed:\n$output\n";
+	return $result;
 }
 
 # Runs of a script a second.

@@ -10,7 +10,6 @@ use Bench::Figures qw(:all);
 use Bench::Measure qw(:all);
 use Bench::Tables  qw(:all);
 use DBD::Pg        qw(:async);
-use IPC::Run       qw(start);
 
 sub cases
 {
@@ -145,12 +144,8 @@ sub short_reader_rate
 
 	# The writer keeps to the upper half of the keys, clear of the other's row locks.
 	my $moves = "\\set a random(:rows / 2, :rows)\n" . moving('disks');
-	my $writer = start(pgbench_command('--rate=200'), '<', \$moves, '>&', \my $output);
-	$writer->pump while length $moves;
-	$writer->pump_nb;
-	my $rate = throughput($PICK . asking('disks'), 1);
+	my $rate = beside_writer($moves, 200, sub { throughput($PICK . asking('disks'), 1) });
 
-	$writer->finish or die "the writer failed: $?\n";
 	if ($opening)
 	{
 		die "the other transaction failed\n" if $other->pg_ready;

@@ -9,7 +9,7 @@ use utf8;
 use Bench::Figures qw(:all);
 use Bench::Measure qw(:all);
 use Bench::Tables  qw(:all);
-use IPC::Run       qw(start);
+use DBD::Pg        qw(:async);
 use List::Util     qw(max);
 use POSIX          qw(ceil);
 use Time::HiRes    qw(sleep);
@@ -72,20 +72,15 @@ sub fleet
 		my ($rows, $script) = create_fleet($case->[1]);
 		my $build = rebuild_time('fleet');
 		my $questions = 11 * option('seconds')**2;
-		my $writer = start(pgbench_command('--rate=' . $rows / $BATCH / $PERIOD, '--time=86400'),
-			'<', \$script, '>&', \my $output);
 		my @times;
 
-		$writer->pump while length $script;
-		$writer->pump_nb;
-		for (1 .. $questions)
-		{
-			sleep option('seconds') / 3;
-			push @times, time_sql(question('fleet'));
-		}
-		$writer->signal('ALRM');
-		$writer->finish or die "the writer failed: $output\n";
-
+		beside_writer($script, $rows / $BATCH / $PERIOD, sub {
+			for (1 .. $questions)
+			{
+				sleep option('seconds') / 3;
+				push @times, time_sql(question('fleet'));
+			}
+		});
 		@times = sort { $a <=> $b } @times;
 		in_builds("$case->[0]: a question's median", median(@times), $build, 0.1);
 		in_builds("$case->[0]: its 99th percentile", $times[ ceil(0.99 * @times) - 1 ], $build, 0.5);
@@ -93,24 +88,53 @@ sub fleet
 	return;
 }
 
-sub fleet_writer
+# Moves a second of the writer's own time, at the fleet's pace and with its questions.
+sub paced_rate
 {
-	my (undef, $script) = create_fleet($STEP);
-	my $rate = sub {
-		sql('VACUUM fleet');
-		value(question('fleet'));
-		return $BATCH * throughput($script, 1);
-	};
-	my ($with, $without) = in_turns(sub { with_worker($rate) }, $rate);
+	my ($rows) = @_;
+	my $asker = session();
+	my $batches = $rows / $BATCH;
+	my ($busy, $moves) = (0, 0);
+
+	for my $batch (0 .. $batches - 1)
+	{
+		my $first = $batch * $BATCH;
+		my $seconds =
+		  time_sql("UPDATE fleet SET at = $STEP WHERE id > $first AND id <= $first + $BATCH");
+
+		$busy += $seconds;
+		$moves += $BATCH;
+		$asker->do(question('fleet'), { pg_async => PG_ASYNC + PG_OLDQUERY_WAIT })
+		  if $batch % max(1, $batches / $PERIOD) == 0;
+		sleep max(0, option('seconds') / 3 * $PERIOD / $batches - $seconds);
+	}
+	$asker->pg_result;
+	return $moves / $busy;
+}
+
+sub writer_figure
+{
+	my ($what, $rate, @targets) = @_;
+	my $prepared = sub { sql('VACUUM fleet'); value(question('fleet')); $rate->() };
+	my ($with, $without) = in_turns(sub { with_worker($prepared) }, $prepared);
 
 	return figure(
 		'upkeep',
-		what => "The fleet's writer, at full speed",
+		what => $what,
 		measured => rate($with),
 		beside => 'with no worker ' . rate($without),
 		result => $with / $without,
 		unit => '× the rate',
-		at_least => [0.9]);
+		at_least => \@targets);
+}
+
+sub fleet_writer
+{
+	my ($rows, $script) = create_fleet($STEP);
+
+	writer_figure("The fleet's writer", sub { paced_rate($rows) }, 0.9);
+	writer_figure('The same at full speed', sub { $BATCH * throughput($script, 1) }, 0.9);
+	return;
 }
 
 # The time of a question that comes three builds' time after a change.
