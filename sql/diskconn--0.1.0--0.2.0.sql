@@ -13,8 +13,37 @@ COMMENT ON FUNCTION dc_changed IS
 GRANT EXECUTE ON FUNCTION dc_changed TO PUBLIC;
 
 --
+-- Tracking clusters
+--
+
+CREATE FUNCTION dc_tracker() RETURNS trigger
+	AS 'MODULE_PATHNAME', 'diskconn_tracker' LANGUAGE c;
+COMMENT ON FUNCTION dc_tracker IS 'trigger that says what is tracked, and into which tables';
+GRANT EXECUTE ON FUNCTION dc_tracker TO PUBLIC;
+
+CREATE FUNCTION dc_track(tbl regclass, prefix text DEFAULT NULL,
+		every interval DEFAULT '1 second') RETURNS bigint
+	AS 'MODULE_PATHNAME', 'diskconn_track' LANGUAGE c VOLATILE COST 100000;
+COMMENT ON FUNCTION dc_track IS
+	'keeps tables of lasting clusters and their events; returns the number of clusters';
+
+CREATE FUNCTION dc_refresh(tbl regclass) RETURNS bigint
+	AS 'MODULE_PATHNAME', 'diskconn_refresh' LANGUAGE c VOLATILE STRICT COST 10000;
+COMMENT ON FUNCTION dc_refresh IS
+	'brings the tables of dc_track up to date; returns the number of events written';
+
+CREATE FUNCTION dc_untrack(tbl regclass, missing_ok boolean DEFAULT false) RETURNS void
+	AS 'MODULE_PATHNAME', 'diskconn_untrack' LANGUAGE c VOLATILE STRICT COST 1000;
+COMMENT ON FUNCTION dc_untrack IS 'stops tracking a table, and keeps the tables of dc_track';
+
+--
 -- Monitoring
 --
+
+CREATE FUNCTION dc_tracking(tbl regclass) RETURNS text
+	AS 'MODULE_PATHNAME', 'diskconn_tracking'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION dc_tracking IS 'the column tracking of dc_indexes';
 
 CREATE FUNCTION dc_pending_changes(tbl regclass) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_pending_changes'
@@ -28,11 +57,11 @@ CREATE FUNCTION dc_index_history(tbl regclass, OUT build_reason text,
 	LANGUAGE c VOLATILE STRICT PARALLEL RESTRICTED COST 100;
 COMMENT ON FUNCTION dc_index_history IS 'some columns of dc_indexes';
 
-GRANT EXECUTE ON FUNCTION dc_pending_changes, dc_index_history TO PUBLIC;
+GRANT EXECUTE ON FUNCTION dc_tracking, dc_pending_changes, dc_index_history TO PUBLIC;
 
 CREATE OR REPLACE VIEW dc_indexes AS
 SELECT s.*, dc_log_entries(s.tbl) AS log_entries,
-	dc_pending_changes(s.tbl) AS pending_changes, h.*
+	dc_pending_changes(s.tbl) AS pending_changes, h.*, dc_tracking(s.tbl) AS tracking
 FROM dc_index_status() AS s, dc_index_history(s.tbl) AS h;
 
 --

@@ -260,6 +260,19 @@ extern DcStatus dc_are_connected(DcEngine *engine, DcKey a, DcKey b, bool *conne
 extern DcStatus dc_find_component(DcEngine *engine, DcKey key, DcComponent *component);
 
 /*
+ * Reads.  A row's disk, or DC_NOT_FOUND.  It is the one that dc_stored_disk() gives for
+ * the disk that was added: coordinates too small to matter are zero.
+ */
+extern DcStatus dc_find_disk(DcEngine *engine, DcKey key, DcDisk *disk);
+
+/* The form in which an engine keeps a disk that has no fault. */
+extern DcDisk dc_stored_disk(const DcEngine *engine, DcDisk disk);
+
+/* Reads.  Visits the components that a row would touch, in its own group. */
+extern DcStatus dc_visit_adjacent(DcEngine *engine, const DcRow *row,
+								  DcComponentVisitor visit, void *arg);
+
+/*
  * Reads.  Visits each key in a row's component, or returns DC_NOT_FOUND.  Here and
  * below, visitors are called in no particular order, and must not call the engine.
  */

@@ -85,6 +85,21 @@ compare_refs(const void *a, const void *b)
 		   (*(const Ref *) a < *(const Ref *) b);
 }
 
+/* Visits each root of a list once, and frees the list. */
+static void
+visit_roots(DcEngine *e, RefList *roots, DcComponentVisitor visit, void *arg)
+{
+	if (roots->count > 0)
+		qsort(roots->items, roots->count, sizeof(Ref), compare_refs);
+	for (size_t i = 0; i < roots->count; i++)
+	{
+		if (i == 0 || roots->items[i] != roots->items[i - 1])
+			visit(arg, describe_root(e, roots->items[i]));
+		engine_poll(e, 5);
+	}
+	scratch_free(e, roots->items);
+}
+
 static void
 visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 {
@@ -95,15 +110,28 @@ visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 	while ((tree = tree_iterate(e, &position)) != NULL)
 		subset_search(e, subtree(tree), &(DiskQuery){.touched = &site}, push_roots,
 					  &roots);
-	if (roots.count > 0)
-		qsort(roots.items, roots.count, sizeof(Ref), compare_refs);
-	for (size_t i = 0; i < roots.count; i++)
-	{
-		if (i == 0 || roots.items[i] != roots.items[i - 1])
-			visit(arg, describe_root(e, roots.items[i]));
-		engine_poll(e, 5);
-	}
-	scratch_free(e, roots.items);
+	visit_roots(e, &roots, visit, arg);
+}
+
+static void
+visit_adjacent(DcEngine *e, const DcRow *row, DcComponentVisitor visit, void *arg)
+{
+	Site site = query_site(e, row->disk);
+	Ref group = group_find(e, &row->group);
+	RefList roots = {0};
+
+	if (group != 0 && entry_at(e, group)->tree != 0)
+		subset_search(e, subtree(node_at(e, entry_at(e, group)->tree)),
+					  &(DiskQuery){.touched = &site}, push_roots, &roots);
+	visit_roots(e, &roots, visit, arg);
+}
+
+DcStatus
+dc_visit_adjacent(DcEngine *e, const DcRow *row, DcComponentVisitor visit, void *arg)
+{
+	ENTER(e, PHASE_READY);
+	visit_adjacent(e, row, visit, arg);
+	return DC_OK;
 }
 
 DcStatus

@@ -76,6 +76,33 @@ dc_find_component(DcEngine *e, DcKey key, DcComponent *component)
 }
 
 DcStatus
+dc_find_disk(DcEngine *e, DcKey key, DcDisk *disk)
+{
+	DcStatus status = engine_enter(e, PHASE_READY);
+
+	if (status != DC_OK)
+		return status;
+
+	const MapEntry *entry = site_of_key(e, key);
+
+	if (entry == NULL)
+		return DC_NOT_FOUND;
+
+	Site site = mapped_site(e, entry);
+
+	*disk = site_disk(&e->geometry, &site);
+	return DC_OK;
+}
+
+DcDisk
+dc_stored_disk(const DcEngine *e, DcDisk disk)
+{
+	Site site = site_from_disk(&e->geometry, 0, disk);
+
+	return site_disk(&e->geometry, &site);
+}
+
+DcStatus
 dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);

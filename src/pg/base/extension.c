@@ -69,6 +69,8 @@ recognize_function(ExtensionObjects *found, Oid function)
 		found->definition_function = function;
 	else if (strcmp(symbol, "diskconn_changed") == 0)
 		found->changed_function = function;
+	else if (strcmp(symbol, "diskconn_tracker") == 0)
+		found->tracker_function = function;
 	pfree(symbol);
 	ReleaseSysCache(tuple);
 }

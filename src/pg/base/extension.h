@@ -11,7 +11,10 @@ typedef struct ExtensionObjects
 	Oid queued_function;
 	Oid definition_function;
 	Oid log;
-	Oid changed_function; /* InvalidOid until the update from 0.1.0 */
+
+	/* These are InvalidOid until the update from 0.1.0. */
+	Oid changed_function;
+	Oid tracker_function;
 } ExtensionObjects;
 
 /* Whether this database has the extension, with all the objects that 0.1.0 had. */

@@ -134,6 +134,7 @@ parse_trigger(HeapTuple tuple, TupleDesc descriptor)
 	row->oid = form->oid;
 	row->relation = form->tgrelid;
 	row->parent = form->tgparentid;
+	row->referenced = form->tgconstrrelid;
 	row->function = form->tgfoid;
 	row->name = form->tgname;
 	row->enabled = form->tgenabled;

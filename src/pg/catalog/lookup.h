@@ -27,7 +27,8 @@ typedef struct TriggerRow
 {
 	Oid oid;
 	Oid relation;
-	Oid parent; /* the trigger that this one is a clone of */
+	Oid parent;     /* the trigger that this one is a clone of */
+	Oid referenced; /* the FROM relation of a constraint trigger */
 	Oid function;
 	NameData name;
 	char enabled;

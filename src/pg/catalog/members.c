@@ -216,3 +216,37 @@ filter_leaves(Oid table, List *present, List *leaves)
 	}
 	return result;
 }
+
+bool
+try_lock_members(Oid relid)
+{
+	ListCell *cell;
+
+	if (!ConditionalLockRelationOid(relid, AccessShareLock))
+		return false;
+	foreach(cell, find_inheritance_children(relid, NoLock))
+	{
+		if (!try_lock_members(lfirst_oid(cell)))
+			return false;
+	}
+	return true;
+}
+
+bool
+members_can_be_asked(List *members)
+{
+	bool usable = member_not_capturing(members) == NULL;
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		Relation relation =
+			relation_open(((const Member *) lfirst(cell))->relid, NoLock);
+
+		usable &= why_not_indexable(relation) == NULL &&
+				  !RELATION_IS_OTHER_TEMP(relation) &&
+				  (RelationIsPermanent(relation) || !RecoveryInProgress());
+		relation_close(relation, NoLock);
+	}
+	return usable;
+}

@@ -93,14 +93,15 @@ relation_owner(Oid relid)
 }
 
 RoleSwitch
-become_owner(Oid table)
+become_owner(Oid table, bool may_stay)
 {
 	RoleSwitch previous;
 
 	GetUserIdAndSecContext(&previous.user, &previous.context);
-	SetUserIdAndSecContext(relation_owner(table), previous.context |
-													  SECURITY_RESTRICTED_OPERATION |
-													  SECURITY_LOCAL_USERID_CHANGE);
+	if (!may_stay || previous.user != relation_owner(table))
+		SetUserIdAndSecContext(relation_owner(table),
+							   previous.context | SECURITY_RESTRICTED_OPERATION |
+								   SECURITY_LOCAL_USERID_CHANGE);
 	previous.settings = NewGUCNestLevel();
 	return previous;
 }

@@ -26,9 +26,11 @@ typedef struct RoleSwitch
 /* The role that owns a relation, which exists. */
 extern Oid relation_owner(Oid relid);
 
-/* Goes on as a table's owner, restricted as maintenance commands are.  An abort ends
- * it. */
-extern RoleSwitch become_owner(Oid table);
+/*
+ * Goes on as a table's owner, restricted as maintenance commands are; but if it may
+ * stay, a caller who is that owner stays as it is.  An abort ends it.
+ */
+extern RoleSwitch become_owner(Oid table, bool may_stay);
 
 /* Ends that, and takes back any setting that was changed meanwhile. */
 extern void restore_role(const RoleSwitch *previous);

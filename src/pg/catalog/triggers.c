@@ -49,8 +49,8 @@ name_is_taken(List *members, const char *name)
 	return false;
 }
 
-static char *
-choose_name(List *members, const char *label)
+char *
+trigger_choose_name(List *members, const char *label)
 {
 	const char *table = get_rel_name(((Member *) linitial(members))->relid);
 	char *name = makeObjectName("_diskconn", table, label);
@@ -60,8 +60,8 @@ choose_name(List *members, const char *label)
 	return name;
 }
 
-static void
-create_trigger(CreateTrigStmt *statement, Oid table, Oid function, Node *when,
+void
+trigger_create(CreateTrigStmt *statement, Oid table, Oid function, Node *when,
 			   char enabled)
 {
 	statement->relation = makeRangeVar(get_namespace_name(get_rel_namespace(table)),
@@ -89,16 +89,16 @@ create_capture_trigger(Oid table, List *members, CaptureForm form,
 
 	statement->replace = replaced != NULL;
 	statement->trigname = replaced != NULL ? pstrdup(NameStr(replaced->name))
-										   : choose_name(members, labels[form]);
+										   : trigger_choose_name(members, labels[form]);
 	statement->row = true;
 	statement->timing = TRIGGER_TYPE_AFTER;
 	statement->events = capture_events(form);
-	create_trigger(statement, table, extension_objects()->capture_function,
+	trigger_create(statement, table, extension_objects()->capture_function,
 				   make_capture_condition(form, table), TRIGGER_FIRES_ALWAYS);
 }
 
-static bool
-drop_trigger(const TriggerRow *trigger)
+bool
+trigger_drop(const TriggerRow *trigger)
 {
 	ObjectAddress address;
 
@@ -130,7 +130,7 @@ complete_capture_triggers(Oid table, List *members)
 		const TriggerRow *trigger = lfirst(cell);
 
 		if (present[trigger->form])
-			drop_trigger(trigger);
+			trigger_drop(trigger);
 		else
 			trigger_enable_always(trigger);
 		present[trigger->form] = true;
@@ -150,11 +150,11 @@ triggers_create(const Definition *definition, List *members)
 	complete_capture_triggers(definition->table, members);
 
 	/* A TRUNCATE thus loads the library, which calls the worker. */
-	statement->trigname = choose_name(members, "definition");
+	statement->trigname = trigger_choose_name(members, "definition");
 	statement->timing = TRIGGER_TYPE_BEFORE;
 	statement->events = TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_TRUNCATE;
 	definition_encode(definition, &statement->columns, &statement->args);
-	create_trigger(statement, definition->table,
+	trigger_create(statement, definition->table,
 				   extension_objects()->definition_function, NULL,
 				   TRIGGER_FIRES_ON_ORIGIN);
 }
@@ -243,10 +243,10 @@ triggers_drop(Oid table)
 	ListCell *cell;
 
 	foreach(cell, find_definition_triggers(table))
-		dropped |= drop_trigger(lfirst(cell));
+		dropped |= trigger_drop(lfirst(cell));
 	foreach(cell, find_change_triggers(table, table))
-		dropped |= drop_trigger(lfirst(cell));
-	while (drop_trigger(find_capture_trigger(table, InvalidOid)))
+		dropped |= trigger_drop(lfirst(cell));
+	while (trigger_drop(find_capture_trigger(table, InvalidOid)))
 		dropped = true;
 	return dropped;
 }

@@ -5,6 +5,8 @@
 #ifndef DISKCONN_PG_TRIGGERS_H
 #define DISKCONN_PG_TRIGGERS_H
 
+#include "nodes/parsenodes.h"
+
 #include "pg/catalog/definition.h"
 
 /* Makes an index's triggers.  The caller has locked the members against writers. */
@@ -27,5 +29,15 @@ extern void triggers_repair(Oid table);
 
 /* Drops whichever of an index's triggers exist, and says whether one did. */
 extern bool triggers_drop(Oid table);
+
+/* A name of ours, after the first member's, that no member's trigger has. */
+extern char *trigger_choose_name(List *members, const char *label);
+
+/* Makes a trigger, filling in the statement's table and function.  When may be NULL. */
+extern void trigger_create(CreateTrigStmt *statement, Oid table, Oid function,
+						   Node *when, char enabled);
+
+/* Drops a trigger, unless it is NULL, and says whether it did. */
+extern bool trigger_drop(const TriggerRow *trigger);
 
 #endif

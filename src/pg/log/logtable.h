@@ -1,6 +1,6 @@
 /*
  * logtable.h
- *	  The relation that holds the log.  For log.c and trim.c only.
+ *	  The relation that holds the log.  For this layer only.
  */
 #ifndef DISKCONN_PG_LOGTABLE_H
 #define DISKCONN_PG_LOGTABLE_H
@@ -18,7 +18,11 @@ typedef enum EntryKind
 	ENTRY_FLOOR = 'f',
 
 	/* About weight changes were logged while xid was the oldest one running. */
-	ENTRY_MILESTONE = 'm'
+	ENTRY_MILESTONE = 'm',
+
+	/* Where a tracker's step has left its tables; or, with nothing attached, that it is
+	 * void. */
+	ENTRY_BOOKMARK = 'b'
 } EntryKind;
 
 /* The columns of dc_log that are never NULL. */

@@ -135,6 +135,7 @@ trim_dropped_indexes(void)
 		delete_entries(&log, ENTRY_CHANGES, 0, XID_END, PG_INT64_MAX);
 		delete_entries(&log, ENTRY_MILESTONE, 0, XID_END, PG_INT64_MAX);
 		delete_entries(&log, ENTRY_FLOOR, 0, XID_END, PG_INT64_MAX);
+		delete_entries(&log, ENTRY_BOOKMARK, 0, XID_END, PG_INT64_MAX);
 	}
 	PopActiveSnapshot();
 	logtable_close(&log, NoLock);

@@ -56,6 +56,7 @@ static Roster *roster;
 static Post *own_post; /* in the worker */
 static TableMask changed_tables;
 static TableMask unfinished_tables;
+static bool post_needed;
 static shmem_request_hook_type next_shmem_request_hook;
 
 static void
@@ -233,6 +234,25 @@ duty_note_change(TableMask tables)
 	changed_tables |= tables;
 }
 
+bool
+duty_has_post(void)
+{
+	attach();
+	return find_post(MyDatabaseId) != NULL;
+}
+
+void
+duty_need_post(void)
+{
+	post_needed = true;
+}
+
+bool
+duty_has_changes(void)
+{
+	return changed_tables != 0;
+}
+
 void
 duty_note_unfinished(Oid table)
 {
@@ -252,6 +272,9 @@ duty_at_abort(bool subtransaction)
 void
 duty_at_commit(void)
 {
+	if (post_needed && changed_tables != 0)
+		make_post(MyDatabaseId);
+	post_needed = false;
 	call(changed_tables);
 	changed_tables = unfinished_tables = 0;
 }

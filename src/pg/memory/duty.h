@@ -27,6 +27,15 @@ extern void duty_note_question(Oid table);
 /* Notes that the worker is to look at these tables if this transaction commits. */
 extern void duty_note_change(TableMask tables);
 
+/* Whether a worker has been wanted in this database, so that changes would call one. */
+extern bool duty_has_post(void);
+
+/* Has this transaction's changes call a worker even if none has been wanted yet. */
+extern void duty_need_post(void);
+
+/* Whether this transaction has noted any change. */
+extern bool duty_has_changes(void);
+
 /* Notes that it is to look at a table if this (sub)transaction aborts. */
 extern void duty_note_unfinished(Oid table);
 

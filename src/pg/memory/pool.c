@@ -19,6 +19,7 @@
 #include "storage/shmem.h"
 #include "utils/dsa.h"
 #include "utils/memutils.h"
+#include "utils/timestamp.h"
 
 #include "engine/engine.h"
 #include "pg/base/compat.h"
@@ -43,6 +44,7 @@ typedef struct Anchor
 {
 	LWLock lock; /* held to create the area or attach to it */
 	bool created;
+	TimestampTz started_at;
 	dsa_handle area;
 	dshash_table_handle directory;
 	pg_atomic_uint64 bytes;
@@ -93,6 +95,7 @@ find_anchor(void)
 	{
 		LWLockInitialize(&anchor->lock, LWLockNewTrancheId());
 		anchor->created = false;
+		anchor->started_at = GetCurrentTimestamp();
 		pg_atomic_init_u64(&anchor->bytes, 0);
 		pg_atomic_init_u64(&anchor->clock, 0);
 	}
@@ -271,4 +274,11 @@ uint64
 shared_clock_read(void)
 {
 	return pg_atomic_read_u64(&anchor->clock);
+}
+
+uint64
+pool_incarnation(void)
+{
+	find_anchor();
+	return anchor->started_at;
 }

@@ -52,4 +52,7 @@ extern uint64 shared_clock_tick(void);
 /* The latest tick.  Only for a backend that has used the pool. */
 extern uint64 shared_clock_read(void);
 
+/* A number that is different after each restart or crash. */
+extern uint64 pool_incarnation(void);
+
 #endif

@@ -361,15 +361,13 @@ registry_note_copy(Oid table, Oid definition_trigger)
 }
 
 void
-registry_note_error(Oid table, const char *message)
+registry_note_error(Oid table, Oid definition_trigger, const char *message)
 {
 	RegistryKey key = {MyDatabaseId, table};
 	int length = pg_mbcliplen(message, (int) strlen(message),
 							  sizeof(((EngineHistory *) NULL)->error) - 1);
-	RegistryEntry *entry = dshash_find(directory(), &key, true);
+	RegistryEntry *entry = find_or_create(key, definition_trigger);
 
-	if (entry == NULL)
-		return;
 	strlcpy(entry->history.error, message, length + 1);
 	entry->history.failed_at = GetCurrentTimestamp();
 	dshash_release_lock(directory(), entry);

@@ -121,8 +121,8 @@ extern void registry_note_build(Oid table, Oid definition_trigger, BuildReason r
 /* Adds a private copy to it. */
 extern void registry_note_copy(Oid table, Oid definition_trigger);
 
-/* Adds an error of the worker's to it, if the table has an entry. */
-extern void registry_note_error(Oid table, const char *message);
+/* Adds an error of the worker's to it. */
+extern void registry_note_error(Oid table, Oid definition_trigger, const char *message);
 
 /* This database's WantedEntries, in order of table. */
 extern List *registry_list_wanted(void);

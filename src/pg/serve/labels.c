@@ -12,7 +12,6 @@
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
@@ -48,23 +47,13 @@ struct Labels
 	struct hashed_hash *hashed;
 };
 
-static inline uint32
-hash_key(DcKey key, KeyKind kind)
-{
-	uint64 bits = key.integer;
-
-	if (kind == KEY_INTEGER)
-		return murmurhash32((uint32) bits ^ murmurhash32((uint32) (bits >> 32)));
-	return hash_bytes(key.bytes.data, (int) key.bytes.length);
-}
-
 #define TABLE_KIND(table) (((const Labels *) (table)->private_data)->kind)
 
 #define SH_PREFIX hashed
 #define SH_ELEMENT_TYPE Label
 #define SH_KEY_TYPE DcKey
 #define SH_KEY key
-#define SH_HASH_KEY(table, key) hash_key(key, TABLE_KIND(table))
+#define SH_HASH_KEY(table, key) key_hash(key, TABLE_KIND(table))
 #define SH_EQUAL(table, a, b) key_equal(a, b, TABLE_KIND(table))
 #define SH_STORE_HASH
 #define SH_GET_HASH(table, entry) ((entry)->hash)

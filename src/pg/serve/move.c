@@ -36,7 +36,8 @@ plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
 	int carried = state->own.length;
 	int kept = 0;
 
-	if (state->own_xid == own->xid && state->own_shortened_at == own->shortened_at)
+	if (own->xid != 0 && state->own_xid == own->xid &&
+		state->own_shortened_at == own->shortened_at)
 		kept = Min(carried, own->length);
 	if (carried > kept)
 		changes_append(&move->changes, instance_buffer(instance, &state->own) + kept,
@@ -51,37 +52,27 @@ plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
 	move->own_kept = kept;
 }
 
-static bool
-holds_leaf(const Instance *instance, uint64 print, int *next)
-{
-	const StateBuffer *buffer = &instance->state->leaf_prints;
-
-	if (*next == buffer->length / (int) sizeof(uint64) ||
-		((const uint64 *) instance_buffer(instance, buffer))[*next] != print)
-		return false;
-	(*next)++;
-	return true;
-}
-
 /*
- * False unless the table differs from the engine's only by new leaves.  The filter is
+ * False unless the table differs from what it was only by new leaves.  The filter is
  * narrowed to the others, as the new ones will be read whole.
  */
 static bool
-find_new_leaves(const Instance *instance, LogFilter *filter, List **leaves)
+find_new_leaves(const Storage *storage, const Origin *from, LogFilter *filter,
+				List **leaves)
 {
-	const Storage *storage = &instance->indexed->storage;
 	int held = 0;
 	ListCell *cell;
 
 	foreach(cell, storage->leaves)
 	{
-		if (!holds_leaf(instance, storage->leaf_prints[foreach_current_index(cell)],
-						&held))
+		if (held < from->nleaves &&
+			from->leaf_prints[held] ==
+				storage->leaf_prints[foreach_current_index(cell)])
+			held++;
+		else
 			*leaves = lappend_oid(*leaves, lfirst_oid(cell));
 	}
-	if (instance->state->common_print != storage->common_print ||
-		held * (int) sizeof(uint64) != instance->state->leaf_prints.length)
+	if (from->common_print != storage->common_print || held != from->nleaves)
 		return false;
 
 	filter->sources = palloc(filter->nsources * sizeof(Oid));
@@ -126,45 +117,62 @@ plan_new_leaves(const Definition *definition, List *leaves, StringInfo changes)
 }
 
 bool
-move_plan(Instance *instance, const Position *to, bool use_log, Move *move)
+find_committed_changes(const IndexedTable *indexed, const Origin *from,
+					   const Moment *to, int64 limit, StringInfo changes,
+					   BuildReason *obstacle)
 {
 	static const BuildReason obstacles[] = {[GAP_MARKED] = BUILD_BULK,
 											[GAP_TOO_LONG] = BUILD_CHEAPER,
 											[GAP_TRIMMED] = BUILD_TRIMMED};
-	const IndexedTable *indexed = instance->indexed;
 	LogFilter filter = indexed->filter;
-	int64 limit = Max(2 * (int64) filter.stream.budget, instance->state->sites / 2);
-	Moment from = instance_moment(instance);
-	GapResult gap = GAP_READ;
 	List *new_leaves = NIL;
+	GapResult gap;
 
-	Assert(instance->state->sound);
-	*move = (Move){.obstacle = BUILD_DDL};
-	if (instance->state->fingerprint != indexed->storage.fingerprint &&
-		!find_new_leaves(instance, &filter, &new_leaves))
+	*obstacle = BUILD_DDL;
+	if (from->fingerprint != indexed->storage.fingerprint &&
+		!find_new_leaves(&indexed->storage, from, &filter, &new_leaves))
 		return false;
+	gap = log_read_gap(&filter, &from->moment, to, limit, changes);
+	*obstacle = obstacles[gap];
+	if (gap == GAP_READ && new_leaves != NIL)
+		plan_new_leaves(&indexed->definition, new_leaves, changes);
+	return gap == GAP_READ;
+}
 
+bool
+move_plan(Instance *instance, const Position *to, bool use_log, Move *move)
+{
+	const IndexedTable *indexed = instance->indexed;
+	const EngineState *state = instance->state;
+	int64 limit = Max(2 * (int64) indexed->filter.stream.budget, state->sites / 2);
+	Origin from = {.moment = instance_moment(instance),
+				   .fingerprint = state->fingerprint,
+				   .common_print = state->common_print,
+				   .leaf_prints =
+					   (const uint64 *) instance_buffer(instance, &state->leaf_prints),
+				   .nleaves = state->leaf_prints.length / (int) sizeof(uint64)};
+	bool same_storage = state->fingerprint == indexed->storage.fingerprint;
+
+	Assert(state->sound && (use_log || same_storage));
+	*move = (Move){0};
 	initStringInfo(&move->changes);
-	if (use_log)
-		gap = log_read_gap(&filter, &from, &to->moment, limit, &move->changes);
-	if (gap != GAP_READ)
+	if (use_log && !find_committed_changes(indexed, &from, &to->moment, limit,
+										   &move->changes, &move->obstacle))
 	{
 		pfree(move->changes.data);
-		*move = (Move){.obstacle = obstacles[gap]};
+		*move = (Move){.obstacle = move->obstacle};
 		return false;
 	}
-	if (new_leaves != NIL)
-		plan_new_leaves(&indexed->definition, new_leaves, &move->changes);
 	move->committed = changes_tally(move->changes.data, move->changes.len);
-	move->backward = moment_precedes(&to->moment, &from);
+	move->backward = moment_precedes(&to->moment, &from.moment);
 	if (move->backward)
 		move->pull = move->committed.changes;
 
 	plan_own_changes(instance, &to->own, move);
-	move->needed = move->changes.len > 0 || new_leaves != NIL;
+	move->needed = move->changes.len > 0 || !same_storage;
 	changes_net(&move->changes);
 	move->count = changes_tally(move->changes.data, move->changes.len).changes;
-	move->written_at = instance->state->written_at;
+	move->written_at = state->written_at;
 	return true;
 }
 

@@ -20,13 +20,29 @@ typedef struct Move
 	BuildReason obstacle; /* if it could not be planned or made */
 } Move;
 
+/* The committed rows at some earlier time, and the storage that they were in. */
+typedef struct Origin
+{
+	Moment moment;
+	uint64 fingerprint;
+	uint64 common_print;
+	const uint64 *leaf_prints;
+	int nleaves;
+} Origin;
+
+/*
+ * Appends the committed changes since an origin, or returns false with the obstacle. If
+ * the table has gained leaves, their rows are read under the active snapshot, which
+ * must be able to build the shared engine.
+ */
+extern bool find_committed_changes(const IndexedTable *indexed, const Origin *from,
+								   const Moment *to, int64 limit, StringInfo changes,
+								   BuildReason *obstacle);
+
 /*
  * Finds the way from a sound instance's position to another, writing nothing.  Returns
  * false if the log does not know it.  Without use_log, the caller vouches that nothing
  * was committed to the table in between.
- *
- * If the table has gained leaves since, their rows are read under the active snapshot,
- * which must be able to build the shared engine.
  */
 extern bool move_plan(Instance *instance, const Position *to, bool use_log, Move *move);
 

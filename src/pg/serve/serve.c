@@ -394,6 +394,39 @@ serve_private_engine(TableSnapshot *snap)
 	return engine_without_duplicates(snap->acquired);
 }
 
+/* It is a position like any other, so whoever comes next puts the rows back. */
+DcEngine *
+serve_engine_without(TableSnapshot *snap, const StringInfoData *additions)
+{
+	TableSnapshot altered = *snap;
+	const OwnChanges *own = &snap->position.own;
+	StringInfoData changes;
+	Instance *instance;
+	Move move;
+
+	if (additions->len == 0)
+		return serve_engine(snap);
+	initStringInfo(&changes);
+	changes_append(&changes, own_changes_data(own), own->length, false);
+	changes_append(&changes, additions->data, additions->len, true);
+	altered.position.own = (OwnChanges){.length = changes.len, .list = &changes};
+	altered.written_at = 0;
+
+	instance = try_private(&altered);
+	if (instance == NULL && snap->may_share)
+		instance = try_shared(&altered);
+	if (instance == NULL)
+	{
+		instance = build_private(snap);
+		if (!move_plan(instance, &altered.position, false, &move) ||
+			!carry_out(instance, &altered, &move, false))
+			elog(ERROR, "could not take rows out of a diskconn engine");
+	}
+	pfree(changes.data);
+	snap->acquired = instance;
+	return engine_without_duplicates(instance);
+}
+
 void
 serve_done(TableSnapshot *snap)
 {

@@ -19,7 +19,14 @@ extern DcEngine *serve_engine(TableSnapshot *snap);
 /* For long work: an engine that nobody else waits for.  Also ends with serve_done(). */
 extern DcEngine *serve_private_engine(TableSnapshot *snap);
 
-/* Lets go of the engine that serve_engine() or serve_private_engine() returned. */
+/*
+ * For short work too: an engine with the snapshot's rows, but for some that a list
+ * adds. Those must be among them.
+ */
+extern DcEngine *serve_engine_without(TableSnapshot *snap,
+									  const StringInfoData *additions);
+
+/* Lets go of the engine that one of those three returned. */
 extern void serve_done(TableSnapshot *snap);
 
 /* The counts of the whole table. */

@@ -14,6 +14,7 @@
 #include "pg/catalog/options.h"
 #include "pg/catalog/privilege.h"
 #include "pg/catalog/srid.h"
+#include "pg/catalog/tracking.h"
 #include "pg/catalog/triggers.h"
 #include "pg/log/trim.h"
 #include "pg/serve/serve.h"
@@ -126,11 +127,17 @@ diskconn_drop_index(PG_FUNCTION_ARGS)
 {
 	Oid table = PG_GETARG_OID(0);
 	bool missing_ok = PG_GETARG_BOOL(1);
+	Tracking tracking;
 
 	PreventCommandIfReadOnly("dc_drop_index()");
 	lock_as_owner(table, AccessExclusiveLock);
 	if (!triggers_drop(table) && !missing_ok)
 		report_no_index(table);
+	if (tracking_load(table, &tracking))
+		ereport(NOTICE,
+				errmsg("tracking of table \"%s\" rests until it has an index again",
+					   get_rel_name(table)),
+				errhint("To end it, call dc_untrack()."));
 	PG_RETURN_VOID();
 }
 

@@ -32,6 +32,7 @@
 #include "pg/memory/segment.h"
 #include "pg/serve/statement.h"
 #include "pg/serve/table_snapshot.h"
+#include "pg/track/step.h"
 #include "pg/worker/launcher.h"
 #include "pg/worker/worker.h"
 
@@ -81,6 +82,7 @@ on_relcache_invalidation(Datum arg, Oid relid)
 	capture_invalidate(relid);
 	table_cache_invalidate(relid);
 	default_table_invalidate();
+	trackings_invalidate();
 }
 
 static void
@@ -91,6 +93,8 @@ before_commit(bool preparing)
 	foreach(cell, journals_write_log(preparing, dropped_trigger))
 		duty_note_change(table_mask(lfirst_oid(cell)));
 	serializable_check_writes();
+	if (duty_has_changes() && !duty_has_post() && automatic_trackings() != NIL)
+		duty_need_post();
 	if (dropped_trigger && extension_is_installed())
 		trim_dropped_indexes();
 	if (dropped_trigger || dropped_database)
@@ -111,6 +115,7 @@ end_of_xact(void)
 	unheard_at_end_of_xact();
 	lineage_at_end_of_xact();
 	serializable_at_end_of_xact();
+	step_at_end_of_xact();
 }
 
 static void
@@ -152,6 +157,7 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 	queue_at_subabort(subxact);
 	unheard_at_subabort(subxact);
 	serializable_at_subabort(subxact);
+	step_at_abort(subxact);
 
 	/* Locks on tables may go with it. */
 	cache_clock++;

@@ -17,6 +17,7 @@
 #include "pg/memory/duty.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/registry.h"
+#include "pg/track/step.h"
 
 /* The result columns of dc_index_status(). */
 enum
@@ -176,6 +177,26 @@ diskconn_index_history(PG_FUNCTION_ARGS)
 	get_call_result_type(fcinfo, NULL, &descriptor);
 	PG_RETURN_DATUM(
 		HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(descriptor), values, nulls)));
+}
+
+PG_FUNCTION_INFO_V1(diskconn_tracking);
+
+/* NULL if the table is not tracked.  It waits for no lock on the table. */
+Datum
+diskconn_tracking(PG_FUNCTION_ARGS)
+{
+	Oid table = PG_GETARG_OID(0);
+	Definition definition;
+	Tracking tracking;
+	bool behind;
+
+	if (!load_if_visible(table, &definition) || !tracking_load(table, &tracking))
+		PG_RETURN_NULL();
+	behind = !try_lock_members(table) ||
+			 !members_can_be_asked(find_members(table, AccessShareLock, NULL)) ||
+			 !OidIsValid(tracking.tables[TRACKER_EVENTS]) ||
+			 step_is_due(&tracking, indexed_table_open(table));
+	PG_RETURN_TEXT_P(cstring_to_text(behind ? "behind" : "current"));
 }
 
 PG_FUNCTION_INFO_V1(diskconn_shared_memory);

@@ -37,7 +37,7 @@ key_kind_of_type(Oid base_type, KeyKind *kind)
 	}
 }
 
-static Oid
+Oid
 key_kind_type(KeyKind kind)
 {
 	static const Oid types[] = {

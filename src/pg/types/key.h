@@ -5,6 +5,8 @@
 #ifndef DISKCONN_PG_KEY_H
 #define DISKCONN_PG_KEY_H
 
+#include "common/hashfn.h"
+
 #include "engine/engine.h"
 
 /* The three SQL overloads, and so the three kinds of key column. */
@@ -19,6 +21,9 @@ typedef enum KeyKind
 extern bool key_kind_of_type(Oid base_type, KeyKind *kind);
 
 /* The SQL type of a kind's overload. */
+extern Oid key_kind_type(KeyKind kind);
+
+/* That type's name. */
 extern const char *key_kind_name(KeyKind kind);
 
 /* The key in a column's value, into which it may point. */
@@ -53,6 +58,30 @@ key_equal(DcKey a, DcKey b, KeyKind kind)
 		return a.integer == b.integer;
 	return a.bytes.length == b.bytes.length &&
 		   memcmp(a.bytes.data, b.bytes.data, a.bytes.length) == 0;
+}
+
+/* The order in which the smallest key is a component's id. */
+static inline int
+key_compare(DcKey a, DcKey b, KeyKind kind)
+{
+	int order;
+
+	if (kind == KEY_INTEGER)
+		return (a.integer > b.integer) - (a.integer < b.integer);
+	order = memcmp(a.bytes.data, b.bytes.data, Min(a.bytes.length, b.bytes.length));
+	return order != 0
+			   ? order
+			   : (a.bytes.length > b.bytes.length) - (a.bytes.length < b.bytes.length);
+}
+
+static inline uint32
+key_hash(DcKey key, KeyKind kind)
+{
+	uint64 bits = key.integer;
+
+	if (kind == KEY_INTEGER)
+		return murmurhash32((uint32) bits ^ murmurhash32((uint32) (bits >> 32)));
+	return hash_bytes(key.bytes.data, (int) key.bytes.length);
 }
 
 #endif

@@ -32,4 +32,14 @@ backoff_note_failure(Backoff *backoff)
 	backoff->failures++;
 }
 
+/* Brings the next try near, but not so near that a stream of DDL could have us fail
+ * without a pause. */
+static inline void
+backoff_forgive(Backoff *backoff)
+{
+	backoff->retry_at =
+		Min(backoff->retry_at,
+			TimestampTzPlusMilliseconds(GetCurrentTimestamp(), FIRST_BACKOFF_MS));
+}
+
 #endif

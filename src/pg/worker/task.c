@@ -11,7 +11,6 @@
 #include "access/xact.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_database.h"
-#include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "pgstat.h"
 #include "storage/lmgr.h"
@@ -32,6 +31,7 @@
 
 static TimestampTz last_look;
 static bool yielding;
+static Oid definition_trigger; /* of the running task's table, once it is known */
 
 /* This is the lock that a new connection takes. */
 bool
@@ -103,7 +103,7 @@ tasks_prepare(void)
 		{"default_transaction_isolation", "read committed"},
 		{"default_transaction_read_only", "off"},
 		{"transaction_timeout", "0"},
-		{"search_path", ""},
+
 		{"jit", "off"}};
 
 	for (size_t i = 0; i < lengthof(settings); i++)
@@ -114,37 +114,33 @@ tasks_prepare(void)
 	registry_in_background = true;
 }
 
-static bool
-try_locks(Oid relid)
+typedef struct Job
 {
-	ListCell *cell;
-
-	if (!ConditionalLockRelationOid(relid, AccessShareLock))
-		return false;
-	foreach(cell, find_inheritance_children(relid, NoLock))
-	{
-		if (!try_locks(lfirst_oid(cell)))
-			return false;
-	}
-	return true;
-}
+	Oid table;
+	const char *activity;
+	Task task;               /* if it has a table */
+	void (*look)(void *arg); /* if not */
+	void *arg;
+} Job;
 
 static TaskOutcome
 run_in_transaction(Oid table, const char *activity, Task task, void *arg)
 {
 	RoleSwitch previous;
+	List *definitions;
 
-	if (!try_locks(table))
+	if (!try_lock_members(table))
 		return TASK_YIELDED;
-	if (!extension_is_installed() || find_definition_triggers(table) == NIL ||
-		get_rel_persistence(table) == RELPERSISTENCE_TEMP)
+	definitions = extension_is_installed() ? find_definition_triggers(table) : NIL;
+	if (definitions == NIL || get_rel_persistence(table) == RELPERSISTENCE_TEMP)
 		return TASK_SKIPPED;
+	definition_trigger = ((const TriggerRow *) linitial(definitions))->oid;
 
 	pgstat_report_activity(
 		STATE_RUNNING, psprintf("diskconn: %s %s", activity, relation_label(table)));
 	last_look = GetCurrentTimestamp();
 	interrupt_hook = look_for_waiters;
-	previous = become_owner(table);
+	previous = become_owner(table, false);
 	PushActiveSnapshot(GetTransactionSnapshot());
 	task(indexed_table_open(table), arg);
 	PopActiveSnapshot();
@@ -179,41 +175,62 @@ recover(Oid table, const char *activity, MemoryContext caller)
 	if (!is_passing(error->sqlerrcode))
 	{
 		ereport(LOG, errcode(error->sqlerrcode),
-				errmsg("diskconn worker failed while %s table %u: %s", activity, table,
+				errmsg("diskconn worker failed while %s%s: %s", activity,
+					   OidIsValid(table) ? psprintf(" table %u", table) : "",
 					   error->message),
 				error->detail != NULL ? errdetail_internal("%s", error->detail) : 0,
 				error->hint != NULL ? errhint("%s", error->hint) : 0);
-		registry_note_error(table, error->message);
+		if (OidIsValid(definition_trigger))
+			registry_note_error(table, definition_trigger, error->message);
 		outcome = TASK_FAILED;
 	}
 	FreeErrorData(error);
 	return outcome;
 }
 
-TaskOutcome
-task_run(Oid table, const char *activity, Task task, void *arg)
+static TaskOutcome
+run_job(const Job *job)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	volatile TaskOutcome outcome = TASK_FAILED;
 
 	/* A cancel that came between two tasks was for neither. */
 	QueryCancelPending = yielding = false;
+	definition_trigger = InvalidOid;
 	PG_TRY();
 	{
 		SetCurrentStatementStartTimestamp();
 		StartTransactionCommand();
-		outcome = run_in_transaction(table, activity, task, arg);
+		if (job->look != NULL)
+			job->look(job->arg);
+		else
+			outcome =
+				run_in_transaction(job->table, job->activity, job->task, job->arg);
 		interrupt_hook = NULL;
 		CommitTransactionCommand();
 	}
 	PG_CATCH();
 	{
 		interrupt_hook = NULL;
-		outcome = recover(table, activity, caller);
+		outcome = recover(job->table, job->activity, caller);
 	}
 	PG_END_TRY();
 	MemoryContextSwitchTo(caller);
 	QueryCancelPending = false;
 	pgstat_report_activity(STATE_IDLE, NULL);
 	return outcome;
+}
+
+TaskOutcome
+task_run(Oid table, const char *activity, Task task, void *arg)
+{
+	return run_job(
+		&(Job){.table = table, .activity = activity, .task = task, .arg = arg});
+}
+
+void
+task_run_unbound(void (*look)(void *arg), void *arg)
+{
+	(void) run_job(
+		&(Job){.activity = "reading the catalogs", .look = look, .arg = arg});
 }

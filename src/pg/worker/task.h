@@ -27,6 +27,9 @@ extern void tasks_prepare(void);
  */
 extern TaskOutcome task_run(Oid table, const char *activity, Task task, void *arg);
 
+/* Runs a look at the catalogs in a transaction of its own.  An error is only logged. */
+extern void task_run_unbound(void (*look)(void *arg), void *arg);
+
 /* Whether somebody wants this database to themselves, to drop, copy or rename it. */
 extern bool database_is_claimed(void);
 

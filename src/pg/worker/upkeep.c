@@ -10,6 +10,7 @@
  */
 #include "postgres.h"
 
+#include "utils/guc.h"
 #include "utils/hsearch.h"
 
 #include "pg/serve/serve.h"
@@ -58,6 +59,8 @@ catch_up(IndexedTable *indexed, void *arg)
 	TimestampTz start = GetCurrentTimestamp();
 	TimestampTz end;
 
+	(void) set_config_option("search_path", "", PGC_USERSET, PGC_S_SESSION,
+							 GUC_ACTION_SAVE, true, 0, false);
 	registry_maintain();
 	ward->upkeep = serve_upkeep(table_snapshot_open(indexed), start >= ward->build_at);
 	if (ward->upkeep != UPKEEP_BUILT)
@@ -121,10 +124,5 @@ upkeep_forgive(void)
 		return;
 	hash_seq_init(&scan, wards);
 	while ((ward = hash_seq_search(&scan)) != NULL)
-	{
-		/* Not at once, or a stream of DDL would have us fail without a pause. */
-		ward->backoff.retry_at =
-			Min(ward->backoff.retry_at,
-				TimestampTzPlusMilliseconds(GetCurrentTimestamp(), FIRST_BACKOFF_MS));
-	}
+		backoff_forgive(&ward->backoff);
 }

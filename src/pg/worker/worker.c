@@ -24,6 +24,7 @@
 #include "utils/timestamp.h"
 
 #include "pg/worker/launcher.h"
+#include "pg/worker/stepper.h"
 #include "pg/worker/task.h"
 #include "pg/worker/upkeep.h"
 #include "pg/worker/worker.h"
@@ -85,6 +86,7 @@ run_round(Schedule *schedule)
 		upkeep_forgive();
 	wanted = registry_list_wanted();
 	worked = upkeep_run(wanted, looking ? ALL_TABLES : changed, asked);
+	worked |= stepper_run(changed, looking);
 	if (looking)
 		launcher_remember(wanted);
 
@@ -99,7 +101,8 @@ run_round(Schedule *schedule)
 					  worked ? 0 : Min((end - start) * IDLE_LOOK_SHARE, USECS_PER_SEC));
 	return !looking ||
 		   end - schedule->active_at < worker_idle_seconds * USECS_PER_SEC ||
-		   !duty_try_leave(wanted != NIL);
+		   stepper_must_stay() ||
+		   !duty_try_leave(wanted != NIL || stepper_has_tables());
 }
 
 /* A task that waited for a lock may have reset the latch, so the calls themselves
@@ -107,6 +110,7 @@ run_round(Schedule *schedule)
 static void
 rest(const Schedule *schedule)
 {
+	TimestampTz due = stepper_next_due();
 	long until_look;
 
 	pgstat_report_stat(false);
@@ -115,8 +119,9 @@ rest(const Schedule *schedule)
 	pgstat_report_wait_end();
 	if (duty_is_called())
 		return;
-	until_look =
-		TimestampDifferenceMilliseconds(GetCurrentTimestamp(), schedule->look_at);
+	until_look = TimestampDifferenceMilliseconds(GetCurrentTimestamp(),
+												 due != 0 ? Min(due, schedule->look_at)
+														  : schedule->look_at);
 	(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
 					 Min(until_look, LOOK_INTERVAL_MS), PG_WAIT_EXTENSION);
 }
