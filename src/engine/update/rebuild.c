@@ -66,8 +66,10 @@ engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 	engine_release(&host, e->shared->successor);
 	e->shared->successor = fresh->handle;
 
-	/* Only the new engine may fail meanwhile, since a failure of e would leak its
-	 * DcEngine. */
+	/*
+	 * Only the new engine may fail meanwhile, since a failure of e would leak its
+	 * DcEngine.
+	 */
 	e->host.interrupted = NULL;
 	status = build_successor(e, fresh, widest);
 	e->host.interrupted = host.interrupted;

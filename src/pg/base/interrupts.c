@@ -3,7 +3,7 @@
  *	  Noticing, in the middle of long work, that it is time to stop.
  *
  * No signal tells the background worker that someone waits for its locks, so it has to
- *look.
+ * look.
  */
 #include "postgres.h"
 

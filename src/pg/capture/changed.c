@@ -3,10 +3,10 @@
  *	  The condition of the capture triggers, which does their work.
  *
  * The server evaluates an AFTER trigger's condition as each row changes, while the
- *trigger itself would fire only when the statement ends.  So the condition records the
- *change, and says no.  The journal is then complete whenever a user's code can look,
- *and no event is queued.  The condition is given the rows' addresses, since a whole row
- *would be detoasted.
+ * trigger itself would fire only when the statement ends.  So the condition records
+ * the change, and says no.  The journal is then complete whenever a user's code can
+ * look, and no event is queued.  The condition is given the rows' addresses, since a
+ * whole row would be detoasted.
  */
 #include "postgres.h"
 

@@ -3,8 +3,9 @@
  *	  When what this transaction sees of its own changes has changed.
  *
  * A snapshot sees the changes of earlier commands.  Mostly those are over, so it sees
- *the same for as long as it lasts.  But one that a trigger or a volatile function takes
- *in the middle of a statement also sees the rows that the statement changes later.
+ * the same for as long as it lasts.  But one that a trigger or a volatile function
+ * takes in the middle of a statement also sees the rows that the statement changes
+ * later.
  */
 #include "postgres.h"
 

@@ -7,9 +7,9 @@
  * rollback cuts off the tail; a commit moves the rest to the log.
  *
  * Memory is bounded.  A journal that passes its budget will log a rebuild mark, and
- *loses its list unless the transaction has been asking.  It then lists nothing until
- *the transaction asks a question.  That builds a private engine from the table, which
- *later changes can keep up to date.
+ * loses its list unless the transaction has been asking.  It then lists nothing until
+ * the transaction asks a question.  That builds a private engine from the table, which
+ * later changes can keep up to date.
  */
 #include "postgres.h"
 

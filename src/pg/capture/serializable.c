@@ -4,9 +4,9 @@
  *
  * A scan locks the table against later writers, and meets the row versions of earlier
  * ones.  A question takes the same predicate locks, and looks for earlier writers in
- *the log instead.  Those who have not logged yet check the locks once more when they
- *do. The reader locks and then scans, and the writer inserts and then checks, so at
- *least one sees the other.
+ * the log instead.  Those who have not logged yet check the locks once more when they
+ * do. The reader locks and then scans, and the writer inserts and then checks, so at
+ * least one sees the other.
  *
  * No predicate lock is on the log, so nothing that is done to it can lose one.
  */

@@ -3,11 +3,11 @@
  *	  Changes that another trigger's condition can see before we hear of them.
  *
  * Only the conditions of other AFTER triggers run between a row's change and ours:
- *those whose names come first, and all of them for the rows that COPY inserts together.
- *If one calls a user's function, that may ask.  So for such relations we count the
- *changes that we have heard of, and compare with the server's own statistics of the
- *transaction.  A difference only sends the question to the table, which is slow but
- *right.
+ * those whose names come first, and all of them for the rows that COPY inserts
+ * together.  If one calls a user's function, that may ask.  So for such relations we
+ * count the changes that we have heard of, and compare with the server's own
+ * statistics of the transaction.  A difference only sends the question to the table,
+ * which is slow but right.
  */
 #include "postgres.h"
 

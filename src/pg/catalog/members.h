@@ -43,8 +43,10 @@ extern List *filter_leaves(Oid table, List *present, List *leaves);
 /* Whether the two checks above would pass. */
 extern bool members_can_be_asked(List *members);
 
-/* Locks a table and its partitions as a question does, or returns false rather than
- * wait. */
+/*
+ * Locks a table and its partitions as a question does, or returns false rather than
+ * wait.
+ */
 extern bool try_lock_members(Oid relid);
 
 #endif

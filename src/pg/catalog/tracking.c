@@ -2,16 +2,16 @@
  * tracking.c
  *	  Which tables are tracked, and into which others.
  *
- * Like an index, tracking is stored in triggers, which are dumped with their tables and
- * follow renames.  A table of our own would be in every FOR ALL TABLES publication. One
- * trigger on the tracked table holds the options, and each of the tracker's tables has
- *a constraint trigger, for the sake of its FROM clause:
+ * Like an index, tracking is stored in triggers, which are dumped with their tables
+ * and follow renames.  A table of our own would be in every FOR ALL TABLES
+ * publication. One trigger on the tracked table holds the options, and each of the
+ * tracker's tables has a constraint trigger, for the sake of its FROM clause:
  *
  * 	AFTER TRUNCATE ON towers EXECUTE FUNCTION dc_tracker('every', '1000000')
  * 	AFTER INSERT ... ON towers_members FROM towers ... dc_tracker('members')
  *
  * The server drops the latter with either table.  Anyone may write such triggers by
- *hand, so loading trusts nothing.
+ * hand, so loading trusts nothing.
  */
 #include "postgres.h"
 

@@ -34,8 +34,10 @@ extern const char *tracker_role_name(TrackerRole role);
 /* False if the table is not tracked. */
 extern bool tracking_load(Oid table, Tracking *tracking);
 
-/* The Trackings of this database that take steps by themselves.  They last until the
- * next call. */
+/*
+ * The Trackings of this database that take steps by themselves.  They last until the
+ * next call.
+ */
 extern List *automatic_trackings(void);
 
 /* Has the next such call look again. */

@@ -11,9 +11,9 @@
  * 0.1.0 made a single one for all events, which works until dc_reindex() replaces it.
  *
  * They are ordinary triggers, so pg_dump and the dependency system need no help from
- *us. Their names mean nothing to the code.  They hold the table's name so that a
- *partition can have an index beside its parent's, and begin with an underscore so that
- *they come before most of the user's own.
+ * us. Their names mean nothing to the code.  They hold the table's name so that a
+ * partition can have an index beside its parent's, and begin with an underscore so
+ * that they come before most of the user's own.
  */
 #include "postgres.h"
 

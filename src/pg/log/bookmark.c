@@ -4,7 +4,7 @@
  *
  * A bookmark names transactions, so it has to live exactly as long as their ids mean
  * something.  In the log it commits with the work that it records, survives a crash,
- *and is not dumped.
+ * and is not dumped.
  */
 #include "postgres.h"
 

@@ -9,8 +9,10 @@
 
 #include "pg/base/moment.h"
 
-/* The owner is a trigger, with which its bookmark goes.  False if it has none that
- * holds. */
+/*
+ * The owner is a trigger, with which its bookmark goes.  False if it has none that
+ * holds.
+ */
 extern bool bookmark_read(Oid owner, StringInfo bytes);
 
 /*

@@ -3,8 +3,9 @@
  *	  Keeping the log's changes from those who may read the log.
  *
  * The log holds keys and places from every indexed table, and a materialized view has
- *no row security.  A grant or pg_read_all_data opens it, and SQL has ways to the bytes
- *of a value of any type.  So the changes are encrypted, with AES-256 in counter mode.
+ * no row security.  A grant or pg_read_all_data opens it, and SQL has ways to the
+ * bytes of a value of any type.  So the changes are encrypted, with AES-256 in counter
+ * mode.
  *
  * The key comes from the secret in the control file, which standbys share and no role
  * can query.  This is no protection from anyone who can read the data directory.

@@ -4,9 +4,9 @@
  *
  * A transaction writes its entries just before it commits or prepares, so they become
  * visible exactly when its rows do, here and on every standby.  Writing costs one heap
- * and one index insertion for each partition changed.  Reading the gap
- *between two moments costs one index probe, plus one for each transaction that was
- *running at the earlier and has ended by the later, plus one for the floor.
+ * and one index insertion for each partition changed.  Reading the gap between two
+ * moments costs one index probe, plus one for each transaction that was running at the
+ * earlier and has ended by the later, plus one for the floor.
  */
 #include "postgres.h"
 

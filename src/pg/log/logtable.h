@@ -20,8 +20,10 @@ typedef enum EntryKind
 	/* About weight changes were logged while xid was the oldest one running. */
 	ENTRY_MILESTONE = 'm',
 
-	/* Where a tracker's step has left its tables; or, with nothing attached, that it is
-	 * void. */
+	/*
+	 * Where a tracker's step has left its tables; or, with nothing attached, that it
+	 * is void.
+	 */
 	ENTRY_BOOKMARK = 'b'
 } EntryKind;
 

@@ -3,13 +3,13 @@
  *	  Calling a database's background worker, and starting one if there is none.
  *
  * A small roster in the main shared memory has a post for each database whose indexes
- *are in use.  Questions make the post; writers only call one that exists, and so need
- *no dynamic shared memory.  Nothing depends on a call being heard, so none of this
- *raises an error.
+ * are in use.  Questions make the post; writers only call one that exists, and so need
+ * no dynamic shared memory.  Nothing depends on a call being heard, so none of this
+ * raises an error.
  *
  * A call sets bits, and wakes the worker only if they were clear.  The worker clears
- *them before it takes its snapshot.  A writer that finds them set after its commit
- *therefore knows that the worker will see it, and busy writers only read one word.
+ * them before it takes its snapshot.  A writer that finds them set after its commit
+ * therefore knows that the worker will see it, and busy writers only read one word.
  */
 #include "postgres.h"
 

@@ -12,10 +12,10 @@
  * reused: touching a dropped page when /dev/shm is full would raise SIGBUS.
  *
  * Each backend maps a segment a second time, and gives up the server's mapping.  Ours
- *is aligned for huge pages, and holds none of the server's few segment slots, which
- *idle backends would otherwise keep for segments that are long destroyed.  Where a
- *segment cannot be mapped twice, its slot counts against our share until all have let
- *go.
+ * is aligned for huge pages, and holds none of the server's few segment slots, which
+ * idle backends would otherwise keep for segments that are long destroyed.  Where a
+ * segment cannot be mapped twice, its slot counts against our share until all have let
+ * go.
  */
 #include "postgres.h"
 

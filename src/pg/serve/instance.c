@@ -3,8 +3,8 @@
  *	  An engine that knows which rows it holds, and how to build it.
  *
  * Shared and private engines differ only in their memory and their lock.  Either keeps
- *a copy of the uncommitted changes that it carries, so whoever comes next can undo
- *them, whatever has become of their owner.
+ * a copy of the uncommitted changes that it carries, so whoever comes next can undo
+ * them, whatever has become of their owner.
  */
 #include "postgres.h"
 

@@ -3,12 +3,12 @@
  *	  Taking an engine from one position to another.
  *
  * A move is one batch: undo the uncommitted changes that the engine carries, cross the
- *gap in the log, add the rows of new partitions, and add the mover's own changes.
- *Netting drops what these have in common, as when the carried changes have since
- *committed.
+ * gap in the log, add the rows of new partitions, and add the mover's own changes.
+ * Netting drops what these have in common, as when the carried changes have since
+ * committed.
  *
  * A long move is made in slices.  Between two of them the engine can be left at the
- *target position, carrying the inverse of what remains, so a cancel loses nothing.
+ * target position, carrying the inverse of what remains, so a cancel loses nothing.
  *
  * Which engine to move, and whether the log may be used, is for serve.c to say.
  */

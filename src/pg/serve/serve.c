@@ -230,8 +230,10 @@ assess(Instance *shared, const TableSnapshot *snap, Move *move)
 			   : NEED_MOVE;
 }
 
-/* Trades the share lock for the exclusive one.  Whoever gets in between may do our
- * work. */
+/*
+ * Trades the share lock for the exclusive one.  Whoever gets in between may do our
+ * work.
+ */
 static Need
 reassess(Instance *shared, const TableSnapshot *snap, Move *move, Need need)
 {

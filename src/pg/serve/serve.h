@@ -3,7 +3,7 @@
  *	  Finding an engine that holds a table snapshot's rows.
  *
  * The table snapshot must be that of the active snapshot.  Duplicate keys are an error
- *in all but serve_rebuild() and serve_new_index().
+ * in all but serve_rebuild() and serve_new_index().
  */
 #ifndef DISKCONN_PG_SERVE_H
 #define DISKCONN_PG_SERVE_H

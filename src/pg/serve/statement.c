@@ -3,8 +3,9 @@
  *	  The partitions that a running statement keeps to.
  *
  * A partition can be attached, or start to be detached, under a running statement,
- *which goes on with those of its plan.  So do its questions, if it scans the table and
- *names it in a question.  Otherwise they all use those that the first of them found.
+ * which goes on with those of its plan.  So do its questions, if it scans the table
+ * and names it in a question.  Otherwise they all use those that the first of them
+ * found.
  *
  * Functions that are not volatile run their queries under their caller's very snapshot,
  * and that is how we know which executors make up one statement.

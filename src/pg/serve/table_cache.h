@@ -27,8 +27,10 @@ typedef struct IndexedTable
 	struct SnapshotCache *snapshots; /* made by table_snapshot.c, for one transaction */
 } IndexedTable;
 
-/* While this stands still, every IndexedTable and TableSnapshot is as it was, and
- * locked. */
+/*
+ * While this stands still, every IndexedTable and TableSnapshot is as it was, and
+ * locked.
+ */
 extern uint64 cache_clock;
 
 /*

@@ -3,8 +3,8 @@
  *	  The event trigger and the definition trigger, which look after indexes during DDL.
  *
  * The first runs in commands that have nothing to do with diskconn, and must not fail
- *those. Before a DROP, being called is enough: it loads the library, whose hooks free
- *what was dropped.
+ * those. Before a DROP, being called is enough: it loads the library, whose hooks free
+ * what was dropped.
  */
 #include "postgres.h"
 

@@ -105,8 +105,10 @@ diskconn_untrack(PG_FUNCTION_ARGS)
 
 PG_FUNCTION_INFO_V1(diskconn_tracker);
 
-/* It is there to hold what is tracked; see tracking.c.  It also tells of what no log
- * does. */
+/*
+ * It is there to hold what is tracked; see tracking.c.  It also tells of what no log
+ * does.
+ */
 Datum
 diskconn_tracker(PG_FUNCTION_ARGS)
 {

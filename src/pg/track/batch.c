@@ -3,8 +3,8 @@
  *	  Running SQL over many rows.
  *
  * Rows travel in arrays, some thousands to a statement.  The plans are generic ones,
- *which take an array to be short, and so use a table's index whatever its statistics
- *say.
+ * which take an array to be short, and so use a table's index whatever its statistics
+ * say.
  */
 #include "postgres.h"
 

@@ -34,8 +34,10 @@ extern void sql_stream(const char *text, RowVisitor visit, void *arg);
 /* A batch with no rows yet.  The text and the types have to outlast it. */
 extern Batch batch_begin(const char *text, int nparameters, const Oid *types);
 
-/* Adds a row, and may run the statement.  What the values point to may be in the
- * batch's context. */
+/*
+ * Adds a row, and may run the statement.  What the values point to may be in the
+ * batch's context.
+ */
 extern void batch_add(Batch *batch, const Datum *values);
 
 /* Runs the statement for the rows that are left, if any. */

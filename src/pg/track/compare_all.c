@@ -3,7 +3,7 @@
  *	  Finding a step's transition from all rows.
  *
  * This is for when the log cannot tell what has changed.  It takes about 200 bytes a
- *row.
+ * row.
  */
 #include "postgres.h"
 

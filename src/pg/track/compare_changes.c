@@ -3,13 +3,13 @@
  *	  Finding a step's transition from the changes since the last.
  *
  * Take the rows that have not changed: the new ones, less those that were added.  Each
- *of their components, a "piece", lies in one old cluster and in one new component.
- *Every piece of a cluster that has lost a row touches a removed disk, and every piece
- *of a component that has gained one touches an added disk.  So the pieces beside the
- *changes, and the changed rows themselves, make up all that a step is about.
+ * of their components, a "piece", lies in one old cluster and in one new component.
+ * Every piece of a cluster that has lost a row touches a removed disk, and every piece
+ * of a component that has gained one touches an added disk.  So the pieces beside the
+ * changes, and the changed rows themselves, make up all that a step is about.
  *
  * One key of a piece tells its cluster in the members table, and its component in the
- *engine. Its rows are listed only if those two turn out to have different ids.
+ * engine. Its rows are listed only if those two turn out to have different ids.
  */
 #include "postgres.h"
 

@@ -3,8 +3,8 @@
  *	  Where the last step has left the tracker's tables, and what has changed since.
  *
  * The tables have a position just as an engine has: a moment, and the changes of the
- *step's own transaction.  It is kept as a bookmark in the log.  Without one, as after a
- *restore, the next step compares everything.
+ * step's own transaction.  It is kept as a bookmark in the log.  Without one, as after
+ * a restore, the next step compares everything.
  */
 #include "postgres.h"
 

@@ -16,8 +16,10 @@
 extern bool progress_find_changes(const Tracking *tracking, TableSnapshot *snap,
 								  StringInfo changes, bool *backward);
 
-/* The bookmark of a step to this snapshot, or NULL if no later step could start from
- * it. */
+/*
+ * The bookmark of a step to this snapshot, or NULL if no later step could start from
+ * it.
+ */
 extern StringInfo progress_describe(const Tracking *tracking,
 									const TableSnapshot *snap);
 

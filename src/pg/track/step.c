@@ -3,11 +3,11 @@
  *	  Taking the tracker's tables from their last state to the present one.
  *
  * A step cannot run in the writer: two transactions that each remove one of two
- *redundant relays would both see a network that is still whole.  So steps are serial,
- *by a row lock, and each takes its snapshot once it has that lock.
+ * redundant relays would both see a network that is still whole.  So steps are serial,
+ * by a row lock, and each takes its snapshot once it has that lock.
  *
  * A step reads all that it needs before it writes anything, because users' triggers on
- *the tables may then change or ask anything.
+ * the tables may then change or ask anything.
  */
 #include "postgres.h"
 

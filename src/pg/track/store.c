@@ -5,7 +5,7 @@
  * This is plain SQL, so users' indexes, triggers and publications apply.
  *
  * The caller's search_path stays, for the sake of users' triggers, so every name is
- *qualified.
+ * qualified.
  */
 #include "postgres.h"
 
@@ -233,8 +233,10 @@ delete_ended(const Transition *transition, const char *from)
 	batch_end(&batch);
 }
 
-/* Of the components that have changed: those with a row in the clusters table, or the
- * rest. */
+/*
+ * Of the components that have changed: those with a row in the clusters table, or the
+ * rest.
+ */
 static void
 write_components(const Transition *transition, bool listed, const char *text)
 {

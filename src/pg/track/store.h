@@ -38,8 +38,10 @@ extern void store_find_members(const Store *store, const DcKey *keys, int count,
 /* Visits every row of the members table. */
 extern void store_scan_members(const Store *store, MemberVisitor visit, void *arg);
 
-/* Fills in the sizes and digests of the transition's clusters, after adding all if
- * asked to. */
+/*
+ * Fills in the sizes and digests of the transition's clusters, after adding all if
+ * asked to.
+ */
 extern void store_read_clusters(const Store *store, Transition *transition, bool all);
 
 /* Writes a transition and these events as the step last_step, and the store's counters.

@@ -2,10 +2,10 @@
  * tables.c
  *	  Making the tracker's tables, and checking that they are still as it needs them.
  *
- * Three are for users.  The fourth holds what a step has to know besides, and is dumped
- *with them: the last step and id in a row of their own, and a digest of each cluster's
- *disks, which tells whether they have moved when no log does.  It also marks the other
- *three as ours once they are no longer tracked.
+ * Three are for users.  The fourth holds what a step has to know besides, and is
+ * dumped with them: the last step and id in a row of their own, and a digest of each
+ * cluster's disks, which tells whether they have moved when no log does.  It also
+ * marks the other three as ours once they are no longer tracked.
  */
 #include "postgres.h"
 

@@ -32,8 +32,10 @@ backoff_note_failure(Backoff *backoff)
 	backoff->failures++;
 }
 
-/* Brings the next try near, but not so near that a stream of DDL could have us fail
- * without a pause. */
+/*
+ * Brings the next try near, but not so near that a stream of DDL could have us fail
+ * without a pause.
+ */
 static inline void
 backoff_forgive(Backoff *backoff)
 {

@@ -3,11 +3,11 @@
  *	  Loading after a restart what was loaded before, if the library is preloaded.
  *
  * Each worker keeps the list of its database's loaded indexes in a small file.  At
- *startup the launcher marks those as wanted, and starts their workers.  The files are
- *only hints, so one that is lost or damaged costs no more than a slow first question.
+ * startup the launcher marks those as wanted, and starts their workers.  The files are
+ * only hints, so one that is lost or damaged costs no more than a slow first question.
  *
- * It then sleeps, since the server restarts after a crash only the workers that had not
- *left.
+ * It then sleeps, since the server restarts after a crash only the workers that had
+ * not left.
  */
 #include "postgres.h"
 

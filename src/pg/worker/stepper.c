@@ -3,7 +3,7 @@
  *	  Taking the tracker's steps when they are due.
  *
  * A table's first change is stepped at once, and later ones when its interval has
- *passed.
+ * passed.
  */
 #include "postgres.h"
 
@@ -170,8 +170,10 @@ look_at_log(void *being_written)
 	*(bool *) being_written = extension_is_installed() && log_is_being_written();
 }
 
-/* COMMIT PREPARED does not call us.  So we stay while one may come, and then look once
- * more. */
+/*
+ * COMMIT PREPARED does not call us.  So we stay while one may come, and then look once
+ * more.
+ */
 bool
 stepper_must_stay(void)
 {

@@ -3,8 +3,8 @@
  *	  Running one piece of the worker's work so that it harms nobody.
  *
  * Nobody is to wait for the worker.  It only tries the locks of a table, and gives up
- *on any other lock long before a deadlock would be looked for.  During long work it
- *looks whether anyone has come to wait for its locks, and if so cancels itself.
+ * on any other lock long before a deadlock would be looked for.  During long work it
+ * looks whether anyone has come to wait for its locks, and if so cancels itself.
  */
 #include "postgres.h"
 

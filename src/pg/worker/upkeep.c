@@ -3,10 +3,11 @@
  *	  Keeping the database's wanted engines up to date.
  *
  * It only does early what the next question would do anyway, so no answer depends on
- *it.
+ * it.
  *
- * A table that is loaded in bulk again and again, and not asked, would keep us building
- *for nothing.  So each build that no question has followed makes the next wait longer.
+ * A table that is loaded in bulk again and again, and not asked, would keep us
+ * building for nothing.  So each build that no question has followed makes the next
+ * wait longer.
  */
 #include "postgres.h"
 

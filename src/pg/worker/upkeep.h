@@ -9,8 +9,10 @@
 
 #include "pg/memory/duty.h"
 
-/* Looks after the wanted engines among the changed tables.  Returns whether it did
- * work. */
+/*
+ * Looks after the wanted engines among the changed tables.  Returns whether it did
+ * work.
+ */
 extern bool upkeep_run(List *wanted, TableMask changed, TableMask asked);
 
 /* Whether some engine is still owed work that has been put off for a short while. */

@@ -3,12 +3,13 @@
  *	  The background worker of one database.
  *
  * It is started by the first question, needs no preloading, and leaves once the
- *database's indexes have been neither written nor asked for a while; the next of either
- *starts another.  It works in rounds, and holds no lock and no snapshot between them.
+ * database's indexes have been neither written nor asked for a while; the next of
+ * either starts another.  It works in rounds, and holds no lock and no snapshot
+ * between them.
  *
  * Writers call it.  It also looks at everything a few times a second, for what nobody
- *tells it of: recovery on a standby, COMMIT PREPARED, and someone waiting to drop the
- *database.
+ * tells it of: recovery on a standby, COMMIT PREPARED, and someone waiting to drop the
+ * database.
  */
 #include "postgres.h"
 
@@ -105,8 +106,10 @@ run_round(Schedule *schedule)
 		   !duty_try_leave(wanted != NIL || stepper_has_tables());
 }
 
-/* A task that waited for a lock may have reset the latch, so the calls themselves
- * count. */
+/*
+ * A task that waited for a lock may have reset the latch, so the calls themselves
+ * count.
+ */
 static void
 rest(const Schedule *schedule)
 {
