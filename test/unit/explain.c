@@ -126,6 +126,44 @@ touching_is_right(Trial *trial)
 }
 
 static bool
+adjacent_is_right(Trial *trial)
+{
+	const Model *model = trial->model;
+	uint32_t like = pick(trial);
+	DcRow row = model_row(model, like);
+	Answer *answer = listen(trial, model);
+	bool touched[MODEL_ROWS] = {false};
+	bool right;
+
+	row.disk = any_disk(trial);
+	right = dc_visit_adjacent(trial->engine, &row, hear_component, answer) == DC_OK;
+	for (uint32_t other = 0; other < MODEL_ROWS; other++)
+		if (model->present[other] && model->group[other] == model->group[like] &&
+			model_disks_touch(model, row.disk, model->disk[other]))
+			touched[trial->label[other]] = true;
+	for (uint32_t other = 0; other < MODEL_ROWS; other++)
+		right &= answer->value[other] == touched[other];
+	return right;
+}
+
+static bool
+disk_is_right(Trial *trial)
+{
+	uint32_t row = dice_below(trial->dice, 2) ? pick(trial)
+											  : dice_below(trial->dice, MODEL_ROWS);
+	DcDisk found;
+	DcStatus status = dc_find_disk(trial->engine, key_of(trial, row), &found);
+
+	if (!trial->model->present[row])
+		return status == DC_NOT_FOUND;
+
+	DcDisk stored = dc_stored_disk(trial->engine, trial->model->disk[row]);
+
+	return status == DC_OK && found.x == stored.x && found.y == stored.y &&
+		   found.radius == stored.radius;
+}
+
+static bool
 path_is_right(Trial *trial)
 {
 	uint32_t start = pick(trial);
@@ -331,6 +369,8 @@ explain_compare(const Scenario *scenario, TestHost *host, DcEngine *engine)
 		const char *name;
 	} queries[] = {{neighbors_are_right, "the neighbours"},
 				   {touching_is_right, "what a disk touches"},
+				   {adjacent_is_right, "what a row would touch"},
+				   {disk_is_right, "a row's disk"},
 				   {path_is_right, "a path"},
 				   {critical_is_right, "the critical rows"},
 				   {simulation_is_right, "a simulation"},

@@ -14,6 +14,7 @@
 #include "access/table.h"
 #include "access/tableam.h"
 #include "catalog/pg_am.h"
+#include "fmgr.h"
 #include "nodes/primnodes.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
