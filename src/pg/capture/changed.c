@@ -97,13 +97,13 @@ diskconn_changed(PG_FUNCTION_ARGS)
 		PG_RETURN_BOOL(false);
 
 	change.relation = table_open(key.relation, NoLock);
-	change.old = fetch_row(change.relation, &fcinfo->args[ARG_OLD]);
-	change.new = fetch_row(change.relation, &fcinfo->args[ARG_NEW]);
+	change.before = fetch_row(change.relation, &fcinfo->args[ARG_OLD]);
+	change.after = fetch_row(change.relation, &fcinfo->args[ARG_NEW]);
 	record_change(key, &change);
-	if (change.old != NULL)
-		ExecDropSingleTupleTableSlot(change.old);
-	if (change.new != NULL)
-		ExecDropSingleTupleTableSlot(change.new);
+	if (change.before != NULL)
+		ExecDropSingleTupleTableSlot(change.before);
+	if (change.after != NULL)
+		ExecDropSingleTupleTableSlot(change.after);
 	table_close(change.relation, NoLock);
 	PG_RETURN_BOOL(false);
 }

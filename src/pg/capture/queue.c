@@ -87,11 +87,11 @@ diskconn_capture(PG_FUNCTION_ARGS)
 		report_capture_misuse("dc_capture");
 	change = (RowChange){.relation = data->tg_relation};
 	if (TRIGGER_FIRED_BY_INSERT(data->tg_event))
-		change.new = data->tg_trigslot;
+		change.after = data->tg_trigslot;
 	else
-		change.old = data->tg_trigslot;
+		change.before = data->tg_trigslot;
 	if (TRIGGER_FIRED_BY_UPDATE(data->tg_event))
-		change.new = data->tg_newslot;
+		change.after = data->tg_newslot;
 	record_change((CaptureKey){.trigger = data->tg_trigger->tgoid}, &change);
 
 	link = find_level(GetCurrentSubTransactionId());

@@ -162,7 +162,7 @@ load_capture(Capture *capture, Relation relation)
 	capture->stream.index_id = root->oid;
 	capture->stream.budget = find_budget(capture->table);
 	capture->source = source->oid;
-	capture->watched = has_watchful_trigger(relation);
+	capture->watched = has_asking_condition(relation);
 
 	/* A damaged index is for its readers to report; writes go on. */
 	capture->defined = (source->form == CAPTURE_QUEUED ||
@@ -224,7 +224,8 @@ get_capture_for(CaptureKey key, const RowChange *change)
 	int32 srid;
 
 	if (!capture->defined || capture->definition.openness == SETTLED ||
-		change->new == NULL || !row_find_srid(&capture->decoder, change->new, &srid))
+		change->after == NULL ||
+		!row_find_srid(&capture->decoder, change->after, &srid))
 		return capture;
 	srid_admit(&capture->definition, srid);
 	return get_capture(key, change->relation);
@@ -234,7 +235,7 @@ get_capture_for(CaptureKey key, const RowChange *change)
 static HeapTupleHeader
 find_header(const RowChange *change)
 {
-	TupleTableSlot *slot = change->old != NULL ? change->old : change->new;
+	TupleTableSlot *slot = change->before != NULL ? change->before : change->after;
 
 	if (slot == NULL || !TTS_IS_BUFFERTUPLE(slot))
 		return NULL;
@@ -247,7 +248,7 @@ changing_command(const RowChange *change, HeapTupleHeader header)
 {
 	if (header == NULL)
 		return GetCurrentCommandId(false);
-	if (change->old != NULL)
+	if (change->before != NULL)
 		return HeapTupleHeaderGetCmax(header);
 
 	/* What COPY FREEZE writes belongs to no command: all of them see it. */
@@ -273,26 +274,25 @@ record_change(CaptureKey key, const RowChange *change)
 		clock_note_change(origin.command);
 	if (capture->watched)
 		unheard_note_heard(capture->source, change->relation);
-	if (header != NULL && change->old != NULL)
+	if (header != NULL && change->before != NULL)
 		lineage_note_removal(HeapTupleHeaderGetXmin(header), origin.command);
 
 	if (!capture->defined || header == NULL)
 		journal_record_unknown(journal, origin.command);
-	else if (change->old == NULL && HeapTupleHeaderXminFrozen(header))
+	else if (change->before == NULL && HeapTupleHeaderXminFrozen(header))
 	{
-		row_decode(&capture->decoder, change->new, false, &row);
+		row_decode(&capture->decoder, change->after, false, &row);
 		journal_record_unknown(journal, origin.command);
 	}
-	else if (change->old != NULL &&
-			 change->new !=
-				 NULL &&rows_look_alike(&capture->decoder, change->old, change->new))
+	else if (change->before != NULL && change->after != NULL &&
+			 rows_look_alike(&capture->decoder, change->before, change->after))
 		return;
 	else
 	{
-		if (change->old != NULL)
-			record_row(capture, journal, &origin, change->old, false);
-		if (change->new != NULL)
-			record_row(capture, journal, &origin, change->new, true);
+		if (change->before != NULL)
+			record_row(capture, journal, &origin, change->before, false);
+		if (change->after != NULL)
+			record_row(capture, journal, &origin, change->after, true);
 	}
 	serializable_note_write(capture->relation);
 }

@@ -21,8 +21,8 @@ typedef struct CaptureKey
 typedef struct RowChange
 {
 	Relation relation;
-	TupleTableSlot *old;
-	TupleTableSlot *new;
+	TupleTableSlot *before;
+	TupleTableSlot *after;
 } RowChange;
 
 /* Fails if the new row has a bad value. */

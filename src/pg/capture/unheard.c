@@ -49,7 +49,7 @@ condition_may_ask(Node *node, void *context)
 }
 
 bool
-has_watchful_trigger(Relation relation)
+has_asking_condition(Relation relation)
 {
 	Oid ours = extension_objects()->capture_function;
 	TriggerDesc *triggers = CopyTriggerDesc(relation->trigdesc);

@@ -8,7 +8,7 @@
 #include "utils/relcache.h"
 
 /* Whether the relation has a trigger whose condition might ask a question. */
-extern bool has_watchful_trigger(Relation relation);
+extern bool has_asking_condition(Relation relation);
 
 /* Counts a change to such a relation, which this capture trigger has recorded. */
 extern void unheard_note_heard(Oid source, Relation relation);

@@ -13,7 +13,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/catalog/privilege.h"
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 #include "pg/serve/call_site.h"
 
 typedef struct CallSite
@@ -46,7 +46,7 @@ call_site_snapshot(FunctionCallInfo fcinfo, Oid table)
 	check_may_query(&indexed->definition);
 	registry_maintain();
 	if (!indexed->storage.temporary)
-		duty_note_question(table);
+		wakeup_note_question(table);
 	snap = table_snapshot_open(indexed);
 
 	if (site == NULL)

@@ -18,7 +18,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 #include "pg/serve/move.h"
 #include "pg/serve/serve.h"
 
@@ -285,7 +285,7 @@ try_shared(TableSnapshot *snap)
 	{
 		/* Should we be cancelled, the worker is to finish. */
 		if (need == NEED_BUILD || move.count > HANDOVER_CHANGES)
-			duty_note_unfinished(snap->indexed->relid);
+			wakeup_note_unfinished(snap->indexed->relid);
 		need = bring_up_to_date(instance, snap, &move,
 								reassess(instance, snap, &move, need));
 	}
@@ -520,7 +520,7 @@ serve_rebuild(TableSnapshot *snap)
 	entry_empty(shared->host.entry, BUILD_REINDEX);
 	instance_release(shared);
 	drop_private(snap->indexed->snapshots);
-	duty_note_question(snap->indexed->relid);
+	wakeup_note_question(snap->indexed->relid);
 	return count_and_release(find_instance(snap));
 }
 
@@ -532,7 +532,7 @@ serve_new_index(IndexedTable *indexed)
 
 	journal_note_new_index(journal_for(&indexed->filter.stream, indexed->relid));
 	registry_sweep_soon();
-	duty_note_question(indexed->relid);
+	wakeup_note_question(indexed->relid);
 	shared = instance_lock_shared(indexed, ExclusiveLock);
 	instance_build(shared, indexed->storage.leaves, GetActiveSnapshot(), &position,
 				   BUILD_CREATED);

@@ -130,7 +130,7 @@ find_watched(List *members)
 		Member *member = lfirst(cell);
 		Relation relation = table_open(member->relid, NoLock);
 
-		if (member->holds_rows && has_watchful_trigger(relation))
+		if (member->holds_rows && has_asking_condition(relation))
 			watched = lappend(watched, member);
 		table_close(relation, NoLock);
 	}

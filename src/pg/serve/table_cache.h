@@ -17,7 +17,7 @@ typedef struct IndexedTable
 	Definition definition;
 	Storage storage;
 	LogFilter filter;
-	List *watched; /* the Members that has_watchful_trigger() holds for */
+	List *watched; /* the Members that has_asking_condition() holds for */
 	MemoryContext storage_context;
 	List *missed;   /* relations invalidated before the members were known */
 	Moment covered; /* the latest known to be covered, unless xmax is 0 */

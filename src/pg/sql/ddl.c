@@ -16,7 +16,7 @@
 #include "pg/base/compat.h"
 #include "pg/catalog/members.h"
 #include "pg/catalog/triggers.h"
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 
 /*
  * Undoes a side effect of ENABLE TRIGGER ALL, which pg_restore --disable-triggers runs:
@@ -89,7 +89,7 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 	if (!extension_is_installed())
 		PG_RETURN_VOID();
 
-	duty_note_change(ALL_TABLES);
+	wakeup_note_change(ALL_TABLES);
 	if (event->tag == CMDTAG_ALTER_TABLE)
 		after_alter_table();
 	else if (event->tag == CMDTAG_CREATE_TRIGGER)
@@ -113,6 +113,6 @@ diskconn_definition(PG_FUNCTION_ARGS)
 				"dc_definition() can only be called by the trigger of a diskconn index"),
 			errhint("Drop this trigger and use dc_create_index()."));
 	if (TRIGGER_FIRED_BY_TRUNCATE(((TriggerData *) fcinfo->context)->tg_event))
-		duty_note_change(ALL_TABLES);
+		wakeup_note_change(ALL_TABLES);
 	return PointerGetDatum(NULL);
 }

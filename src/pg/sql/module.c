@@ -27,9 +27,9 @@
 #include "pg/capture/unheard.h"
 #include "pg/catalog/default_table.h"
 #include "pg/log/trim.h"
-#include "pg/memory/duty.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/segment.h"
+#include "pg/memory/wakeup.h"
 #include "pg/serve/statement.h"
 #include "pg/serve/table_snapshot.h"
 #include "pg/track/step.h"
@@ -60,7 +60,7 @@ on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
 		journals_at_alter_trigger(object);
 	if (access == OAT_TRUNCATE || catalog == TriggerRelationId ||
 		(access == OAT_POST_ALTER && catalog == RelationRelationId))
-		duty_note_change(ALL_TABLES);
+		wakeup_note_change(ALL_TABLES);
 	dropped_trigger |= access == OAT_DROP && catalog == TriggerRelationId;
 	dropped_database |= access == OAT_DROP && catalog == DatabaseRelationId;
 }
@@ -91,10 +91,10 @@ before_commit(bool preparing)
 	ListCell *cell;
 
 	foreach(cell, journals_write_log(preparing, dropped_trigger))
-		duty_note_change(table_mask(lfirst_oid(cell)));
+		wakeup_note_change(table_mask(lfirst_oid(cell)));
 	serializable_check_writes();
-	if (duty_has_changes() && !duty_has_post() && automatic_trackings() != NIL)
-		duty_need_post();
+	if (wakeup_has_changes() && !wakeup_is_wanted() && automatic_trackings() != NIL)
+		wakeup_insist();
 	if (dropped_trigger && extension_is_installed())
 		trim_dropped_indexes();
 	if (dropped_trigger || dropped_database)
@@ -132,13 +132,13 @@ on_xact_event(XactEvent event, void *arg)
 		case XACT_EVENT_ABORT:
 		case XACT_EVENT_PARALLEL_ABORT:
 			registry_at_abort(TopSubTransactionId);
-			duty_at_abort(false);
+			wakeup_at_abort(false);
 			end_of_xact();
 			break;
 		case XACT_EVENT_COMMIT:
 		case XACT_EVENT_PARALLEL_COMMIT:
 		case XACT_EVENT_PREPARE:
-			duty_at_commit();
+			wakeup_at_commit();
 			end_of_xact();
 			break;
 	}
@@ -151,7 +151,7 @@ on_subxact_event(SubXactEvent event, SubTransactionId subxact, SubTransactionId 
 	if (event != SUBXACT_EVENT_ABORT_SUB)
 		return;
 	registry_at_abort(subxact);
-	duty_at_abort(true);
+	wakeup_at_abort(true);
 	journals_at_subabort(subxact);
 	clock_at_subabort(subxact);
 	queue_at_subabort(subxact);
@@ -186,7 +186,7 @@ _PG_init(void)
 	MarkGUCPrefixReserved("diskconn");
 
 	pool_reserve_space();
-	duty_reserve_space();
+	wakeup_reserve_space();
 	launcher_register();
 	next_object_access_hook = object_access_hook;
 	object_access_hook = on_object_access;

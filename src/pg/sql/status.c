@@ -14,9 +14,9 @@
 #include "pg/catalog/members.h"
 #include "pg/catalog/privilege.h"
 #include "pg/log/log.h"
-#include "pg/memory/duty.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/registry.h"
+#include "pg/memory/wakeup.h"
 #include "pg/track/step.h"
 
 /* The result columns of dc_index_status(). */
@@ -162,7 +162,7 @@ Datum
 diskconn_index_history(PG_FUNCTION_ARGS)
 {
 	EngineHistory history = registry_status(PG_GETARG_OID(0)).history;
-	int worker = duty_worker_pid();
+	int worker = wakeup_worker_pid();
 	Datum values[] = {CStringGetTextDatum(describe_reason(history.reason)),
 					  TimestampTzGetDatum(history.built_at),
 					  CStringGetTextDatum(history.error),

@@ -14,7 +14,7 @@
 
 #include "pg/capture/record.h"
 #include "pg/catalog/privilege.h"
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 #include "pg/track/step.h"
 #include "pg/track/tables.h"
 
@@ -117,7 +117,7 @@ diskconn_tracker(PG_FUNCTION_ARGS)
 	if (!CALLED_AS_TRIGGER(fcinfo) || !TRIGGER_FIRED_AFTER(data->tg_event))
 		report_capture_misuse("dc_tracker");
 	if (TRIGGER_FIRED_BY_TRUNCATE(data->tg_event))
-		duty_note_change(ALL_TABLES);
+		wakeup_note_change(ALL_TABLES);
 	else
 		step_note_write(data->tg_trigger->tgconstrrelid);
 	return PointerGetDatum(NULL);

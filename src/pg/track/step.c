@@ -22,7 +22,7 @@
 
 #include "pg/catalog/privilege.h"
 #include "pg/log/bookmark.h"
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 #include "pg/track/compare.h"
 #include "pg/track/progress.h"
 #include "pg/track/step.h"
@@ -227,7 +227,7 @@ step_note_write(Oid table)
 	if (table == voided || is_stepping(table) || !tracking_load(table, &tracking))
 		return;
 	bookmark_write(tracking.trigger, NULL);
-	duty_note_change(table_mask(table));
+	wakeup_note_change(table_mask(table));
 	voided = table;
 }
 

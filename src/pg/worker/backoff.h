@@ -37,7 +37,7 @@ backoff_note_failure(Backoff *backoff)
  * without a pause.
  */
 static inline void
-backoff_forgive(Backoff *backoff)
+backoff_shorten(Backoff *backoff)
 {
 	backoff->retry_at =
 		Min(backoff->retry_at,

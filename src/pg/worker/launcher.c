@@ -24,15 +24,15 @@
 #include "utils/syscache.h"
 #include "utils/wait_event.h"
 
-#include "pg/memory/duty.h"
 #include "pg/memory/registry.h"
+#include "pg/memory/wakeup.h"
 #include "pg/worker/launcher.h"
 
 #define FOLDER "diskconn"
 
 /* How often to look whether a worker has come, or a slot has come free for it. */
-#define SUMMON_INTERVAL_MS 200
-#define MAX_SUMMONS 3000
+#define RETRY_INTERVAL_MS 200
+#define MAX_TRIES 3000
 
 static bool preloaded;
 
@@ -86,7 +86,7 @@ launcher_remember(List *wanted)
 	StringInfoData text;
 	ListCell *cell;
 
-	if (!preloaded || !duty_is_restored())
+	if (!preloaded || !wakeup_is_restored())
 		return;
 	initStringInfo(&text);
 	foreach(cell, wanted)
@@ -167,22 +167,22 @@ diskconn_launcher_main(Datum argument)
 	BackgroundWorkerUnblockSignals();
 	BackgroundWorkerInitializeConnection(NULL, NULL, 0);
 	MemoryContextSwitchTo(TopMemoryContext);
-	databases = duty_is_restored() ? NIL : restore_databases();
-	duty_set_restored();
+	databases = wakeup_is_restored() ? NIL : restore_databases();
+	wakeup_set_restored();
 
-	for (int summons = 0;; summons = Min(summons + 1, MAX_SUMMONS))
+	for (int tries = 0;; tries = Min(tries + 1, MAX_TRIES))
 	{
 		ListCell *cell;
 
 		foreach(cell, databases)
 		{
-			if (summons == MAX_SUMMONS || duty_summon(lfirst_oid(cell)))
+			if (tries == MAX_TRIES || wakeup_start_worker(lfirst_oid(cell)))
 				databases = foreach_delete_current(databases, cell);
 		}
 		(void) WaitLatch(MyLatch,
 						 WL_LATCH_SET | WL_EXIT_ON_PM_DEATH |
 							 (databases != NIL ? WL_TIMEOUT : 0),
-						 SUMMON_INTERVAL_MS, PG_WAIT_EXTENSION);
+						 RETRY_INTERVAL_MS, PG_WAIT_EXTENSION);
 		ResetLatch(MyLatch);
 		QueryCancelPending = false;
 		CHECK_FOR_INTERRUPTS();

@@ -134,7 +134,7 @@ stepper_run(TableMask changed, bool looking)
 
 		schedule->called |= (changed & table_mask(schedule->table)) != 0;
 		if (changed == ALL_TABLES)
-			backoff_forgive(&schedule->backoff);
+			backoff_shorten(&schedule->backoff);
 		if ((schedule->called || looking) && GetCurrentTimestamp() >= due_at(schedule))
 			stepped |= try_step(schedule);
 	}

@@ -7,7 +7,7 @@
 
 #include "datatype/timestamp.h"
 
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 
 /*
  * Takes the steps that are due for the changed tables, for any that were put off, and

@@ -22,68 +22,69 @@
 /* The longest wait between builds that nobody uses, in builds' times. */
 #define MAX_IDLE_BUILDS 16
 
-typedef struct Ward
+typedef struct TableUpkeep
 {
 	Oid table; /* the hash key */
 	Backoff backoff;
-	bool owed; /* a task yielded, or put its build off */
+	bool pending; /* a task yielded, or put its build off */
 	int unused_builds;
 	TimestampTz build_at; /* no earlier */
 	Upkeep upkeep;        /* what the running task has done */
-} Ward;
+} TableUpkeep;
 
-static HTAB *wards;
-static bool anything_owed;
+static HTAB *tables;
+static bool anything_pending;
 
-static Ward *
-get_ward(Oid table)
+static TableUpkeep *
+get_upkeep(Oid table)
 {
-	Ward *ward;
+	TableUpkeep *entry;
 	bool found;
 
-	if (wards == NULL)
+	if (tables == NULL)
 	{
-		HASHCTL options = {.keysize = sizeof(Oid), .entrysize = sizeof(Ward)};
+		HASHCTL options = {.keysize = sizeof(Oid), .entrysize = sizeof(TableUpkeep)};
 
-		wards = hash_create("diskconn wards", 8, &options, HASH_ELEM | HASH_BLOBS);
+		tables = hash_create("diskconn tables", 8, &options, HASH_ELEM | HASH_BLOBS);
 	}
-	ward = hash_search(wards, &table, HASH_ENTER, &found);
+	entry = hash_search(tables, &table, HASH_ENTER, &found);
 	if (!found)
-		*ward = (Ward){.table = table};
-	return ward;
+		*entry = (TableUpkeep){.table = table};
+	return entry;
 }
 
 static void
 catch_up(IndexedTable *indexed, void *arg)
 {
-	Ward *ward = arg;
+	TableUpkeep *entry = arg;
 	TimestampTz start = GetCurrentTimestamp();
 	TimestampTz end;
 
 	(void) set_config_option("search_path", "", PGC_USERSET, PGC_S_SESSION,
 							 GUC_ACTION_SAVE, true, 0, false);
 	registry_maintain();
-	ward->upkeep = serve_upkeep(table_snapshot_open(indexed), start >= ward->build_at);
-	if (ward->upkeep != UPKEEP_BUILT)
+	entry->upkeep =
+		serve_upkeep(table_snapshot_open(indexed), start >= entry->build_at);
+	if (entry->upkeep != UPKEEP_BUILT)
 		return;
 	end = GetCurrentTimestamp();
-	ward->build_at = end + (end - start) * ward->unused_builds;
-	ward->unused_builds = Min(2 * ward->unused_builds + 1, MAX_IDLE_BUILDS);
+	entry->build_at = end + (end - start) * entry->unused_builds;
+	entry->unused_builds = Min(2 * entry->unused_builds + 1, MAX_IDLE_BUILDS);
 }
 
 static bool
-look_after(Ward *ward)
+look_after(TableUpkeep *entry)
 {
 	TaskOutcome outcome;
 
-	ward->upkeep = UPKEEP_NOTHING;
-	outcome = task_run(ward->table, "updating the index on", catch_up, ward);
-	ward->owed = outcome == TASK_YIELDED || ward->upkeep == UPKEEP_DEFERRED;
+	entry->upkeep = UPKEEP_NOTHING;
+	outcome = task_run(entry->table, "updating the index on", catch_up, entry);
+	entry->pending = outcome == TASK_YIELDED || entry->upkeep == UPKEEP_DEFERRED;
 	if (outcome == TASK_FAILED)
-		backoff_note_failure(&ward->backoff);
+		backoff_note_failure(&entry->backoff);
 	else if (outcome == TASK_DONE)
-		ward->backoff = (Backoff){0};
-	return ward->upkeep == UPKEEP_MOVED || ward->upkeep == UPKEEP_BUILT;
+		entry->backoff = (Backoff){0};
+	return entry->upkeep == UPKEEP_MOVED || entry->upkeep == UPKEEP_BUILT;
 }
 
 bool
@@ -92,38 +93,39 @@ upkeep_run(List *wanted, TableMask changed, TableMask asked)
 	bool worked = false;
 	ListCell *cell;
 
-	anything_owed = false;
+	anything_pending = false;
 	foreach(cell, wanted)
 	{
-		Ward *ward = get_ward(((const WantedEntry *) lfirst(cell))->table);
+		TableUpkeep *entry = get_upkeep(((const WantedEntry *) lfirst(cell))->table);
 
-		if ((asked & table_mask(ward->table)) != 0)
+		if ((asked & table_mask(entry->table)) != 0)
 		{
-			ward->unused_builds = 0;
-			ward->build_at = 0;
+			entry->unused_builds = 0;
+			entry->build_at = 0;
 		}
-		if ((changed & table_mask(ward->table)) != 0 && backoff_allows(&ward->backoff))
-			worked |= look_after(ward);
-		anything_owed |= ward->owed;
+		if ((changed & table_mask(entry->table)) != 0 &&
+			backoff_allows(&entry->backoff))
+			worked |= look_after(entry);
+		anything_pending |= entry->pending;
 	}
 	return worked;
 }
 
 bool
-upkeep_is_owed(void)
+upkeep_is_pending(void)
 {
-	return anything_owed;
+	return anything_pending;
 }
 
 void
-upkeep_forgive(void)
+upkeep_retry_soon(void)
 {
 	HASH_SEQ_STATUS scan;
-	Ward *ward;
+	TableUpkeep *entry;
 
-	if (wards == NULL)
+	if (tables == NULL)
 		return;
-	hash_seq_init(&scan, wards);
-	while ((ward = hash_seq_search(&scan)) != NULL)
-		backoff_forgive(&ward->backoff);
+	hash_seq_init(&scan, tables);
+	while ((entry = hash_seq_search(&scan)) != NULL)
+		backoff_shorten(&entry->backoff);
 }

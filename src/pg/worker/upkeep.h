@@ -7,7 +7,7 @@
 
 #include "nodes/pg_list.h"
 
-#include "pg/memory/duty.h"
+#include "pg/memory/wakeup.h"
 
 /*
  * Looks after the wanted engines among the changed tables.  Returns whether it did
@@ -15,10 +15,10 @@
  */
 extern bool upkeep_run(List *wanted, TableMask changed, TableMask asked);
 
-/* Whether some engine is still owed work that has been put off for a short while. */
-extern bool upkeep_is_owed(void);
+/* Whether some engine has work that has been put off for a short while. */
+extern bool upkeep_is_pending(void);
 
 /* Has failing engines tried again soon, as DDL may have mended them. */
-extern void upkeep_forgive(void);
+extern void upkeep_retry_soon(void);
 
 #endif

@@ -70,7 +70,7 @@ look_interval(const Schedule *schedule, TimestampTz now)
 			   : LOOK_INTERVAL_MS;
 }
 
-/* Returns false once the worker has given up its duty. */
+/* Returns false once the worker has given up its slot. */
 static bool
 run_round(Schedule *schedule)
 {
@@ -82,9 +82,9 @@ run_round(Schedule *schedule)
 	List *wanted;
 	bool worked;
 
-	duty_collect(&changed, &asked);
+	wakeup_collect(&changed, &asked);
 	if (changed == ALL_TABLES)
-		upkeep_forgive();
+		upkeep_retry_soon();
 	wanted = registry_list_wanted();
 	worked = upkeep_run(wanted, looking ? ALL_TABLES : changed, asked);
 	worked |= stepper_run(changed, looking);
@@ -94,7 +94,7 @@ run_round(Schedule *schedule)
 	end = GetCurrentTimestamp();
 	if (worked)
 		schedule->worked_at = end;
-	if (worked || changed != 0 || asked != 0 || upkeep_is_owed())
+	if (worked || changed != 0 || asked != 0 || upkeep_is_pending())
 		schedule->active_at = end;
 	if (looking)
 		schedule->look_at =
@@ -103,7 +103,7 @@ run_round(Schedule *schedule)
 	return !looking ||
 		   end - schedule->active_at < worker_idle_seconds * USECS_PER_SEC ||
 		   stepper_must_stay() ||
-		   !duty_try_leave(wanted != NIL || stepper_has_tables());
+		   !wakeup_try_leave(wanted != NIL || stepper_has_tables());
 }
 
 /*
@@ -120,7 +120,7 @@ rest(const Schedule *schedule)
 	pgstat_report_wait_start(PG_WAIT_EXTENSION);
 	pg_usleep(PAUSE_MS * 1000L);
 	pgstat_report_wait_end();
-	if (duty_is_called())
+	if (wakeup_is_called())
 		return;
 	until_look = TimestampDifferenceMilliseconds(GetCurrentTimestamp(),
 												 due != 0 ? Min(due, schedule->look_at)
@@ -140,7 +140,7 @@ diskconn_worker_main(Datum argument)
 	BackgroundWorkerUnblockSignals();
 	BackgroundWorkerInitializeConnectionByOid(DatumGetObjectId(argument), InvalidOid,
 											  BGWORKER_BYPASS_ALLOWCONN);
-	if (!worker_enabled || !duty_take())
+	if (!worker_enabled || !wakeup_register())
 		return;
 	tasks_prepare();
 
