@@ -213,3 +213,21 @@ CREATE FUNCTION cut_and_check(first int) RETURNS text LANGUAGE sql AS $$
 $$;
 SELECT cut_and_check(i) FROM generate_series(10, 70, 10) i;
 ROLLBACK;
+
+-- A TRUNCATE earlier in the same function does not make each question of a trigger build.
+CALL chain('refilled', 3);
+CREATE FUNCTION count_refilled() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+	ASSERT dc_component_count('refilled') = (SELECT count(*) FROM refilled);
+	RETURN NEW;
+END $$;
+DO $$
+BEGIN
+	DELETE FROM refilled WHERE id = 1;
+	CREATE TRIGGER ask BEFORE INSERT ON refilled FOR EACH ROW EXECUTE FUNCTION count_refilled();
+	TRUNCATE refilled;
+	INSERT INTO refilled SELECT i, point(3 * i, 0), 1 FROM generate_series(1, 100) AS i;
+END $$;
+SELECT builds < 5 FROM dc_indexes WHERE tbl = 'refilled'::regclass;
+DROP TABLE refilled;
+DROP FUNCTION count_refilled;

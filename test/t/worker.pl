@@ -100,7 +100,7 @@ for my $case ([ 'DROP TABLE low', 900 ], [ 'TRUNCATE parted', 0 ])
 # Returns the error of a question that is cancelled once it is seen at work.
 sub cancelled_question
 {
-	my ($prepare, $at_work) = @_;
+	my ($prepare, $at_work, @settings) = @_;
 
 	for (1 .. 50)
 	{
@@ -109,6 +109,7 @@ sub cancelled_question
 		my $cancel =
 		  "SELECT count(pg_cancel_backend(pid)) FROM $at_work AND pid = $asker->{pg_pid}";
 
+		$asker->do($_) for @settings;
 		$asker->do("SELECT dc_component_count('chains')", { pg_async => PG_ASYNC });
 		wait_until('the question works', sub { value($db, $cancel) || $asker->pg_ready });
 		return $@ unless eval { $asker->pg_result; 1 };
@@ -138,6 +139,19 @@ like(
 is(status($db, 'chains', 'loaded'), 1, 'and the index stays loaded');
 is(value($db, "SELECT dc_verify('chains')"), 1, 'the next question finishes it');
 is(status($db, 'chains', 'builds, pending_changes'), "$builds|0", 'with no build');
+
+# This cap leaves no room to remember the changes that remain.
+like(
+	cancelled_question(
+		sub {
+			value($db, "SELECT dc_component_count('chains')");
+			$db->do($lift);
+		},
+		"pg_locks WHERE locktype = 'userlock' AND mode ~ 'Exclusive' AND granted",
+		'SET diskconn.max_memory = ' . (value($db, 'SELECT dc_shared_memory() / 1024') + 500)),
+	qr/canceling statement/,
+	'a catch-up is cancelled at the cap on memory');
+is(value($db, "SELECT dc_verify('chains')"), 1, 'and the next question is answered');
 
 # Choosing by the work
 

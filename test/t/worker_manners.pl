@@ -49,12 +49,12 @@ sub start_slow_build
 start_slow_build();
 is(
 	value($admin, "SELECT query FROM $worker"),
-	'diskconn: updating the index on public.slow',
+	'diskconn: updating the index on slow',
 	'pg_stat_activity says what it does');
 is(status($db, 'slow', 'last_error'), '', "it runs the table's code as its owner");
 
 for my $ddl ('ALTER TABLE slow ADD extra int', 'VACUUM FULL slow', 'VACUUM slow',
-	'VACUUM FULL dc_log')
+	'VACUUM FULL dc_log', 'CREATE INDEX CONCURRENTLY ON slow (id)')
 {
 	start_slow_build();
 	is(failure($db, "SET lock_timeout = '60s'") . failure($db, $ddl), '', "$ddl is not held up");
@@ -87,5 +87,18 @@ value(session($node, 'busy'), "SELECT dc_component_count('slow')");
 start_slow_build();
 $db->disconnect;
 is(failure($admin, 'DROP DATABASE busy'), '', 'nor DROP DATABASE');
+
+$admin->do($_) for 'ALTER SYSTEM SET diskconn.max_workers = 2', 'SELECT pg_reload_conf()';
+for my $name (qw(one two three))
+{
+	$admin->do("CREATE DATABASE $name");
+	create_sites(install($node, $name), 'sites', 10);
+}
+my $served = <<~'SQL';
+	SELECT string_agg(datname, ' ' ORDER BY datname)
+	FROM pg_stat_activity WHERE backend_type = 'diskconn worker'
+	SQL
+answers_ok(session($node, 'three'), 'sites', 'a database beyond the limit answers');
+is(value($admin, $served), 'one two', 'and leaves the processes to others');
 
 done_testing();

@@ -29,7 +29,8 @@ enum
 	ARG_NEW
 };
 
-/* In a join's expressions these varnos lead to target lists, never to system columns.
+/*
+ * In a join's expressions these varnos lead to target lists, never to system columns.
  */
 static bool
 is_trigger_column(const Node *node, AttrNumber column)

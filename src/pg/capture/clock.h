@@ -11,7 +11,8 @@ extern uint64 own_clock;
 /* Notes that a command, no earlier than this one, has changed an indexed table. */
 extern void clock_note_change(CommandId command);
 
-/* From now on, own_clock advances if a snapshot with this command id comes to see more.
+/*
+ * From now on, own_clock advances if a snapshot with this command id comes to see more.
  */
 extern void clock_note_reader(CommandId curcid);
 

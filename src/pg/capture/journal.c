@@ -160,6 +160,12 @@ journal_record_unknown(Journal *journal, CommandId command)
 	journal->listing = false;
 }
 
+static int
+trigger_depth(void)
+{
+	return DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH));
+}
+
 /* The run that a change from this origin extends, which may be a new and empty one. */
 static Run *
 current_run(Journal *journal, const ChangeOrigin *origin)
@@ -200,6 +206,10 @@ journal_record(Journal *journal, const ChangeOrigin *origin, RowKind kind,
 {
 	Run *run;
 
+	/* While a TRUNCATE runs, only its triggers can change a row. */
+	if (journal->truncate_statement != 0 && trigger_depth() <= journal->truncate_depth)
+		journal->truncate_statement = 0;
+
 	if (!journal->listing || kind == ROW_BAD)
 	{
 		journal_record_unknown(journal, origin->command);
@@ -218,12 +228,6 @@ journal_record(Journal *journal, const ChangeOrigin *origin, RowKind kind,
 	if ((run->changes > journal->stream.budget && !journal->asked) ||
 		run->end > MAX_JOURNAL_BYTES)
 		lose_list(journal);
-}
-
-static int
-trigger_depth(void)
-{
-	return DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH));
 }
 
 /*

@@ -62,7 +62,8 @@ extern void journals_at_truncate(Oid relid);
 /* Notes that this transaction has made the index, and built its shared engine. */
 extern void journal_note_new_index(Journal *journal);
 
-/* Hears that this transaction has made or altered a trigger, which may be one of ours.
+/*
+ * Hears that this transaction has made or altered a trigger, which may be one of ours.
  */
 extern void journals_at_alter_trigger(Oid trigger);
 

@@ -8,7 +8,8 @@
 #include "executor/tuptable.h"
 #include "utils/relcache.h"
 
-/* Whom a change is recorded for: by the first two, or for 0.1.0's trigger, by the last.
+/*
+ * Whom a change is recorded for: by the first two, or for 0.1.0's trigger, by the last.
  */
 typedef struct CaptureKey
 {

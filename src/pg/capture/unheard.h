@@ -13,7 +13,8 @@ extern bool has_asking_condition(Relation relation);
 /* Counts a change to such a relation, which this capture trigger has recorded. */
 extern void unheard_note_heard(Oid source, Relation relation);
 
-/* Whether such a relation may have changed in ways that the trigger has not recorded.
+/*
+ * Whether such a relation may have changed in ways that the trigger has not recorded.
  */
 extern bool has_unheard_changes(Oid source, Relation relation);
 

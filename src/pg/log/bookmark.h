@@ -24,7 +24,8 @@ extern void bookmark_delete(Oid owner, const Moment *moment);
 /* Stores a bookmark; or with NULL, voids whichever there is or is about to be. */
 extern void bookmark_write(Oid owner, const StringInfoData *bytes);
 
-/* Whether a transaction, perhaps a prepared one, has written to the log and not ended.
+/*
+ * Whether a transaction, perhaps a prepared one, has written to the log and not ended.
  */
 extern bool log_is_being_written(void);
 

@@ -154,7 +154,8 @@ read_difference(GapReader *reader, const Moment *seeing, const Moment *blind, bo
 	return blind->xmax >= seeing->xmax || read_range(reader, blind->xmax, seeing->xmax);
 }
 
-/* One moment nearly always sees all that the other does, but an imported one need not.
+/*
+ * One moment nearly always sees all that the other does, but an imported one need not.
  */
 GapResult
 log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int64 limit,

@@ -55,7 +55,7 @@ struct RegistryEntry
 	bool loaded;
 	bool wanted;
 	BuildReason loss;
-	EngineStatus position; /* only its last fields */
+	EngineStatus position; /* only the fields from xmax on */
 	BlockList blocks;
 	EngineState state;
 

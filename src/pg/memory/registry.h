@@ -60,7 +60,8 @@ typedef struct EngineStatus
 	int64 memory_bytes;
 	EngineHistory history;
 
-	/* Its moment, with only the oldest of the running, and what it still lacks of that.
+	/*
+	 * Its moment, with only the oldest of the running, and what it still lacks of that.
 	 */
 	uint64 xmax;
 	int nrunning;

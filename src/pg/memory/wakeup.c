@@ -51,6 +51,7 @@ typedef struct WorkerArray
 } WorkerArray;
 
 bool worker_enabled = true;
+int max_workers = -1;
 
 static WorkerArray *workers;
 static WorkerSlot *own_slot; /* in the worker */
@@ -155,6 +156,24 @@ launch(Oid database)
 	(void) RegisterDynamicBackgroundWorker(&worker, NULL);
 }
 
+static bool
+is_launching(const WorkerSlot *slot, TimestampTz now)
+{
+	return slot->launched_at != 0 &&
+		   now - slot->launched_at < LAUNCH_INTERVAL_MS * INT64CONST(1000);
+}
+
+/* Parallel queries and logical replication need the same processes. */
+static bool
+may_launch(TimestampTz now)
+{
+	int room = max_workers >= 0 ? max_workers : (max_worker_processes + 1) / 2;
+
+	for (int i = 0; i < SLOTS; i++)
+		room -= workers->slots[i].pid != 0 || is_launching(&workers->slots[i], now);
+	return room > 0;
+}
+
 static void
 wake_or_launch(WorkerSlot *slot, Oid database)
 {
@@ -164,9 +183,8 @@ wake_or_launch(WorkerSlot *slot, Oid database)
 
 	SpinLockAcquire(&workers->lock);
 	latch = slot->latch;
-	if (slot->database == database && slot->pid == 0 &&
-		(slot->launched_at == 0 ||
-		 now - slot->launched_at >= LAUNCH_INTERVAL_MS * INT64CONST(1000)))
+	if (slot->database == database && slot->pid == 0 && !is_launching(slot, now) &&
+		may_launch(now))
 	{
 		slot->launched_at = Max(now, 1);
 		launching = true;

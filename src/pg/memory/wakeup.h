@@ -6,6 +6,7 @@
 #define DISKCONN_PG_WAKEUP_H
 
 extern bool worker_enabled; /* diskconn.worker */
+extern int max_workers;     /* diskconn.max_workers */
 
 /* A set of tables, which may hold others too. */
 typedef uint64 TableMask;
@@ -66,7 +67,8 @@ extern bool wakeup_is_called(void);
  */
 extern bool wakeup_try_leave(bool anything_left);
 
-/* Whether the engines from before a restart have been asked for again; see launcher.c.
+/*
+ * Whether the engines from before a restart have been asked for again; see launcher.c.
  */
 extern bool wakeup_is_restored(void);
 

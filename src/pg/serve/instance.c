@@ -30,22 +30,30 @@ instance_buffer(const Instance *instance, const StateBuffer *buffer)
 	return buffer->data != 0 ? host->address(host->arg, buffer->data) : NULL;
 }
 
+/* Gives the buffer a capacity that suits this length.  Returns whether it had one. */
+static bool
+buffer_fit(const Instance *instance, StateBuffer *buffer, int length)
+{
+	const DcHost *host = &instance->host.functions;
+	int fitting = Max(length, MIN_BUFFER_BYTES);
+
+	if (length <= buffer->capacity && buffer->capacity / BUFFER_SLACK <= fitting)
+		return true;
+	if (buffer->data != 0)
+		host->release(host->arg, buffer->data);
+	buffer->data = host->allocate(host->arg, 2 * (size_t) fitting);
+	buffer->capacity = buffer->data != 0 ? 2 * fitting : 0;
+	return false;
+}
+
 /* Makes the buffer a copy of data, whose first kept bytes it holds already. */
 static void
 buffer_assign(const Instance *instance, StateBuffer *buffer, const void *data,
 			  int length, int kept)
 {
-	const DcHost *host = &instance->host.functions;
-	int fitting = Max(length, MIN_BUFFER_BYTES);
-
-	if (length > buffer->capacity || buffer->capacity / BUFFER_SLACK > fitting)
-	{
-		if (buffer->data != 0)
-			host->release(host->arg, buffer->data);
-		buffer->capacity = 2 * fitting;
-		buffer->data = host->allocate(host->arg, buffer->capacity);
+	if (!buffer_fit(instance, buffer, length))
 		kept = 0;
-	}
+	Assert(length <= buffer->capacity);
 	if (length > kept)
 		memcpy(instance_buffer(instance, buffer) + kept, (const char *) data + kept,
 			   length - kept);
@@ -188,6 +196,19 @@ instance_begin_write(Instance *instance)
 		Assert(instance->lock == ExclusiveLock);
 		entry_begin_write(instance->host.entry);
 	}
+}
+
+bool
+instance_make_room(Instance *instance, const Position *position)
+{
+	EngineState *state = instance->state;
+	int running = position->moment.nrunning * (int) sizeof(uint64);
+
+	Assert(!state->sound);
+	(void) buffer_fit(instance, &state->running, running);
+	(void) buffer_fit(instance, &state->own, position->own.length);
+	return running <= state->running.capacity &&
+		   position->own.length <= state->own.capacity;
 }
 
 void

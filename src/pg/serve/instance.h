@@ -69,8 +69,13 @@ extern void instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 /* Between this and one of the next two, the instance is unsound. */
 extern void instance_begin_write(Instance *instance);
 
-/* Records the new position, of whose changes the engine carried so many bytes already.
+/*
+ * Makes room to record a position, and forgets the present one.  False if the engine is
+ * catching up and the cap leaves none.
  */
+extern bool instance_make_room(Instance *instance, const Position *position);
+
+/* Records the new position.  The engine carried so many bytes of its changes already. */
 extern void instance_end_write(Instance *instance, const Position *position,
 							   int own_kept);
 

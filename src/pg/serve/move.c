@@ -207,22 +207,30 @@ apply_slice(Instance *instance, const char *slice, int length)
 	return status;
 }
 
-/* Deals with an interrupt while the engine is sound, and goes on if that returns. */
+/*
+ * Deals with an interrupt while the engine is sound, and goes on if that returns.  With
+ * no room for the changes that remain, a cancel costs the engine.
+ */
 static void
 pause_move(Instance *instance, const Position *to, Move *move, int done)
 {
 	Position here = {.moment = to->moment};
 	StringInfoData carried;
+	bool paused;
 
 	initStringInfo(&carried);
 	changes_append(&carried, own_changes_data(&to->own), to->own.length, false);
 	changes_append(&carried, move->changes.data + done, move->changes.len - done, true);
 	here.own = (OwnChanges){.length = carried.len, .list = &carried};
-	instance_end_write(instance, &here, 0);
 	move->own_kept = 0;
+	paused = instance_make_room(instance, &here);
+	if (paused)
+		instance_end_write(instance, &here, 0);
 	pfree(carried.data);
 
 	CHECK_FOR_INTERRUPTS();
+	if (!paused)
+		return;
 	instance_engine(instance);
 	instance_begin_write(instance);
 }

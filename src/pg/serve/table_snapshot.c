@@ -82,7 +82,8 @@ table_snapshots_at_end_of_xact(void)
 		caches->indexed->snapshots = NULL;
 }
 
-/* While a statement writes such a relation, any call may come before we hear of a row.
+/*
+ * While a statement writes such a relation, any call may come before we hear of a row.
  */
 static bool
 watched_relation_hides_changes(const IndexedTable *indexed)
@@ -112,7 +113,8 @@ has_uncaptured_changes(const IndexedTable *indexed, CommandId curcid)
 {
 	ListCell *cell;
 
-	/* A parallel worker has no journal.  It gets here through a mislabelled function.
+	/*
+	 * A parallel worker has no journal.  It gets here through a mislabelled function.
 	 */
 	if (IsParallelWorker())
 		return own_xid() != 0;
@@ -196,7 +198,8 @@ reset_snapshot(TableSnapshot *snap)
 	cache_clock++;
 }
 
-/* With no leaves given it takes the present ones.  After an error it matches nothing.
+/*
+ * With no leaves given it takes the present ones.  After an error it matches nothing.
  */
 static void
 fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)

@@ -101,7 +101,7 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 
 PG_FUNCTION_INFO_V1(diskconn_definition);
 
-/* It is there to hold the definition; see definition.c. */
+/* Its trigger holds the definition; see definition.c.  It also reports TRUNCATE. */
 Datum
 diskconn_definition(PG_FUNCTION_ARGS)
 {

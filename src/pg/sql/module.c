@@ -183,6 +183,10 @@ _PG_init(void)
 		"Sets how long the background worker stays when no index is used.", NULL,
 		&worker_idle_seconds, 10, 1, INT_MAX / 1000, PGC_SIGHUP, GUC_UNIT_S, NULL, NULL,
 		NULL);
+	DefineCustomIntVariable("diskconn.max_workers",
+							"Sets how many databases may have a worker at one time.",
+							"-1 means half of max_worker_processes.", &max_workers, -1,
+							-1, INT_MAX, PGC_SIGHUP, 0, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("diskconn");
 
 	pool_reserve_space();

@@ -10,7 +10,8 @@
 /* Is given each row of a result, in the memory context of whoever ran the statement. */
 typedef void (*RowVisitor)(void *arg, const Datum *values, const bool *nulls);
 
-/* A statement whose parameters are arrays, each with one element for each of its rows.
+/*
+ * A statement whose parameters are arrays, each with one element for each of its rows.
  */
 typedef struct Batch
 {

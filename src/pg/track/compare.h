@@ -16,7 +16,8 @@
 extern Transition *compare_changes(TableSnapshot *snap, Store *store,
 								   const StringInfoData *changes);
 
-/* From all rows and all of the tables, whatever those hold.  Advances last_cluster too.
+/*
+ * From all rows and all of the tables, whatever those hold.  Advances last_cluster too.
  */
 extern Transition *compare_all(TableSnapshot *snap, Store *store);
 

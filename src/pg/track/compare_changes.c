@@ -137,7 +137,8 @@ match_member(void *arg, DcKey key, int64 cluster)
 		part->cluster = transition_cluster(survey->transition, cluster);
 }
 
-/* False unless the tables have exactly the parts that were there, and no more of them.
+/*
+ * False unless the tables have exactly the parts that were there, and no more of them.
  */
 static bool
 find_clusters(Survey *survey, const Store *store)
@@ -226,7 +227,8 @@ list_pieces(Survey *survey)
 	serve_stats(survey->snap);
 }
 
-/* A piece that keeps its cluster has no digests, and stays in what the heir inherits.
+/*
+ * A piece that keeps its cluster has no digests, and stays in what the heir inherits.
  */
 static void
 settle_parts(const Survey *survey)

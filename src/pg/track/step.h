@@ -20,7 +20,8 @@ extern int64 step_take(const Tracking *tracking);
  */
 extern int64 step_start(Tracking *tracking);
 
-/* Whether a step under the active snapshot might find something to do.  Writes nothing.
+/*
+ * Whether a step under the active snapshot might find something to do.  Writes nothing.
  */
 extern bool step_is_due(const Tracking *tracking, IndexedTable *indexed);
 

@@ -44,7 +44,8 @@ extern void store_scan_members(const Store *store, MemberVisitor visit, void *ar
  */
 extern void store_read_clusters(const Store *store, Transition *transition, bool all);
 
-/* Writes a transition and these events as the step last_step, and the store's counters.
+/*
+ * Writes a transition and these events as the step last_step, and the store's counters.
  */
 extern void store_write(const Store *store, const Transition *transition, List *events);
 

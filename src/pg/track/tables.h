@@ -15,7 +15,8 @@
 extern void tracker_tables_prepare(Tracking *tracking, const Definition *definition,
 								   const char *prefix);
 
-/* Locks the tables for writing.  Fails, saying how to go on, if one is gone or altered.
+/*
+ * Locks the tables for writing.  Fails, saying how to go on, if one is gone or altered.
  */
 extern void tracker_tables_open(const Tracking *tracking, const Definition *definition);
 

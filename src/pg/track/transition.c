@@ -190,7 +190,8 @@ add_event(List *events, Event event)
 	return lappend(events, memcpy(palloc(sizeof(Event)), &event, sizeof(Event)));
 }
 
-/* No overlap has both a new id and an ended one, as those two would have been matched.
+/*
+ * No overlap has both a new id and an ended one, as those two would have been matched.
  */
 List *
 transition_events(const Transition *transition)

@@ -56,11 +56,20 @@ waits_for_us(const volatile PGPROC *process)
 {
 	const LOCK *lock = process->waitLock;
 	LOCKMODE wanted = process->waitLockMode;
+	VirtualTransactionId own;
+	LOCKTAG own_tag;
 	LOCKTAG tag;
 
 	if (lock == NULL)
 		return false;
 	tag = lock->tag;
+
+	/* This is how the commands that run CONCURRENTLY wait. */
+	GET_VXID_FROM_PGPROC(own, *MyProc);
+	SET_LOCKTAG_VIRTUALTRANSACTION(own_tag, own);
+	if (memcmp(&tag, &own_tag, sizeof(LOCKTAG)) == 0)
+		return true;
+
 	for (LOCKMODE held = AccessShareLock; held <= RowExclusiveLock; held++)
 	{
 		if (tag.locktag_type == LOCKTAG_RELATION && DoLockModesConflict(held, wanted) &&
@@ -103,7 +112,6 @@ tasks_prepare(void)
 		{"default_transaction_isolation", "read committed"},
 		{"default_transaction_read_only", "off"},
 		{"transaction_timeout", "0"},
-
 		{"jit", "off"}};
 
 	for (size_t i = 0; i < lengthof(settings); i++)
@@ -148,7 +156,7 @@ run_in_transaction(Oid table, const char *activity, Task task, void *arg)
 	return TASK_DONE;
 }
 
-/* A standby's recovery cancels with the last two of these. */
+/* A standby's recovery cancels with a serialization failure, or with a deadlock. */
 static bool
 is_passing(int sqlstate)
 {
