@@ -43,6 +43,7 @@ my $db = install($primary);
 
 $db->do(slurp_file("test/soak/$_.sql")) for qw(setup compare witness);
 create_sites($db, "sites_$_", $_, value($db, "SELECT strategy_of($_)")) for @plain_sizes;
+$db->do(slurp_file("test/$_/tracker.sql")) for qw(lib soak);
 $db->do("SELECT pg_create_physical_replication_slot('standby', true)");
 
 $primary->backup('base');
@@ -61,13 +62,14 @@ my @loads = (
 			savepoints => 4,
 			two_phase => 2,
 			bulk => 1,
+			stepper => 1,
 			witness_writer => 4,
 			witness_reader => 1 }),
 	SoakLoad->new(
 		$standby,
 		standby => 1,
 		clients => 2,
-		weights => { reader => 10, witness_reader => 1 }));
+		weights => { reader => 20, witness_reader => 2, stepper => 1 }));
 
 my @logs = map { SoakLog->new($_) } $primary, $standby;
 my $witness = SoakWitness->new($primary, $standby);
@@ -120,7 +122,8 @@ sub never_compared
 {
 	my ($log) = @_;
 
-	return grep { !$log->{compared}{$_} } @tables, 'witness';
+	return grep { !$log->{compared}{$_} } @tables, qw(witness replay),
+	  $log->{node} == $primary ? qw(step members) : ();
 }
 
 sub is_complete

@@ -9,7 +9,10 @@ use utf8;
 use Bench::Figures qw(:all);
 use Bench::Measure qw(:all);
 use Bench::Tables  qw(:all);
+use Exporter       qw(import);
 use IPC::Run       qw(run);
+
+our @EXPORT_OK = qw(load_raw);
 
 sub cases { return (real => \&real); }
 
@@ -53,10 +56,18 @@ sub components
 		SQL
 }
 
-sub load
+sub have_data
 {
-	my ($file, $location, $radius) = @_;
+	print "    skipped: DISKCONN_DATA is not set\n" unless $ENV{DISKCONN_DATA};
+	return $ENV{DISKCONN_DATA};
+}
 
+# Reads a file into the temporary table "raw".  False if there is no data.
+sub load_raw
+{
+	my ($file) = @_;
+
+	return 0 unless have_data();
 	run([ 'gzip', '-dc', "$ENV{DISKCONN_DATA}/$file.csv.gz" ], '>', \my $csv)
 	  or die "cannot read $file\n";
 	my ($header) = $csv =~ /\A(.*)/;
@@ -67,8 +78,15 @@ sub load
 	sql('COPY raw FROM STDIN (FORMAT csv, HEADER)');
 	db()->pg_putcopydata($csv);
 	db()->pg_putcopyend;
+	return 1;
+}
 
+sub load
+{
+	my ($file, $location, $radius) = @_;
 	my $at = sprintf $location, 'lon', 'lat';
+
+	load_raw($file);
 	sql("CREATE TABLE real AS SELECT id::int, $at AS at, ($radius)::float8 AS r, lon, lat FROM raw"
 	);
 	sql(
@@ -111,11 +129,7 @@ sub beside_join
 
 sub real
 {
-	if (!$ENV{DISKCONN_DATA})
-	{
-		print "    skipped: DISKCONN_DATA is not set\n";
-		return;
-	}
+	return unless have_data();
 	sql("INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (930100, '+proj=longlat +R=1737400')"
 	);
 
