@@ -52,3 +52,13 @@ TABLE journeys;
 -- Rolling back joins them again.
 ROLLBACK;
 TABLE journeys;
+
+-- Tracking keeps the clusters in tables, and tells what happens to them.  A worker does
+-- that within a second of each commit; here we ask for the steps.
+SELECT dc_track('places', every => NULL) AS clusters;
+CREATE TABLE closed AS SELECT id, population FROM places WHERE name = 'Mechelen';
+UPDATE places SET population = NULL WHERE name = 'Mechelen';
+SELECT dc_refresh('places') AS events;
+UPDATE places SET population = closed.population FROM closed WHERE places.id = closed.id;
+SELECT dc_refresh('places') AS events;
+SELECT step, event, source, target, size FROM places_events ORDER BY step, size DESC;

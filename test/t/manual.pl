@@ -31,6 +31,8 @@ for my $page ('README.md', glob 'docs/*.md')
 	is($status, 0, "the SQL of $page runs") or diag($errors);
 	is_deeply([ $output =~ m{^<answer>\n(.*?)\n</answer>$}msg ], \@shown, 'with the answers shown')
 	  if @shown;
+	is_deeply([ $output =~ /notification "cut_off" with payload "(\d+)"/g ], [3], 'and one alert')
+	  if $script =~ /LISTEN cut_off/;
 }
 cmp_ok($pages, '>', 1, 'the pages were found');
 
