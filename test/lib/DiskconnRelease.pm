@@ -100,12 +100,26 @@ sub replace_files
 	return;
 }
 
+# Debian's 15.20 gives every column an option that 18.6 does not know, and pg_upgrade
+# fails on that with or without diskconn.
+sub drop_column_versions
+{
+	my ($node) = @_;
+	my $databases = $node->safe_psql('postgres', 'SELECT datname FROM pg_database WHERE datallowconn');
+
+	$node->safe_psql($_,
+		q{UPDATE pg_attribute SET attoptions = NULL WHERE attoptions::text ~ '^\{pg_attver=\d+\}$'})
+	  for split /\n/, $databases;
+	return;
+}
+
 # Stops a node, and returns its successor on the server under test, running.
 sub pg_upgrade
 {
 	my ($old) = @_;
 	my $new = create_node('upgraded');
 
+	drop_column_versions($old) unless same_major($old);
 	$old->stop;
 	chdir $new->basedir or die "cannot enter the new node's folder: $!\n";
 	my $status = system_log(

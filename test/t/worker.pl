@@ -186,7 +186,7 @@ answers_ok($db, 'sites', 'and answers are right');
 
 restart('max_worker_processes = 8', 'diskconn.worker_idle_time = 600');
 answers_ok($db, 'sites', 'a worker comes with the first question');
-wait_until('a worker starts', \&workers);
+wait_until('a worker starts', sub { status($db, 'sites', 'worker_pid') });
 $db->do('SELECT pg_terminate_backend(' . status($db, 'sites', 'worker_pid') . ', 60000)');
 $db->do('DELETE FROM sites WHERE id > 1800');
 comes_to_ok($db, 'sites', 'sites', 1600, 'and another after it is terminated');

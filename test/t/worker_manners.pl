@@ -88,7 +88,7 @@ start_slow_build();
 $db->disconnect;
 is(failure($admin, 'DROP DATABASE busy'), '', 'nor DROP DATABASE');
 
-$admin->do($_) for 'ALTER SYSTEM SET diskconn.max_workers = 2', 'SELECT pg_reload_conf()';
+$admin->do($_) for "LOAD 'diskconn'", 'ALTER SYSTEM SET diskconn.max_workers = 2', 'SELECT pg_reload_conf()';
 for my $name (qw(one two three))
 {
 	$admin->do("CREATE DATABASE $name");
