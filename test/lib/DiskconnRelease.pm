@@ -105,7 +105,8 @@ sub replace_files
 sub drop_column_versions
 {
 	my ($node) = @_;
-	my $databases = $node->safe_psql('postgres', 'SELECT datname FROM pg_database WHERE datallowconn');
+	my $databases =
+	  $node->safe_psql('postgres', 'SELECT datname FROM pg_database WHERE datallowconn');
 
 	$node->safe_psql($_,
 		q{UPDATE pg_attribute SET attoptions = NULL WHERE attoptions::text ~ '^\{pg_attver=\d+\}$'})

@@ -53,8 +53,12 @@ is(
 	'pg_stat_activity says what it does');
 is(status($db, 'slow', 'last_error'), '', "it runs the table's code as its owner");
 
-for my $ddl ('ALTER TABLE slow ADD extra int', 'VACUUM FULL slow', 'VACUUM slow',
-	'VACUUM FULL dc_log', 'CREATE INDEX CONCURRENTLY ON slow (id)')
+for my $ddl (
+	'ALTER TABLE slow ADD extra int',
+	'VACUUM FULL slow',
+	'VACUUM slow',
+	'VACUUM FULL dc_log',
+	'CREATE INDEX CONCURRENTLY ON slow (id)')
 {
 	start_slow_build();
 	is(failure($db, "SET lock_timeout = '60s'") . failure($db, $ddl), '', "$ddl is not held up");
@@ -88,7 +92,8 @@ start_slow_build();
 $db->disconnect;
 is(failure($admin, 'DROP DATABASE busy'), '', 'nor DROP DATABASE');
 
-$admin->do($_) for "LOAD 'diskconn'", 'ALTER SYSTEM SET diskconn.max_workers = 2', 'SELECT pg_reload_conf()';
+$admin->do($_)
+  for "LOAD 'diskconn'", 'ALTER SYSTEM SET diskconn.max_workers = 2', 'SELECT pg_reload_conf()';
 for my $name (qw(one two three))
 {
 	$admin->do("CREATE DATABASE $name");

@@ -149,8 +149,8 @@ adjacent_is_right(Trial *trial)
 static bool
 disk_is_right(Trial *trial)
 {
-	uint32_t row = dice_below(trial->dice, 2) ? pick(trial)
-											  : dice_below(trial->dice, MODEL_ROWS);
+	uint32_t row =
+		dice_below(trial->dice, 2) ? pick(trial) : dice_below(trial->dice, MODEL_ROWS);
 	DcDisk found;
 	DcStatus status = dc_find_disk(trial->engine, key_of(trial, row), &found);
 

@@ -6,7 +6,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use DBI;
-use Exporter    qw(import);
+use Exporter qw(import);
 use File::Temp;
 use IPC::Run    qw(run start);
 use Time::HiRes qw(clock_gettime sleep CLOCK_MONOTONIC);
@@ -129,8 +129,10 @@ sub beside_writer
 
 	print {$file} $script;
 	close $file or die "cannot write $file: $!\n";
-	my $writer = start(pgbench_command("--rate=$rate", '--time=86400'), '<', "$file", '>&', \my $output);
-	sleep 0.01 until value("SELECT count(*) FROM pg_stat_activity WHERE application_name = 'pgbench'");
+	my $writer =
+	  start(pgbench_command("--rate=$rate", '--time=86400'), '<', "$file", '>&', \my $output);
+	sleep 0.01
+	  until value("SELECT count(*) FROM pg_stat_activity WHERE application_name = 'pgbench'");
 	my $result = $work->();
 
 	# This is how pgbench hears that its time is up.

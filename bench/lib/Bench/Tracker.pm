@@ -38,7 +38,8 @@ sub drop_tracked
 {
 	my ($name) = @_;
 
-	return sql(join ', ', "DROP TABLE $name", map { "${name}_$_" } qw(members clusters events tracker));
+	return sql(join ', ', "DROP TABLE $name",
+		map { "${name}_$_" } qw(members clusters events tracker));
 }
 
 # The median time of a statement that follows a change.
@@ -156,8 +157,11 @@ sub fire_ids
 		SQL
 	track('burning', 'NULL');
 
-	my $today = "SELECT key AS id, cluster, dc_component('burning', key) AS component FROM burning_members";
-	my $days = db()->selectcol_arrayref(
+	my $today =
+	  "SELECT key AS id, cluster, dc_component('burning', key) AS component FROM burning_members";
+	my $days =
+	  db()
+	  ->selectcol_arrayref(
 		'SELECT generate_series(floor(min(t) / 86400)::int, floor(max(t) / 86400)::int) FROM raw');
 	my @totals = (0, 0, 0);
 

@@ -74,16 +74,20 @@ sub fleet
 		my $questions = 11 * option('seconds')**2;
 		my @times;
 
-		beside_writer($script, $rows / $BATCH / $PERIOD, sub {
-			for (1 .. $questions)
-			{
-				sleep option('seconds') / 3;
-				push @times, time_sql(question('fleet'));
-			}
-		});
+		beside_writer(
+			$script,
+			$rows / $BATCH / $PERIOD,
+			sub {
+				for (1 .. $questions)
+				{
+					sleep option('seconds') / 3;
+					push @times, time_sql(question('fleet'));
+				}
+			});
 		@times = sort { $a <=> $b } @times;
 		in_builds("$case->[0]: a question's median", median(@times), $build, 0.1);
-		in_builds("$case->[0]: its 99th percentile", $times[ ceil(0.99 * @times) - 1 ], $build, 0.5);
+		in_builds("$case->[0]: its 99th percentile", $times[ ceil(0.99 * @times) - 1 ], $build,
+			0.5);
 	}
 	return;
 }
@@ -102,7 +106,7 @@ sub paced_rate
 		my $seconds =
 		  time_sql("UPDATE fleet SET at = $STEP WHERE id > $first AND id <= $first + $BATCH");
 
-		$busy += $seconds;
+		$busy  += $seconds;
 		$moves += $BATCH;
 		$asker->do(question('fleet'), { pg_async => PG_ASYNC + PG_OLDQUERY_WAIT })
 		  if $batch % max(1, $batches / $PERIOD) == 0;
@@ -155,8 +159,11 @@ sub bulk
 	my $cut = int($rows * 0.9);
 
 	create_index({ name => 'whole' });
-	question_after('an UPDATE of every row',
-		'whole', sub { sql('VACUUM whole') }, "UPDATE whole SET at = $STEP");
+	question_after(
+		'an UPDATE of every row',
+		'whole',
+		sub { sql('VACUUM whole') },
+		"UPDATE whole SET at = $STEP");
 
 	sql(<<~"SQL");
 		CREATE TABLE parted (LIKE whole INCLUDING ALL) PARTITION BY RANGE (id);
