@@ -31,7 +31,7 @@ BEGIN
 	FROM pg_rewrite r JOIN pg_depend ON (classid, objid) = (r.tableoid, r.oid) AND refobjid <> probe
 	LEFT JOIN pg_proc p ON (refclassid, refobjid) = (p.tableoid, p.oid)
 	LEFT JOIN pg_class c ON (refclassid, refobjid) = (c.tableoid, c.oid),
-		unnest(coalesce(proacl, relacl)) AS item
+		unnest(coalesce(proacl, acldefault('f', proowner), relacl)) AS item
 	WHERE ev_class = probe AND item::text NOT LIKE current_user || '=%';
 	DROP VIEW probe;
 EXCEPTION WHEN OTHERS THEN
