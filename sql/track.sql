@@ -73,6 +73,28 @@ DELETE FROM t WHERE id = 8;
 SELECT refresh();
 DROP TRIGGER report ON t_events;
 
+-- Nor can they take a table from under it.
+CREATE FUNCTION rotate() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN DROP TABLE t_events; RETURN NULL; END $$;
+BEGIN;
+CREATE TRIGGER rotate AFTER DELETE ON t_members EXECUTE FUNCTION rotate();
+DELETE FROM t WHERE id = 3;
+SELECT dc_refresh('t');
+ROLLBACK;
+
+-- Counters that have fallen behind, as after loading a dump of the data, use nothing twice.
+BEGIN;
+UPDATE t_tracker SET last_step = 0, last_cluster = 0 WHERE cluster = 0;
+DELETE FROM t WHERE id = 5;
+SELECT refresh();
+ROLLBACK;
+
+-- Without the internal table, the hint's calls keep the ids.
+BEGIN;
+DROP TABLE t_tracker;
+SELECT dc_untrack('t'), dc_track('t', 't', NULL);
+SELECT state();
+ROLLBACK;
+
 -- Whatever is done to the tables by hand, the next step mends.
 DELETE FROM t_members WHERE key = 3;
 UPDATE t_clusters SET size = 0;
@@ -93,6 +115,9 @@ SELECT dc_refresh('u');
 ALTER TABLE u RENAME TO t;
 ALTER TABLE "Mem""bers" RENAME TO t_members;
 ALTER TABLE t_clusters ADD note text;
+SELECT dc_refresh('t');
+UPDATE t_clusters SET note = 'only a name';
+SELECT tracking FROM dc_indexes;
 BEGIN;
 ALTER TABLE t_clusters ALTER size TYPE integer;
 SELECT dc_refresh('t');

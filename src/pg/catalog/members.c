@@ -235,7 +235,7 @@ try_lock_members(Oid relid)
 bool
 members_can_be_asked(List *members)
 {
-	bool usable = member_not_capturing(members) == NULL;
+	bool usable = true;
 	ListCell *cell;
 
 	foreach(cell, members)
@@ -248,5 +248,5 @@ members_can_be_asked(List *members)
 				  (RelationIsPermanent(relation) || !RecoveryInProgress());
 		relation_close(relation, NoLock);
 	}
-	return usable;
+	return usable && member_not_capturing(members) == NULL;
 }

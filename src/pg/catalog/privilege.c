@@ -95,13 +95,14 @@ relation_owner(Oid relid)
 RoleSwitch
 become_owner(Oid table, bool may_stay)
 {
+	Oid owner = relation_owner(table);
 	RoleSwitch previous;
 
 	GetUserIdAndSecContext(&previous.user, &previous.context);
-	if (!may_stay || previous.user != relation_owner(table))
-		SetUserIdAndSecContext(relation_owner(table),
-							   previous.context | SECURITY_RESTRICTED_OPERATION |
-								   SECURITY_LOCAL_USERID_CHANGE);
+	SetUserIdAndSecContext(
+		owner,
+		previous.context | SECURITY_LOCAL_USERID_CHANGE |
+			(may_stay && previous.user == owner ? 0 : SECURITY_RESTRICTED_OPERATION));
 	previous.settings = NewGUCNestLevel();
 	return previous;
 }

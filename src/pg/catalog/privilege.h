@@ -28,7 +28,7 @@ extern Oid relation_owner(Oid relid);
 
 /*
  * Goes on as a table's owner, restricted as maintenance commands are; but if it may
- * stay, a caller who is that owner stays as it is.  An abort ends it.
+ * stay, a caller who is that owner only cannot change roles.  An abort ends it.
  */
 extern RoleSwitch become_owner(Oid table, bool may_stay);
 

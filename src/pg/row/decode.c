@@ -272,6 +272,17 @@ row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid)
 }
 
 bool
+slots_agree_on(const TupleTableSlot *a, const TupleTableSlot *b, int offset)
+{
+	Form_pg_attribute column = TupleDescAttr(a->tts_tupleDescriptor, offset);
+
+	if (a->tts_isnull[offset] || b->tts_isnull[offset])
+		return a->tts_isnull[offset] == b->tts_isnull[offset];
+	return datumIsEqual(a->tts_values[offset], b->tts_values[offset], column->attbyval,
+						column->attlen);
+}
+
+bool
 rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 {
 	slot_getsomeattrs(a, decoder->natts);
@@ -279,14 +290,8 @@ rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 	for (ColumnRole role = 0; role < NUM_ROLES; role++)
 	{
 		int i = decoder->offsets[role];
-		Form_pg_attribute column;
 
-		if (i < 0)
-			continue;
-		column = TupleDescAttr(a->tts_tupleDescriptor, i);
-		if (a->tts_isnull[i] != b->tts_isnull[i] ||
-			(!a->tts_isnull[i] && !datumIsEqual(a->tts_values[i], b->tts_values[i],
-												column->attbyval, column->attlen)))
+		if (i >= 0 && !slots_agree_on(a, b, i))
 			return false;
 	}
 	return true;

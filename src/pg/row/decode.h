@@ -46,6 +46,10 @@ extern DcRow row_copy(const Definition *definition, DcRow row);
 /* Finds the SRID of the row's location.  False if that is no point. */
 extern bool row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid);
 
+/* Whether a column, which both slots have deformed, is stored identically. */
+extern bool slots_agree_on(const TupleTableSlot *a, const TupleTableSlot *b,
+						   int offset);
+
 /* Whether the indexed columns are stored identically.  Detoasts nothing. */
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);

@@ -7,14 +7,17 @@
 #include <math.h>
 
 #include "commands/trigger.h"
+#include "executor/spi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/rel.h"
 #include "utils/timestamp.h"
 
 #include "pg/capture/record.h"
 #include "pg/catalog/privilege.h"
 #include "pg/memory/wakeup.h"
+#include "pg/row/decode.h"
 #include "pg/track/step.h"
 #include "pg/track/tables.h"
 
@@ -103,6 +106,30 @@ diskconn_untrack(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
+/* Whether an UPDATE has left alone all that a step reads, as when it names a cluster. */
+static bool
+is_harmless_update(const TriggerData *data)
+{
+	static const char *const names[] = {"key",    "cluster",   "size",
+										"digest", "last_step", "last_cluster"};
+	TupleDesc descriptor = RelationGetDescr(data->tg_relation);
+
+	if (!TRIGGER_FIRED_BY_UPDATE(data->tg_event) ||
+		!TRIGGER_FIRED_FOR_ROW(data->tg_event))
+		return false;
+	slot_getallattrs(data->tg_trigslot);
+	slot_getallattrs(data->tg_newslot);
+	for (size_t i = 0; i < lengthof(names); i++)
+	{
+		int attnum = SPI_fnumber(descriptor, names[i]);
+
+		if (attnum > 0 &&
+			!slots_agree_on(data->tg_trigslot, data->tg_newslot, attnum - 1))
+			return false;
+	}
+	return true;
+}
+
 PG_FUNCTION_INFO_V1(diskconn_tracker);
 
 /*
@@ -118,7 +145,7 @@ diskconn_tracker(PG_FUNCTION_ARGS)
 		report_capture_misuse("dc_tracker");
 	if (TRIGGER_FIRED_BY_TRUNCATE(data->tg_event))
 		wakeup_note_change(ALL_TABLES);
-	else
+	else if (!is_harmless_update(data))
 		step_note_write(data->tg_trigger->tgconstrrelid);
 	return PointerGetDatum(NULL);
 }

@@ -91,6 +91,7 @@ compare_all(TableSnapshot *snap, Store *store)
 	Transition *transition = transition_create(store->kind);
 	Census census = {.transition = transition};
 
+	store_raise_counters(store);
 	read_engine(snap, &census);
 	store_read_clusters(store, transition, true);
 	store_scan_members(store, match_member, &census);

@@ -11,6 +11,7 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/xact.h"
 #include "commands/async.h"
 #include "miscadmin.h"
@@ -40,6 +41,7 @@ typedef struct Step
 	MemoryContext context;
 	MemoryContext caller;
 	RoleSwitch role;
+	List *relations; /* held open, so that no trigger can drop or alter them */
 	Store store;
 	Transition *transition;
 } Step;
@@ -85,7 +87,11 @@ begin_step(Oid table)
 static void
 end_step(Step *step)
 {
+	ListCell *cell;
+
 	Assert(step == steps);
+	foreach(cell, step->relations)
+		relation_close(lfirst(cell), NoLock);
 	restore_role(&step->role);
 	MemoryContextSwitchTo(step->caller);
 	MemoryContextDelete(step->context);
@@ -102,6 +108,10 @@ open_step(Step *step, const Tracking *tracking, bool starting)
 
 	check_may_query(&definition);
 	tracker_tables_open(tracking, &definition);
+	step->relations = list_make1(relation_open(step->table, NoLock));
+	for (TrackerRole role = 0; role < NUM_TRACKER_ROLES; role++)
+		step->relations =
+			lappend(step->relations, relation_open(tracking->tables[role], NoLock));
 	step->store = store_begin(tracking, &definition, starting);
 	CommandCounterIncrement();
 	PushActiveSnapshot(GetTransactionSnapshot());

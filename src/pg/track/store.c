@@ -20,7 +20,6 @@
 #include "pg/track/tables.h"
 
 #define EQUALS "OPERATOR(pg_catalog.=)"
-#define UNNEST(n) "pg_catalog.unnest($" #n ")"
 
 /* The row of the tracker table that holds the counters. */
 #define COUNTERS "cluster " EQUALS " 0"
@@ -36,6 +35,18 @@ batch_add_member(Batch *batch, const Store *store, DcKey key, int64 cluster)
 	batch_add(batch, values);
 }
 
+/* A FROM item that reads the first parameters, which are arrays, side by side. */
+static const char *
+unnested(int count, const char *columns)
+{
+	StringInfoData calls;
+
+	initStringInfo(&calls);
+	for (int i = 1; i <= count; i++)
+		appendStringInfo(&calls, "%spg_catalog.unnest($%d)", i > 1 ? ", " : "", i);
+	return psprintf("ROWS FROM (%s) AS v (%s)", calls.data, columns);
+}
+
 static const char *
 table(const Store *store, TrackerRole role)
 {
@@ -49,8 +60,8 @@ read_counters(void *arg, const Datum *values, const bool *nulls)
 
 	if (nulls[0] || nulls[1])
 		return;
-	store->last_step = DatumGetInt64(values[0]);
-	store->last_cluster = DatumGetInt64(values[1]);
+	store->last_step = Max(store->last_step, DatumGetInt64(values[0]));
+	store->last_cluster = Max(store->last_cluster, DatumGetInt64(values[1]));
 }
 
 Store
@@ -73,21 +84,40 @@ store_begin(const Tracking *tracking, const Definition *definition, bool may_sta
 					   get_rel_name(tracking->table)),
 				errdetail("Table \"%s\" has lost its counters.",
 						  get_rel_name(tracking->tables[TRACKER_STATE])),
-				errhint_track_again(tracking->table));
+				errhint_track_again(tracking));
 
 	store.counters_are_new = true;
-
-	/* Whatever the other tables still hold is not to be used again. */
-	sql_run(
-		psprintf(
-			"SELECT GREATEST((SELECT pg_catalog.max(step) FROM %1$s), (SELECT pg_catalog.max(changed) FROM %2$s), -1),"
-			" (SELECT GREATEST(pg_catalog.max(source), pg_catalog.max(target), 0) FROM %1$s)",
-			table(&store, TRACKER_EVENTS), table(&store, TRACKER_CLUSTERS)),
-		read_counters, &store);
 	sql_run(
 		psprintf("INSERT INTO %s (cluster) VALUES (0) ON CONFLICT DO NOTHING", state),
 		NULL, NULL);
 	return store;
+}
+
+static void
+write_counters(const Store *store)
+{
+	sql_run(psprintf("UPDATE %s SET last_step = " INT64_FORMAT
+					 ", last_cluster = " INT64_FORMAT " WHERE " COUNTERS,
+					 table(store, TRACKER_STATE), store->last_step,
+					 store->last_cluster),
+			NULL, NULL);
+}
+
+void
+store_raise_counters(Store *store)
+{
+	Store before = *store;
+
+	sql_run(
+		psprintf(
+			"SELECT GREATEST((SELECT pg_catalog.max(step) FROM %1$s),"
+			" (SELECT pg_catalog.max(changed) FROM %2$s), -1),"
+			" (SELECT GREATEST(pg_catalog.max(source), pg_catalog.max(target), 0) FROM %1$s)",
+			table(store, TRACKER_EVENTS), table(store, TRACKER_CLUSTERS)),
+		read_counters, store);
+	if (store->last_step != before.last_step ||
+		store->last_cluster != before.last_cluster)
+		write_counters(store);
 }
 
 typedef struct MemberReader
@@ -199,7 +229,7 @@ static void
 write_members(const Store *store, const Transition *transition)
 {
 	const char *members = table(store, TRACKER_MEMBERS);
-	const char *rows = "ROWS FROM (" UNNEST(1) ", " UNNEST(2) ") AS v (key, cluster)";
+	const char *rows = unnested(2, "key, cluster");
 
 	write_memberships(
 		store, transition->left,
@@ -263,8 +293,7 @@ write_clusters(const Store *store, const Transition *transition)
 {
 	const char *clusters = table(store, TRACKER_CLUSTERS);
 	const char *state = table(store, TRACKER_STATE);
-	const char *rows = "ROWS FROM (" UNNEST(1) ", " UNNEST(2) ", " UNNEST(
-		3) ") AS v (cluster, size, digest)";
+	const char *rows = unnested(3, "cluster, size, digest");
 	const char *digests =
 		psprintf("INSERT INTO %s (cluster, digest) SELECT cluster, digest FROM %s"
 				 " ON CONFLICT (cluster) DO UPDATE SET digest = excluded.digest",
@@ -299,10 +328,9 @@ write_events(const Store *store, List *events)
 			", at, event,"
 			" CASE WHEN source OPERATOR(pg_catalog.>) 0 THEN source END,"
 			" CASE WHEN target OPERATOR(pg_catalog.>) 0 THEN target END, size"
-			" FROM ROWS FROM (" UNNEST(1) ", " UNNEST(2) ", " UNNEST(3) ", " UNNEST(
-				4) ", " UNNEST(5) ")"
-								  " AS v (at, event, source, target, size)",
-			table(store, TRACKER_EVENTS), store->last_step),
+			" FROM %s",
+			table(store, TRACKER_EVENTS), store->last_step,
+			unnested(5, "at, event, source, target, size")),
 		lengthof(types), types);
 	ListCell *cell;
 
@@ -325,9 +353,5 @@ store_write(const Store *store, const Transition *transition, List *events)
 	write_members(store, transition);
 	write_clusters(store, transition);
 	write_events(store, events);
-	sql_run(psprintf("UPDATE %s SET last_step = " INT64_FORMAT
-					 ", last_cluster = " INT64_FORMAT " WHERE " COUNTERS,
-					 table(store, TRACKER_STATE), store->last_step,
-					 store->last_cluster),
-			NULL, NULL);
+	write_counters(store);
 }

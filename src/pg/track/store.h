@@ -49,4 +49,7 @@ extern void store_read_clusters(const Store *store, Transition *transition, bool
  */
 extern void store_write(const Store *store, const Transition *transition, List *events);
 
+/* Takes the counters past every step and id that the events and the clusters hold. */
+extern void store_raise_counters(Store *store);
+
 #endif

@@ -5,13 +5,15 @@
  * Three are for users.  The fourth holds what a step has to know besides, and is
  * dumped with them: the last step and id in a row of their own, and a digest of each
  * cluster's disks, which tells whether they have moved when no log does.  It also
- * marks the other three as ours once they are no longer tracked.
+ * marks the other three as ours once they are no longer tracked, as their comments do.
  */
 #include "postgres.h"
 
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_type.h"
+#include "commands/comment.h"
+#include "datatype/timestamp.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
@@ -73,14 +75,38 @@ qualified_name(Oid relid)
 		get_namespace_name_or_temp(get_rel_namespace(relid)), get_rel_name(relid));
 }
 
-int
-errhint_track_again(Oid table)
+/* The prefix of the first table that still has the name that it was given. */
+static const char *
+find_prefix(const Tracking *tracking)
 {
-	const char *name = quote_literal_cstr(relation_label(table));
+	for (TrackerRole role = 0; role < NUM_TRACKER_ROLES; role++)
+	{
+		const char *name = get_rel_name(tracking->tables[role]);
+		const char *suffix = name != NULL ? strrchr(name, '_') : NULL;
+
+		if (suffix != NULL && strcmp(suffix + 1, tracker_role_name(role)) == 0)
+			return pnstrdup(name, suffix - name);
+	}
+	return get_rel_name(tracking->table);
+}
+
+int
+errhint_track_again(const Tracking *tracking)
+{
+	const char *name = quote_literal_cstr(relation_label(tracking->table));
 
 	return errhint(
-		"Undo that change, or call dc_untrack(%s) and then dc_track(%s), which makes any table that is missing and keeps the others.",
-		name, name);
+		"Mend that, or call dc_untrack(%s) and then dc_track(%s, %s, %s), which makes any table that is missing and keeps those that have its prefix.",
+		name, name, quote_literal_cstr(find_prefix(tracking)),
+		tracking->every == ONLY_ON_REFRESH
+			? "NULL"
+			: psprintf("'%.6f s'", (double) tracking->every / USECS_PER_SEC));
+}
+
+static char *
+comment_for(TrackerRole role)
+{
+	return psprintf("diskconn: %s", shapes[role].comment);
 }
 
 static Oid
@@ -135,8 +161,7 @@ tracker_tables_open(const Tracking *tracking, const Definition *definition)
 			ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 					errmsg("cannot go on tracking the clusters of table \"%s\"",
 						   get_rel_name(tracking->table)),
-					errdetail_internal("%s", fault),
-					errhint_track_again(tracking->table));
+					errdetail_internal("%s", fault), errhint_track_again(tracking));
 	}
 }
 
@@ -175,10 +200,9 @@ create_table(TrackerRole role, const Definition *definition, const char *name)
 	/* With no key, it could otherwise not be pruned while it is published. */
 	if (role == TRACKER_EVENTS)
 		sql_run(psprintf("ALTER TABLE %s REPLICA IDENTITY FULL", table), NULL, NULL);
-	sql_run(
-		psprintf("COMMENT ON TABLE %s IS %s", table,
-				 quote_literal_cstr(psprintf("diskconn: %s", shapes[role].comment))),
-		NULL, NULL);
+	sql_run(psprintf("COMMENT ON TABLE %s IS %s", table,
+					 quote_literal_cstr(comment_for(role))),
+			NULL, NULL);
 	sql_run(psprintf("ALTER TABLE %s OWNER TO %s", table, quote_identifier(owner)),
 			NULL, NULL);
 	return get_relname_relid(name, schema);
@@ -201,22 +225,25 @@ check_left_over(const Tracking *tracking, TrackerRole role,
 				const Definition *definition)
 {
 	Oid relid = tracking->tables[role];
+	const char *comment;
 	const char *fault;
 
 	lock_existing_table(relid, AccessShareLock);
-	if (!OidIsValid(tracking->tables[TRACKER_STATE]))
-		fault =
-			"It has no tracker table beside it, as one that dc_untrack() left would.";
+	comment = GetComment(relid, RelationRelationId, 0);
+	if (!OidIsValid(tracking->tables[TRACKER_STATE]) &&
+		(comment == NULL || strcmp(comment, comment_for(role)) != 0))
+		fault = "It is not one that dc_untrack() left.";
 	else if (OidIsValid(tracked_into(relid)))
 		fault = psprintf("It holds the clusters of table \"%s\".",
 						 get_rel_name(tracked_into(relid)));
 	else
 		fault = find_fault(relid, role, definition);
 	if (fault != NULL)
-		ereport(ERROR, errcode(ERRCODE_DUPLICATE_TABLE),
-				errmsg("relation \"%s\" already exists", get_rel_name(relid)),
-				errdetail_internal("%s", fault),
-				errhint("Pass another prefix, or rename or drop that relation."));
+		ereport(
+			ERROR, errcode(ERRCODE_DUPLICATE_TABLE),
+			errmsg("relation \"%s\" already exists", get_rel_name(relid)),
+			errdetail_internal("%s", fault),
+			errhint("Pass another prefix, or alter, rename or drop that relation."));
 }
 
 void

@@ -24,6 +24,6 @@ extern void tracker_tables_open(const Tracking *tracking, const Definition *defi
 extern char *qualified_name(Oid relid);
 
 /* The hint for a tracker that cannot go on as it is.  For use inside ereport(). */
-extern int errhint_track_again(Oid table);
+extern int errhint_track_again(const Tracking *tracking);
 
 #endif
