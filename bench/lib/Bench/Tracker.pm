@@ -121,7 +121,8 @@ sub step_beside_relabelling
 
 sub step
 {
-	step_beside_relabelling('A step after 100 moves, at half the critical density', sqrt 2, 20);
+	step_beside_relabelling('A step after 100 moves, at a quarter of the critical density', 2, 20);
+	step_beside_relabelling('The same at half', sqrt 2, 20);
 	step_beside_relabelling('The same at the critical density', 1);
 	return;
 }

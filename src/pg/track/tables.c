@@ -191,7 +191,9 @@ create_table(TrackerRole role, const Definition *definition, const char *name)
 		quote_qualified_identifier(get_namespace_name_or_temp(schema), name);
 	const char *owner = GetUserNameFromId(relation_owner(definition->table), false);
 
-	sql_run(psprintf("CREATE TABLE %s (%s)", table, list_columns(role, definition)),
+	/* The room is for updates that need no new index entry. */
+	sql_run(psprintf("CREATE TABLE %s (%s) WITH (fillfactor = %d)", table,
+					 list_columns(role, definition), role == TRACKER_EVENTS ? 100 : 90),
 			NULL, NULL);
 	if (shapes[role].indexed != NULL)
 		sql_run(psprintf("CREATE INDEX ON %s (%s)", table, shapes[role].indexed), NULL,

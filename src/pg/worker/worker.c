@@ -30,7 +30,10 @@
 #include "pg/worker/upkeep.h"
 #include "pg/worker/worker.h"
 
-/* Between two rounds, so that busy writers' commits are taken together. */
+/*
+ * Before each round, so that busy writers' commits are taken together.  The kernel also
+ * tends to wake us on the caller's core, which it still needs to answer its client.
+ */
 #define PAUSE_MS 4
 
 #define LOOK_INTERVAL_MS 100
@@ -117,16 +120,15 @@ rest(const Schedule *schedule)
 	long until_look;
 
 	pgstat_report_stat(false);
-	pgstat_report_wait_start(PG_WAIT_EXTENSION);
-	pg_usleep(PAUSE_MS * 1000L);
-	pgstat_report_wait_end();
-	if (wakeup_is_called())
-		return;
 	until_look = TimestampDifferenceMilliseconds(GetCurrentTimestamp(),
 												 due != 0 ? Min(due, schedule->look_at)
 														  : schedule->look_at);
-	(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
-					 Min(until_look, LOOK_INTERVAL_MS), PG_WAIT_EXTENSION);
+	if (!wakeup_is_called())
+		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
+						 Min(until_look, LOOK_INTERVAL_MS), PG_WAIT_EXTENSION);
+	pgstat_report_wait_start(PG_WAIT_EXTENSION);
+	pg_usleep(PAUSE_MS * 1000L);
+	pgstat_report_wait_end();
 }
 
 void
