@@ -2,8 +2,8 @@
 \i test/regress/oracle.sql
 CREATE TABLE t (id integer, p point, x numeric, y real, r float8, doc json);
 
-SELECT dc_create_index(NULL);
-SELECT dc_create_index('t');
+SELECT dc_create_index(NULL, 'p');
+SELECT dc_create_index('t', radius => 'r');
 SELECT dc_create_index('t', 'p', 'r', x => 'x', y => 'y');
 SELECT dc_create_index('t', x => 'x', radius => 'r');
 SELECT dc_create_index('t', 'p');
@@ -13,16 +13,14 @@ SELECT dc_create_index('t', 'p', fixed_radius => 'NaN');
 SELECT dc_create_index('t', 'p', 'r', metric => 'taxicab');
 SELECT dc_create_index('t', 'p', 'r', strategy => 'fast');
 SELECT dc_create_index('t', 'p', 'r');
-SELECT dc_create_index('t', 'P', 'r', 'id');
+SELECT dc_create_index('t', 'place', 'r', 'id');
 SELECT dc_create_index('t', 'p', 'r', 'ctid');
-SELECT dc_create_index('t', 'p', 'r', 'x');
+SELECT dc_create_index('t', 'p', 'r', 'y');
 SELECT dc_create_index('t', 'x', 'r', 'id');
 SELECT dc_create_index('t', 'p', 'doc', 'id');
 SELECT dc_create_index('t', 'p', 'r', 'id', group_by => 'doc');
 
 -- Things that are no plain table.
-CREATE VIEW v AS TABLE t;
-SELECT dc_create_index('v', 'p', 'r', 'id');
 CREATE MATERIALIZED VIEW m AS TABLE t;
 SELECT dc_create_index('m', 'p', 'r', 'id');
 CREATE SEQUENCE s;

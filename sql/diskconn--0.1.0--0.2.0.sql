@@ -12,6 +12,79 @@ COMMENT ON FUNCTION dc_changed IS
 	'condition of the capture triggers; tells an index of a changed row';
 GRANT EXECUTE ON FUNCTION dc_changed TO PUBLIC;
 
+-- The planner puts these in the place of dc_connected and beside it.  They check the
+-- privileges on dc_connected and dc_members.  The array is VOLATILE so that no estimate runs it.
+CREATE FUNCTION dc_connected_keys(tbl regclass, a "any", b "any") RETURNS boolean
+	AS 'MODULE_PATHNAME', 'diskconn_connected_keys'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_connected_keys IS 'dc_connected in a plan, for integers of any width';
+GRANT EXECUTE ON FUNCTION dc_connected_keys TO PUBLIC;
+
+CREATE FUNCTION dc_member_array(tbl regclass, a bigint) RETURNS bigint[]
+	AS 'MODULE_PATHNAME', 'diskconn_member_array_bigint'
+	LANGUAGE c VOLATILE STRICT PARALLEL RESTRICTED COST 100;
+COMMENT ON FUNCTION dc_member_array(regclass, bigint) IS 'dc_members in an index condition';
+GRANT EXECUTE ON FUNCTION dc_member_array(regclass, bigint) TO PUBLIC;
+
+CREATE FUNCTION dc_member_array(tbl regclass, a uuid) RETURNS uuid[]
+	AS 'MODULE_PATHNAME', 'diskconn_member_array_uuid'
+	LANGUAGE c VOLATILE STRICT PARALLEL RESTRICTED COST 100;
+COMMENT ON FUNCTION dc_member_array(regclass, uuid) IS 'dc_members in an index condition';
+GRANT EXECUTE ON FUNCTION dc_member_array(regclass, uuid) TO PUBLIC;
+
+CREATE FUNCTION dc_member_array(tbl regclass, a text) RETURNS text[]
+	AS 'MODULE_PATHNAME', 'diskconn_member_array_text'
+	LANGUAGE c VOLATILE STRICT PARALLEL RESTRICTED COST 100;
+COMMENT ON FUNCTION dc_member_array(regclass, text) IS 'dc_members in an index condition';
+GRANT EXECUTE ON FUNCTION dc_member_array(regclass, text) TO PUBLIC;
+
+--
+-- Managing an index
+--
+
+-- Views and dumps of grants name the signature of 0.1.0, so it stays.  A call never fits both
+-- equally well, because this one takes its columns as text.
+CREATE FUNCTION dc_create_index(
+	tbl regclass,
+	location text DEFAULT NULL,
+	radius text DEFAULT NULL,
+	key text DEFAULT NULL,
+	fixed_radius float8 DEFAULT NULL,
+	x text DEFAULT NULL,
+	y text DEFAULT NULL,
+	metric text DEFAULT NULL,
+	group_by text DEFAULT NULL,
+	strategy text DEFAULT 'dynamic',
+	if_not_exists boolean DEFAULT false) RETURNS bigint
+	AS 'MODULE_PATHNAME', 'diskconn_create_index' LANGUAGE c VOLATILE COST 10000;
+
+-- It gets the comment and the grants of the other.
+DO $$
+DECLARE
+	signatures regprocedure[] := ARRAY(
+		SELECT oid FROM pg_proc WHERE prosrc = 'diskconn_create_index' AND probin = 'MODULE_PATHNAME'
+		ORDER BY pronargs);
+	command text;
+BEGIN
+	EXECUTE format('COMMENT ON FUNCTION %s IS %L', signatures[2],
+		obj_description(signatures[1], 'pg_proc'));
+	FOR command IN
+		SELECT format(CASE n WHEN 1 THEN 'GRANT EXECUTE ON FUNCTION %s TO %s %s'
+				ELSE 'REVOKE EXECUTE ON FUNCTION %s FROM %s' END,
+			signatures[2], CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
+			CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END)
+		FROM generate_series(1, 2) AS n JOIN pg_proc ON oid = signatures[n],
+			aclexplode(coalesce(proacl, acldefault('f', proowner)))
+		WHERE grantee <> proowner ORDER BY n DESC
+	LOOP
+		EXECUTE command;
+	END LOOP;
+END $$;
+
+CREATE FUNCTION dc_index_definition(tbl regclass) RETURNS text
+	AS 'MODULE_PATHNAME', 'diskconn_index_definition' LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100;
+COMMENT ON FUNCTION dc_index_definition IS 'the statement that would make an index again';
+
 --
 -- Tracking clusters
 --
@@ -68,19 +141,19 @@ FROM dc_index_status() AS s, dc_index_history(s.tbl) AS h;
 -- Event triggers
 --
 
-CREATE EVENT TRIGGER diskconn_before_refresh ON ddl_command_start
-	WHEN TAG IN ('REFRESH MATERIALIZED VIEW')
+CREATE EVENT TRIGGER diskconn_before_change ON ddl_command_start
+	WHEN TAG IN ('REFRESH MATERIALIZED VIEW', 'ALTER TABLE', 'DROP VIEW')
 	EXECUTE FUNCTION dc_ddl();
-ALTER EVENT TRIGGER diskconn_before_refresh ENABLE ALWAYS;
-COMMENT ON EVENT TRIGGER diskconn_before_refresh IS
-	'keeps the log populated, and from being emptied unnoticed';
+ALTER EVENT TRIGGER diskconn_before_change ENABLE ALWAYS;
+COMMENT ON EVENT TRIGGER diskconn_before_change IS
+	'keeps the log populated, and explains what an index is in the way of';
 
-CREATE EVENT TRIGGER diskconn_after_trigger ON ddl_command_end
-	WHEN TAG IN ('CREATE TRIGGER')
+CREATE EVENT TRIGGER diskconn_after_create ON ddl_command_end
+	WHEN TAG IN ('CREATE TRIGGER', 'CREATE VIEW', 'CREATE RULE')
 	EXECUTE FUNCTION dc_ddl();
-ALTER EVENT TRIGGER diskconn_after_trigger ENABLE ALWAYS;
-COMMENT ON EVENT TRIGGER diskconn_after_trigger IS
-	'makes a new definition wait for the writers of all partitions';
+ALTER EVENT TRIGGER diskconn_after_create ENABLE ALWAYS;
+COMMENT ON EVENT TRIGGER diskconn_after_create IS
+	'makes a new definition or view wait for the writers of all partitions';
 
 --
 -- The log.  This comes last, as commits to indexed tables wait from here on.

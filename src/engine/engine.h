@@ -259,6 +259,9 @@ extern DcStatus dc_are_connected(DcEngine *engine, DcKey a, DcKey b, bool *conne
 /* Reads.  A row's component, or DC_NOT_FOUND. */
 extern DcStatus dc_find_component(DcEngine *engine, DcKey key, DcComponent *component);
 
+/* Reads.  Estimates from a few rows the mean size of a row's component. */
+extern DcStatus dc_estimate_size(DcEngine *engine, double *size);
+
 /*
  * Reads.  A row's disk, or DC_NOT_FOUND.  It is the one that dc_stored_disk() gives for
  * the disk that was added: coordinates too small to matter are zero.

@@ -87,6 +87,19 @@ sub wait_until
 	return;
 }
 
+# With THROUGH_VIEWS set, a table is given another name, and a view with a filter
+# takes its place.
+sub hide_behind_view
+{
+	my ($db, $table) = @_;
+
+	$db->do(<<~"SQL") if $ENV{THROUGH_VIEWS};
+		ALTER TABLE $table RENAME TO ${table}_rows;
+		CREATE VIEW $table AS SELECT * FROM ${table}_rows WHERE id + 1 <> 0;
+		SQL
+	return;
+}
+
 # An indexed table of random disks near the percolation threshold, where most changes
 # alter some answer.
 sub create_sites
@@ -100,6 +113,7 @@ sub create_sites
 		SELECT id, random() * sqrt($rows * 3), random() * sqrt($rows * 3), 0.5 + random()
 		FROM generate_series(1, $rows) AS id;
 		SQL
+	hide_behind_view($db, $table);
 	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r', strategy => ?)",
 		undef, $strategy // 'dynamic');
 	return;
@@ -126,6 +140,7 @@ sub create_chains
 		SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
 		FROM generate_series(0, $chains * 1000 - 1) AS i;
 		SQL
+	hide_behind_view($db, $table);
 	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r')");
 	return;
 }

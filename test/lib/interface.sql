@@ -13,6 +13,7 @@ FROM pg_proc, unnest(ARRAY[pronargs, pronargs - pronargdefaults]) AS given,
 		FROM generate_series(1, given) AS i) a
 WHERE probin = '$libdir/diskconn'
 	AND prorettype <> ALL ('{trigger, event_trigger, internal}'::regtype[])
+	AND (proname, given) <> ('dc_create_index', 1)  -- which could only fail
 UNION ALL
 VALUES ('SELECT * FROM dc_indexes', false);
 

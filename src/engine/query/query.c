@@ -9,6 +9,8 @@
 #include "engine/update/lifecycle.h"
 #include "engine/update/strategies.h"
 
+#define SIZE_SAMPLES 64
+
 static Ref
 root_of_key(const DcEngine *e, DcKey key)
 {
@@ -72,6 +74,31 @@ dc_find_component(DcEngine *e, DcKey key, DcComponent *component)
 	if (root == 0)
 		return DC_NOT_FOUND;
 	*component = describe_root(e, root);
+	return DC_OK;
+}
+
+/* The map's order is a hash's, so evenly spaced entries are as good as random. */
+DcStatus
+dc_estimate_size(DcEngine *e, double *size)
+{
+	DcStatus status = engine_enter(e, PHASE_READY);
+	const Map *sites = &e->tree->sites;
+	const MapEntry *entry;
+	uint32_t position = 0;
+	uint32_t samples = 0;
+	double sum = 0;
+
+	if (status != DC_OK)
+		return status;
+	while ((entry = map_iterate(e, sites, &position)) != NULL)
+	{
+		sum += (double) describe_root(e, root_of(e, mapped_site(e, entry).vertex)).size;
+		samples++;
+		if (sites->capacity - position <= sites->capacity / SIZE_SAMPLES)
+			break;
+		position += sites->capacity / SIZE_SAMPLES;
+	}
+	*size = samples > 0 ? sum / samples : 0;
 	return DC_OK;
 }
 

@@ -23,6 +23,8 @@
 #include "varatt.h"
 #else
 #define object_ownercheck(catalog, relid, role) pg_class_ownercheck(relid, role)
+#define object_aclcheck(catalog, function, role, mode)                                 \
+	pg_proc_aclcheck(function, role, mode)
 #define stringToQualifiedNameList(string, escontext) stringToQualifiedNameList(string)
 #define EnableDisableTrigger(rel, name, parent, when, skip_system, recurse, mode)      \
 	EnableDisableTrigger(rel, name, when, skip_system, mode)
@@ -36,6 +38,8 @@
 #endif
 
 #if PG_VERSION_NUM < 180000
+#define cmptype rctype
+#define COMPARE_LT ROWCOMPARE_LT
 #define index_beginscan(heap, index, snapshot, instrument, nkeys, norderbys)           \
 	index_beginscan(heap, index, snapshot, nkeys, norderbys)
 #endif

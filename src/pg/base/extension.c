@@ -49,30 +49,50 @@ extension_schema(const char *extension)
 	return schema;
 }
 
-/* Our functions are known by their symbols in the library. */
-static void
-recognize_function(ExtensionObjects *found, Oid function)
+const char *
+function_symbol(Oid function)
 {
 	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
 	bool isnull;
 	char *symbol;
 
 	if (!HeapTupleIsValid(tuple))
-		return;
+		return "";
 	symbol = TextDatumGetCString(
 		SysCacheGetAttr(PROCOID, tuple, Anum_pg_proc_prosrc, &isnull));
-	if (strcmp(symbol, "diskconn_capture") == 0)
-		found->capture_function = function;
-	else if (strcmp(symbol, "diskconn_queued") == 0)
-		found->queued_function = function;
-	else if (strcmp(symbol, "diskconn_definition") == 0)
-		found->definition_function = function;
-	else if (strcmp(symbol, "diskconn_changed") == 0)
-		found->changed_function = function;
-	else if (strcmp(symbol, "diskconn_tracker") == 0)
-		found->tracker_function = function;
-	pfree(symbol);
 	ReleaseSysCache(tuple);
+	return symbol;
+}
+
+static void
+recognize_function(ExtensionObjects *found, Oid function)
+{
+	const struct
+	{
+		const char *symbol;
+		Oid *place;
+	} known[] = {{"diskconn_capture", &found->capture_function},
+				 {"diskconn_queued", &found->queued_function},
+				 {"diskconn_definition", &found->definition_function},
+				 {"diskconn_changed", &found->changed_function},
+				 {"diskconn_tracker", &found->tracker_function},
+				 {"diskconn_connected_keys", &found->connected_keys_function},
+				 {"diskconn_member_array_bigint", &found->member_array_functions[0]},
+				 {"diskconn_member_array_uuid", &found->member_array_functions[1]},
+				 {"diskconn_member_array_text", &found->member_array_functions[2]},
+				 {"diskconn_members_bigint", &found->members_functions[0]},
+				 {"diskconn_members_uuid", &found->members_functions[1]},
+				 {"diskconn_members_text", &found->members_functions[2]}};
+	const char *symbol = function_symbol(function);
+
+	for (size_t i = 0; i < lengthof(known); i++)
+	{
+		if (strcmp(symbol, known[i].symbol) == 0)
+			*known[i].place = function;
+	}
+	if (strcmp(symbol, "diskconn_connected_bigint") == 0 &&
+		get_func_nargs(function) == 3)
+		found->connected_function = function;
 }
 
 static bool

@@ -15,6 +15,12 @@ typedef struct ExtensionObjects
 	/* These are InvalidOid until the update from 0.1.0. */
 	Oid changed_function;
 	Oid tracker_function;
+	Oid connected_keys_function;
+	Oid member_array_functions[3]; /* for bigint, uuid and text */
+
+	/* Whose privileges those two go by. */
+	Oid connected_function;
+	Oid members_functions[3];
 } ExtensionObjects;
 
 /* Whether this database has the extension, with all the objects that 0.1.0 had. */
@@ -22,6 +28,9 @@ extern bool extension_is_installed(void);
 
 /* Fails if one is missing.  The result changes when invalidations are processed. */
 extern const ExtensionObjects *extension_objects(void);
+
+/* The symbol of a C function, by which ours are known; or "" if it is gone. */
+extern const char *function_symbol(Oid function);
 
 /* The relcache callback. */
 extern void extension_objects_invalidate(Oid relid);

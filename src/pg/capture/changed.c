@@ -84,7 +84,7 @@ diskconn_changed(PG_FUNCTION_ARGS)
 {
 	CaptureKey key = {PG_GETARG_OID(ARG_TABLE), PG_GETARG_OID(ARG_RELATION),
 					  InvalidOid};
-	RowChange change;
+	RowChange change = {.caller = fcinfo->flinfo};
 
 	if (!called_by_trigger(fcinfo->flinfo))
 		report_capture_misuse("dc_changed");

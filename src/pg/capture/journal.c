@@ -53,6 +53,7 @@ struct Journal
 {
 	LogStream stream;
 	Oid table;
+	Oid base;
 	bool asked;     /* the transaction has read it, and would rather not scan */
 	bool new_index; /* the shared engine was built under triggers that we made */
 	bool unlogged;  /* some change was to an unlogged table */
@@ -91,13 +92,16 @@ find_journal(Oid index_id)
 }
 
 static Journal *
-create_journal(const LogStream *stream, Oid table)
+create_journal(const LogStream *stream, Oid table, Oid base)
 {
 	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
 	Journal *journal = palloc(sizeof(Journal));
 
-	*journal =
-		(Journal){.stream = *stream, .table = table, .max_runs = 4, .listing = true};
+	*journal = (Journal){.stream = *stream,
+						 .table = table,
+						 .base = base,
+						 .max_runs = 4,
+						 .listing = true};
 	initStringInfo(&journal->list);
 	journal->runs = palloc(journal->max_runs * sizeof(Run));
 	journals = lappend(journals, journal);
@@ -136,7 +140,7 @@ lose_list(Journal *journal)
 }
 
 Journal *
-journal_for(const LogStream *stream, Oid table)
+journal_for(const LogStream *stream, Oid table, Oid base)
 {
 	Journal *journal = find_journal(stream->index_id);
 
@@ -144,7 +148,7 @@ journal_for(const LogStream *stream, Oid table)
 	if (sealed)
 		elog(ERROR, "cannot use a table with a diskconn index this late in a commit");
 	if (journal == NULL)
-		return create_journal(stream, table);
+		return create_journal(stream, table, base);
 	if (journal->stream.checksum != stream->checksum)
 		lose_list(journal);
 	journal->stream = *stream;
@@ -323,7 +327,8 @@ journals_of_relation(Oid relid)
 	{
 		Journal *journal = lfirst(cell);
 
-		if (journal->table == relid || list_member_oid(tables, journal->table))
+		if (journal->table == relid || journal->base == relid ||
+			list_member_oid(tables, journal->base))
 			found = lappend(found, journal);
 	}
 	return found;

@@ -44,7 +44,7 @@ own_changes_data(const OwnChanges *own)
 }
 
 /* The transaction's journal of an index, which is made if there is none. */
-extern Journal *journal_for(const LogStream *stream, Oid table);
+extern Journal *journal_for(const LogStream *stream, Oid table, Oid base);
 
 /* Appends the addition or removal of a row.  The row matters only for ROW_SITE. */
 extern void journal_record(Journal *journal, const ChangeOrigin *origin, RowKind kind,

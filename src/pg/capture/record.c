@@ -14,6 +14,7 @@
 #include "access/htup_details.h"
 #include "access/xact.h"
 #include "utils/hsearch.h"
+#include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "pg/base/compat.h"
@@ -25,6 +26,7 @@
 #include "pg/capture/unheard.h"
 #include "pg/catalog/members.h"
 #include "pg/catalog/srid.h"
+#include "pg/catalog/view.h"
 #include "pg/log/budget.h"
 
 /* What one capture trigger needs, kept until its relation or the table changes. */
@@ -36,11 +38,23 @@ typedef struct Capture
 	bool watched; /* see unheard.c */
 	Oid relation;
 	Oid table;
+	Oid base;
 	LogStream stream;
 	bool defined; /* false midway through a restore, or after DROP ... CASCADE */
 	Definition definition;
 	RowDecoder decoder;
+
+	/* For a view. */
+	MemoryContext context;
+	const Projection *projection;
+	uint64 serial; /* tells it from the projections that have had its place */
 } Capture;
+
+typedef struct RunningProjection
+{
+	uint64 serial;
+	Projector *projector;
+} RunningProjection;
 
 static HTAB *captures;
 static uint64 invalidations;
@@ -57,7 +71,8 @@ capture_invalidate(Oid relid)
 	hash_seq_init(&scan, captures);
 	while ((capture = hash_seq_search(&scan)) != NULL)
 	{
-		if (!OidIsValid(relid) || relid == capture->relation || relid == capture->table)
+		if (!OidIsValid(relid) || relid == capture->relation ||
+			relid == capture->table || relid == capture->base)
 			capture->valid = false;
 	}
 }
@@ -72,8 +87,11 @@ remove_invalid_captures(void)
 	hash_seq_init(&scan, captures);
 	while ((capture = hash_seq_search(&scan)) != NULL)
 	{
-		if (!capture->valid)
-			hash_search(captures, &capture->key, HASH_REMOVE, NULL);
+		if (capture->valid)
+			continue;
+		if (capture->context != NULL)
+			MemoryContextDelete(capture->context);
+		hash_search(captures, &capture->key, HASH_REMOVE, NULL);
 	}
 }
 
@@ -87,7 +105,7 @@ find_budget(Oid table)
 	hash_seq_init(&scan, captures);
 	while ((capture = hash_seq_search(&scan)) != NULL)
 	{
-		if (capture->valid && capture->table == table && OidIsValid(capture->source))
+		if (capture->valid && capture->base == table && OidIsValid(capture->source))
 		{
 			hash_seq_term(&scan);
 			return capture->stream.budget;
@@ -141,11 +159,27 @@ find_source(CaptureKey key)
 	{
 		trigger = lfirst(cell);
 		if (trigger->form == CAPTURE_INSERT &&
-			find_root_trigger(trigger)->relation == key.table &&
+			find_root_trigger(trigger)->relation == base_table(key.table) &&
 			(oldest == NULL || trigger->oid < oldest->oid))
 			oldest = trigger;
 	}
 	return oldest;
+}
+
+static bool
+load_projection(Capture *capture)
+{
+	static uint64 serial;
+	MemoryContext caller;
+
+	capture->serial = ++serial;
+	capture->context = AllocSetContextCreate(TopMemoryContext, "diskconn projection",
+											 ALLOCSET_SMALL_SIZES);
+	caller = MemoryContextSwitchTo(capture->context);
+	capture->projection =
+		projection_plan(&capture->definition, capture->relation, true);
+	MemoryContextSwitchTo(caller);
+	return capture->projection != NULL;
 }
 
 static void
@@ -158,9 +192,11 @@ load_capture(Capture *capture, Relation relation)
 	if (source == NULL)
 		return;
 	root = find_root_trigger(source);
-	capture->table = root->relation;
+	capture->base = root->relation;
+	capture->table =
+		OidIsValid(capture->key.trigger) ? root->relation : capture->key.table;
 	capture->stream.index_id = root->oid;
-	capture->stream.budget = find_budget(capture->table);
+	capture->stream.budget = find_budget(capture->base);
 	capture->source = source->oid;
 	capture->watched = has_asking_condition(relation);
 
@@ -169,6 +205,8 @@ load_capture(Capture *capture, Relation relation)
 						member_has_triggers(make_member(
 							capture->table, capture->relation, source->parent))) &&
 					   definition_try_load(capture->table, &capture->definition);
+	if (capture->defined && definition_is_of_view(&capture->definition))
+		capture->defined = load_projection(capture);
 	if (!capture->defined)
 		return;
 	capture->stream.checksum = capture->definition.checksum;
@@ -201,19 +239,68 @@ get_capture(CaptureKey key, Relation relation)
 	return capture;
 }
 
+static Projector *
+get_projector(const Capture *capture, FmgrInfo *function)
+{
+	RunningProjection *running = function->fn_extra;
+	MemoryContext caller;
+
+	if (running != NULL && running->serial == capture->serial)
+		return running->projector;
+	caller = MemoryContextSwitchTo(function->fn_mcxt);
+	running = palloc(sizeof(RunningProjection));
+	*running =
+		(RunningProjection){capture->serial, projector_create(capture->projection)};
+	function->fn_extra = running;
+	MemoryContextSwitchTo(caller);
+	return running->projector;
+}
+
+/* The new row as the decoder reads it, or NULL if the view does not have it. */
+static TupleTableSlot *
+new_columns(const Capture *capture, const RowChange *change)
+{
+	if (change->after == NULL || capture->projection == NULL)
+		return change->after;
+	return project_row(get_projector(capture, change->caller), change->after);
+}
+
+static void
+record_columns(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
+			   TupleTableSlot *slot, bool add)
+{
+	DcRow row;
+
+	if (slot != NULL)
+		journal_record(journal, origin, row_decode(&capture->decoder, slot, !add, &row),
+					   &row, capture->definition.key_kind != KEY_INTEGER, add);
+}
+
 /*
  * A bad value can get in while the trigger is disabled.  Removing it has to work, since
  * that is the remedy.
  */
 static void
-record_row(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
-		   TupleTableSlot *slot, bool add)
+record_removal(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
+			   const RowChange *change)
 {
-	DcRow row;
-	RowKind kind = row_decode(&capture->decoder, slot, !add, &row);
+	TupleTableSlot *slot = change->before;
 
-	journal_record(journal, origin, kind, &row,
-				   capture->definition.key_kind != KEY_INTEGER, add);
+	if (capture->projection == NULL ||
+		try_project_row(get_projector(capture, change->caller), change->before, &slot))
+		record_columns(capture, journal, origin, slot, false);
+	else
+		journal_record_unknown(journal, origin->command);
+}
+
+static bool
+changes_nothing(const Capture *capture, const RowChange *change)
+{
+	if (change->before == NULL || change->after == NULL)
+		return false;
+	if (capture->projection != NULL)
+		return inputs_look_alike(capture->projection, change->before, change->after);
+	return rows_look_alike(&capture->decoder, change->before, change->after);
 }
 
 /* The capture to use for a change, whose new row may be the one to settle the SRID. */
@@ -221,11 +308,13 @@ static const Capture *
 get_capture_for(CaptureKey key, const RowChange *change)
 {
 	const Capture *capture = get_capture(key, change->relation);
+	TupleTableSlot *slot;
 	int32 srid;
 
-	if (!capture->defined || capture->definition.openness == SETTLED ||
-		change->after == NULL ||
-		!row_find_srid(&capture->decoder, change->after, &srid))
+	if (!capture->defined || capture->definition.openness == SETTLED)
+		return capture;
+	slot = new_columns(capture, change);
+	if (slot == NULL || !row_find_srid(&capture->decoder, slot, &srid))
 		return capture;
 	srid_admit(&capture->definition, srid);
 	return get_capture(key, change->relation);
@@ -265,11 +354,10 @@ record_change(CaptureKey key, const RowChange *change)
 						   .command = changing_command(change, header),
 						   .unlogged = !RelationIsPermanent(change->relation)};
 	Journal *journal;
-	DcRow row;
 
 	if (!OidIsValid(capture->source))
 		return;
-	journal = journal_for(&capture->stream, capture->table);
+	journal = journal_for(&capture->stream, capture->table, capture->base);
 	if (!OidIsValid(key.trigger))
 		clock_note_change(origin.command);
 	if (capture->watched)
@@ -281,18 +369,16 @@ record_change(CaptureKey key, const RowChange *change)
 		journal_record_unknown(journal, origin.command);
 	else if (change->before == NULL && HeapTupleHeaderXminFrozen(header))
 	{
-		row_decode(&capture->decoder, change->after, false, &row);
 		journal_record_unknown(journal, origin.command);
+		record_columns(capture, journal, &origin, new_columns(capture, change), true);
 	}
-	else if (change->before != NULL && change->after != NULL &&
-			 rows_look_alike(&capture->decoder, change->before, change->after))
+	else if (changes_nothing(capture, change))
 		return;
 	else
 	{
 		if (change->before != NULL)
-			record_row(capture, journal, &origin, change->before, false);
-		if (change->after != NULL)
-			record_row(capture, journal, &origin, change->after, true);
+			record_removal(capture, journal, &origin, change);
+		record_columns(capture, journal, &origin, new_columns(capture, change), true);
 	}
 	serializable_note_write(capture->relation);
 }

@@ -6,6 +6,7 @@
 #define DISKCONN_PG_RECORD_H
 
 #include "executor/tuptable.h"
+#include "fmgr.h"
 #include "utils/relcache.h"
 
 /*
@@ -24,6 +25,7 @@ typedef struct RowChange
 	Relation relation;
 	TupleTableSlot *before;
 	TupleTableSlot *after;
+	FmgrInfo *caller; /* whose fn_extra may hold what lasts for the statement */
 } RowChange;
 
 /* Fails if the new row has a bad value. */

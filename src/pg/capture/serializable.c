@@ -48,7 +48,7 @@ serializable_note_read(const Definition *definition, List *leaves,
 		table_close(relation, NoLock);
 	}
 
-	relation = table_open(definition->table, NoLock);
+	relation = table_open(definition->base, NoLock);
 	if (CheckForSerializableConflictOutNeeded(relation, snapshot) &&
 		!log_check_conflicts(filter, relation, snapshot, moment))
 		scan_table(definition, leaves, snapshot, false, ignore_rows, NULL);

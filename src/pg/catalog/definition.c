@@ -17,6 +17,7 @@
 
 #include <math.h>
 
+#include "catalog/pg_class.h"
 #include "common/hashfn.h"
 #include "common/shortest_dec.h"
 #include "nodes/value.h"
@@ -24,6 +25,7 @@
 #include "utils/lsyscache.h"
 
 #include "pg/catalog/definition.h"
+#include "pg/catalog/view.h"
 
 #define DEFINITION_VERSION 1
 
@@ -47,20 +49,22 @@ strategy_name(DcStrategy strategy)
 	return strategy_names[strategy];
 }
 
-bool
-strategy_from_name(const char *name, DcStrategy *strategy)
+const char *
+definition_begin(Definition *definition, Oid table)
 {
-	for (*strategy = 0; *strategy < lengthof(strategy_names); (*strategy)++)
-	{
-		if (strcmp(name, strategy_names[*strategy]) == 0)
-			return true;
-	}
-	return false;
+	View view = {.base = table};
+
+	if (get_rel_relkind(table) == RELKIND_VIEW)
+		view = view_load(table);
+	*definition = (Definition){.table = table,
+							   .base = view.base,
+							   .security_invoker = view.security_invoker,
+							   .checksum = view.checksum};
+	return view.why;
 }
 
-/* Returns NULL, or a hint at the types that would do. */
-static const char *
-try_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
+const char *
+definition_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
 {
 	IndexedColumn *column = &definition->columns[role];
 	int32 typmod;
@@ -76,7 +80,7 @@ try_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
 	{
 		case ROLE_KEY:
 			if (!key_kind_of_type(column->base_type, &definition->key_kind))
-				return "A key is smallint, integer, bigint, uuid, text or varchar.";
+				return "A key is an integer, numeric, uuid, a string, bytea, a network address, a date or a timestamp. For another, index a view that casts it to text.";
 			break;
 		case ROLE_LOCATION:
 			if (!location_type_lookup(type, typmod, &definition->location_type))
@@ -95,30 +99,6 @@ try_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
 			break;
 	}
 	return NULL;
-}
-
-void
-definition_set_column(Definition *definition, ColumnRole role, AttrNumber attnum)
-{
-	const char *hint = try_set_column(definition, role, attnum);
-	char generated = get_attgenerated(definition->table, attnum);
-
-	/* A virtual column is NULL in the stored rows that we read. */
-	if (generated != '\0' && generated != ATTRIBUTE_GENERATED_STORED)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("column \"%s\" of table \"%s\" is a virtual generated column",
-					   NameStr(definition->columns[role].name),
-					   get_rel_name(definition->table)),
-				errhint("Declare it STORED."));
-
-	if (hint != NULL)
-		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("column \"%s\" of table \"%s\" cannot be used as %s",
-					   NameStr(definition->columns[role].name),
-					   get_rel_name(definition->table), role_name(role)),
-				errdetail("Its type is %s.",
-						  format_type_be(get_atttype(definition->table, attnum))),
-				errhint("%s", hint));
 }
 
 static List *
@@ -207,7 +187,7 @@ decode_columns(const TriggerRow *trigger, Definition *definition)
 		if (!within(position, 1, list_length(trigger->columns)))
 			return false;
 		attnum = list_nth_int(trigger->columns, (int) position - 1);
-		if (try_set_column(definition, role, (AttrNumber) attnum) != NULL)
+		if (definition_set_column(definition, role, (AttrNumber) attnum) != NULL)
 			return false;
 	}
 	return definition_has(definition, ROLE_KEY) &&
@@ -218,9 +198,8 @@ decode_columns(const TriggerRow *trigger, Definition *definition)
 
 /* Differs between definitions that would decode a row differently. */
 static uint32
-checksum(const TriggerRow *trigger)
+checksum(const TriggerRow *trigger, uint32 hash)
 {
-	uint32 hash = 0;
 	ListCell *cell;
 
 	foreach(cell, trigger->columns)
@@ -239,9 +218,10 @@ definition_decode(const TriggerRow *trigger, Definition *definition)
 	double strategy = get_argument(trigger, "strategy");
 	DcMetric *metric = &definition->metric;
 
-	*definition = (Definition){.table = trigger->relation,
-							   .trigger = trigger->oid,
-							   .checksum = checksum(trigger)};
+	if (definition_begin(definition, trigger->relation) != NULL)
+		return false;
+	definition->trigger = trigger->oid;
+	definition->checksum = checksum(trigger, definition->checksum);
 	if (get_argument(trigger, "version") != DEFINITION_VERSION ||
 		!decode_columns(trigger, definition) || !within(srid, 0, PG_INT32_MAX))
 		return false;
@@ -292,21 +272,23 @@ definition_load(Oid table, Definition *definition)
 						  NameStr(trigger->name),
 						  NameStr(((TriggerRow *) lsecond(triggers))->name)),
 				errhint("Drop one of them."));
-	if (!definition_decode(trigger, definition))
-		ereport(
-			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+	if (definition_decode(trigger, definition))
+		return true;
+	if (get_rel_relkind(table) == RELKIND_VIEW && view_load(table).why != NULL)
+		report_unsuitable_view(table, view_load(table).why);
+	ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("definition of the diskconn index on table \"%s\" is not valid",
 				   get_rel_name(table)),
 			errdetail("Trigger \"%s\" was not made by this version of diskconn.",
 					  NameStr(trigger->name)),
 			errhint("Call dc_drop_index() and then dc_create_index() on the table."));
-	return true;
 }
 
 void
 report_no_index(Oid table)
 {
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-			errmsg("table \"%s\" has no diskconn index", get_rel_name(table)),
+			errmsg("%s \"%s\" has no diskconn index", relation_noun(table),
+				   get_rel_name(table)),
 			errhint("Create one with dc_create_index()."));
 }

@@ -43,7 +43,7 @@ typedef enum SridOpenness
 /* Owns no memory, so it is copied by assignment. */
 typedef struct Definition
 {
-	Oid table;
+	Oid table;   /* or view */
 	Oid trigger; /* the one that stores it */
 	IndexedColumn columns[NUM_ROLES];
 	double fixed_radius; /* if there is no radius column */
@@ -53,6 +53,8 @@ typedef struct Definition
 	DcStrategy strategy; /* its values are stored */
 
 	/* These follow from the above. */
+	Oid base; /* see base_table() */
+	bool security_invoker;
 	uint32 checksum;
 	KeyKind key_kind;
 	LocationType location_type;
@@ -63,6 +65,12 @@ static inline bool
 definition_has(const Definition *definition, ColumnRole role)
 {
 	return definition->columns[role].attnum != InvalidAttrNumber;
+}
+
+static inline bool
+definition_is_of_view(const Definition *definition)
+{
+	return definition->base != definition->table;
 }
 
 static inline bool
@@ -78,12 +86,12 @@ extern const char *role_name(ColumnRole role);
 /* A strategy's name in SQL. */
 extern const char *strategy_name(DcStrategy strategy);
 
-/* False if no strategy has this name. */
-extern bool strategy_from_name(const char *name, DcStrategy *strategy);
+/* Starts a definition with no columns.  Returns why a view cannot have one, or NULL. */
+extern const char *definition_begin(Definition *definition, Oid table);
 
-/* Gives a role to a column, or fails if its type does not suit that role. */
-extern void definition_set_column(Definition *definition, ColumnRole role,
-								  AttrNumber attnum);
+/* Gives a role to a column.  Returns NULL, or a hint if its type does not suit the role. */
+extern const char *definition_set_column(Definition *definition, ColumnRole role,
+										 AttrNumber attnum);
 
 /* Produces two lists of String nodes, as CreateTrigStmt takes them. */
 extern void definition_encode(const Definition *definition, List **columns,

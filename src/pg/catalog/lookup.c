@@ -103,7 +103,9 @@ recognize_capture(TriggerRow *row, HeapTuple tuple, TupleDesc descriptor)
 		return;
 	when = stringToNode(TextDatumGetCString(condition));
 	row->target = find_target(when);
-	if (stored->tgattr.dim1 != 0 || OidIsValid(stored->tgconstraint))
+	if (stored->tgattr.dim1 != 0 ||
+		(OidIsValid(stored->tgconstraint) &&
+		 (!OidIsValid(row->target) || stored->tgconstrrelid != row->target)))
 		return;
 	for (CaptureForm form = 0; form < NOT_A_CAPTURE; form++)
 	{
@@ -233,17 +235,18 @@ find_triggers(Oid relid, Oid function)
 }
 
 TriggerRow *
-find_capture_trigger(Oid relid, Oid parent)
+find_capture_trigger(Oid relid, Oid parent, Oid table)
 {
 	ListCell *cell;
 
 	foreach(cell, find_triggers(relid, extension_objects()->capture_function))
 	{
 		TriggerRow *row = lfirst(cell);
+		Oid target = row->form == CAPTURE_QUEUED ? relid : row->target;
 
-		if (row->parent == parent && (row->form == CAPTURE_QUEUED ||
-									  (row->form == CAPTURE_INSERT &&
-									   (OidIsValid(parent) || row->target == relid))))
+		if (row->parent == parent &&
+			(row->form == CAPTURE_QUEUED || row->form == CAPTURE_INSERT) &&
+			(OidIsValid(parent) || target == table))
 			return row;
 	}
 	return NULL;

@@ -48,9 +48,10 @@ extern bool trigger_may_exist(Oid oid);
 
 /*
  * The trigger whose OID stands for the relation in an index's log: the one for INSERT,
- * or 0.1.0's.  That is its clone of parent, or its own if that is invalid; or NULL.
+ * or 0.1.0's.  That is its clone of parent, or if that is invalid, its own for the index of
+ * a table or view; or NULL.
  */
-extern TriggerRow *find_capture_trigger(Oid relid, Oid parent);
+extern TriggerRow *find_capture_trigger(Oid relid, Oid parent, Oid table);
 
 /* The relation's triggers that call dc_changed() for the index of a table. */
 extern List *find_change_triggers(Oid relid, Oid table);

@@ -16,6 +16,7 @@
 
 #include "pg/base/compat.h"
 #include "pg/catalog/members.h"
+#include "pg/catalog/view.h"
 
 Member *
 make_member(Oid table, Oid relid, Oid parent_capture)
@@ -25,8 +26,7 @@ make_member(Oid table, Oid relid, Oid parent_capture)
 	*member =
 		(Member){.relid = relid,
 				 .holds_rows = get_rel_relkind(relid) != RELKIND_PARTITIONED_TABLE};
-	if (relid == table || OidIsValid(parent_capture))
-		member->capture = find_capture_trigger(relid, parent_capture);
+	member->capture = find_capture_trigger(relid, parent_capture, table);
 	if (member->capture != NULL && member->capture->form == CAPTURE_QUEUED)
 		member->triggers = list_make1(member->capture);
 	else
@@ -70,9 +70,13 @@ find_disabled_trigger(const Member *member)
 List *
 find_members(Oid table, LOCKMODE mode, bool *detaching)
 {
-	List *members = list_make1(make_member(table, table, InvalidOid));
+	Oid base = base_table(table);
+	List *members;
 	ListCell *cell;
 
+	if (base != table && mode != NoLock)
+		LockRelationOid(base, mode);
+	members = list_make1(make_member(table, base, InvalidOid));
 	foreach(cell, members)
 	{
 		const Member *parent = lfirst(cell);
@@ -117,8 +121,6 @@ why_not_indexable(Relation relation)
 			return NULL;
 		case RELKIND_RELATION:
 			break;
-		case RELKIND_VIEW:
-			return "is a view, whose rows change when other tables do";
 		case RELKIND_MATVIEW:
 			return "is a materialized view, and refreshing one fires no triggers";
 		case RELKIND_FOREIGN_TABLE:
@@ -140,6 +142,8 @@ check_indexable(List *members)
 	Oid table = ((const Member *) linitial(members))->relid;
 	ListCell *cell;
 
+	if (get_rel_relkind(table) == RELKIND_VIEW)
+		report_unsuitable_view(table, view_load(table).why);
 	foreach(cell, members)
 	{
 		const Member *member = lfirst(cell);
@@ -147,10 +151,11 @@ check_indexable(List *members)
 		const char *reason = why_not_indexable(relation);
 
 		if (reason != NULL)
-			ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-					errmsg("\"%s\" cannot have a diskconn index", get_rel_name(table)),
-					errdetail("\"%s\" %s.", RelationGetRelationName(relation), reason),
-					errhint("Use an ordinary or a partitioned table."));
+			ereport(
+				ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("\"%s\" cannot have a diskconn index", get_rel_name(table)),
+				errdetail("\"%s\" %s.", RelationGetRelationName(relation), reason),
+				errhint("Use an ordinary or a partitioned table, or a view of one."));
 		if (RELATION_IS_OTHER_TEMP(relation))
 			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 					errmsg("cannot access temporary tables of other sessions"));
@@ -224,6 +229,8 @@ try_lock_members(Oid relid)
 
 	if (!ConditionalLockRelationOid(relid, AccessShareLock))
 		return false;
+	if (base_table(relid) != relid)
+		return try_lock_members(base_table(relid));
 	foreach(cell, find_inheritance_children(relid, NoLock))
 	{
 		if (!try_lock_members(lfirst_oid(cell)))

@@ -16,14 +16,14 @@ typedef struct Member
 	List *triggers;      /* all that capture for the index, that one included */
 } Member;
 
-/* Finds the triggers of one member, given the OID of its parent's capture trigger. */
+/* Finds one member's triggers for an index, given the OID of its parent's capture trigger. */
 extern Member *make_member(Oid table, Oid relid, Oid parent_capture);
 
 /* Whether the member has exactly the triggers that it should, enabled or not. */
 extern bool member_has_triggers(const Member *member);
 
 /*
- * The table, which the caller has locked, and the partitions that a query would scan
+ * The base table of what the caller has locked, and the partitions that a query would scan
  * under the active snapshot, locked in the order that it would lock them.
  */
 extern List *find_members(Oid table, LOCKMODE mode, bool *detaching);

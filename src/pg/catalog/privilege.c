@@ -5,16 +5,19 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/sysattr.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_proc.h"
 #include "miscadmin.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
-#include "utils/rls.h"
 #include "utils/syscache.h"
 
 #include "pg/base/compat.h"
+#include "pg/catalog/policy.h"
 #include "pg/catalog/privilege.h"
+#include "pg/catalog/view.h"
 
 static bool
 may_select_columns(const Definition *definition)
@@ -31,16 +34,48 @@ may_select_columns(const Definition *definition)
 	return true;
 }
 
-static bool
-row_security_applies(Oid table)
+/* Whose rights a SELECT would read the base table with. */
+static Oid
+base_reader(const Definition *definition)
 {
-	return check_enable_rls(table, InvalidOid, true) == RLS_ENABLED;
+	return definition_is_of_view(definition) && !definition->security_invoker
+			   ? relation_owner(definition->table)
+			   : GetUserId();
+}
+
+static bool
+may_select_base(const Definition *definition)
+{
+	Oid reader = base_reader(definition);
+	Bitmapset *inputs;
+	View view;
+
+	if (!definition_is_of_view(definition) ||
+		pg_class_aclcheck(definition->base, reader, ACL_SELECT) == ACLCHECK_OK)
+		return true;
+	view = view_load(definition->table);
+	inputs = view_inputs(&view);
+	for (int i = bms_next_member(inputs, -1); i >= 0; i = bms_next_member(inputs, i))
+	{
+		if (pg_attribute_aclcheck(definition->base,
+								  (AttrNumber) (i + FirstLowInvalidHeapAttributeNumber),
+								  reader, ACL_SELECT) != ACLCHECK_OK)
+			return false;
+	}
+	return inputs != NULL;
+}
+
+static bool
+row_security_applies(const Definition *definition)
+{
+	return policies_hide_rows(definition->base, base_reader(definition));
 }
 
 bool
 may_query(const Definition *definition)
 {
-	return may_select_columns(definition) && !row_security_applies(definition->table);
+	return may_select_columns(definition) && may_select_base(definition) &&
+		   !row_security_applies(definition);
 }
 
 void
@@ -49,9 +84,12 @@ check_may_query(const Definition *definition)
 	if (!may_select_columns(definition))
 		ereport(
 			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-			errmsg("permission denied for table %s", get_rel_name(definition->table)),
+			errmsg("permission denied for %s %s", relation_noun(definition->table),
+				   get_rel_name(definition->table)),
 			errhint("Asking a diskconn index needs SELECT on each indexed column."));
-	if (row_security_applies(definition->table))
+	if (!may_select_base(definition))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, get_rel_name(definition->base));
+	if (row_security_applies(definition))
 		ereport(
 			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 			errmsg(
@@ -60,6 +98,13 @@ check_may_query(const Definition *definition)
 			errdetail("Its answers would reveal rows that the policies hide."),
 			errhint(
 				"Ask as a role that bypasses the policies, for instance through a SECURITY DEFINER function."));
+}
+
+bool
+may_execute(Oid function)
+{
+	return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) ==
+		   ACLCHECK_OK;
 }
 
 static void
@@ -77,6 +122,7 @@ lock_as_owner(Oid table, LOCKMODE mode)
 	check_owner(table);
 	lock_existing_table(table, mode);
 	check_owner(table);
+	check_owner(base_table(table));
 }
 
 Oid
@@ -110,6 +156,8 @@ become_owner(Oid table, bool may_stay)
 void
 restore_role(const RoleSwitch *previous)
 {
+	if (!OidIsValid(previous->user))
+		return;
 	AtEOXact_GUC(false, previous->settings);
 	SetUserIdAndSecContext(previous->user, previous->context);
 }

@@ -13,9 +13,13 @@ extern bool may_query(const Definition *definition);
 /* The same as an error that says what is lacking. */
 extern void check_may_query(const Definition *definition);
 
-/* Locks a table, or fails if the current user does not own it. */
+/* Whether the current user may call a function. */
+extern bool may_execute(Oid function);
+
+/* Locks a table or a view.  Fails unless the current user owns it, and a view's table. */
 extern void lock_as_owner(Oid table, LOCKMODE mode);
 
+/* All zeroes is for no switch. */
 typedef struct RoleSwitch
 {
 	Oid user;

@@ -13,6 +13,7 @@
 #include "access/table.h"
 #include "access/tableam.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -20,6 +21,7 @@
 
 #include "pg/base/locks.h"
 #include "pg/catalog/members.h"
+#include "pg/catalog/projection.h"
 #include "pg/catalog/srid.h"
 #include "pg/catalog/triggers.h"
 #include "pg/types/spheroid.h"
@@ -29,8 +31,14 @@
 static int32
 find_srid_in(const Definition *definition, Oid relid, Snapshot snapshot, int32 except)
 {
-	AttrNumber attnum =
-		get_attnum(relid, NameStr(definition->columns[ROLE_LOCATION].name));
+	Projector *projector =
+		definition_is_of_view(definition)
+			? projector_create(projection_plan(definition, relid, false))
+			: NULL;
+	int attnum =
+		projector != NULL
+			? ROLE_LOCATION + 1
+			: get_attnum(relid, NameStr(definition->columns[ROLE_LOCATION].name));
 	Relation relation = table_open(relid, NoLock);
 	TupleTableSlot *slot = table_slot_create(relation, NULL);
 	TableScanDesc scan = table_beginscan(relation, snapshot, 0, NULL);
@@ -42,8 +50,9 @@ find_srid_in(const Definition *definition, Oid relid, Snapshot snapshot, int32 e
 	{
 		MemoryContext caller = MemoryContextSwitchTo(context);
 		Location location = {.shape = SHAPE_EMPTY};
-		bool isnull;
-		Datum value = slot_getattr(slot, attnum, &isnull);
+		TupleTableSlot *row = projector != NULL ? project_row(projector, slot) : slot;
+		bool isnull = true;
+		Datum value = row != NULL ? slot_getattr(row, attnum, &isnull) : (Datum) 0;
 
 		if (!isnull)
 			location = location_from_datum(value, &definition->location_type);
@@ -66,8 +75,10 @@ find_srid(const Definition *definition, List *members, int32 except)
 {
 	int32 srid = NO_POINT;
 	SnapshotData dirty;
+	RoleSwitch role;
 	ListCell *cell;
 
+	role = become_scanner(definition);
 	InitDirtySnapshot(dirty);
 	foreach(cell, members)
 	{
@@ -76,7 +87,15 @@ find_srid(const Definition *definition, List *members, int32 except)
 		if (srid == NO_POINT && get_rel_relkind(member->relid) == RELKIND_RELATION)
 			srid = find_srid_in(definition, member->relid, &dirty, except);
 	}
+	restore_role(&role);
 	return srid;
+}
+
+static bool
+is_web_mercator(int32 srid)
+{
+	return srid == 3857 || srid == 3785 || srid == 900913 || srid == 102100 ||
+		   srid == 102113;
 }
 
 static void
@@ -103,6 +122,17 @@ set_srid(Definition *definition, int32 srid, bool geodesic, bool metric_given)
 			errdetail("With SRID %d, a radius could mean degrees or metres.", srid),
 			errhint(
 				"Create the index with metric => 'geodesic' for metres on the globe, or with metric => 'planar' for degrees on a flat map."));
+	if (is_web_mercator(srid))
+		ereport(
+			NOTICE,
+			errmsg(
+				"column \"%s\" is in Web Mercator, whose unit is a metre only on the equator",
+				column),
+			errdetail(
+				"At 60 degrees of latitude, a radius reaches half as far as it says."),
+			errhint(
+				"For metres, index a view that has ST_Transform(%s, 4326)::geography.",
+				quote_identifier(column)));
 }
 
 void

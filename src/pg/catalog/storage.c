@@ -31,6 +31,7 @@
 
 #include "pg/base/compat.h"
 #include "pg/catalog/storage.h"
+#include "pg/catalog/view.h"
 
 typedef struct Fingerprint
 {
@@ -144,6 +145,9 @@ print_common(const Definition *definition, const Storage *storage, Snapshot snap
 	fingerprint.log_file = mix_file(&fingerprint, extension_objects()->log, snapshot);
 	mix(&fingerprint, ((const Member *) linitial(storage->members))->capture->oid);
 	mix(&fingerprint, definition->checksum);
+	if (definition_is_of_view(definition))
+		mix(&fingerprint,
+			view_version(definition->table, snapshot, &fingerprint.uncommitted));
 	foreach(cell, storage->row_types)
 		mix_row_type(&fingerprint, lfirst_oid(cell));
 	mix_triggers(&fingerprint, definition->table, storage->definition_triggers,

@@ -174,7 +174,7 @@ make_statement(Oid relid, List *arguments)
 	CreateTrigStmt *statement = makeNode(CreateTrigStmt);
 
 	statement->trigname =
-		trigger_choose_name(list_make1(&(Member){.relid = relid}), "tracker");
+		trigger_choose_name(relid, list_make1(&(Member){.relid = relid}), "tracker");
 	statement->timing = TRIGGER_TYPE_AFTER;
 	statement->args = arguments;
 	return statement;
@@ -190,9 +190,7 @@ create_link(const Tracking *tracking, TrackerRole role)
 
 	statement->row = true;
 	statement->isconstraint = true;
-	statement->constrrel =
-		makeRangeVar(get_namespace_name(get_rel_namespace(tracking->table)),
-					 get_rel_name(tracking->table), -1);
+	statement->constrrel = relation_range_var(tracking->table);
 	statement->events = TRIGGER_TYPE_UPDATE;
 	if (role != TRACKER_EVENTS)
 		statement->events |= TRIGGER_TYPE_INSERT | TRIGGER_TYPE_DELETE;
@@ -210,9 +208,15 @@ tracking_create(Tracking *tracking)
 
 	for (TrackerRole role = 0; role < NUM_TRACKER_ROLES; role++)
 		create_link(tracking, role);
+
+	/* A view cannot be truncated, and its AFTER trigger needs some event. */
 	statement->events = TRIGGER_TYPE_TRUNCATE;
+	if (truncate_event(tracking->table) == 0)
+		statement->events = TRIGGER_TYPE_DELETE;
 	trigger_create(statement, tracking->table, extension_objects()->tracker_function,
-				   NULL, TRIGGER_FIRES_ALWAYS);
+				   NULL,
+				   truncate_event(tracking->table) != 0 ? TRIGGER_FIRES_ALWAYS
+														: TRIGGER_FIRES_ON_ORIGIN);
 	if (!tracking_load(tracking->table, tracking))
 		elog(ERROR, "could not find the triggers that track table %u", tracking->table);
 }

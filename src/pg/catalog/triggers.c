@@ -8,6 +8,9 @@
  *		AFTER UPDATE ON towers FOR EACH ROW
  *		WHEN (dc_changed('towers', OLD.tableoid, OLD.ctid, NEW.ctid))
  *
+ * For a view, the definition is on the view and these are on its table.  They are then
+ * constraint triggers FROM the view, which makes the server drop them with it.
+ *
  * 0.1.0 made a single one for all events, which works until dc_reindex() replaces it.
  *
  * They are ordinary triggers, so pg_dump and the dependency system need no help from
@@ -50,9 +53,9 @@ name_is_taken(List *members, const char *name)
 }
 
 char *
-trigger_choose_name(List *members, const char *label)
+trigger_choose_name(Oid named_after, List *members, const char *label)
 {
-	const char *table = get_rel_name(((Member *) linitial(members))->relid);
+	const char *table = get_rel_name(named_after);
 	char *name = makeObjectName("_diskconn", table, label);
 
 	for (int n = 1; name_is_taken(members, name); n++)
@@ -60,12 +63,18 @@ trigger_choose_name(List *members, const char *label)
 	return name;
 }
 
+RangeVar *
+relation_range_var(Oid relid)
+{
+	return makeRangeVar(get_namespace_name(get_rel_namespace(relid)),
+						get_rel_name(relid), -1);
+}
+
 void
 trigger_create(CreateTrigStmt *statement, Oid table, Oid function, Node *when,
 			   char enabled)
 {
-	statement->relation = makeRangeVar(get_namespace_name(get_rel_namespace(table)),
-									   get_rel_name(table), -1);
+	statement->relation = relation_range_var(table);
 	statement->funcname = list_make1(makeString(get_func_name(function)));
 	CreateTriggerFiringOn(statement, NULL, table, InvalidOid, InvalidOid, InvalidOid,
 						  function, InvalidOid, when, false, false, enabled);
@@ -85,15 +94,22 @@ create_capture_trigger(Oid table, List *members, CaptureForm form,
 										 [CAPTURE_UPDATE] = "capture_update",
 										 [CAPTURE_DELETE] = "capture_delete",
 										 [CAPTURE_QUEUED] = "capture"};
+	Oid base = ((const Member *) linitial(members))->relid;
 	CreateTrigStmt *statement = makeNode(CreateTrigStmt);
 
 	statement->replace = replaced != NULL;
-	statement->trigname = replaced != NULL ? pstrdup(NameStr(replaced->name))
-										   : trigger_choose_name(members, labels[form]);
+	statement->trigname = replaced != NULL
+							  ? pstrdup(NameStr(replaced->name))
+							  : trigger_choose_name(table, members, labels[form]);
 	statement->row = true;
 	statement->timing = TRIGGER_TYPE_AFTER;
 	statement->events = capture_events(form);
-	trigger_create(statement, table, extension_objects()->capture_function,
+	if (base != table)
+	{
+		statement->isconstraint = true;
+		statement->constrrel = relation_range_var(table);
+	}
+	trigger_create(statement, base, extension_objects()->capture_function,
 				   make_capture_condition(form, table), TRIGGER_FIRES_ALWAYS);
 }
 
@@ -114,18 +130,23 @@ trigger_drop(const TriggerRow *trigger)
 static void
 complete_capture_triggers(Oid table, List *members)
 {
-	const TriggerRow *capture = find_capture_trigger(table, InvalidOid);
+	Oid base = ((const Member *) linitial(members))->relid;
+	const TriggerRow *capture = find_capture_trigger(base, InvalidOid, table);
 	bool present[NOT_A_CAPTURE + 1] = {[NOT_A_CAPTURE] = true};
 	ListCell *cell;
 
 	if (!OidIsValid(extension_objects()->changed_function))
 	{
+		if (base != table)
+			ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+					errmsg("version 0.1.0 of diskconn cannot index a view"),
+					errhint("Run ALTER EXTENSION diskconn UPDATE."));
 		create_capture_trigger(table, members, CAPTURE_QUEUED, capture);
 		return;
 	}
 	if (capture != NULL && capture->form == CAPTURE_QUEUED)
 		create_capture_trigger(table, members, CAPTURE_INSERT, capture);
-	foreach(cell, find_change_triggers(table, table))
+	foreach(cell, find_change_triggers(base, table))
 	{
 		const TriggerRow *trigger = lfirst(cell);
 
@@ -142,6 +163,12 @@ complete_capture_triggers(Oid table, List *members)
 	}
 }
 
+int16
+truncate_event(Oid relid)
+{
+	return get_rel_relkind(relid) == RELKIND_VIEW ? 0 : TRIGGER_TYPE_TRUNCATE;
+}
+
 void
 triggers_create(const Definition *definition, List *members)
 {
@@ -150,9 +177,12 @@ triggers_create(const Definition *definition, List *members)
 	complete_capture_triggers(definition->table, members);
 
 	/* A TRUNCATE thus loads the library, which calls the worker. */
-	statement->trigname = trigger_choose_name(members, "definition");
+	statement->trigname = trigger_choose_name(
+		definition->table,
+		lappend(list_copy(members), &(Member){.relid = definition->table}),
+		"definition");
 	statement->timing = TRIGGER_TYPE_BEFORE;
-	statement->events = TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_TRUNCATE;
+	statement->events = TRIGGER_TYPE_UPDATE | truncate_event(definition->table);
 	definition_encode(definition, &statement->columns, &statement->args);
 	trigger_create(statement, definition->table,
 				   extension_objects()->definition_function, NULL,
@@ -222,6 +252,33 @@ may_modernize(List *members)
 		   OidIsValid(extension_objects()->changed_function);
 }
 
+/* Drops those for an index that are on any table but one. */
+static bool
+drop_change_triggers(Oid table, Oid except)
+{
+	bool dropped = false;
+	ListCell *cell;
+
+	foreach(cell, triggers_calling(extension_objects()->capture_function))
+	{
+		const TriggerRow *trigger = lfirst(cell);
+
+		if (trigger->target == table && trigger->relation != except &&
+			!OidIsValid(trigger->parent) &&
+			(trigger->relation == table || trigger->referenced == table))
+			dropped |= trigger_drop(trigger);
+	}
+	return dropped;
+}
+
+void
+triggers_follow_view(Oid view, List *members)
+{
+	drop_change_triggers(view, ((const Member *) linitial(members))->relid);
+	if (!member_has_triggers(linitial(members)))
+		complete_capture_triggers(view, members);
+}
+
 void
 triggers_repair(Oid table)
 {
@@ -244,9 +301,8 @@ triggers_drop(Oid table)
 
 	foreach(cell, find_definition_triggers(table))
 		dropped |= trigger_drop(lfirst(cell));
-	foreach(cell, find_change_triggers(table, table))
-		dropped |= trigger_drop(lfirst(cell));
-	while (trigger_drop(find_capture_trigger(table, InvalidOid)))
+	dropped |= drop_change_triggers(table, InvalidOid);
+	while (trigger_drop(find_capture_trigger(table, InvalidOid, table)))
 		dropped = true;
 	return dropped;
 }

@@ -30,8 +30,17 @@ extern void triggers_repair(Oid table);
 /* Drops whichever of an index's triggers exist, and says whether one did. */
 extern bool triggers_drop(Oid table);
 
-/* A name of ours, after the first member's, that no member's trigger has. */
-extern char *trigger_choose_name(List *members, const char *label);
+/* Moves the capture triggers of a view that has been replaced to its present members. */
+extern void triggers_follow_view(Oid view, List *members);
+
+/* A relation's qualified name, for a statement. */
+extern RangeVar *relation_range_var(Oid relid);
+
+/* The event bit of TRUNCATE, or none for a view. */
+extern int16 truncate_event(Oid relid);
+
+/* A name of ours, after a relation's, that no member's trigger has. */
+extern char *trigger_choose_name(Oid named_after, List *members, const char *label);
 
 /* Makes a trigger, filling in the statement's table and function.  When may be NULL. */
 extern void trigger_create(CreateTrigStmt *statement, Oid table, Oid function,

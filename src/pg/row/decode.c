@@ -14,6 +14,7 @@
 
 #include "pg/base/compat.h"
 #include "pg/catalog/privilege.h"
+#include "pg/catalog/view.h"
 #include "pg/row/decode.h"
 #include "pg/types/group.h"
 
@@ -37,7 +38,9 @@ row_decoder_init(RowDecoder *decoder, const Definition *definition, Oid relid)
 		const char *name = NameStr(definition->columns[role].name);
 		AttrNumber attnum = InvalidAttrNumber;
 
-		if (definition_has(definition, role))
+		if (definition_has(definition, role) && definition_is_of_view(definition))
+			attnum = (AttrNumber) (role + 1);
+		else if (definition_has(definition, role))
 		{
 			attnum = get_attnum(relid, name);
 			if (attnum <= 0)
@@ -105,7 +108,7 @@ complain_of_srid(const Definition *definition, const Location *location)
 		psprintf("SRID %d, but the index has SRID %d", location->srid,
 				 definition->srid),
 		definition->openness == SETTLED
-			? "Convert the value with ST_Transform() or ST_SetSRID()."
+			? "Convert the value with ST_Transform() or ST_SetSRID(). To change the SRID of all rows, call dc_drop_index() before and dc_create_index() after."
 			: "Convert the value with ST_Transform() or ST_SetSRID(). If every point in the table has that SRID, call dc_reindex()."};
 }
 
@@ -138,8 +141,9 @@ report_fault(const Definition *definition, RowFault fault, const Location *locat
 
 	if (fault == FAULT_NULL_KEY)
 		ereport(ERROR, errcode(ERRCODE_NOT_NULL_VIOLATION),
-				errmsg("invalid value in column \"%s\" of table \"%s\"",
-					   NameStr(definition->columns[ROLE_KEY].name), table),
+				errmsg("invalid value in column \"%s\" of %s \"%s\"",
+					   NameStr(definition->columns[ROLE_KEY].name),
+					   relation_noun(definition->table), table),
 				errdetail("A row has key NULL."),
 				errhint("Every row of a table with a diskconn index needs a key."));
 
@@ -151,8 +155,9 @@ report_fault(const Definition *definition, RowFault fault, const Location *locat
 	else
 		complaint = complain_of_srid(definition, location);
 	ereport(ERROR, errcode(complaint.sqlstate),
-			errmsg("invalid value in column \"%s\" of table \"%s\"",
-				   NameStr(definition->columns[complaint.role].name), table),
+			errmsg("invalid value in column \"%s\" of %s \"%s\"",
+				   NameStr(definition->columns[complaint.role].name),
+				   relation_noun(definition->table), table),
 			may_query(definition)
 				? errdetail("The row with key %s has %s.",
 							key_to_cstring(row->key, definition->key_kind),
@@ -230,7 +235,8 @@ row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool bad_ok, DcRow *
 	slot_getsomeattrs(slot, decoder->natts);
 	if (get_column(decoder, slot, ROLE_KEY, &value))
 	{
-		row->key = key_from_datum(value, definition->columns[ROLE_KEY].base_type);
+		row->key = key_from_datum(value, definition->key_kind,
+								  definition->columns[ROLE_KEY].base_type);
 		fault = decode_disk(decoder, slot, &location, &row->disk, &complete);
 	}
 	if (unlikely(fault != FAULT_NONE))
@@ -292,6 +298,21 @@ rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 		int i = decoder->offsets[role];
 
 		if (i >= 0 && !slots_agree_on(a, b, i))
+			return false;
+	}
+	return true;
+}
+
+bool
+inputs_look_alike(const Projection *projection, TupleTableSlot *a, TupleTableSlot *b)
+{
+	for (int i = -1; (i = bms_prev_member(projection->inputs, i)) >= 0;)
+	{
+		int attnum = i + FirstLowInvalidHeapAttributeNumber;
+
+		slot_getsomeattrs(a, attnum);
+		slot_getsomeattrs(b, attnum);
+		if (!slots_agree_on(a, b, attnum - 1))
 			return false;
 	}
 	return true;

@@ -7,7 +7,7 @@
 
 #include "executor/tuptable.h"
 
-#include "pg/catalog/definition.h"
+#include "pg/catalog/projection.h"
 
 /* A definition, bound to the table itself or to one of its partitions. */
 typedef struct RowDecoder
@@ -26,6 +26,7 @@ typedef enum RowKind
 
 /*
  * Binds a definition, which must outlive the decoder, to its table or to a partition.
+ * For a view, it reads what project_row() gives.
  */
 extern void row_decoder_init(RowDecoder *decoder, const Definition *definition,
 							 Oid relid);
@@ -53,6 +54,10 @@ extern bool slots_agree_on(const TupleTableSlot *a, const TupleTableSlot *b,
 /* Whether the indexed columns are stored identically.  Detoasts nothing. */
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);
+
+/* The same for the columns from which a view computes those, and its filter. */
+extern bool inputs_look_alike(const Projection *projection, TupleTableSlot *a,
+							  TupleTableSlot *b);
 
 /*
  * Checks a disk that a call gives, and fails if it is bad.  An empty location is put at

@@ -22,11 +22,12 @@
 
 #define BATCH_ROWS 512
 
-typedef struct Scan
+typedef struct TableScan
 {
 	const Definition *definition;
 	Snapshot snapshot;
 	bool report_progress;
+	int64 wanted; /* how many more sites */
 	RowSink sink;
 	void *arg;
 
@@ -35,10 +36,10 @@ typedef struct Scan
 	size_t count;
 	int64 left_out;
 	int64 blocks_done;
-} Scan;
+} TableScan;
 
 static void
-flush(Scan *scan)
+flush(TableScan *scan)
 {
 	if (scan->count > 0)
 		scan->sink(scan->arg, scan->rows, scan->count);
@@ -50,30 +51,42 @@ flush(Scan *scan)
 }
 
 static void
-scan_relation(Scan *scan, Oid relid)
+scan_relation(TableScan *scan, Oid relid, MemoryContext context)
 {
 	Relation relation = table_open(relid, NoLock);
 	TupleTableSlot *slot = table_slot_create(relation, NULL);
 	TableScanDesc tuples = table_beginscan(relation, scan->snapshot, 0, NULL);
 	BlockNumber block = InvalidBlockNumber;
+	Projector *projector = NULL;
 	RowDecoder decoder;
 	uint64 seen = 0;
 
 	Assert(IsMVCCSnapshot(scan->snapshot));
 	row_decoder_init(&decoder, scan->definition, relid);
-	while (table_scan_getnextslot(tuples, ForwardScanDirection, slot))
+	if (definition_is_of_view(scan->definition))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(context);
+
+		projector = projector_create(projection_plan(scan->definition, relid, false));
+		MemoryContextSwitchTo(caller);
+	}
+	while (scan->wanted > 0 &&
+		   table_scan_getnextslot(tuples, ForwardScanDirection, slot))
 	{
 		MemoryContext caller = MemoryContextSwitchTo(scan->batch_context);
+		TupleTableSlot *columns =
+			projector != NULL ? project_row(projector, slot) : slot;
 		DcRow row;
 
-		if (row_decode(&decoder, slot, false, &row) == ROW_SITE)
+		if (columns != NULL && row_decode(&decoder, columns, false, &row) == ROW_SITE)
 		{
 			row = row_copy(scan->definition, row);
 			row_hash_group(scan->definition, &row);
 			scan->rows[scan->count++] = row;
+			scan->wanted--;
 		}
 		else
-			scan->left_out++;
+			scan->left_out += columns != NULL;
 		MemoryContextSwitchTo(caller);
 
 		scan->blocks_done += block != ItemPointerGetBlockNumber(&slot->tts_tid);
@@ -103,23 +116,48 @@ count_blocks(List *leaves)
 	return blocks;
 }
 
+static void
+scan_leaves(TableScan *scan, List *leaves)
+{
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "diskconn scan",
+												  ALLOCSET_DEFAULT_SIZES);
+	RoleSwitch role = become_scanner(scan->definition);
+	ListCell *cell;
+
+	scan->batch_context =
+		AllocSetContextCreate(context, "diskconn batch", ALLOCSET_DEFAULT_SIZES);
+	foreach(cell, leaves)
+		scan_relation(scan, lfirst_oid(cell), context);
+	restore_role(&role);
+	MemoryContextDelete(context);
+}
+
 int64
 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
 		   bool report_progress, RowSink sink, void *arg)
 {
-	Scan scan = {.definition = definition,
-				 .snapshot = snapshot,
-				 .report_progress = report_progress,
-				 .sink = sink,
-				 .arg = arg};
-	ListCell *cell;
+	TableScan scan = {.definition = definition,
+					  .snapshot = snapshot,
+					  .report_progress = report_progress,
+					  .wanted = PG_INT64_MAX,
+					  .sink = sink,
+					  .arg = arg};
 
 	if (report_progress)
 		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, count_blocks(leaves));
-	scan.batch_context = AllocSetContextCreate(CurrentMemoryContext, "diskconn batch",
-											   ALLOCSET_DEFAULT_SIZES);
-	foreach(cell, leaves)
-		scan_relation(&scan, lfirst_oid(cell));
-	MemoryContextDelete(scan.batch_context);
+	scan_leaves(&scan, leaves);
 	return scan.left_out;
+}
+
+void
+scan_first_rows(const Definition *definition, List *leaves, int count, RowSink sink,
+				void *arg)
+{
+	TableScan scan = {.definition = definition,
+					  .snapshot = GetActiveSnapshot(),
+					  .wanted = count,
+					  .sink = sink,
+					  .arg = arg};
+
+	scan_leaves(&scan, leaves);
 }

@@ -17,6 +17,10 @@ typedef void (*RowSink)(void *arg, const DcRow *rows, size_t count);
 extern int64 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
 						bool report_progress, RowSink sink, void *arg);
 
+/* The same for only so many rows, under the active snapshot. */
+extern void scan_first_rows(const Definition *definition, List *leaves, int count,
+							RowSink sink, void *arg);
+
 /* How many pages these locked leaves have. */
 extern int64 count_blocks(List *leaves);
 

@@ -27,6 +27,7 @@
 #include "utils/lsyscache.h"
 
 #include "pg/catalog/default_table.h"
+#include "pg/catalog/view.h"
 #include "pg/serve/plan.h"
 
 /* Tells our range table entries from the query's own. */
@@ -104,11 +105,18 @@ lock_table(PlannerInfo *root, Oid table)
 {
 	PartitionDirectory directory;
 
-	if (!OidIsValid(table))
+	if (!OidIsValid(table) || table == DEFAULT_TABLE)
 		return;
 
 	/* A transaction that has its locks already may not have heard of an ATTACH. */
 	AcceptInvalidationMessages();
+	if (get_rel_relkind(table) == RELKIND_VIEW)
+	{
+		LockRelationOid(table, AccessShareLock);
+		if (may_extend_range_table(root))
+			root->parse->rtable = lappend(root->parse->rtable, make_entry(table));
+		table = base_table(table);
+	}
 	if (!may_extend_range_table(root))
 	{
 		directory = CreatePartitionDirectory(CurrentMemoryContext, true);
@@ -126,9 +134,8 @@ lock_table(PlannerInfo *root, Oid table)
 		lock_relation(root->parse->rtable, root->glob->partition_directory, table);
 }
 
-/* Locks the tables that a call will ask about, if they are known before it runs. */
-static void
-lock_tables(const SupportRequestSimplify *request)
+void
+plan_lock_tables(const SupportRequestSimplify *request)
 {
 	List *arguments = request->fcall->args;
 	ListCell *cell;
@@ -145,16 +152,19 @@ lock_tables(const SupportRequestSimplify *request)
 	}
 }
 
-PG_FUNCTION_INFO_V1(diskconn_plan);
-
-Datum
-diskconn_plan(PG_FUNCTION_ARGS)
+bool
+plan_has_rows_to_estimate(const PlannerInfo *root)
 {
-	const Node *request = (Node *) PG_GETARG_POINTER(0);
+	ListCell *cell;
 
-	if (IsA(request, SupportRequestSimplify))
-		lock_tables((const SupportRequestSimplify *) request);
-	PG_RETURN_POINTER(NULL);
+	foreach(cell, root->parse->rtable)
+	{
+		const RangeTblEntry *entry = lfirst(cell);
+
+		if (entry->rtekind != RTE_RESULT && !is_our_entry(entry))
+			return true;
+	}
+	return false;
 }
 
 bool
@@ -187,7 +197,7 @@ plan_find_leaves(const PlannedStmt *plan, Oid table, List **leaves)
 			continue;
 		if (entry->relkind == RELKIND_PARTITIONED_TABLE)
 			listed |= entry->relid == table;
-		else
+		else if (entry->relkind != RELKIND_VIEW)
 			found = lappend_oid(found, entry->relid);
 	}
 	if (!listed)

@@ -6,6 +6,13 @@
 #define DISKCONN_PG_PLAN_H
 
 #include "nodes/plannodes.h"
+#include "nodes/supportnodes.h"
+
+/* Locks the tables that a call will ask about, if they are known before it runs. */
+extern void plan_lock_tables(const SupportRequestSimplify *request);
+
+/* Whether the query that is being planned has a FROM clause. */
+extern bool plan_has_rows_to_estimate(const struct PlannerInfo *root);
 
 /* Whether the query itself reads or writes the table. */
 extern bool plan_scans(const PlannedStmt *plan, Oid table);

@@ -18,6 +18,8 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/catalog/suggest.h"
+#include "pg/catalog/view.h"
 #include "pg/memory/wakeup.h"
 #include "pg/serve/move.h"
 #include "pg/serve/serve.h"
@@ -362,21 +364,34 @@ find_instance(TableSnapshot *snap)
 	return instance;
 }
 
+static void
+report_any_duplicate(int level, const Definition *definition, DcEngine *engine)
+{
+	const char *view;
+	DcKey key;
+
+	if (!engine_found(dc_find_duplicate(engine, &key)))
+		return;
+	view = suggest_key_view(definition->base);
+	ereport(level, errcode(ERRCODE_UNIQUE_VIOLATION),
+			errmsg("duplicate key in column \"%s\" of %s \"%s\"",
+				   NameStr(definition->columns[ROLE_KEY].name),
+				   relation_noun(definition->table), get_rel_name(definition->table)),
+			level == ERROR
+				? errdetail("More than one row has key %s.",
+							key_to_cstring(key, definition->key_kind))
+				: errdetail("Questions fail for as long as two rows have one key."),
+			view != NULL
+				? errhint("Index a view whose key has all of the primary key: %s", view)
+				: errhint("Delete all but one of them, or change their keys."));
+}
+
 static DcEngine *
 engine_without_duplicates(Instance *instance)
 {
-	const Definition *definition = &instance->indexed->definition;
 	DcEngine *engine = instance_engine(instance);
-	DcKey key;
 
-	if (engine_found(dc_find_duplicate(engine, &key)))
-		ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
-				errmsg("duplicate key in column \"%s\" of table \"%s\"",
-					   NameStr(definition->columns[ROLE_KEY].name),
-					   get_rel_name(definition->table)),
-				errdetail("More than one row has key %s.",
-						  key_to_cstring(key, definition->key_kind)),
-				errhint("Delete all but one of them, or change their keys."));
+	report_any_duplicate(ERROR, &instance->indexed->definition, engine);
 	return engine;
 }
 
@@ -530,11 +545,13 @@ serve_new_index(IndexedTable *indexed)
 	Position position = {.moment = moment_of_snapshot(GetActiveSnapshot())};
 	Instance *shared;
 
-	journal_note_new_index(journal_for(&indexed->filter.stream, indexed->relid));
+	journal_note_new_index(
+		journal_for(&indexed->filter.stream, indexed->relid, indexed->definition.base));
 	registry_sweep_soon();
 	wakeup_note_question(indexed->relid);
 	shared = instance_lock_shared(indexed, ExclusiveLock);
 	instance_build(shared, indexed->storage.leaves, GetActiveSnapshot(), &position,
 				   BUILD_CREATED);
+	report_any_duplicate(WARNING, &indexed->definition, instance_engine(shared));
 	return count_and_release(shared);
 }

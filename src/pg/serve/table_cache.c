@@ -40,7 +40,7 @@ invalidate_if_concerned(IndexedTable *indexed, Oid relid)
 {
 	ListCell *cell;
 
-	if (list_member_oid(indexed->storage.row_types, relid))
+	if (relid == indexed->relid || list_member_oid(indexed->storage.row_types, relid))
 		invalidate(indexed);
 	foreach(cell, indexed->storage.members)
 	{
@@ -142,7 +142,7 @@ make_filter(const Definition *definition, const Storage *storage)
 {
 	LogFilter filter = {
 		.stream = {((Member *) linitial(storage->members))->capture->oid,
-				   definition->checksum, change_budget(definition->table)},
+				   definition->checksum, change_budget(definition->base)},
 		.sources = palloc(list_length(storage->members) * sizeof(Oid)),
 		.file = storage->log_file};
 	ListCell *cell;
@@ -192,7 +192,8 @@ indexed_table_open(Oid table)
 	lock_existing_table(table, AccessShareLock);
 	AcceptInvalidationMessages();
 	indexed = find_or_create(table);
-	for_each_from(cell, indexed->storage.members, 1)
+	for_each_from(cell, indexed->storage.members,
+				  definition_is_of_view(&indexed->definition) ? 0 : 1)
 	{
 		if (indexed->valid)
 			LockRelationOid(((const Member *) lfirst(cell))->relid, AccessShareLock);
@@ -205,6 +206,20 @@ indexed_table_open(Oid table)
 	if (!indexed->valid || indexed->storage.detaching)
 		reload(indexed);
 	return indexed;
+}
+
+IndexedTable *
+indexed_table_try_open(Oid table)
+{
+	const IndexedTable *indexed =
+		tables != NULL ? hash_search(tables, &table, HASH_FIND, NULL) : NULL;
+	Definition definition;
+
+	if ((indexed == NULL || !indexed->valid) &&
+		!(definition_try_load(table, &definition) &&
+		  members_can_be_asked(find_members(table, AccessShareLock, NULL))))
+		return NULL;
+	return indexed_table_open(table);
 }
 
 static void

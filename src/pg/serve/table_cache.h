@@ -39,6 +39,9 @@ extern uint64 cache_clock;
  */
 extern IndexedTable *indexed_table_open(Oid table);
 
+/* The same for a relation that is locked, but NULL unless it has an index in order. */
+extern IndexedTable *indexed_table_try_open(Oid table);
+
 /*
  * Whether a snapshot, whose moment this is, is covered; see storage.c.  May reload the
  * entry.

@@ -159,7 +159,8 @@ classify(TableSnapshot *snap, Snapshot snapshot)
 
 	/* Storage that we made can be truncated in place, which only a journal notices. */
 	if (altered)
-		journal_for(&snap->indexed->filter.stream, snap->indexed->relid);
+		journal_for(&snap->indexed->filter.stream, snap->indexed->relid,
+					snap->indexed->definition.base);
 
 	clock_note_reader(curcid);
 	*own = journal_select(&snap->indexed->filter, curcid);
@@ -234,15 +235,16 @@ TableSnapshot *
 table_snapshot_open(IndexedTable *indexed)
 {
 	SnapshotCache *cache = get_cache(indexed);
+	Oid base = indexed->definition.base;
 	List *leaves = indexed->storage.leaves;
 	bool partitioned = !((Member *) linitial(indexed->storage.members))->holds_rows;
-	bool fixed = partitioned && statement_find_leaves(indexed->relid, &leaves);
+	bool fixed = partitioned && statement_find_leaves(base, &leaves);
 	bool found = false;
 	TableSnapshot *snap = NULL;
 	int age;
 
 	if (fixed)
-		leaves = filter_leaves(indexed->relid, indexed->storage.leaves, leaves);
+		leaves = filter_leaves(base, indexed->storage.leaves, leaves);
 	for (age = 0; age < CACHED_SNAPSHOTS && !found; age++)
 	{
 		snap = cache->recent[age];
@@ -255,6 +257,6 @@ table_snapshot_open(IndexedTable *indexed)
 	if (!found)
 		fill_snapshot(snap, indexed, fixed ? &leaves : NULL);
 	if (partitioned)
-		statement_keep_leaves(indexed->relid, snap->leaves);
+		statement_keep_leaves(base, snap->leaves);
 	return snap;
 }

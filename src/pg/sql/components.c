@@ -4,6 +4,12 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
+#include "utils/acl.h"
+#include "utils/array.h"
+#include "utils/lsyscache.h"
+
+#include "pg/catalog/privilege.h"
 #include "pg/sql/question.h"
 
 static inline Datum
@@ -90,3 +96,65 @@ components(FunctionCallInfo fcinfo, KeyKind overload)
 	return results_return(fcinfo, &results, overload);
 }
 KEY_OVERLOADS(components);
+
+/* The functions below stand in for others in plans, and go by their privileges. */
+static TableSnapshot *
+open_stand_in(FunctionCallInfo fcinfo, Oid original, KeyKind overload)
+{
+	Oid table = PG_GETARG_OID(0);
+
+	if (fcinfo->flinfo->fn_extra == NULL && !may_execute(original))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(original));
+	return open_question(fcinfo, table == DEFAULT_TABLE ? default_table(false) : table,
+						 overload, NULL);
+}
+
+static inline DcKey
+integer_argument(FunctionCallInfo fcinfo, int n, KeyKind kind)
+{
+	Oid type = get_fn_expr_argtype(fcinfo->flinfo, n);
+	DcKey key;
+
+	if (type != INT2OID && type != INT4OID && type != INT8OID)
+		type = getBaseType(type);
+	if (type != INT2OID && type != INT4OID && type != INT8OID)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("dc_connected_keys() takes only integers"));
+	key = key_from_datum(PG_GETARG_DATUM(n), KEY_INTEGER, type);
+	return kind == KEY_INTEGER
+			   ? key
+			   : key_from_argument(Int64GetDatum(key.integer), KEY_INTEGER, kind);
+}
+
+PG_FUNCTION_INFO_V1(diskconn_connected_keys);
+
+Datum
+diskconn_connected_keys(PG_FUNCTION_ARGS)
+{
+	TableSnapshot *snap =
+		open_stand_in(fcinfo, extension_objects()->connected_function, KEY_INTEGER);
+	bool result;
+
+	if (!serve_connected(snap, integer_argument(fcinfo, 1, key_kind(snap)),
+						 integer_argument(fcinfo, 2, key_kind(snap)), &result))
+		PG_RETURN_NULL();
+	PG_RETURN_BOOL(result);
+}
+
+static Datum
+member_array(FunctionCallInfo fcinfo, KeyKind overload)
+{
+	TableSnapshot *snap = open_stand_in(
+		fcinfo, extension_objects()->members_functions[overload], overload);
+	DcKey key = key_from_argument(PG_GETARG_DATUM(1), overload, key_kind(snap));
+	Results results = results_gather(snap, gather_members, &key);
+	ArrayBuildState *array =
+		initArrayResult(key_kind_type(overload), CurrentMemoryContext, true);
+
+	for (size_t i = 0; i < results.count; i++)
+		accumArrayResult(array,
+						 key_to_datum(results.items[i].id, results.kind, overload),
+						 false, key_kind_type(overload), CurrentMemoryContext);
+	return makeArrayResult(array, CurrentMemoryContext);
+}
+KEY_OVERLOADS(member_array);

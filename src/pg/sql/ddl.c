@@ -10,11 +10,16 @@
 
 #include "access/xact.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_inherits.h"
 #include "commands/event_trigger.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "pg/base/compat.h"
 #include "pg/catalog/members.h"
+#include "pg/catalog/projection.h"
+#include "pg/catalog/suggest.h"
 #include "pg/catalog/triggers.h"
 #include "pg/memory/wakeup.h"
 
@@ -77,6 +82,68 @@ before_refresh(RefreshMatViewStmt *statement)
 	statement->skipData = false;
 }
 
+static void
+check_retyping(Oid table, const char *column)
+{
+	Definition definition;
+
+	if (!definition_try_load(table, &definition) || definition_is_of_view(&definition))
+		return;
+	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	{
+		if (definition_has(&definition, role) &&
+			namestrcmp(&definition.columns[role].name, column) == 0)
+			ereport(
+				ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg(
+					"cannot alter type of column \"%s\", which the diskconn index on table \"%s\" uses",
+					column, get_rel_name(table)),
+				errhint("Run %s before, and %s after.", suggest_drop_index(&definition),
+						suggest_create_index(&definition)));
+	}
+}
+
+/* The server would refuse too, but in words about a trigger. */
+static void
+before_alter_table(const AlterTableStmt *statement)
+{
+	Oid table = InvalidOid;
+	ListCell *cell;
+
+	foreach(cell, statement->cmds)
+	{
+		const AlterTableCmd *command = lfirst(cell);
+		ListCell *member;
+
+		if (command->subtype != AT_AlterColumnType)
+			continue;
+		if (!OidIsValid(table))
+			table = RangeVarGetRelid(statement->relation, NoLock, true);
+		if (!OidIsValid(table) ||
+			!object_ownercheck(RelationRelationId, table, GetUserId()))
+			return;
+		foreach(member, find_all_inheritors(table, NoLock, NULL))
+			check_retyping(lfirst_oid(member), command->name);
+	}
+}
+
+/* As with a new definition, the table's writers must all end first. */
+static void
+after_replace_view(const RangeVar *name)
+{
+	Oid view = RangeVarGetRelid(name, NoLock, true);
+	Definition definition;
+	List *members;
+
+	if (get_rel_relkind(view) != RELKIND_VIEW || !definition_load(view, &definition))
+		return;
+	lock_as_owner(view, AccessShareLock);
+	members = find_members(view, ShareRowExclusiveLock, NULL);
+	check_indexable(members);
+	check_projection(&definition);
+	triggers_follow_view(view, members);
+}
+
 PG_FUNCTION_INFO_V1(diskconn_ddl);
 
 Datum
@@ -90,8 +157,17 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 		PG_RETURN_VOID();
 
 	wakeup_note_change(ALL_TABLES);
-	if (event->tag == CMDTAG_ALTER_TABLE)
+	if (event->tag == CMDTAG_ALTER_TABLE &&
+		strcmp(event->event, "ddl_command_end") == 0)
 		after_alter_table();
+	else if (IsA(event->parsetree, AlterTableStmt))
+		before_alter_table((const AlterTableStmt *) event->parsetree);
+	else if (IsA(event->parsetree, ViewStmt) &&
+			 ((const ViewStmt *) event->parsetree)->replace)
+		after_replace_view(((const ViewStmt *) event->parsetree)->view);
+	else if (IsA(event->parsetree, RuleStmt) &&
+			 ((const RuleStmt *) event->parsetree)->event == CMD_SELECT)
+		after_replace_view(((const RuleStmt *) event->parsetree)->relation);
 	else if (event->tag == CMDTAG_CREATE_TRIGGER)
 		after_create_trigger();
 	else if (event->tag == CMDTAG_REFRESH_MATERIALIZED_VIEW)

@@ -14,10 +14,13 @@
 #include "pg/catalog/options.h"
 #include "pg/catalog/privilege.h"
 #include "pg/catalog/srid.h"
+#include "pg/catalog/suggest.h"
 #include "pg/catalog/tracking.h"
 #include "pg/catalog/triggers.h"
+#include "pg/catalog/view.h"
 #include "pg/log/trim.h"
 #include "pg/serve/serve.h"
+#include "pg/sql/units.h"
 
 /* The arguments of dc_create_index(). */
 enum
@@ -31,7 +34,8 @@ enum
 	ARG_Y,
 	ARG_METRIC,
 	ARG_GROUP_BY,
-	ARG_STRATEGY
+	ARG_STRATEGY,
+	ARG_IF_NOT_EXISTS /* not in the signature of 0.1.0, whose columns are of type name */
 };
 
 /* Keeps writers out, and makes sure that no statement of ours is one. */
@@ -53,15 +57,17 @@ lock_members(Oid table)
 }
 
 static const char *
-name_argument(FunctionCallInfo fcinfo, int n)
-{
-	return PG_ARGISNULL(n) ? NULL : NameStr(*PG_GETARG_NAME(n));
-}
-
-static const char *
 text_argument(FunctionCallInfo fcinfo, int n)
 {
 	return PG_ARGISNULL(n) ? NULL : text_to_cstring(PG_GETARG_TEXT_PP(n));
+}
+
+static const char *
+name_argument(FunctionCallInfo fcinfo, int n)
+{
+	if (PG_NARGS() > ARG_IF_NOT_EXISTS)
+		return text_argument(fcinfo, n);
+	return PG_ARGISNULL(n) ? NULL : NameStr(*PG_GETARG_NAME(n));
 }
 
 static void
@@ -73,14 +79,27 @@ create_triggers(Oid table, const IndexOptions *options)
 	if (find_definition_triggers(table) != NIL)
 		ereport(
 			ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
-			errmsg("table \"%s\" already has a diskconn index", get_rel_name(table)),
-			errhint("Drop it first with dc_drop_index()."));
+			errmsg("%s \"%s\" already has a diskconn index", relation_noun(table),
+				   get_rel_name(table)),
+			errhint(
+				"Drop it first with dc_drop_index(). For a second one, index a view."));
 
 	resolve_options(table, members, options, &definition);
 
 	/* Dropping an indexed column with CASCADE leaves the capture trigger behind. */
 	triggers_drop(table);
 	triggers_create(&definition, members);
+}
+
+static bool
+skips(Oid table)
+{
+	if (find_definition_triggers(table) == NIL)
+		return false;
+	ereport(NOTICE, errcode(ERRCODE_DUPLICATE_OBJECT),
+			errmsg("%s \"%s\" already has a diskconn index, skipping",
+				   relation_noun(table), get_rel_name(table)));
+	return true;
 }
 
 PG_FUNCTION_INFO_V1(diskconn_create_index);
@@ -101,18 +120,30 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 		.metric = text_argument(fcinfo, ARG_METRIC),
 		.strategy = text_argument(fcinfo, ARG_STRATEGY)};
 	Oid table = PG_GETARG_OID(ARG_TABLE);
+	bool if_not_exists = PG_NARGS() > ARG_IF_NOT_EXISTS &&
+						 !PG_ARGISNULL(ARG_IF_NOT_EXISTS) &&
+						 PG_GETARG_BOOL(ARG_IF_NOT_EXISTS);
 	int64 rows;
 
 	if (PG_ARGISNULL(ARG_TABLE))
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 				errmsg("the table to index cannot be NULL"));
 	PreventCommandIfReadOnly("dc_create_index()");
+
+	/* The first look holds up no writer, and the second follows a concurrent call. */
+	lock_as_owner(table, if_not_exists ? AccessShareLock : ShareRowExclusiveLock);
+	if (if_not_exists && skips(table))
+		PG_RETURN_NULL();
 	lock_as_owner(table, ShareRowExclusiveLock);
+	if (if_not_exists && skips(table))
+		PG_RETURN_NULL();
 	create_triggers(table, &options);
 
 	/* Like CREATE INDEX, take in every committed row, whatever the isolation level. */
 	PushActiveSnapshot(GetLatestSnapshot());
 	rows = serve_new_index(indexed_table_open(table));
+	if (options.metric == NULL)
+		notice_if_degrees(indexed_table_open(table));
 	PopActiveSnapshot();
 
 	/* pg_upgrade gives triggers new OIDs, which orphans their entries. */
@@ -159,4 +190,18 @@ diskconn_reindex(PG_FUNCTION_ARGS)
 	rows = serve_rebuild(table_snapshot_open(indexed_table_open(table)));
 	PopActiveSnapshot();
 	PG_RETURN_INT64(rows);
+}
+
+PG_FUNCTION_INFO_V1(diskconn_index_definition);
+
+/* Like pg_get_indexdef(), it tells only what the catalogs show to all. */
+Datum
+diskconn_index_definition(PG_FUNCTION_ARGS)
+{
+	Definition definition;
+
+	lock_existing_table(PG_GETARG_OID(0), AccessShareLock);
+	if (!definition_load(PG_GETARG_OID(0), &definition))
+		PG_RETURN_NULL();
+	PG_RETURN_TEXT_P(cstring_to_text(suggest_create_index(&definition)));
 }

@@ -18,6 +18,7 @@
 #include "miscadmin.h"
 #include "utils/guc.h"
 #include "utils/inval.h"
+#include "utils/syscache.h"
 
 #include "pg/capture/clock.h"
 #include "pg/capture/lineage.h"
@@ -83,6 +84,14 @@ on_relcache_invalidation(Datum arg, Oid relid)
 	table_cache_invalidate(relid);
 	default_table_invalidate();
 	trackings_invalidate();
+}
+
+/* A view's checksum covers its functions. */
+static void
+on_function_invalidation(Datum arg, int cache, uint32 hash)
+{
+	capture_invalidate(InvalidOid);
+	table_cache_invalidate(InvalidOid);
 }
 
 static void
@@ -197,6 +206,7 @@ _PG_init(void)
 	next_executor_start_hook = ExecutorStart_hook;
 	ExecutorStart_hook = on_executor_start;
 	CacheRegisterRelcacheCallback(on_relcache_invalidation, (Datum) 0);
+	CacheRegisterSyscacheCallback(PROCOID, on_function_invalidation, (Datum) 0);
 	RegisterXactCallback(on_xact_event, NULL);
 	RegisterSubXactCallback(on_subxact_event, NULL);
 }

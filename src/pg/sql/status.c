@@ -13,6 +13,7 @@
 
 #include "pg/catalog/members.h"
 #include "pg/catalog/privilege.h"
+#include "pg/catalog/view.h"
 #include "pg/log/log.h"
 #include "pg/memory/pool.h"
 #include "pg/memory/registry.h"
@@ -113,7 +114,8 @@ PG_FUNCTION_INFO_V1(diskconn_log_entries);
 Datum
 diskconn_log_entries(PG_FUNCTION_ARGS)
 {
-	const TriggerRow *capture = find_capture_trigger(PG_GETARG_OID(0), InvalidOid);
+	const TriggerRow *capture = find_capture_trigger(base_table(PG_GETARG_OID(0)),
+													 InvalidOid, PG_GETARG_OID(0));
 	Definition definition;
 
 	if (capture == NULL || !load_if_visible(PG_GETARG_OID(0), &definition))
@@ -126,7 +128,8 @@ PG_FUNCTION_INFO_V1(diskconn_pending_changes);
 Datum
 diskconn_pending_changes(PG_FUNCTION_ARGS)
 {
-	const TriggerRow *capture = find_capture_trigger(PG_GETARG_OID(0), InvalidOid);
+	const TriggerRow *capture = find_capture_trigger(base_table(PG_GETARG_OID(0)),
+													 InvalidOid, PG_GETARG_OID(0));
 	EngineStatus status = registry_status(PG_GETARG_OID(0));
 	Moment moment = {status.xmax, status.nrunning, status.running};
 	Definition definition;

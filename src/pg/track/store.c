@@ -47,6 +47,22 @@ unnested(int count, const char *columns)
 	return psprintf("ROWS FROM (%s) AS v (%s)", calls.data, columns);
 }
 
+static Oid
+parameter_type(const Store *store)
+{
+	return store->kind == KEY_CITEXT ? store->key_type : key_kind_type(store->kind);
+}
+
+/* The operator that the members' primary key serves. */
+static const char *
+key_equals(const Store *store)
+{
+	if (store->kind != KEY_CITEXT)
+		return EQUALS;
+	return psprintf("OPERATOR(%s.=)",
+					quote_identifier(get_namespace_name(extension_schema("citext"))));
+}
+
 static const char *
 table(const Store *store, TrackerRole role)
 {
@@ -139,20 +155,22 @@ read_member(void *arg, const Datum *values, const bool *nulls)
 				   get_rel_name(reader->store->tracking->tables[TRACKER_MEMBERS])),
 			errhint(
 				"Delete the rows whose key is NULL, or whose cluster is not above 0."));
-	reader->visit(reader->arg, key_from_datum(values[0], reader->store->key_type),
-				  DatumGetInt64(values[1]));
+	reader->visit(
+		reader->arg,
+		key_from_datum(values[0], reader->store->kind, reader->store->key_type),
+		DatumGetInt64(values[1]));
 }
 
 void
 store_find_members(const Store *store, const DcKey *keys, int count,
 				   MemberVisitor visit, void *arg)
 {
-	Oid types[] = {key_kind_type(store->kind)};
+	Oid types[] = {parameter_type(store)};
 	MemberReader reader = {store, visit, arg};
-	Batch batch = batch_begin(psprintf("SELECT key, cluster FROM %s WHERE key " EQUALS
-									   " ANY ($1)",
-									   table(store, TRACKER_MEMBERS)),
-							  lengthof(types), types);
+	Batch batch =
+		batch_begin(psprintf("SELECT key, cluster FROM %s WHERE key %s ANY ($1)",
+							 table(store, TRACKER_MEMBERS), key_equals(store)),
+					lengthof(types), types);
 
 	batch.visit = read_member;
 	batch.arg = &reader;
@@ -210,7 +228,7 @@ store_read_clusters(const Store *store, Transition *transition, bool all)
 static void
 write_memberships(const Store *store, List *memberships, const char *text)
 {
-	Oid types[] = {key_kind_type(store->kind), INT8OID};
+	Oid types[] = {parameter_type(store), INT8OID};
 	Batch batch = batch_begin(text, lengthof(types), types);
 	ListCell *cell;
 
@@ -233,12 +251,11 @@ write_members(const Store *store, const Transition *transition)
 
 	write_memberships(
 		store, transition->left,
-		psprintf("DELETE FROM %s WHERE key " EQUALS " ANY ($1)", members));
+		psprintf("DELETE FROM %s WHERE key %s ANY ($1)", members, key_equals(store)));
 	write_memberships(
 		store, transition->relabelled,
-		psprintf("UPDATE %s AS m SET cluster = v.cluster FROM %s WHERE m.key " EQUALS
-				 " v.key",
-				 members, rows));
+		psprintf("UPDATE %s AS m SET cluster = v.cluster FROM %s WHERE m.key %s v.key",
+				 members, rows, key_equals(store)));
 	write_memberships(
 		store, transition->came,
 		psprintf("INSERT INTO %s (key, cluster) SELECT * FROM %s", members, rows));

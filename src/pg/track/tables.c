@@ -175,7 +175,9 @@ list_columns(TrackerRole role, const Definition *definition)
 	for (const Column *column = shapes[role].columns; column->name != NULL; column++)
 	{
 		appendStringInfo(&list, "%s%s %s", list.len > 0 ? ", " : "", column->name,
-						 format_type_be_qualified(column_type(column, definition)));
+						 format_type_extended(column_type(column, definition), -1,
+											  FORMAT_TYPE_TYPEMOD_GIVEN |
+												  FORMAT_TYPE_FORCE_QUALIFY));
 		if (!OidIsValid(column->type) && OidIsValid(collation))
 			appendStringInfo(&list, " COLLATE %s", generate_collation_name(collation));
 		appendStringInfo(&list, " %s", column->constraint);

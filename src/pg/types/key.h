@@ -9,25 +9,40 @@
 
 #include "engine/engine.h"
 
-/* The three SQL overloads, and so the three kinds of key column. */
 typedef enum KeyKind
 {
+	/* These are also the three SQL overloads. */
 	KEY_INTEGER,
 	KEY_UUID,
-	KEY_TEXT
+	KEY_TEXT,
+
+	/* These pass as text; see key_codec.c. */
+	KEY_NUMERIC,
+	KEY_CHAR,
+	KEY_CITEXT,
+	KEY_BYTEA,
+	KEY_MACADDR,
+	KEY_MACADDR8,
+	KEY_INET,
+	KEY_DATE,
+	KEY_TIMESTAMP,
+	KEY_TIMESTAMPTZ
 } KeyKind;
+
+#define NUM_OVERLOADS (KEY_TEXT + 1)
+#define NUM_KEY_KINDS (KEY_TIMESTAMPTZ + 1)
 
 /* False if a column of this type, which is no domain, cannot be a key. */
 extern bool key_kind_of_type(Oid base_type, KeyKind *kind);
 
-/* The SQL type of a kind's overload. */
+/* The built-in type of a kind's values. */
 extern Oid key_kind_type(KeyKind kind);
 
-/* That type's name. */
+/* The name of the type that a kind's overload takes. */
 extern const char *key_kind_name(KeyKind kind);
 
 /* The key in a column's value, into which it may point. */
-extern DcKey key_from_datum(Datum value, Oid base_type);
+extern DcKey key_from_datum(Datum value, KeyKind kind, Oid base_type);
 
 /*
  * A key that an overload was given.  Text that is no key of this kind fails as in a
@@ -35,7 +50,7 @@ extern DcKey key_from_datum(Datum value, Oid base_type);
  */
 extern DcKey key_from_argument(Datum value, KeyKind given, KeyKind kind);
 
-/* A key as an overload returns it.  The result shares no memory with the key. */
+/* A key as an overload, or its own kind, has it.  The result shares no memory with the key. */
 extern Datum key_to_datum(DcKey key, KeyKind kind, KeyKind wanted);
 
 /* A key as its type would print it. */
@@ -44,11 +59,12 @@ extern char *key_to_cstring(DcKey key, KeyKind kind);
 /* The same key, pointing only into the current memory context. */
 extern DcKey key_copy(DcKey key, KeyKind kind);
 
-/* The text overloads serve every table. */
+/* The text overloads serve every table.  Numeric keys are mostly whole. */
 static inline bool
 key_overload_fits(KeyKind overload, KeyKind kind)
 {
-	return overload == kind || overload == KEY_TEXT;
+	return overload == kind || overload == KEY_TEXT ||
+		   (overload == KEY_INTEGER && kind == KEY_NUMERIC);
 }
 
 static inline bool

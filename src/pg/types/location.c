@@ -52,6 +52,15 @@ typmod_srid(int32 typmod)
 	return (typmod & 0x0FFFFF00) >> 8;
 }
 
+/* Bits 2 to 7 are the shape, or 0 for any. */
+static bool
+typmod_admits_points(int32 typmod)
+{
+	int shape = typmod < 0 ? 0 : (typmod & 0xFC) >> 2;
+
+	return shape == 0 || shape == WKB_POINT || shape == WKB_MULTIPOINT;
+}
+
 static bool
 belongs_to_postgis(Oid type)
 {
@@ -69,7 +78,8 @@ location_type_lookup(Oid type, int32 typmod, LocationType *result)
 	bool spatial;
 
 	type = getBaseTypeAndTypmod(type, &typmod);
-	*result = (LocationType){.kind = LOCATION_POINT, .srid = SRID_NONE};
+	*result = (LocationType){
+		.kind = LOCATION_POINT, .srid = SRID_NONE, .admits_points = true};
 	if (type == POINTOID)
 		return true;
 
@@ -81,6 +91,7 @@ location_type_lookup(Oid type, int32 typmod, LocationType *result)
 	spatial = geography || namestrcmp(&form->typname, "geometry") == 0;
 	result->kind = geography ? LOCATION_GEOGRAPHY : LOCATION_GEOMETRY;
 	result->srid = typmod_srid(typmod);
+	result->admits_points = typmod_admits_points(typmod);
 	result->send_function = form->typsend;
 	ReleaseSysCache(tuple);
 

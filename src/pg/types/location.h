@@ -25,7 +25,8 @@ typedef enum LocationKind
 typedef struct LocationType
 {
 	LocationKind kind;
-	int32 srid; /* that the type modifier demands, or SRID_NONE */
+	int32 srid;         /* that the type modifier demands, or SRID_NONE */
+	bool admits_points; /* the type modifier does */
 	Oid send_function;
 } LocationType;
 
