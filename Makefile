@@ -120,7 +120,7 @@ test:
 	@scripts/run-tests $(TESTS)
 
 # The first run of each builds a server from Debian's sources, and keeps it.
-SERVER_TESTS = $(or $(TESTS),regress isolation strategies tap)
+SERVER_TESTS = $(or $(TESTS),regress isolation strategies views tap)
 
 test-assert:
 	@scripts/install-packages build postgis test server

@@ -15,7 +15,7 @@ use Time::HiRes qw(sleep time);
 
 our @EXPORT_OK = qw(
   start_node install session value failure wait_until
-  create_sites move_sites create_chains status answers_ok);
+  create_sites rows_of move_sites create_chains status answers_ok);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 # A running server.  "init" holds arguments of Cluster::init, "conf" holds settings.
@@ -87,17 +87,12 @@ sub wait_until
 	return;
 }
 
-# With THROUGH_VIEWS set, a table is given another name, and a view with a filter
-# takes its place.
-sub hide_behind_view
+# With THROUGH_VIEWS set, create_sites() makes a view, and this is the table under it.
+sub rows_of
 {
-	my ($db, $table) = @_;
+	my ($table) = @_;
 
-	$db->do(<<~"SQL") if $ENV{THROUGH_VIEWS};
-		ALTER TABLE $table RENAME TO ${table}_rows;
-		CREATE VIEW $table AS SELECT * FROM ${table}_rows WHERE id + 1 <> 0;
-		SQL
-	return;
+	return $ENV{THROUGH_VIEWS} ? "${table}_rows" : $table;
 }
 
 # An indexed table of random disks near the percolation threshold, where most changes
@@ -113,7 +108,10 @@ sub create_sites
 		SELECT id, random() * sqrt($rows * 3), random() * sqrt($rows * 3), 0.5 + random()
 		FROM generate_series(1, $rows) AS id;
 		SQL
-	hide_behind_view($db, $table);
+	$db->do(<<~"SQL") if $ENV{THROUGH_VIEWS};
+		ALTER TABLE $table RENAME TO ${table}_rows;
+		CREATE VIEW $table AS SELECT * FROM ${table}_rows WHERE id + 1 <> 0;
+		SQL
 	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r', strategy => ?)",
 		undef, $strategy // 'dynamic');
 	return;
@@ -140,7 +138,6 @@ sub create_chains
 		SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
 		FROM generate_series(0, $chains * 1000 - 1) AS i;
 		SQL
-	hide_behind_view($db, $table);
 	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r')");
 	return;
 }

@@ -42,12 +42,12 @@ sub new
 		unexpected => [] }, $class;
 }
 
-# Remembers the OIDs of the partitioned table, its partitions and their indexes.  REINDEX
+# Remembers the OIDs of the partitioned table, its view, partitions and indexes.  REINDEX
 # CONCURRENTLY makes new ones.
 sub note_partitions
 {
 	my ($self, $db) = @_;
-	my $oids = $db->selectcol_arrayref("SELECT oid FROM pg_class WHERE relname LIKE 'sites_40%'");
+	my $oids = $db->selectcol_arrayref("SELECT oid FROM pg_class WHERE relname ~ '_40'");
 
 	$self->{partitions}{$_} = 1 for @$oids;
 	return;

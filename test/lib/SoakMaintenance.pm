@@ -16,7 +16,8 @@ my $ATTEMPTS = 20;
 
 my $attach = 'ALTER TABLE sites_40 ATTACH PARTITION sites_40_high FOR VALUES FROM (31) TO (41)';
 my $detach = 'ALTER TABLE sites_40 DETACH PARTITION sites_40_high';
-my $catalogs = 'pg_class, pg_attribute, pg_type, pg_index, pg_inherits, pg_trigger, pg_database';
+my $replace = 'CREATE OR REPLACE VIEW view_40 AS SELECT id, x, y, r * 1.25 AS r FROM sites_40 WHERE';
+my $catalogs = 'pg_rewrite, pg_class, pg_attribute, pg_type, pg_index, pg_inherits, pg_trigger, pg_database';
 
 # In order, and ending as they began.  "rebuilds" marks those that may rebuild the
 # witness's index.  "stall" holds one up half way with an old transaction while the clients
@@ -39,6 +40,7 @@ my @steps = (
 	['REINDEX TABLE CONCURRENTLY witness'],
 	[$attach],
 	['REINDEX TABLE sites_40'],
+	["$replace y > 1"],
 	['REINDEX INDEX pg_class_oid_index'],
 	['REINDEX TABLE pg_trigger'],
 	['VACUUM FULL sites_40, sites_45, sites_50, sites_60, sites_70, sites_1500'],
@@ -55,6 +57,7 @@ my @steps = (
 	['CLUSTER sites_60 USING sites_60_pkey'],
 	[ 'CLUSTER witness USING witness_pkey', rebuilds => 1 ],
 	['REINDEX DATABASE postgres'],
+	["$replace x < 9"],
 	[ "VACUUM FULL $catalogs", rebuilds => 1 ],
 	[ "$detach CONCURRENTLY", stall => 'finish' ],
 	['REINDEX DATABASE CONCURRENTLY postgres'],

@@ -49,6 +49,9 @@ DECLARE
 	wrong bigint;
 	repeated bigint;
 BEGIN
+	IF n = 40 AND random() < 0.5 THEN
+		tbl := 'view_40';
+	END IF;
 	IF n = 45 THEN
 		attributes := tenant_attributes();
 		wrong := wrong_answers_at_once(tbl, 'g');

@@ -21,6 +21,10 @@ INSERT INTO sites_40 SELECT id, disk.*
 FROM generate_series(1, 40) AS id, random_disk(40 + 0 * id) AS disk;
 SELECT dc_create_index('sites_40', x => 'x', y => 'y', radius => 'r');
 
+-- Its view has a filter and an expression, and is replaced from time to time.
+CREATE VIEW view_40 AS SELECT id, x, y, r * 1.25 AS r FROM sites_40 WHERE x < 9;
+SELECT dc_create_index('view_40', x => 'x', y => 'y', radius => 'r');
+
 -- Attribute b comes and goes.  Dropping it merges groups.
 CREATE TYPE tenant AS (a int);
 CREATE FUNCTION random_tenant() RETURNS tenant

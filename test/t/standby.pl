@@ -99,12 +99,13 @@ move_sites($db, 'sites', 1, 1000) for 1 .. 40;
 replay();
 answers_ok($replica, 'sites', 'right after the primary has trimmed the log');
 
+my $rows = rows_of('sites');
 my %ddl = (
 	'TRUNCATE' =>
-	  'CREATE TEMP TABLE t AS SELECT * FROM sites WHERE id <= 1500; TRUNCATE sites; INSERT INTO sites TABLE t',
-	'VACUUM FULL' => 'VACUUM FULL sites',
+	  "CREATE TEMP TABLE t AS SELECT * FROM sites WHERE id <= 1500; TRUNCATE $rows; INSERT INTO sites TABLE t",
+	'VACUUM FULL' => "VACUUM FULL $rows",
 	'changes made with the triggers off' =>
-	  'ALTER TABLE sites DISABLE TRIGGER ALL; DELETE FROM sites WHERE id % 7 = 0; ALTER TABLE sites ENABLE TRIGGER ALL',
+	  "ALTER TABLE $rows DISABLE TRIGGER ALL; DELETE FROM sites WHERE id % 7 = 0; ALTER TABLE $rows ENABLE TRIGGER ALL",
 	'a new index on the same table' =>
 	  "SELECT dc_drop_index('sites'); DELETE FROM sites WHERE id % 11 = 0; SELECT dc_create_index('sites', x => 'x', y => 'y', radius => 'r')"
 );
@@ -120,7 +121,7 @@ my $memory = value($replica, 'SELECT dc_shared_memory()');
 create_sites($db, 'doomed', 500);
 replay();
 answers_ok($replica, 'doomed', 'an index made after the standby started');
-$db->do('DROP TABLE doomed');
+$db->do('DROP TABLE ' . rows_of('doomed') . ' CASCADE');
 replay();
 is(value($replica, 'SELECT dc_shared_memory()'), $memory, 'gives its memory back when dropped');
 

@@ -163,6 +163,26 @@ disk_is_right(Trial *trial)
 		   found.radius == stored.radius;
 }
 
+/* It is a mean of some rows' sizes. */
+static bool
+estimate_is_plausible(Trial *trial)
+{
+	uint32_t size[MODEL_ROWS] = {0};
+	uint32_t least = MODEL_ROWS;
+	uint32_t most = 0;
+	double estimate;
+
+	for (uint32_t row = 0; row < MODEL_ROWS; row++)
+		if (trial->model->present[row])
+			size[trial->label[row]]++;
+	for (uint32_t row = 0; row < MODEL_ROWS; row++)
+	{
+		least = size[row] > 0 && size[row] < least ? size[row] : least;
+		most = size[row] > most ? size[row] : most;
+	}
+	return dc_estimate_size(trial->engine, &estimate) == DC_OK && estimate >= least && estimate <= most;
+}
+
 static bool
 path_is_right(Trial *trial)
 {
@@ -371,6 +391,7 @@ explain_compare(const Scenario *scenario, TestHost *host, DcEngine *engine)
 				   {touching_is_right, "what a disk touches"},
 				   {adjacent_is_right, "what a row would touch"},
 				   {disk_is_right, "a row's disk"},
+				   {estimate_is_plausible, "the estimate of a size"},
 				   {path_is_right, "a path"},
 				   {critical_is_right, "the critical rows"},
 				   {simulation_is_right, "a simulation"},

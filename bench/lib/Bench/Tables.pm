@@ -64,14 +64,14 @@ sub build_time
 # first question after each is timed.
 sub move_time
 {
-	my ($table, $moves) = @_;
+	my ($table, $moves, $seed) = @_;
 	my $writer = session();
 	my $batches = max(1, int($moves / $BATCH));
 	my ($seconds, $moved) = (0, 0);
 
 	# Left to itself, the planner would read the whole table for each batch.
 	$writer->do('SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off');
-	$writer->do('SELECT setseed(0.25)');
+	$writer->do('SELECT setseed(?)', undef, $seed // 0.25);
 	for (1 .. $batches)
 	{
 		$moved += $writer->do(<<~"SQL");
