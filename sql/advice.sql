@@ -73,6 +73,7 @@ SELECT dc_create_index('e', 'geom', 'km', if_not_exists => true);
 -- The printed call makes the same index, also around a migration.
 SELECT dc_index_definition('e'), dc_index_definition('d');
 SELECT dc_index_definition('b') AS call \gset
+DROP VIEW b_metres;
 SELECT UpdateGeometrySRID('b', 'g', 32631);
 SELECT dc_drop_index('b');
 SET client_min_messages = warning;
@@ -82,3 +83,12 @@ CREATE TABLE f (id int, p point) PARTITION BY LIST (id);
 CREATE TABLE f1 PARTITION OF f DEFAULT;
 SELECT dc_create_index('f1', 'p'::name, key => 'id'::text, fixed_radius => 0.1);
 ALTER TABLE f ADD other int, ALTER p TYPE geometry USING p::geometry;
+
+-- A revoke of the signature of 0.1.0 holds for the other too.
+BEGIN;
+CREATE ROLE regress_creator;
+ALTER TABLE d OWNER TO regress_creator;
+REVOKE ALL ON FUNCTION dc_create_index(regclass, name, name, name, float8, name, name, text, name, text) FROM PUBLIC;
+SET LOCAL ROLE regress_creator;
+SELECT dc_create_index('d', 'g', fixed_radius => 1);
+ROLLBACK;

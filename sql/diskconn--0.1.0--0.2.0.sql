@@ -42,8 +42,8 @@ GRANT EXECUTE ON FUNCTION dc_member_array(regclass, text) TO PUBLIC;
 -- Managing an index
 --
 
--- Views and dumps of grants name the signature of 0.1.0, so it stays.  A call never fits both
--- equally well, because this one takes its columns as text.
+-- Views and dumps of grants name the signature of 0.1.0, so it stays.  A call that names
+-- any column never fits both equally well, because this one takes them as text.
 CREATE FUNCTION dc_create_index(
 	tbl regclass,
 	location text DEFAULT NULL,

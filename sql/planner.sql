@@ -39,6 +39,9 @@ SELECT plan('SELECT * FROM ' || query), query FROM unnest(ARRAY[
 -- An integer has many spellings, so a btree on text would miss rows.
 SELECT plan($$SELECT * FROM t WHERE dc_connected('t', name, '5')$$) ~ '^scan, \d+ for 25$';
 
+-- A total's row has no key.
+SELECT id::bigint, dc_connected('t', id::bigint, 1) FROM t WHERE id = 2 GROUP BY ROLLUP (id::bigint) ORDER BY 1;
+
 -- NULL stays NULL, the transaction's own changes count, and so does the short form.
 SELECT count(*) FROM t WHERE dc_connected('t', id, 9999) IS NULL;
 DELETE FROM t WHERE id > 1000 OR id = 10;

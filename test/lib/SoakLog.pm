@@ -38,24 +38,26 @@ sub new
 		offset => 0,
 		compared => {},
 		deadlocks => 0,
+		missing_chunks => 0,
 		wrong => [],
 		unexpected => [] }, $class;
 }
 
-# Remembers the OIDs of the partitioned table, its view, partitions and indexes.  REINDEX
-# CONCURRENTLY makes new ones.
+# Remembers the OIDs of the partitioned table, its view and partitions, the tracker's tables,
+# and their indexes.  REINDEX CONCURRENTLY makes new ones.
 sub note_partitions
 {
 	my ($self, $db) = @_;
-	my $oids = $db->selectcol_arrayref("SELECT oid FROM pg_class WHERE relname ~ '_40'");
+	my $oids = $db->selectcol_arrayref(
+		"SELECT oid FROM pg_class WHERE relname ~ '_40|_(members|clusters|events|tracker)'");
 
 	$self->{partitions}{$_} = 1 for @$oids;
 	return;
 }
 
 # The server deadlocks by itself over catalogs that are being rewritten or reindexed, and
-# over partitions, which a transaction locks one by one and may read before it writes.  A
-# wait for any other relation, or for a user lock, makes a deadlock ours.
+# over partitions and the tracker's tables, which a transaction locks one by one and may
+# read before it writes.  A wait for any other relation, or for a user lock, makes a deadlock ours.
 sub is_servers_deadlock
 {
 	my ($self, $detail) = @_;
@@ -80,6 +82,10 @@ sub judge
 	{
 		$self->{deadlocks}++;
 		push @{ $self->{unexpected} }, $entry unless $self->is_servers_deadlock($entry);
+	}
+	elsif ($entry =~ / XX001 ERROR: +missing chunk number 0/)
+	{
+		$self->{missing_chunks}++;
 	}
 	elsif ($entry =~ / (\w{5}) (?:WARNING|ERROR|FATAL|PANIC): /)
 	{

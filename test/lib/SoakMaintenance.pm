@@ -10,14 +10,16 @@ use Exporter qw(import);
 use PostgreSQL::Test::Utils;
 use DiskconnTest qw(:all);
 
-our @EXPORT_OK = qw(maintenance_steps perform);
+our @EXPORT_OK = qw(maintenance_steps perform failed_rewrites);
 
 my $ATTEMPTS = 20;
 
 my $attach = 'ALTER TABLE sites_40 ATTACH PARTITION sites_40_high FOR VALUES FROM (31) TO (41)';
 my $detach = 'ALTER TABLE sites_40 DETACH PARTITION sites_40_high';
-my $replace = 'CREATE OR REPLACE VIEW view_40 AS SELECT id, x, y, r * 1.25 AS r FROM sites_40 WHERE';
-my $catalogs = 'pg_rewrite, pg_class, pg_attribute, pg_type, pg_index, pg_inherits, pg_trigger, pg_database';
+my $replace =
+  'CREATE OR REPLACE VIEW view_40 AS SELECT id, x, y, r * 1.25 AS r FROM sites_40 WHERE';
+my $catalogs =
+  'pg_rewrite, pg_class, pg_attribute, pg_type, pg_index, pg_inherits, pg_trigger, pg_database';
 
 # In order, and ending as they began.  "rebuilds" marks those that may rebuild the
 # witness's index.  "stall" holds one up half way with an old transaction while the clients
@@ -112,6 +114,12 @@ sub repairs
 	return ($pending ? ("$detach FINALIZE", $attach) : ()), map { "DROP INDEX $_" } @$invalid;
 }
 
+# REINDEX CONCURRENTLY leaves out of a TOAST index the values that only a standby could still
+# see.  Until it no longer can, the server fails to rewrite that table, whichever it is.
+my $failed_rewrites = 0;
+
+sub failed_rewrites { return $failed_rewrites; }
+
 # Returns the step's error, or the empty string.  One that loses a deadlock is tried
 # again; SoakLog decides whose fault the deadlock was.
 sub perform
@@ -127,6 +135,13 @@ sub perform
 		  $step->{stall}
 		  ? stalled_failure($node, $db, $step, $while_stalled)
 		  : failure($db, $step->{sql});
+		if (   $step->{sql} =~ /^(?:VACUUM FULL|CLUSTER)/
+			&& $error =~ /^XX001.*missing chunk number 0/)
+		{
+			$failed_rewrites++;
+			sleep 1;
+			next;
+		}
 		last if $error !~ /^40P01/;
 		next if $step->{sql} !~ /CONCURRENTLY/;
 		for my $repair (repairs($db))

@@ -110,7 +110,10 @@ run('pg_restore', 'atomic', '--single-transaction', "$folder/all");
 database_ok(session($node, 'atomic'), 'restore in one transaction');
 
 $db = install($node, 'one_table');
-run('pg_dump', 'original', '--table=sites', '--format=custom', "--file=$folder/one");
+run(
+	'pg_dump', 'original',
+	'--table=sites', '--table=' . rows_of('sites'),
+	'--format=custom', "--file=$folder/one");
 run('pg_restore', 'one_table', '--exit-on-error', "$folder/one");
 table_ok($db, 'sites', 'one table');
 

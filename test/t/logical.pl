@@ -52,7 +52,8 @@ is(status($target, 'sites', 'builds'), $builds, 'the subscriber catches up from 
 move_sites($source, 'sites', 1, 1000) for 1 .. 30;
 both_ok('enough writes that both sides trim their logs');
 
-$source->do('TRUNCATE ' . rows_of('sites') . '; INSERT INTO sites VALUES (1, 0, 0, 1), (2, 2, 0, 1)');
+$source->do(
+	'TRUNCATE ' . rows_of('sites') . '; INSERT INTO sites VALUES (1, 0, 0, 1), (2, 2, 0, 1)');
 both_ok('TRUNCATE');
 
 $target->do('INSERT INTO sites VALUES (3, 4, 0, 1)');

@@ -12,7 +12,7 @@ use DiskconnTest qw(:all);
 use SoakFaults   qw(faults);
 use SoakLoad;
 use SoakLog;
-use SoakMaintenance qw(maintenance_steps perform);
+use SoakMaintenance qw(maintenance_steps perform failed_rewrites);
 use SoakWitness;
 use Test::More;
 
@@ -170,7 +170,10 @@ ok($in_force{$_}, "the $_ strategy was at work") for qw(dynamic incremental decr
 ok($had_worker, 'and so was the worker');
 ok($succeeded{$_}, "ran $_") for uniq map { $_->{name} } @steps;
 is(join("\n", @failed), '', 'no maintenance failed');
+is(sum0(map { $_->{missing_chunks} } @logs),
+	failed_rewrites(), 'only rewrites missed a TOAST value');
 is(join("\n", @{ $witness->{problems} }), '', 'the witness lost nothing, and hid nothing');
+
 for my $log (@logs)
 {
 	my $name = $log->{node}->name;

@@ -64,7 +64,9 @@ for (1 .. 60)
 $db->do("COMMIT PREPARED 'slow'");
 answers_ok($db, 'sites', 'a prepared transaction outlasts many logs of changes');
 
-$db->do('BEGIN; TRUNCATE ' . rows_of('sites') . "; INSERT INTO sites VALUES (1, 0, 0, 1), (2, 2, 0, 1)");
+$db->do('BEGIN; TRUNCATE '
+	  . rows_of('sites')
+	  . "; INSERT INTO sites VALUES (1, 0, 0, 1), (2, 2, 0, 1)");
 $db->do("PREPARE TRANSACTION 'truncate'");
 $db->do("COMMIT PREPARED 'truncate'");
 is(value($db, "SELECT dc_component_count('sites'), dc_component_size('sites', 2)"),

@@ -180,7 +180,8 @@ estimate_is_plausible(Trial *trial)
 		least = size[row] > 0 && size[row] < least ? size[row] : least;
 		most = size[row] > most ? size[row] : most;
 	}
-	return dc_estimate_size(trial->engine, &estimate) == DC_OK && estimate >= least && estimate <= most;
+	return dc_estimate_size(trial->engine, &estimate) == DC_OK && estimate >= least &&
+		   estimate <= most;
 }
 
 static bool

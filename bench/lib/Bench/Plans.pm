@@ -41,7 +41,8 @@ sub key_in_component_of
 {
 	my ($size) = @_;
 
-	return value("SELECT component FROM dc_components('planned') ORDER BY abs(size - $size), 1 LIMIT 1");
+	return value(
+		"SELECT component FROM dc_components('planned') ORDER BY abs(size - $size), 1 LIMIT 1");
 }
 
 sub plans
@@ -60,10 +61,15 @@ sub plans
 			runs => 21,
 			target => 3);
 
-		compare(%beside, what => "WHERE dc_connected, for about $size rows",
+		compare(
+			%beside,
+			what => "WHERE dc_connected, for about $size rows",
 			ours => "$select WHERE dc_connected('planned', id, $key)");
-		compare(%beside, what => 'The same as a join',
-			ours => "$select JOIN planned AS s ON dc_connected('planned', s.id, t.id) WHERE s.id = $key");
+		compare(
+			%beside,
+			what => 'The same as a join',
+			ours =>
+			  "$select JOIN planned AS s ON dc_connected('planned', s.id, t.id) WHERE s.id = $key");
 	}
 
 	# The planner has no support for an expression, which leaves the plan of 0.1.0.

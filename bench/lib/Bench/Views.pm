@@ -39,7 +39,8 @@ sub view
 		CREATE VIEW filtered AS SELECT id, at, r FROM viewed WHERE r > 0;
 		CREATE VIEW computed AS SELECT id, at, r * 1000 / 1000 AS r FROM viewed WHERE r > 0;
 		SQL
-	my @builds = in_turns(sub { build_time($table) }, sub { build_time($view) }, sub { build_time($computed) });
+	my @builds = in_turns(sub { build_time($table) }, sub { build_time($view) },
+		sub { build_time($computed) });
 	sql("SELECT dc_drop_index('computed')");
 	beside_table('Build through a view with a filter', $builds[1], $builds[0], 1.3);
 	beside_table('The same with an expression too', $builds[2], $builds[0]);
@@ -50,7 +51,8 @@ sub view
 		value("SELECT dc_component_count('$moving->{name}')");
 		return move_time($moving, option('rows') / 50, rand);
 	};
-	beside_table('Absorb a move through it', in_turns(sub { $moves->($view) }, sub { $moves->($table) }), 1.3);
+	beside_table('Absorb a move through it',
+		in_turns(sub { $moves->($view) }, sub { $moves->($table) }), 1.3);
 	sql('DROP TABLE viewed CASCADE');
 	return;
 }

@@ -93,6 +93,8 @@ recognize_function(ExtensionObjects *found, Oid function)
 	if (strcmp(symbol, "diskconn_connected_bigint") == 0 &&
 		get_func_nargs(function) == 3)
 		found->connected_function = function;
+	if (strcmp(symbol, "diskconn_create_index") == 0 && get_func_nargs(function) == 10)
+		found->first_create_function = function;
 }
 
 static bool

@@ -11,6 +11,7 @@ typedef struct ExtensionObjects
 	Oid queued_function;
 	Oid definition_function;
 	Oid log;
+	Oid first_create_function; /* the dc_create_index of 0.1.0 */
 
 	/* These are InvalidOid until the update from 0.1.0. */
 	Oid changed_function;

@@ -59,6 +59,7 @@ definition_begin(Definition *definition, Oid table)
 	*definition = (Definition){.table = table,
 							   .base = view.base,
 							   .security_invoker = view.security_invoker,
+							   .has_granted_functions = view.granted_functions != NIL,
 							   .checksum = view.checksum};
 	return view.why;
 }

@@ -55,6 +55,7 @@ typedef struct Definition
 	/* These follow from the above. */
 	Oid base; /* see base_table() */
 	bool security_invoker;
+	bool has_granted_functions; /* see View */
 	uint32 checksum;
 	KeyKind key_kind;
 	LocationType location_type;

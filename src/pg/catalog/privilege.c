@@ -65,6 +65,22 @@ may_select_base(const Definition *definition)
 	return inputs != NULL;
 }
 
+/* A function of the view that a SELECT on it could not call, or InvalidOid. */
+static Oid
+find_forbidden_function(const Definition *definition)
+{
+	ListCell *cell;
+
+	foreach(cell, definition->has_granted_functions
+					  ? view_load(definition->table).granted_functions
+					  : NIL)
+	{
+		if (!may_execute(lfirst_oid(cell)))
+			return lfirst_oid(cell);
+	}
+	return InvalidOid;
+}
+
 static bool
 row_security_applies(const Definition *definition)
 {
@@ -75,6 +91,7 @@ bool
 may_query(const Definition *definition)
 {
 	return may_select_columns(definition) && may_select_base(definition) &&
+		   !OidIsValid(find_forbidden_function(definition)) &&
 		   !row_security_applies(definition);
 }
 
@@ -89,6 +106,8 @@ check_may_query(const Definition *definition)
 			errhint("Asking a diskconn index needs SELECT on each indexed column."));
 	if (!may_select_base(definition))
 		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, get_rel_name(definition->base));
+	if (OidIsValid(find_forbidden_function(definition)))
+		check_may_execute(find_forbidden_function(definition));
 	if (row_security_applies(definition))
 		ereport(
 			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
@@ -105,6 +124,13 @@ may_execute(Oid function)
 {
 	return object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) ==
 		   ACLCHECK_OK;
+}
+
+void
+check_may_execute(Oid function)
+{
+	if (!may_execute(function))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
 }
 
 static void

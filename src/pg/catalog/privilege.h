@@ -16,6 +16,9 @@ extern void check_may_query(const Definition *definition);
 /* Whether the current user may call a function. */
 extern bool may_execute(Oid function);
 
+/* The same as an error. */
+extern void check_may_execute(Oid function);
+
 /* Locks a table or a view.  Fails unless the current user owns it, and a view's table. */
 extern void lock_as_owner(Oid table, LOCKMODE mode);
 

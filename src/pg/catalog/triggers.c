@@ -279,6 +279,29 @@ triggers_follow_view(Oid view, List *members)
 		complete_capture_triggers(view, members);
 }
 
+/* DETACH takes any trigger that has a FROM for a foreign key's, and leaves it. */
+void
+triggers_drop_detached(void)
+{
+	ListCell *cell;
+
+	foreach(cell, triggers_calling(extension_objects()->capture_function))
+	{
+		const TriggerRow *trigger = lfirst(cell);
+
+		if (!OidIsValid(trigger->referenced) || !OidIsValid(trigger->parent) ||
+			get_rel_relispartition(trigger->relation) ||
+			trigger_by_oid(trigger->oid, NULL) == NULL)
+			continue;
+		deleteDependencyRecordsForClass(TriggerRelationId, trigger->oid,
+										TriggerRelationId, DEPENDENCY_PARTITION_PRI);
+		deleteDependencyRecordsForClass(TriggerRelationId, trigger->oid,
+										RelationRelationId, DEPENDENCY_PARTITION_SEC);
+		CommandCounterIncrement();
+		trigger_drop(trigger);
+	}
+}
+
 void
 triggers_repair(Oid table)
 {

@@ -33,6 +33,9 @@ extern bool triggers_drop(Oid table);
 /* Moves the capture triggers of a view that has been replaced to its present members. */
 extern void triggers_follow_view(Oid view, List *members);
 
+/* Drops the capture triggers that partitions have kept although they were detached. */
+extern void triggers_drop_detached(void);
+
 /* A relation's qualified name, for a statement. */
 extern RangeVar *relation_range_var(Oid relid);
 

@@ -16,6 +16,7 @@
 #include "access/transam.h"
 #include "access/xact.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_proc.h"
 #include "catalog/pg_rewrite.h"
 #include "common/hashfn.h"
 #include "nodes/nodeFuncs.h"
@@ -140,8 +141,9 @@ hash_version(HeapTuple tuple)
 }
 
 static bool
-mix_function(Oid function, void *checksum)
+note_function(Oid function, void *arg)
 {
+	View *view = arg;
 	HeapTuple tuple;
 
 	if (function < FirstNormalObjectId)
@@ -149,17 +151,18 @@ mix_function(Oid function, void *checksum)
 	tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
 	if (!HeapTupleIsValid(tuple))
 		return false;
-	*(uint32 *) checksum =
-		hash_combine(*(uint32 *) checksum, (uint32) hash_version(tuple));
+	view->checksum = hash_combine(view->checksum, (uint32) hash_version(tuple));
+	if (!heap_attisnull(tuple, Anum_pg_proc_proacl, NULL))
+		view->granted_functions = lappend_oid(view->granted_functions, function);
 	ReleaseSysCache(tuple);
 	return false;
 }
 
 static bool
-mix_functions(Node *node, void *checksum)
+note_functions(Node *node, void *view)
 {
-	return node != NULL && (check_functions_in_node(node, mix_function, checksum) ||
-							expression_tree_walker(node, mix_functions, checksum));
+	return node != NULL && (check_functions_in_node(node, note_function, view) ||
+							expression_tree_walker(node, note_functions, view));
 }
 
 View
@@ -191,7 +194,7 @@ view_load(Oid relid)
 			view.columns = lappend(view.columns, lfirst_node(TargetEntry, cell)->expr);
 	}
 	view.checksum = hash_bytes((const unsigned char *) rule, (int) strlen(rule));
-	mix_functions((Node *) list_make2(view.columns, view.filter), &view.checksum);
+	note_functions((Node *) list_make2(view.columns, view.filter), &view);
 	view.why = read_class(relid, &view);
 	if (view.why == NULL)
 		view.why = why_not_stored(&view);
@@ -282,5 +285,5 @@ report_unsuitable_view(Oid view, const char *why)
 		errmsg("\"%s\" cannot have a diskconn index", get_rel_name(view)),
 		errdetail("The view %s.", why),
 		errhint(
-			"An indexed view selects immutable expressions from one table, with an optional WHERE."));
+			"An indexed view selects immutable expressions from one table, with an optional WHERE, and its owner may make triggers on that table."));
 }

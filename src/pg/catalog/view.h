@@ -15,6 +15,7 @@ typedef struct View
 	List *columns;   /* an expression over the table for each */
 	Node *filter;    /* or NULL */
 	uint32 checksum; /* of its query, and of the versions of the functions in that */
+	List *granted_functions; /* those whose privileges are not the default ones */
 	bool security_invoker;
 } View;
 

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "utils/acl.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 
@@ -103,8 +102,8 @@ open_stand_in(FunctionCallInfo fcinfo, Oid original, KeyKind overload)
 {
 	Oid table = PG_GETARG_OID(0);
 
-	if (fcinfo->flinfo->fn_extra == NULL && !may_execute(original))
-		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(original));
+	if (fcinfo->flinfo->fn_extra == NULL)
+		check_may_execute(original);
 	return open_question(fcinfo, table == DEFAULT_TABLE ? default_table(false) : table,
 						 overload, NULL);
 }

@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "access/sysattr.h"
 #include "access/xact.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
@@ -15,23 +16,44 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "pg/base/compat.h"
 #include "pg/catalog/members.h"
 #include "pg/catalog/projection.h"
 #include "pg/catalog/suggest.h"
 #include "pg/catalog/triggers.h"
+#include "pg/catalog/view.h"
 #include "pg/memory/wakeup.h"
+
+static bool
+is_detach(const Node *statement)
+{
+	AlterTableType type;
+
+	if (!IsA(statement, AlterTableStmt))
+		return false;
+	type = linitial_node(AlterTableCmd, ((const AlterTableStmt *) statement)->cmds)
+			   ->subtype;
+	return type == AT_DetachPartition || type == AT_DetachPartitionFinalize;
+}
 
 /*
  * Undoes a side effect of ENABLE TRIGGER ALL, which pg_restore --disable-triggers runs:
  * our trigger would be enabled, but no longer for replicas.
  */
 static void
-after_alter_table(void)
+after_alter_table(const Node *statement)
 {
 	ListCell *cell;
 
+	/* DETACH CONCURRENTLY leaves us no snapshot. */
+	if (is_detach(statement))
+	{
+		PushActiveSnapshot(GetTransactionSnapshot());
+		triggers_drop_detached();
+		PopActiveSnapshot();
+	}
 	foreach(cell, triggers_calling(extension_objects()->capture_function))
 	{
 		const TriggerRow *trigger = lfirst(cell);
@@ -103,7 +125,36 @@ check_retyping(Oid table, const char *column)
 	}
 }
 
-/* The server would refuse too, but in words about a trigger. */
+static void
+check_retyping_under_views(Oid table, const char *column)
+{
+	int input = get_attnum(table, column) - FirstLowInvalidHeapAttributeNumber;
+	ListCell *cell;
+
+	foreach(cell, indexed_tables())
+	{
+		Definition definition;
+		View view;
+
+		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_VIEW ||
+			!definition_try_load(lfirst_oid(cell), &definition) ||
+			definition.base != table)
+			continue;
+		view = view_load(definition.table);
+		if (bms_is_member(input, view_inputs(&view)))
+			ereport(
+				ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg(
+					"cannot alter type of column \"%s\", which the indexed view \"%s\" uses",
+					column, get_rel_name(definition.table)),
+				errhint(
+					"Run DROP VIEW %s before. Afterwards make the view again, and run %s.",
+					relation_label(definition.table),
+					suggest_create_index(&definition)));
+	}
+}
+
+/* The server would refuse too, but in words about a trigger or a rule. */
 static void
 before_alter_table(const AlterTableStmt *statement)
 {
@@ -123,7 +174,10 @@ before_alter_table(const AlterTableStmt *statement)
 			!object_ownercheck(RelationRelationId, table, GetUserId()))
 			return;
 		foreach(member, find_all_inheritors(table, NoLock, NULL))
+		{
 			check_retyping(lfirst_oid(member), command->name);
+			check_retyping_under_views(lfirst_oid(member), command->name);
+		}
 	}
 }
 
@@ -159,7 +213,7 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 	wakeup_note_change(ALL_TABLES);
 	if (event->tag == CMDTAG_ALTER_TABLE &&
 		strcmp(event->event, "ddl_command_end") == 0)
-		after_alter_table();
+		after_alter_table(event->parsetree);
 	else if (IsA(event->parsetree, AlterTableStmt))
 		before_alter_table((const AlterTableStmt *) event->parsetree);
 	else if (IsA(event->parsetree, ViewStmt) &&

@@ -130,6 +130,9 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 				errmsg("the table to index cannot be NULL"));
 	PreventCommandIfReadOnly("dc_create_index()");
 
+	/* Dumps and scripts of 0.1.0 revoke only that signature. */
+	check_may_execute(extension_objects()->first_create_function);
+
 	/* The first look holds up no writer, and the second follows a concurrent call. */
 	lock_as_owner(table, if_not_exists ? AccessShareLock : ShareRowExclusiveLock);
 	if (if_not_exists && skips(table))

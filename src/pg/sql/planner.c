@@ -125,7 +125,9 @@ expose_columns(PlannerInfo *root, const FuncExpr *call)
 	Node *a = list_nth(call->args, list_length(call->args) - 2);
 	Node *b = llast(call->args);
 
-	if (table == NULL || !OidIsValid(own->connected_keys_function) ||
+	/* With grouping sets, the cast may be what a total's row has as NULL. */
+	if (table == NULL || root->parse->groupingSets != NIL ||
+		!OidIsValid(own->connected_keys_function) ||
 		(without_widening(a) == a && without_widening(b) == b) ||
 		!may_stand_in(root, call->funcid) ||
 		!may_stand_in(root, own->connected_function))

@@ -3,7 +3,7 @@
  *	  Keys of each type as bytes.
  *
  * The engine knows a key only by its bytes.  So values that their type holds equal get the
- * same bytes, and where a type has an order that needs no collation, the bytes sort in it.
+ * same bytes, and the bytes sort as docs/reference.md says under "Keys".
  * The log stores them, so none of these forms may change.
  */
 #include "postgres.h"
