@@ -104,18 +104,20 @@ sub chart
 
 sub publish
 {
-	# Without the real data, its last figures stand.
+	# The last figures stand for what has not been run.
 	my %blocks = map { $_ => markdown($_, @{ $COLUMNS{$_} }) } grep { figures($_) } keys %COLUMNS;
 
 	rewrite('docs/performance.md', %blocks, machine => machine());
-	rewrite('README.md', headline => markdown('headline', @COMPARISON));
+	rewrite('README.md', headline => markdown('headline', @COMPARISON)) if figures('headline');
 
 	chart('speedups',
-		map { [ @$_{qw(what result outcome)}, $_->{at_least}[-1] ] }
-		grep { $_->{at_least} } figures('headline'));
+		map  { [ @$_{qw(what result outcome)}, $_->{at_least}[-1] ] }
+		grep { $_->{at_least} } figures('headline'))
+	  if figures('headline');
 	chart('workloads',
-		map { [ $_->{what}, @{ $_->{ratios} }, $_->{at_most}[0] ] }
-		grep { $_->{ratios} } figures('workloads'));
+		map  { [ $_->{what}, @{ $_->{ratios} }, $_->{at_most}[0] ] }
+		grep { $_->{ratios} } figures('workloads'))
+	  if figures('workloads');
 	print "Rewrote the figures in README.md and docs/performance.md, and the charts.\n";
 	return;
 }
