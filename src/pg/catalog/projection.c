@@ -63,6 +63,7 @@ plan_targets(const Definition *definition, List *columns)
 {
 	List *targets = NIL;
 
+	Assert(columns != NIL);
 	for (ColumnRole role = 0; role < NUM_ROLES; role++)
 	{
 		Expr *value = definition_has(definition, role)
