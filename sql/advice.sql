@@ -1,7 +1,7 @@
 -- What dc_create_index forgives, warns of and suggests.
 \i test/regress/oracle.sql
 SET client_min_messages = warning;
-CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public;
+CREATE EXTENSION postgis;
 RESET client_min_messages;
 
 -- Runs a statement, and then the one that its error's hint ends with.

@@ -38,7 +38,9 @@ SELECT checked('t'), builds('t');
 
 -- Indexed columns are guarded.
 ALTER TABLE t DROP r;
+\set VERBOSITY terse
 ALTER TABLE t ALTER r TYPE numeric;
+\set VERBOSITY default
 BEGIN;
 ALTER TABLE t DROP r CASCADE;
 DELETE FROM t WHERE id = 20;
