@@ -20,7 +20,7 @@ typedef struct View
 } View;
 
 /* Takes no lock, and runs none of the view's code. */
-extern View view_load(Oid view);
+extern View view_load(Oid relid);
 
 /* The table that holds an indexed relation's rows: a view's if it has one, else itself. */
 extern Oid base_table(Oid relid);

@@ -19,8 +19,8 @@ typedef struct Estimate
 
 /*
  * Looks at a locked table's shared engine as it stands.  False if none is loaded, or if the
- * user may not ask it.  The key may be NULL.
+ * user may not ask it.  The given key may be NULL.
  */
-extern bool estimate_index(Oid table, const Const *key, Estimate *estimate);
+extern bool estimate_index(Oid table, const Const *given, Estimate *estimate);
 
 #endif
