@@ -63,6 +63,12 @@ sub is_servers_deadlock
 	my ($self, $detail) = @_;
 	my @locks = grep { !/^(?:virtual )?transaction / } $detail =~ /waits for \w+ on (.*?);/g;
 
+	# TRUNCATE waits for REINDEX CONCURRENTLY, which waits for the snapshot of TRUNCATE.
+	return 1
+	  if @locks == 1
+	  && $detail =~ /waits for AccessExclusiveLock on relation/
+	  && $detail =~ /SELECT change_all/
+	  && $detail =~ /REINDEX \w+ CONCURRENTLY/;
 	return
 		 @locks
 	  && $detail !~ /dc_log/
