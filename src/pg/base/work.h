@@ -12,9 +12,9 @@
 #define WORK_PER_BLOCK 1500  /* scanning a page that is in memory */
 #define WORK_PER_ROW 100     /* decoding a row and loading it into an engine */
 #define WORK_PER_CHANGE 1200 /* the cache misses of adding or removing one in place */
-#define WORK_PER_POLL                                                                  \
-	100000 /* what an engine does between two checks for interrupts                    \
-			*/
+
+/* What an engine does between two checks for interrupts. */
+#define WORK_PER_POLL 100000
 
 /* A row's whole share of a build, where none has been counted. */
 #define WORK_PER_ROW_BUILT 300

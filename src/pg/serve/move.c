@@ -25,6 +25,7 @@
 #include "pg/serve/strategy.h"
 
 #define SLICE_CHANGES 4096
+#define MAX_STRETCH 2
 
 /* About the rows on a page of a narrow table. */
 #define ROWS_PER_BLOCK 128
@@ -235,6 +236,13 @@ pause_move(Instance *instance, const Position *to, Move *move, int done)
 	instance_begin_write(instance);
 }
 
+/* Past half way, what remains may be less than the build, which is then no saving. */
+static double
+stretch(double allowance, int done, int length)
+{
+	return allowance * Max(1, Min((double) done / (length - done), MAX_STRETCH));
+}
+
 static DcStatus
 apply_in_slices(Instance *instance, const Position *to, Move *move, double allowance)
 {
@@ -252,7 +260,8 @@ apply_in_slices(Instance *instance, const Position *to, Move *move, double allow
 		if (allowance > 0)
 			host->poll_limit =
 				first_poll + 1 +
-				(int64) (Max(0, allowance - (double) changes * WORK_PER_CHANGE) /
+				(int64) (Max(0, stretch(allowance, done, move->changes.len) -
+									(double) changes * WORK_PER_CHANGE) /
 						 WORK_PER_POLL);
 		length = changes_prefix(move->changes.data + done, move->changes.len - done,
 								SLICE_CHANGES);
