@@ -53,6 +53,23 @@ BEGIN
 END
 $$;
 
+-- A server that discards its caches at every chance takes minutes to plan that query.  So
+-- there the index is first brought up to date, and only then are the caches kept.
+SELECT current_setting('debug_discard_caches') <> '0' AS discarding \gset
+\if :discarding
+GRANT SET ON PARAMETER debug_discard_caches TO PUBLIC;
+ALTER FUNCTION checked SET debug_discard_caches = 0;
+ALTER FUNCTION checked RENAME TO checked_with_caches;
+CREATE FUNCTION checked(tbl regclass,
+	touch text DEFAULT 'sqrt((a.p[0] - b.p[0]) ^ 2 + (a.p[1] - b.p[1]) ^ 2) <= a.r + b.r')
+RETURNS text STABLE LANGUAGE plpgsql AS $$
+BEGIN
+	PERFORM dc_component_count(tbl);
+	RETURN checked_with_caches(tbl, touch);
+END
+$$;
+\endif
+
 CREATE FUNCTION builds(regclass) RETURNS bigint
 LANGUAGE sql AS 'SELECT builds FROM dc_indexes WHERE tbl = $1';
 
