@@ -153,7 +153,46 @@ SELECT checked('growing');
 ROLLBACK;
 SELECT checked('growing'), builds, sites, left_out FROM dc_indexes WHERE tbl = 'growing'::regclass;
 
--- Nor does a grant on the database.
+-- Nor does it for the transaction that adds them, at any isolation level.
+BEGIN ISOLATION LEVEL REPEATABLE READ;
+INSERT INTO growing VALUES (7, '(10,0)', 1);
+CREATE TABLE growing8 PARTITION OF growing FOR VALUES IN (8, 9);
+SELECT checked('growing');
+INSERT INTO growing VALUES (8, '(12,0)', 1);
+SELECT checked('growing');
+CREATE TABLE growing10 (LIKE growing);
+INSERT INTO growing10 VALUES (10, '(99,0)', 1);
+ALTER TABLE growing ATTACH PARTITION growing10 FOR VALUES IN (10);
+UPDATE growing SET p = '(14,0)' WHERE id = 10;
+SELECT checked('growing');
+COMMIT;
+SELECT checked('growing'), builds('growing');
+
+-- Nor does losing a partition that is empty, or that has been emptied.
+CREATE TABLE growing11 PARTITION OF growing FOR VALUES IN (11);
+SELECT checked('growing');
+TRUNCATE growing11;
+SELECT checked('growing');
+BEGIN;
+DROP TABLE growing11;
+SELECT checked('growing');
+COMMIT;
+DELETE FROM growing8;
+ALTER TABLE growing DETACH PARTITION growing8;
+SELECT checked('growing'), builds('growing');
+
+-- A row that changed unseen is not taken for one whose removal was logged.
+BEGIN;
+ALTER TABLE growing10 DISABLE TRIGGER ALL;
+UPDATE growing10 SET p = '(2,0)';
+ALTER TABLE growing10 ENABLE TRIGGER ALL;
+COMMIT;
+DELETE FROM growing10;
+DROP TABLE growing10;
+DELETE FROM growing WHERE id = 7;
+SELECT checked('growing'), builds('growing');
+
+-- A grant on the database costs no build either.
 SELECT format('GRANT CONNECT ON DATABASE %I TO PUBLIC', current_database()) AS grant \gset
 :grant;
 DELETE FROM growing WHERE id = 2;

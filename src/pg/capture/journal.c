@@ -253,7 +253,7 @@ list_is_obsolete(const Journal *journal, const LogFilter *filter)
 	foreach(cell, journal->sources)
 	{
 		if (journal->stream.checksum != filter->stream.checksum ||
-			!log_filter_admits(filter, lfirst_oid(cell)))
+			log_filter_find(filter, lfirst_oid(cell)) < 0)
 			return true;
 	}
 	return false;
@@ -311,6 +311,21 @@ journal_select(const LogFilter *filter, CommandId curcid)
 	own.length = nruns > 0 ? journal->runs[nruns - 1].end : 0;
 	own.list = &journal->list;
 	return own;
+}
+
+void
+journal_list(const LogFilter *filter, CommandId curcid, StringInfo changes)
+{
+	const Journal *journal = find_journal(filter->stream.index_id);
+
+	for (int i = 0; journal != NULL && i < journal->nruns; i++)
+	{
+		const Run *run = &journal->runs[i];
+
+		if (run->command < curcid && log_filter_find(filter, run->source) >= 0)
+			changes_append(changes, journal->list.data + run->start,
+						   run->end - run->start, false);
+	}
 }
 
 /* Those of the relation's own index, and of its ancestors'. */

@@ -56,6 +56,12 @@ extern void journal_record_unknown(Journal *journal, CommandId command);
 /* The captured changes that a snapshot with this command id sees. */
 extern OwnChanges journal_select(const LogFilter *filter, CommandId curcid);
 
+/*
+ * Appends those of them that were made to the sources of a narrower filter.  They must all
+ * be known.
+ */
+extern void journal_list(const LogFilter *filter, CommandId curcid, StringInfo changes);
+
 /* Hears that a relation is about to be truncated. */
 extern void journals_at_truncate(Oid relid);
 

@@ -182,7 +182,8 @@ take_fingerprint(const Definition *definition, Storage *storage)
 
 	storage->fingerprint = storage->common_print = common.hash;
 	storage->log_file = common.log_file;
-	storage->leaf_prints = palloc(list_length(members) * sizeof(uint64));
+	storage->common_altered = common.uncommitted;
+	storage->leaf_prints = palloc(list_length(members) * sizeof(Leaf));
 	list_sort(members, compare_members);
 	foreach(cell, members)
 	{
@@ -192,7 +193,8 @@ take_fingerprint(const Definition *definition, Storage *storage)
 		if (!member->holds_rows)
 			continue;
 		leaf = print_leaf(member, NULL);
-		storage->leaf_prints[list_length(storage->leaves)] = leaf.hash;
+		storage->leaf_prints[list_length(storage->leaves)] =
+			(Leaf){leaf.hash, member->relid, member->capture->oid};
 		storage->leaves = lappend_oid(storage->leaves, member->relid);
 		storage->fingerprint += leaf.hash;
 		uncommitted |= leaf.uncommitted;
@@ -210,6 +212,7 @@ storage_load(const Definition *definition, Storage *storage)
 	storage->members = find_members(table, AccessShareLock, &storage->detaching);
 	check_indexable(storage->members);
 	check_capturing(table, storage->members);
+	storage->partitioned = !((const Member *) linitial(storage->members))->holds_rows;
 	storage->row_types = group_lock_row_types(&definition->group_type);
 	storage->definition_triggers = find_definition_triggers(table);
 	take_fingerprint(definition, storage);
@@ -259,4 +262,22 @@ storage_is_covered(const Definition *definition, const Storage *storage,
 			return false;
 	}
 	return true;
+}
+
+bool
+storage_find_covered(const Definition *definition, const Storage *storage,
+					 Snapshot snapshot, List **leaves)
+{
+	ListCell *cell;
+
+	*leaves = NIL;
+	foreach(cell, storage->members)
+	{
+		const Member *member = lfirst(cell);
+
+		if (member->holds_rows &&
+			print_leaf(member, snapshot).hash == print_leaf(member, NULL).hash)
+			*leaves = lappend_oid(*leaves, member->relid);
+	}
+	return print_common(definition, storage, snapshot).hash == storage->common_print;
 }

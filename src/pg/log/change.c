@@ -14,6 +14,7 @@
 #include "utils/memutils.h"
 
 #include "pg/log/change.h"
+#include "pg/row/decode.h"
 
 /* Followed by the group and then any byte key, padded with zeroes to 8 bytes. */
 typedef struct Change
@@ -208,6 +209,34 @@ changes_tally(const char *changes, int length)
 	return tally;
 }
 
+static inline DcRow
+change_row(const Change *change)
+{
+	DcBytes group = {change + 1, change->info & CHANGE_GROUP_LENGTH};
+	DcKey key = {.integer = change->key};
+
+	if ((change->info & CHANGE_BYTE_KEY) != 0)
+		key.bytes = (DcBytes){(const char *) group.data + group.length, change->key};
+	return (DcRow){key, change->disk, {.value = group}};
+}
+
+uint64
+changes_digest(const char *changes, int length)
+{
+	uint64 digest = 0;
+
+	for (int at = 0; at < length; at += change_size(change_at(changes, at)))
+	{
+		const Change *change = change_at(changes, at);
+		DcRow row = change_row(change);
+		uint64 hash = row_hash(change->disk.radius != LEFT_OUT_RADIUS ? &row : NULL,
+							   (change->info & CHANGE_BYTE_KEY) != 0);
+
+		digest += change_sign(change) > 0 ? hash : -hash;
+	}
+	return digest;
+}
+
 DcChange *
 changes_unpack(const char *changes, int length, size_t *count)
 {
@@ -218,16 +247,10 @@ changes_unpack(const char *changes, int length, size_t *count)
 	for (int at = 0; at < length; at += change_size(change_at(changes, at)))
 	{
 		const Change *change = change_at(changes, at);
-		DcBytes group = {change + 1, change->info & CHANGE_GROUP_LENGTH};
-		DcKey key = {.integer = change->key};
 
-		if (change->disk.radius == LEFT_OUT_RADIUS)
-			continue;
-		if ((change->info & CHANGE_BYTE_KEY) != 0)
-			key.bytes =
-				(DcBytes){(const char *) group.data + group.length, change->key};
-		result[(*count)++] = (DcChange){.row = {key, change->disk, {.value = group}},
-										.add = change_sign(change) > 0};
+		if (change->disk.radius != LEFT_OUT_RADIUS)
+			result[(*count)++] =
+				(DcChange){change_row(change), change_sign(change) > 0};
 	}
 	return result;
 }

@@ -36,6 +36,9 @@ extern void changes_net(StringInfo list);
 /* Counts an aligned list of changes. */
 extern ChangeTally changes_tally(const char *changes, int length);
 
+/* What an aligned list of changes adds to a digest; see row_hash(). */
+extern uint64 changes_digest(const char *changes, int length);
+
 /* The changes to sites, with no hashes yet.  They point into the list. */
 extern DcChange *changes_unpack(const char *changes, int length, size_t *count);
 

@@ -73,11 +73,13 @@ log_write_mark(const LogStream *stream)
 	logtable_close(&log, NoLock);
 }
 
-bool
-log_filter_admits(const LogFilter *filter, Oid source)
+int
+log_filter_find(const LogFilter *filter, Oid source)
 {
-	return bsearch(&source, filter->sources, filter->nsources, sizeof(Oid), oid_cmp) !=
-		   NULL;
+	const Oid *found =
+		bsearch(&source, filter->sources, filter->nsources, sizeof(Oid), oid_cmp);
+
+	return found != NULL ? (int) (found - filter->sources) : -1;
 }
 
 typedef struct GapReader
@@ -90,17 +92,19 @@ typedef struct GapReader
 	int64 allowance; /* of changes */
 	GapResult result;
 	StringInfo changes;
+	uint64 *digests;
 } GapReader;
 
 static GapResult
 read_entry(GapReader *reader, const LogScan *scan, const LogEntry *entry)
 {
 	const LogFilter *filter = reader->filter;
+	int place = log_filter_find(filter, entry->source);
 	char *changes;
 	int length;
 
 	/* A mark has no source, and holds for the whole table. */
-	if (OidIsValid(entry->source) && !log_filter_admits(filter, entry->source))
+	if (OidIsValid(entry->source) && place < 0)
 		return GAP_READ;
 	reader->allowance -= entry->weight;
 	if (reader->allowance < 0 || reader->changes->len > MAX_GAP_BYTES)
@@ -112,6 +116,9 @@ read_entry(GapReader *reader, const LogScan *scan, const LogEntry *entry)
 		return GAP_MARKED;
 	changes_append(reader->changes, changes, length, reader->undo);
 	pfree(changes);
+	if (reader->digests != NULL)
+		reader->digests[place] += changes_digest(
+			reader->changes->data + reader->changes->len - length, length);
 	return GAP_READ;
 }
 
@@ -159,10 +166,13 @@ read_difference(GapReader *reader, const Moment *seeing, const Moment *blind, bo
  */
 GapResult
 log_read_gap(const LogFilter *filter, const Moment *from, const Moment *to, int64 limit,
-			 StringInfo changes)
+			 StringInfo changes, uint64 *digests)
 {
-	GapReader reader = {
-		.filter = filter, .oldest = XID_END, .allowance = limit, .changes = changes};
+	GapReader reader = {.filter = filter,
+						.oldest = XID_END,
+						.allowance = limit,
+						.changes = changes,
+						.digests = digests};
 
 	if (moments_equal(from, to))
 		return GAP_READ;

@@ -43,10 +43,8 @@ typedef struct LogFilter
 	Oid file; /* of the log; a REFRESH empties it and leaves no floor */
 } LogFilter;
 
-/*
- * Whether a source is a present partition's.  A detached one's rows count at no moment.
- */
-extern bool log_filter_admits(const LogFilter *filter, Oid source);
+/* A source's place among the filter's, or -1, as for a partition that is detached. */
+extern int log_filter_find(const LogFilter *filter, Oid source);
 
 /* Logs a list of LogBatches, none of them empty. */
 extern void log_write_changes(const LogStream *stream, List *batches);
@@ -57,10 +55,11 @@ extern void log_write_mark(const LogStream *stream);
 /*
  * Appends the changes that turn the table at one moment into the table at another.
  * Says so if the log cannot prove that it has them all, or if there are more than the
- * limit.
+ * limit.  Unless digests is NULL, adds to it what each of the filter's sources gained.
  */
 extern GapResult log_read_gap(const LogFilter *filter, const Moment *from,
-							  const Moment *to, int64 limit, StringInfo changes);
+							  const Moment *to, int64 limit, StringInfo changes,
+							  uint64 *digests);
 
 /*
  * Records a serializable reader's conflicts with every writer that has logged and that

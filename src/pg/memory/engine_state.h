@@ -31,7 +31,8 @@ typedef struct EngineState
 	DcHandle engine;
 	uint64 fingerprint; /* with its parts; see Storage */
 	uint64 common_print;
-	StateBuffer leaf_prints;
+	StateBuffer leaves;  /* their Leaf records */
+	StateBuffer digests; /* of their committed rows, if the table is partitioned */
 	double work_per_row; /* of its build */
 	uint64 built_at;     /* these two are readings of the shared clock */
 	uint64 written_at;

@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "common/hashfn.h"
 #include "utils/datum.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
@@ -261,6 +262,23 @@ row_hash_group(const Definition *definition, DcRow *row)
 {
 	if (definition_has(definition, ROLE_GROUP))
 		row->group.hash = group_hash(&definition->group_type, row->group.value);
+}
+
+uint64
+row_hash(const DcRow *row, bool byte_key)
+{
+	uint64 hash;
+
+	if (row == NULL)
+		return 1;
+	hash = byte_key ? hash_bytes_extended(row->key.bytes.data,
+										  (int) row->key.bytes.length, 0)
+					: (uint64) row->key.integer;
+	if (row->group.value.length > 0)
+		hash = hash_bytes_extended(row->group.value.data, (int) row->group.value.length,
+								   hash);
+	return hash_bytes_extended((const unsigned char *) &row->disk, sizeof(row->disk),
+							   hash);
 }
 
 bool

@@ -41,6 +41,12 @@ extern RowKind row_decode(const RowDecoder *decoder, TupleTableSlot *slot, bool 
 /* Readies a decoded or logged row for an engine; see group.c. */
 extern void row_hash_group(const Definition *definition, DcRow *row);
 
+/*
+ * A hash of all that an engine keeps of a row, which is NULL if it is left out.  Such
+ * hashes add up to the digest of a set of rows.
+ */
+extern uint64 row_hash(const DcRow *row, bool byte_key);
+
 /* The same row, pointing only into the current memory context. */
 extern DcRow row_copy(const Definition *definition, DcRow row);
 

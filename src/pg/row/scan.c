@@ -27,7 +27,8 @@ typedef struct TableScan
 	const Definition *definition;
 	Snapshot snapshot;
 	bool report_progress;
-	int64 wanted; /* how many more sites */
+	uint64 *digest; /* of the leaf in hand, if wanted */
+	int64 wanted;   /* how many more sites */
 	RowSink sink;
 	void *arg;
 
@@ -48,6 +49,26 @@ flush(TableScan *scan)
 	if (scan->report_progress)
 		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, scan->blocks_done);
 	poll_interrupts();
+}
+
+static inline void
+take_row(TableScan *scan, const RowDecoder *decoder, TupleTableSlot *columns)
+{
+	DcRow row;
+	bool is_site = row_decode(decoder, columns, false, &row) == ROW_SITE;
+
+	if (scan->digest != NULL)
+		*scan->digest +=
+			row_hash(is_site ? &row : NULL, scan->definition->key_kind != KEY_INTEGER);
+	if (!is_site)
+	{
+		scan->left_out++;
+		return;
+	}
+	row = row_copy(scan->definition, row);
+	row_hash_group(scan->definition, &row);
+	scan->rows[scan->count++] = row;
+	scan->wanted--;
 }
 
 static void
@@ -76,17 +97,9 @@ scan_relation(TableScan *scan, Oid relid, MemoryContext context)
 		MemoryContext caller = MemoryContextSwitchTo(scan->batch_context);
 		TupleTableSlot *columns =
 			projector != NULL ? project_row(projector, slot) : slot;
-		DcRow row;
 
-		if (columns != NULL && row_decode(&decoder, columns, false, &row) == ROW_SITE)
-		{
-			row = row_copy(scan->definition, row);
-			row_hash_group(scan->definition, &row);
-			scan->rows[scan->count++] = row;
-			scan->wanted--;
-		}
-		else
-			scan->left_out += columns != NULL;
+		if (columns != NULL)
+			take_row(scan, &decoder, columns);
 		MemoryContextSwitchTo(caller);
 
 		scan->blocks_done += block != ItemPointerGetBlockNumber(&slot->tts_tid);
@@ -127,18 +140,23 @@ scan_leaves(TableScan *scan, List *leaves)
 	scan->batch_context =
 		AllocSetContextCreate(context, "diskconn batch", ALLOCSET_DEFAULT_SIZES);
 	foreach(cell, leaves)
+	{
 		scan_relation(scan, lfirst_oid(cell), context);
+		if (scan->digest != NULL)
+			scan->digest++;
+	}
 	restore_role(&role);
 	MemoryContextDelete(context);
 }
 
 int64
 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
-		   bool report_progress, RowSink sink, void *arg)
+		   bool report_progress, uint64 *digests, RowSink sink, void *arg)
 {
 	TableScan scan = {.definition = definition,
 					  .snapshot = snapshot,
 					  .report_progress = report_progress,
+					  .digest = digests,
 					  .wanted = PG_INT64_MAX,
 					  .sink = sink,
 					  .arg = arg};

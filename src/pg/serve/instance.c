@@ -174,7 +174,7 @@ instance_copy(Instance *source, Instance *copy)
 	engine_check(
 		dc_copy(instance_engine(source), &copy->host.functions, &copy->engine));
 	state.engine = dc_handle(copy->engine);
-	state.running = state.own = state.leaf_prints = (StateBuffer){0};
+	state.running = state.own = state.leaves = state.digests = (StateBuffer){0};
 	buffer_assign(copy, &state.running, instance_buffer(source, &from->running),
 				  from->running.length, 0);
 	buffer_assign(copy, &state.own, instance_buffer(source, &from->own),
@@ -248,16 +248,20 @@ instance_abandon_write(Instance *instance, BuildReason loss)
 }
 
 void
-instance_adopt_storage(Instance *instance)
+instance_adopt_storage(Instance *instance, const uint64 *digests)
 {
 	const Storage *storage = &instance->indexed->storage;
 	EngineState *state = instance->state;
+	int count = list_length(storage->leaves);
 
 	Assert(!state->sound);
 	state->fingerprint = storage->fingerprint;
 	state->common_print = storage->common_print;
-	buffer_assign(instance, &state->leaf_prints, storage->leaf_prints,
-				  list_length(storage->leaves) * (int) sizeof(uint64), 0);
+	buffer_assign(instance, &state->leaves, storage->leaf_prints,
+				  count * (int) sizeof(Leaf), 0);
+	if (digests != NULL && instance_is_shared(instance))
+		buffer_assign(instance, &state->digests, digests, count * (int) sizeof(uint64),
+					  0);
 }
 
 static void
@@ -307,9 +311,12 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 	Host *host = &instance->host;
 	ErrorContextCallback context = {error_context_stack, describe_build, instance};
 	int64 polls = host->polls;
+	uint64 *digests = NULL;
 
 	if (instance_is_shared(instance))
 	{
+		if (indexed->storage.partitioned)
+			digests = palloc0(list_length(leaves) * sizeof(uint64));
 		entry_empty(host->entry, BUILD_UNFINISHED);
 		MemoryContextReset(host->scratch);
 	}
@@ -320,7 +327,7 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 
 	engine_check(dc_create(&host->functions, &options, &instance->engine));
 	state->left_out = scan_table(definition, leaves, snapshot, host->report_progress,
-								 load_rows, instance);
+								 digests, load_rows, instance);
 	engine_check(dc_build(instance->engine));
 
 	if (host->report_progress)
@@ -332,7 +339,7 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 		WORK_PER_ROW + ((double) count_blocks(leaves) * WORK_PER_BLOCK +
 						(double) (host->polls - polls) * WORK_PER_POLL) /
 						   (double) Max(state->sites, 1);
-	instance_adopt_storage(instance);
+	instance_adopt_storage(instance, digests);
 	state->built_at = instance->built_at = shared_clock_tick();
 	instance_end_write(instance, position, 0);
 	error_context_stack = context.previous;

@@ -82,8 +82,11 @@ extern void instance_end_write(Instance *instance, const Position *position,
 /* Leaves a shared instance empty, and a private one unsound. */
 extern void instance_abandon_write(Instance *instance, BuildReason loss);
 
-/* Records, during a write, that the engine holds the table's present leaves. */
-extern void instance_adopt_storage(Instance *instance);
+/*
+ * Records, during a write, that the engine holds the table's present leaves.  A shared
+ * engine of a partitioned table also keeps their digests; see crossing.c.
+ */
+extern void instance_adopt_storage(Instance *instance, const uint64 *digests);
 
 /* The bytes of one of the instance's buffers, or NULL if it never had any. */
 extern char *instance_buffer(const Instance *instance, const StateBuffer *buffer);

@@ -3,7 +3,7 @@
  *	  Taking an engine from one position to another.
  *
  * A move is one batch: undo the uncommitted changes that the engine carries, cross the
- * gap in the log, add the rows of new partitions, and add the mover's own changes.
+ * gap between the two, and add the mover's own changes.
  * Netting drops what these have in common, as when the carried changes have since
  * committed.
  *
@@ -15,20 +15,16 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/builtins.h"
 #include "utils/snapmgr.h"
 
 #include "pg/base/interrupts.h"
 #include "pg/base/work.h"
-#include "pg/row/scan.h"
+#include "pg/serve/crossing.h"
 #include "pg/serve/move.h"
 #include "pg/serve/strategy.h"
 
 #define SLICE_CHANGES 4096
 #define MAX_STRETCH 2
-
-/* About the rows on a page of a narrow table. */
-#define ROWS_PER_BLOCK 128
 
 static void
 plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
@@ -53,127 +49,90 @@ plan_own_changes(Instance *instance, const OwnChanges *own, Move *move)
 	move->own_kept = kept;
 }
 
-/*
- * False unless the table differs from what it was only by new leaves.  The filter is
- * narrowed to the others, as the new ones will be read whole.
- */
+static Origin
+origin_of(Instance *instance)
+{
+	const EngineState *state = instance->state;
+
+	return (Origin){.moment = instance_moment(instance),
+					.fingerprint = state->fingerprint,
+					.common_print = state->common_print,
+					.leaves = (const Leaf *) instance_buffer(instance, &state->leaves),
+					.digests =
+						(const uint64 *) instance_buffer(instance, &state->digests),
+					.nleaves = state->leaves.length / (int) sizeof(Leaf)};
+}
+
 static bool
-find_new_leaves(const Storage *storage, const Origin *from, LogFilter *filter,
-				List **leaves)
+plan_crossing(Instance *instance, const Destination *to, Crossing *crossing, Move *move)
 {
-	int held = 0;
-	ListCell *cell;
+	const IndexedTable *indexed = instance->indexed;
+	int64 limit =
+		Max(2 * (int64) indexed->filter.stream.budget, instance->state->sites / 2);
+	Origin from = origin_of(instance);
 
-	foreach(cell, storage->leaves)
+	crossing->changes = &move->changes;
+	if (!crossing_find(indexed, &from, to, limit, crossing))
 	{
-		if (held < from->nleaves &&
-			from->leaf_prints[held] ==
-				storage->leaf_prints[foreach_current_index(cell)])
-			held++;
-		else
-			*leaves = lappend_oid(*leaves, lfirst_oid(cell));
-	}
-	if (from->common_print != storage->common_print || held != from->nleaves)
+		pfree(move->changes.data);
+		*move = (Move){.obstacle = crossing->obstacle};
 		return false;
-
-	filter->sources = palloc(filter->nsources * sizeof(Oid));
-	filter->nsources = 0;
-	foreach(cell, storage->members)
-	{
-		const Member *member = lfirst(cell);
-
-		if (!list_member_oid(*leaves, member->relid))
-			filter->sources[filter->nsources++] = member->capture->oid;
 	}
-	qsort(filter->sources, filter->nsources, sizeof(Oid), oid_cmp);
-	return count_blocks(*leaves) <= filter->stream.budget / ROWS_PER_BLOCK;
-}
-
-typedef struct Additions
-{
-	StringInfo changes;
-	bool byte_keys;
-} Additions;
-
-static void
-add_rows(void *arg, const DcRow *rows, size_t count)
-{
-	const Additions *additions = arg;
-
-	for (size_t i = 0; i < count; i++)
-		changes_add_row(additions->changes, &rows[i], additions->byte_keys, true);
+	move->digests = crossing->digests;
+	move->committed = changes_tally(move->changes.data, move->changes.len);
+	return true;
 }
 
 static void
-plan_new_leaves(const Definition *definition, List *leaves, StringInfo changes)
+finish_plan(const Instance *instance, Move *move)
 {
-	Additions additions = {changes, definition->key_kind != KEY_INTEGER};
-	int64 left_out =
-		scan_table(definition, leaves, push_committed_snapshot(GetActiveSnapshot()),
-				   false, add_rows, &additions);
-
-	PopActiveSnapshot();
-	while (left_out-- > 0)
-		changes_add_left_out(changes, true);
-}
-
-bool
-find_committed_changes(const IndexedTable *indexed, const Origin *from,
-					   const Moment *to, int64 limit, StringInfo changes,
-					   BuildReason *obstacle)
-{
-	static const BuildReason obstacles[] = {[GAP_MARKED] = BUILD_BULK,
-											[GAP_TOO_LONG] = BUILD_CHEAPER,
-											[GAP_TRIMMED] = BUILD_TRIMMED};
-	LogFilter filter = indexed->filter;
-	List *new_leaves = NIL;
-	GapResult gap;
-
-	*obstacle = BUILD_DDL;
-	if (from->fingerprint != indexed->storage.fingerprint &&
-		!find_new_leaves(&indexed->storage, from, &filter, &new_leaves))
-		return false;
-	gap = log_read_gap(&filter, &from->moment, to, limit, changes);
-	*obstacle = obstacles[gap];
-	if (gap == GAP_READ && new_leaves != NIL)
-		plan_new_leaves(&indexed->definition, new_leaves, changes);
-	return gap == GAP_READ;
+	move->needed = move->changes.len > 0 || instance->state->fingerprint !=
+												instance->indexed->storage.fingerprint;
+	changes_net(&move->changes);
+	move->count = changes_tally(move->changes.data, move->changes.len).changes;
+	move->written_at = instance->state->written_at;
 }
 
 bool
 move_plan(Instance *instance, const Position *to, bool use_log, Move *move)
 {
-	const IndexedTable *indexed = instance->indexed;
-	const EngineState *state = instance->state;
-	int64 limit = Max(2 * (int64) indexed->filter.stream.budget, state->sites / 2);
-	Origin from = {.moment = instance_moment(instance),
-				   .fingerprint = state->fingerprint,
-				   .common_print = state->common_print,
-				   .leaf_prints =
-					   (const uint64 *) instance_buffer(instance, &state->leaf_prints),
-				   .nleaves = state->leaf_prints.length / (int) sizeof(uint64)};
-	bool same_storage = state->fingerprint == indexed->storage.fingerprint;
+	Moment from = instance_moment(instance);
+	Crossing crossing;
 
-	Assert(state->sound && (use_log || same_storage));
+	Assert(instance->state->sound);
+	Assert(use_log ||
+		   instance->state->fingerprint == instance->indexed->storage.fingerprint);
 	*move = (Move){0};
 	initStringInfo(&move->changes);
-	if (use_log && !find_committed_changes(indexed, &from, &to->moment, limit,
-										   &move->changes, &move->obstacle))
-	{
-		pfree(move->changes.data);
-		*move = (Move){.obstacle = move->obstacle};
+	if (use_log && !plan_crossing(instance, &(Destination){.moment = &to->moment},
+								  &crossing, move))
 		return false;
-	}
-	move->committed = changes_tally(move->changes.data, move->changes.len);
-	move->backward = moment_precedes(&to->moment, &from.moment);
+	move->backward = moment_precedes(&to->moment, &from);
 	if (move->backward)
 		move->pull = move->committed.changes;
-
 	plan_own_changes(instance, &to->own, move);
-	move->needed = move->changes.len > 0 || !same_storage;
-	changes_net(&move->changes);
-	move->count = changes_tally(move->changes.data, move->changes.len).changes;
-	move->written_at = state->written_at;
+	finish_plan(instance, move);
+	return true;
+}
+
+/* The leaves that are read show our own changes already. */
+bool
+move_plan_across_leaves(Instance *shared, const Position *to, List *leaves, Move *move)
+{
+	const IndexedTable *indexed = shared->indexed;
+	Destination destination = {&to->moment, GetActiveSnapshot(), leaves, NIL};
+	Crossing crossing;
+
+	*move = (Move){0};
+	initStringInfo(&move->changes);
+	if (!storage_find_covered(&indexed->definition, &indexed->storage,
+							  destination.snapshot, &destination.covered) ||
+		!plan_crossing(shared, &destination, &crossing, move))
+		return false;
+	plan_own_changes(shared, &(OwnChanges){0}, move);
+	journal_list(&crossing.kept, destination.snapshot->curcid, &move->changes);
+	finish_plan(shared, move);
+	move->needed = true;
 	return true;
 }
 
@@ -316,8 +275,9 @@ move_make(Instance *instance, const Position *to, Move *move, bool may_stop)
 	instance_engine(instance);
 	instance_begin_write(instance);
 	error_context_stack = &context;
-	if (state->fingerprint != instance->indexed->storage.fingerprint)
-		instance_adopt_storage(instance);
+	if (state->fingerprint != instance->indexed->storage.fingerprint ||
+		move->digests != NULL)
+		instance_adopt_storage(instance, move->digests);
 	state->sites += move->committed.sites;
 	state->left_out += move->committed.left_out;
 	status = apply_move(instance, to, move, allowance);

@@ -14,30 +14,12 @@ typedef struct Move
 	StringInfoData changes;
 	int64 count; /* of those, netted */
 	ChangeTally committed;
-	bool backward; /* those are being undone */
-	int own_kept;  /* how many bytes of the engine's uncommitted changes stay */
-	int64 pull;    /* how many of the changes the next reader would have to undo */
+	bool backward;   /* those are being undone */
+	int own_kept;    /* how many bytes of the engine's uncommitted changes stay */
+	int64 pull;      /* how many of the changes the next reader would have to undo */
+	uint64 *digests; /* of the leaves afterwards, if the engine keeps them */
 	BuildReason obstacle; /* if it could not be planned or made */
 } Move;
-
-/* The committed rows at some earlier time, and the storage that they were in. */
-typedef struct Origin
-{
-	Moment moment;
-	uint64 fingerprint;
-	uint64 common_print;
-	const uint64 *leaf_prints;
-	int nleaves;
-} Origin;
-
-/*
- * Appends the committed changes since an origin, or returns false with the obstacle. If
- * the table has gained leaves, their rows are read under the active snapshot, which
- * must be able to build the shared engine.
- */
-extern bool find_committed_changes(const IndexedTable *indexed, const Origin *from,
-								   const Moment *to, int64 limit, StringInfo changes,
-								   BuildReason *obstacle);
 
 /*
  * Finds the way from a sound instance's position to another, writing nothing.  Returns
@@ -45,6 +27,13 @@ extern bool find_committed_changes(const IndexedTable *indexed, const Origin *fr
  * was committed to the table in between.
  */
 extern bool move_plan(Instance *instance, const Position *to, bool use_log, Move *move);
+
+/*
+ * The same, from the shared instance to the rows that the active snapshot sees in some
+ * leaves, where its catalogs are not the instance's.  Only a private copy may make the move.
+ */
+extern bool move_plan_across_leaves(Instance *shared, const Position *to, List *leaves,
+									Move *move);
 
 /* Whether a build would plainly be less work. */
 extern bool move_is_wasteful(const Instance *instance, const Move *move);

@@ -3,8 +3,8 @@
  *	  Finding an engine that holds a table snapshot's rows.
  *
  * In order of preference: the transaction's private engine, if it has one; the shared
- * engine, moved or rebuilt; a private build.  Nothing here affects what the answer is,
- * only who pays for it.
+ * engine, moved or rebuilt; a copy of it, moved to other partitions; a private build.
+ * Nothing here affects what the answer is, only who pays for it.
  *
  * Two choices are made alike: keep paying the small cost until it has added up to the
  * large one.  A transaction copies the shared engine once its moves have cost others as
@@ -138,11 +138,12 @@ build_private(TableSnapshot *snap)
 {
 	Instance *instance = replace_private(snap);
 
-	instance_build(instance, snap->leaves, GetActiveSnapshot(), &snap->position,
-				   snap->position.own.knowledge != OWN_ALL ||
-						   snap->position.own.length > 0
-					   ? BUILD_OWN_CHANGES
-					   : BUILD_OLD_SNAPSHOT);
+	instance_build(
+		instance, snap->leaves, GetActiveSnapshot(), &snap->position,
+		snap->position.own.knowledge != OWN_ALL || snap->position.own.length > 0 ||
+				(own_xid() != 0 && snap->indexed->storage.altered_by == own_xid())
+			? BUILD_OWN_CHANGES
+			: BUILD_OLD_SNAPSHOT);
 	if (snap->mid_statement && !IsParallelWorker())
 		note_mid_statement_build(instance);
 	charge(snap, instance->state->sites * QUESTIONS_PER_ROW_BUILT);
@@ -306,6 +307,44 @@ try_shared(TableSnapshot *snap)
 	return NULL;
 }
 
+/*
+ * For a transaction that has other partitions than the shared engine, because it has just
+ * made some or does not see them yet.  Returns a private instance, or NULL.
+ */
+static Instance *
+try_derived(TableSnapshot *snap)
+{
+	Instance *instance = instance_lock_shared(snap->indexed, ShareLock);
+	Move move;
+
+	if (!instance->state->sound ||
+		!move_plan_across_leaves(instance, &snap->position, snap->leaves, &move) ||
+		move_is_wasteful(instance, &move))
+	{
+		instance_release(instance);
+		return NULL;
+	}
+	instance = copy_shared(instance, snap);
+	return carry_out(instance, snap, &move, true) ? instance : NULL;
+}
+
+static Instance *
+try_existing(TableSnapshot *snap)
+{
+	Instance *instance = try_private(snap);
+
+	return instance == NULL && snap->may_share ? try_shared(snap) : instance;
+}
+
+/* A private instance for a table snapshot that no other will serve. */
+static Instance *
+make_private(TableSnapshot *snap)
+{
+	Instance *instance = snap->may_derive ? try_derived(snap) : NULL;
+
+	return instance != NULL ? instance : build_private(snap);
+}
+
 /* Another transaction's changes may stay in the engine for as long as it runs. */
 static bool
 carries_running_changes(const Instance *shared, const TableSnapshot *snap)
@@ -353,11 +392,9 @@ find_instance(TableSnapshot *snap)
 
 	Assert(snap->key.xmax == GetActiveSnapshot()->xmax &&
 		   snap->key.curcid == GetActiveSnapshot()->curcid);
-	instance = try_private(snap);
-	if (instance == NULL && snap->may_share)
-		instance = try_shared(snap);
+	instance = try_existing(snap);
 	if (instance == NULL)
-		instance = build_private(snap);
+		instance = make_private(snap);
 	Assert(instance->state->sound && instance->lock != ExclusiveLock);
 	snap->written_at = instance->state->written_at;
 	snap->acquired = instance;
@@ -429,12 +466,10 @@ serve_engine_without(TableSnapshot *snap, const StringInfoData *additions)
 	altered.position.own = (OwnChanges){.length = changes.len, .list = &changes};
 	altered.written_at = 0;
 
-	instance = try_private(&altered);
-	if (instance == NULL && snap->may_share)
-		instance = try_shared(&altered);
+	instance = try_existing(&altered);
 	if (instance == NULL)
 	{
-		instance = build_private(snap);
+		instance = make_private(snap);
 		if (!move_plan(instance, &altered.position, false, &move) ||
 			!carry_out(instance, &altered, &move, false))
 			elog(ERROR, "could not take rows out of a diskconn engine");

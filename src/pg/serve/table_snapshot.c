@@ -155,7 +155,8 @@ classify(TableSnapshot *snap, Snapshot snapshot)
 	OwnChanges *own = &snap->position.own;
 	CommandId curcid = snapshot->curcid;
 	uint64 leaves = digest_leaves(snap);
-	bool irregular = leaves != 0 || !lineage_is_seen(&snap->position.moment, curcid);
+	bool lineage_seen = lineage_is_seen(&snap->position.moment, curcid);
+	bool irregular = leaves != 0 || !lineage_seen;
 
 	/* Storage that we made can be truncated in place, which only a journal notices. */
 	if (altered)
@@ -165,6 +166,11 @@ classify(TableSnapshot *snap, Snapshot snapshot)
 	clock_note_reader(curcid);
 	*own = journal_select(&snap->indexed->filter, curcid);
 	snap->mid_statement = has_uncaptured_changes(snap->indexed, curcid);
+	snap->may_derive =
+		storage->partitioned && !storage->temporary && own->knowledge == OWN_ALL &&
+		!snap->mid_statement && lineage_seen &&
+		!(altered && storage->common_altered && IsolationUsesXactSnapshot()) &&
+		!IsParallelWorker();
 	snap->covered &= !irregular;
 	if (snap->mid_statement || irregular || (altered && !snap->covered))
 		*own = (OwnChanges){.knowledge = OWN_NONE};
@@ -237,7 +243,7 @@ table_snapshot_open(IndexedTable *indexed)
 	SnapshotCache *cache = get_cache(indexed);
 	Oid base = indexed->definition.base;
 	List *leaves = indexed->storage.leaves;
-	bool partitioned = !((Member *) linitial(indexed->storage.members))->holds_rows;
+	bool partitioned = indexed->storage.partitioned;
 	bool fixed = partitioned && statement_find_leaves(base, &leaves);
 	bool found = false;
 	TableSnapshot *snap = NULL;

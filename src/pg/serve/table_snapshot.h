@@ -41,6 +41,7 @@ typedef struct TableSnapshot
 	bool mid_statement; /* it sees changes that have not been captured */
 	bool covered;       /* see storage.c */
 	bool may_share;     /* use the shared engine */
+	bool may_derive;    /* copy the shared engine, even if it has other partitions */
 	bool may_build;     /* build the shared engine */
 
 	uint64 written_at;  /* of an engine state that is known to serve it */

@@ -65,8 +65,8 @@ diskconn_verify(PG_FUNCTION_ARGS)
 	lock_as_owner(table, AccessShareLock);
 	snap = call_site_snapshot(fcinfo, table);
 	all.definition = &snap->indexed->definition;
-	scan_table(all.definition, snap->leaves, GetActiveSnapshot(), false, keep_rows,
-			   &all);
+	scan_table(all.definition, snap->leaves, GetActiveSnapshot(), false, NULL,
+			   keep_rows, &all);
 
 	engine = serve_private_engine(snap);
 	status = dc_audit(engine, all.rows, all.count, &mismatch);

@@ -15,10 +15,10 @@
 
 #include "pg/log/bookmark.h"
 #include "pg/memory/pool.h"
-#include "pg/serve/move.h"
+#include "pg/serve/crossing.h"
 #include "pg/track/progress.h"
 
-#define BOOKMARK_VERSION 1
+#define BOOKMARK_VERSION 2
 
 /* Followed by the running ids, the leaves' prints, and the own changes. */
 typedef struct Bookmark
@@ -98,7 +98,7 @@ progress_describe(const Tracking *tracking, const TableSnapshot *snap)
 	appendBinaryStringInfo(bytes, (const char *) position->moment.running,
 						   bookmark.nrunning * (int) sizeof(uint64));
 	appendBinaryStringInfo(bytes, (const char *) storage->leaf_prints,
-						   bookmark.nleaves * (int) sizeof(uint64));
+						   bookmark.nleaves * (int) sizeof(Leaf));
 	changes_append(bytes, own_changes_data(&position->own), position->own.length,
 				   false);
 	return bytes;
@@ -119,7 +119,7 @@ progress_find_changes(const Tracking *tracking, TableSnapshot *snap, StringInfo 
 	const Bookmark *bookmark;
 	const uint64 *words;
 	const char *carried;
-	BuildReason obstacle;
+	Crossing crossing = {.changes = changes};
 	StringInfoData bytes;
 	Origin from;
 
@@ -135,15 +135,15 @@ progress_find_changes(const Tracking *tracking, TableSnapshot *snap, StringInfo 
 	from = (Origin){{bookmark->xmax, bookmark->nrunning, words},
 					bookmark->fingerprint,
 					bookmark->common_print,
-					words + bookmark->nrunning,
+					(const Leaf *) (words + bookmark->nrunning),
+					NULL,
 					bookmark->nleaves};
-	carried = (const char *) (from.leaf_prints + from.nleaves);
+	carried = (const char *) (from.leaves + from.nleaves);
 	*backward = moment_precedes(&to->moment, &from.moment);
 
 	initStringInfo(changes);
-	if (!find_committed_changes(indexed, &from, &to->moment,
-								2 * (int64) indexed->filter.stream.budget, changes,
-								&obstacle))
+	if (!crossing_find(indexed, &from, &(Destination){.moment = &to->moment},
+					   2 * (int64) indexed->filter.stream.budget, &crossing))
 		return false;
 	changes_append(changes, carried, (int) (bytes.data + bytes.len - carried), true);
 	changes_append(changes, own_changes_data(&to->own), to->own.length, false);

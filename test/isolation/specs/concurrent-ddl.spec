@@ -52,6 +52,7 @@ step unseen_delete5
 	ALTER TABLE high ENABLE TRIGGER ALL;
 }
 step attach { ALTER TABLE t ATTACH PARTITION extra FOR VALUES FROM (7) TO (9); }
+step add_empty { CREATE TABLE fresh (LIKE t); ALTER TABLE t ATTACH PARTITION fresh DEFAULT; }
 step detach { ALTER TABLE t DETACH PARTITION high; }
 step detach_concurrently { ALTER TABLE t DETACH PARTITION high CONCURRENTLY; }
 step drop_index { SELECT dc_drop_index('t'); }
@@ -60,6 +61,7 @@ step rollback { ROLLBACK; }
 
 session other
 step delete5 { DELETE FROM high WHERE id = 5; }
+step insert7 { INSERT INTO t SELECT * FROM extra; }
 step ask { SELECT checked(); }
 step builds { SELECT builds FROM dc_indexes; }
 
@@ -97,6 +99,12 @@ permutation index a_ser begin unseen_delete5 a_ask rollback a_ask a_commit build
 permutation index a_rc a_delete2 a_ask attach a_ask ask a_commit ask
 permutation index a_rr a_delete2 a_ask attach a_ask ask a_commit ask
 permutation index a_ser a_delete2 a_ask attach a_ask ask a_commit ask
+
+# An empty partition costs nobody a build, before or after the engine has rows from it.
+permutation index a_rc a_delete2 add_empty a_ask insert7 delete5 ask a_ask a_commit ask builds
+permutation index a_rr a_delete2 add_empty a_ask insert7 delete5 ask a_ask a_commit ask builds
+permutation index a_rr add_empty insert7 delete5 ask a_delete2 a_ask a_commit ask builds
+permutation index a_ser add_empty insert7 delete5 ask a_delete2 a_ask a_commit ask builds
 
 # The logged changes of a partition that has since been detached.
 permutation index a_rc delete5 detach a_ask ask a_commit
