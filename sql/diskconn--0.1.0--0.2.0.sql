@@ -142,11 +142,11 @@ FROM dc_index_status() AS s, dc_index_history(s.tbl) AS h;
 --
 
 CREATE EVENT TRIGGER diskconn_before_change ON ddl_command_start
-	WHEN TAG IN ('REFRESH MATERIALIZED VIEW', 'ALTER TABLE', 'DROP VIEW')
+	WHEN TAG IN ('REFRESH MATERIALIZED VIEW', 'ALTER TABLE', 'DROP VIEW', 'GRANT', 'REVOKE')
 	EXECUTE FUNCTION dc_ddl();
 ALTER EVENT TRIGGER diskconn_before_change ENABLE ALWAYS;
 COMMENT ON EVENT TRIGGER diskconn_before_change IS
-	'keeps the log populated, and explains what an index is in the way of';
+	'keeps the log populated, explains what an index is in the way of, and extends grants';
 
 CREATE EVENT TRIGGER diskconn_after_create ON ddl_command_end
 	WHEN TAG IN ('CREATE TRIGGER', 'CREATE VIEW', 'CREATE RULE')

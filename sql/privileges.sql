@@ -104,6 +104,16 @@ SET diskconn.max_memory = 0;
 RESET ROLE;
 SELECT checked('t'), builds('t');
 
+-- Grants written for 0.1.0 reach the signatures that have come since.
+CREATE VIEW may_create AS SELECT string_agg(has_function_privilege('regress_writer', oid, 'EXECUTE')::text, ' ')
+FROM pg_proc WHERE proname = 'dc_create_index';
+REVOKE EXECUTE ON FUNCTION dc_create_index, dc_verify FROM PUBLIC;
+TABLE may_create;
+GRANT ALL ON FUNCTION public.dc_create_index(regclass, name, name, name, float8, name, name, text, name, text) TO regress_writer;
+TABLE may_create;
+GRANT EXECUTE ON ROUTINE dc_create_index, dc_verify TO PUBLIC;
+GRANT EXECUTE ON FUNCTION dc_create_index(integer) TO PUBLIC;
+
 -- The extension in another schema, under a hostile search_path and under none.
 CREATE SCHEMA "Disk Conn";
 ALTER EXTENSION diskconn SET SCHEMA "Disk Conn";

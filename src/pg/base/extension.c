@@ -93,8 +93,6 @@ recognize_function(ExtensionObjects *found, Oid function)
 	if (strcmp(symbol, "diskconn_connected_bigint") == 0 &&
 		get_func_nargs(function) == 3)
 		found->connected_function = function;
-	if (strcmp(symbol, "diskconn_create_index") == 0 && get_func_nargs(function) == 10)
-		found->first_create_function = function;
 }
 
 static bool
@@ -126,34 +124,58 @@ first_missing(const ExtensionObjects *found)
 	return OidIsValid(found->log) ? NULL : "dc_log";
 }
 
-static ExtensionObjects
-search_members(void)
+List *
+find_dependents(Oid catalog, Oid object, Oid dependent_catalog, char how)
 {
-	Oid extension = get_extension_oid("diskconn", true);
-	Relation catalog = table_open(DependRelationId, AccessShareLock);
-	ExtensionObjects found = {0};
+	Relation depend = table_open(DependRelationId, AccessShareLock);
+	List *found = NIL;
 	ScanKeyData keys[2];
 	SysScanDesc scan;
 	HeapTuple tuple;
 
 	ScanKeyInit(&keys[0], Anum_pg_depend_refclassid, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(ExtensionRelationId));
+				ObjectIdGetDatum(catalog));
 	ScanKeyInit(&keys[1], Anum_pg_depend_refobjid, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(extension));
-	scan = systable_beginscan(catalog, DependReferenceIndexId, true, NULL, 2, keys);
+				ObjectIdGetDatum(object));
+	scan = systable_beginscan(depend, DependReferenceIndexId, true, NULL, 2, keys);
 	while (HeapTupleIsValid(tuple = systable_getnext(scan)))
 	{
-		Form_pg_depend member = (Form_pg_depend) GETSTRUCT(tuple);
+		Form_pg_depend row = (Form_pg_depend) GETSTRUCT(tuple);
 
-		if (member->deptype != DEPENDENCY_EXTENSION)
-			continue;
-		if (member->classid == ProcedureRelationId)
-			recognize_function(&found, member->objid);
-		else if (member->classid == RelationRelationId && is_log(member->objid))
-			found.log = member->objid;
+		if (row->classid == dependent_catalog && (how == 0 || row->deptype == how))
+			found = lappend_oid(found, row->objid);
 	}
 	systable_endscan(scan);
-	table_close(catalog, AccessShareLock);
+	table_close(depend, AccessShareLock);
+	return found;
+}
+
+static List *
+find_extension_members(Oid catalog)
+{
+	return find_dependents(ExtensionRelationId, get_extension_oid("diskconn", true),
+						   catalog, DEPENDENCY_EXTENSION);
+}
+
+List *
+extension_functions(void)
+{
+	return find_extension_members(ProcedureRelationId);
+}
+
+static ExtensionObjects
+search_members(void)
+{
+	ExtensionObjects found = {0};
+	ListCell *cell;
+
+	foreach(cell, extension_functions())
+		recognize_function(&found, lfirst_oid(cell));
+	foreach(cell, find_extension_members(RelationRelationId))
+	{
+		if (is_log(lfirst_oid(cell)))
+			found.log = lfirst_oid(cell);
+	}
 	return found;
 }
 

@@ -5,13 +5,14 @@
 #ifndef DISKCONN_PG_EXTENSION_H
 #define DISKCONN_PG_EXTENSION_H
 
+#include "nodes/pg_list.h"
+
 typedef struct ExtensionObjects
 {
 	Oid capture_function;
 	Oid queued_function;
 	Oid definition_function;
 	Oid log;
-	Oid first_create_function; /* the dc_create_index of 0.1.0 */
 
 	/* These are InvalidOid until the update from 0.1.0. */
 	Oid changed_function;
@@ -29,6 +30,12 @@ extern bool extension_is_installed(void);
 
 /* Fails if one is missing.  The result changes when invalidations are processed. */
 extern const ExtensionObjects *extension_objects(void);
+
+/* The OIDs of the objects of one catalog that depend on an object in this way, or in any if it is 0. */
+extern List *find_dependents(Oid catalog, Oid object, Oid dependent_catalog, char how);
+
+/* The OIDs of the extension's functions. */
+extern List *extension_functions(void);
 
 /* The symbol of a C function, by which ours are known; or "" if it is gone. */
 extern const char *function_symbol(Oid function);

@@ -13,7 +13,6 @@
 #include "access/sysattr.h"
 #include "access/table.h"
 #include "catalog/namespace.h"
-#include "catalog/pg_depend.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_trigger.h"
 #include "catalog/pg_type.h"
@@ -314,30 +313,16 @@ sum_trigger_versions(Oid relid, List *triggers, Snapshot snapshot)
 List *
 triggers_calling(Oid function)
 {
-	Relation catalog = table_open(DependRelationId, AccessShareLock);
 	List *rows = NIL;
-	ScanKeyData keys[2];
-	SysScanDesc scan;
-	HeapTuple tuple;
+	ListCell *cell;
 
-	ScanKeyInit(&keys[0], Anum_pg_depend_refclassid, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(ProcedureRelationId));
-	ScanKeyInit(&keys[1], Anum_pg_depend_refobjid, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(function));
-	scan = systable_beginscan(catalog, DependReferenceIndexId, true, NULL, 2, keys);
-	while (HeapTupleIsValid(tuple = systable_getnext(scan)))
+	foreach(cell, find_dependents(ProcedureRelationId, function, TriggerRelationId, 0))
 	{
-		Form_pg_depend dependency = (Form_pg_depend) GETSTRUCT(tuple);
-		TriggerRow *row;
+		TriggerRow *row = trigger_by_oid(lfirst_oid(cell), NULL);
 
-		if (dependency->classid != TriggerRelationId)
-			continue;
-		row = trigger_by_oid(dependency->objid, NULL);
 		if (row != NULL && row->function == function)
 			rows = lappend(rows, row);
 	}
-	systable_endscan(scan);
-	table_close(catalog, AccessShareLock);
 	return rows;
 }
 

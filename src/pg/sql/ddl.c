@@ -25,6 +25,7 @@
 #include "pg/catalog/triggers.h"
 #include "pg/catalog/view.h"
 #include "pg/memory/wakeup.h"
+#include "pg/sql/grants.h"
 
 static bool
 is_detach(const Node *statement)
@@ -209,6 +210,12 @@ diskconn_ddl(PG_FUNCTION_ARGS)
 		elog(ERROR, "dc_ddl() was not called as an event trigger");
 	if (!extension_is_installed())
 		PG_RETURN_VOID();
+
+	if (IsA(event->parsetree, GrantStmt))
+	{
+		extend_grant((GrantStmt *) event->parsetree);
+		PG_RETURN_VOID();
+	}
 
 	wakeup_note_change(ALL_TABLES);
 	if (event->tag == CMDTAG_ALTER_TABLE &&

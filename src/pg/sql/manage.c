@@ -92,8 +92,9 @@ create_triggers(Oid table, const IndexOptions *options)
 }
 
 static bool
-skips(Oid table)
+skips(Oid table, LOCKMODE mode)
 {
+	lock_as_owner(table, mode);
 	if (find_definition_triggers(table) == NIL)
 		return false;
 	ereport(NOTICE, errcode(ERRCODE_DUPLICATE_OBJECT),
@@ -130,16 +131,11 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 				errmsg("the table to index cannot be NULL"));
 	PreventCommandIfReadOnly("dc_create_index()");
 
-	/* Dumps and scripts of 0.1.0 revoke only that signature. */
-	check_may_execute(extension_objects()->first_create_function);
-
 	/* The first look holds up no writer, and the second follows a concurrent call. */
-	lock_as_owner(table, if_not_exists ? AccessShareLock : ShareRowExclusiveLock);
-	if (if_not_exists && skips(table))
+	if (if_not_exists &&
+		(skips(table, AccessShareLock) || skips(table, ShareRowExclusiveLock)))
 		PG_RETURN_NULL();
 	lock_as_owner(table, ShareRowExclusiveLock);
-	if (if_not_exists && skips(table))
-		PG_RETURN_NULL();
 	create_triggers(table, &options);
 
 	/* Like CREATE INDEX, take in every committed row, whatever the isolation level. */
