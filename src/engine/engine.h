@@ -109,10 +109,20 @@ typedef struct DcOptions
 	bool byte_keys;
 	bool grouped;
 	DcStrategy strategy;
+	bool overview; /* see dc_add_overview() */
 } DcOptions;
 
 /* Names an allocation in every process that shares it.  Zero is none. */
 typedef uint64_t DcHandle;
+
+/* Counts of an engine's work.  Unlike times, they are the same on every run. */
+typedef struct DcWork
+{
+	uint64_t bounds;      /* nodes, runs, clusters and map entries visited */
+	uint64_t touch_tests; /* of one site against another */
+	uint64_t near_ties;   /* that needed the exact distance */
+	uint64_t edge_updates;
+} DcWork;
 
 typedef struct DcHost
 {
@@ -141,6 +151,9 @@ typedef struct DcHost
 
 	/* Told how many of a build's steps are done.  Optional. */
 	void (*progress)(void *arg, uint64_t done, uint64_t total);
+
+	/* Where to add up the work.  Optional. */
+	DcWork *work;
 } DcHost;
 
 /* Byte keys in results point into the engine and last until it is next written. */
@@ -155,6 +168,7 @@ typedef struct DcStats
 	uint64_t rows;
 	uint64_t components;
 	uint64_t memory_bytes;
+	uint64_t trees;      /* that a question about any group has to search */
 	DcStrategy strategy; /* the one in force */
 } DcStats;
 
@@ -243,6 +257,12 @@ extern DcStatus dc_apply(DcEngine *engine, const DcChange *changes, size_t count
 
 /* Rebuilds the engine under a strategy.  If that fails, it is as it was. */
 extern DcStatus dc_set_strategy(DcEngine *engine, DcStrategy strategy);
+
+/*
+ * Rebuilds the engine with a second copy of its disks, all groups in one tree, for the
+ * questions about any group.  If that fails, it is as it was.
+ */
+extern DcStatus dc_add_overview(DcEngine *engine);
 
 /*
  * Reads.  Finds a key that several rows have, or returns DC_NOT_FOUND.  While there

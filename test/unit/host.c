@@ -38,7 +38,7 @@ scratch_allocate(void *arg, size_t size)
 
 	REQUIRE(memory != NULL);
 	host->blocks++;
-	return memset(memory, 0xa5, size);
+	return host->host.work != NULL ? memory : memset(memory, 0xa5, size);
 }
 
 static void

@@ -9,8 +9,9 @@
 #define LENGTH(array) ((uint32_t) (sizeof(array) / sizeof((array)[0])))
 
 const char *const shape_names[SHAPE_COUNT] = {
-	"threshold", "lattice",    "tangent", "copies", "points", "heavy tail", "wide",
-	"crowds",    "wide crowd", "nested",  "chain",  "arc",    "rims",       "islands"};
+	"threshold", "lattice", "tangent",    "copies",   "points", "heavy tail",
+	"wide",      "crowds",  "wide crowd", "nested",   "chain",  "arc",
+	"rims",      "islands", "cells",      "mixed arc"};
 
 Frame
 random_frame(Dice *dice, const DcMetric *metric)
@@ -103,6 +104,14 @@ in_units(Dice *dice, Shape shape)
 							disk.radius};
 		case SHAPE_ARC:
 			return on_arc(dice, chance, spread);
+		case SHAPE_MIXED_ARC:
+			disk = on_arc(dice, chance, spread);
+			spread = hypot(disk.x, disk.y) > 1 ? dice_unit(dice) / 50 : 0;
+			return (DcDisk){disk.x * (1 + spread), disk.y * (1 + spread),
+							1 + 2 * spread};
+		case SHAPE_CELLS:
+			return scattered(dice, chance < 0.02 ? 80 : 50,
+							 chance < 0.02 ? 8 + 14 * spread : spread / 2);
 		case SHAPE_RIMS:
 			disk = scattered(dice, 8, 0.02);
 			spread = chance < 0.7 ? 0 : pow(2, 60 * chance - 42);

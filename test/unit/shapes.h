@@ -23,7 +23,9 @@ typedef enum Shape
 	SHAPE_CHAIN,
 	SHAPE_ARC,  /* equal disks on an arc, barely in or out of reach of a few others */
 	SHAPE_RIMS, /* disks of many levels whose rims pass one cloud of specks */
-	SHAPE_ISLANDS, /* clumps of specks, under wide disks that share one tile */
+	SHAPE_ISLANDS,   /* clumps of specks, under wide disks that share one tile */
+	SHAPE_CELLS,     /* specks under many disks, a little wider than their tiles */
+	SHAPE_MIXED_ARC, /* as the arc, with mixed radii */
 	SHAPE_COUNT
 } Shape;
 

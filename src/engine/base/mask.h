@@ -94,6 +94,15 @@ mask_select(Mask mask, uint32_t rank)
 	return mask_lowest(mask);
 }
 
+/* The first slot from this one on, going round, of a set that is not empty. */
+static inline uint32_t
+mask_next(Mask mask, uint32_t start)
+{
+	Mask later = mask_minus(mask, mask_first(start));
+
+	return mask_lowest(mask_any(later) ? later : mask);
+}
+
 /* Moves the set's lowest slot to *slot.  Returns false if the set is empty. */
 static inline bool
 mask_take(Mask *mask, uint32_t *slot)

@@ -34,21 +34,21 @@ seek_cover(DcEngine *e, Ref ref)
 	RegionWalk walk = {.path = node};
 	Ref assignment = 0;
 
-	ASSERT(!proxy_at(e, ref)->dormant);
+	ASSERT(!node_at(e, ref)->dormant);
 	while (assignment == 0 && regions_next(e, &walk) != 0)
 		assignment = reveal_assign(e, walk.region, &(DiskQuery){.covered = &target},
 								   ref, ASSIGNED_NODE);
 	decremental_node(node)->assignment = assignment;
-	proxy_node(node)->dormant = assignment != 0;
+	node->dormant = assignment != 0;
 	return assignment != 0;
 }
 
 static void
 end_dormancy(DcEngine *e, Node *node)
 {
-	if (proxy_node(node)->dormant)
+	if (node->dormant)
 		reveal_unassign(e, decremental_node(node)->assignment);
-	proxy_node(node)->dormant = false;
+	node->dormant = false;
 }
 
 static void
@@ -87,7 +87,7 @@ connect_node(DcEngine *e, Ref ref, void *unused)
 	(void) unused;
 	for (uint32_t i = 0; i < count; i++)
 	{
-		if (proxy_node(node)->dormant)
+		if (node->dormant)
 			region_link(e, vertices[i],
 						assignment_at(e, decremental_node(node)->assignment)->set);
 		else
@@ -95,7 +95,7 @@ connect_node(DcEngine *e, Ref ref, void *unused)
 	}
 	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
 		link_members(e, node, first, node_window(e, node, first));
-	if (!proxy_node(node)->dormant)
+	if (!node->dormant)
 		link_node(e, ref, LINK_OWN_LEVEL);
 	engine_progress(e, node->count);
 }
@@ -136,7 +136,7 @@ connect_tree(DcEngine *e, Ref tree)
 static void
 reassign_node(DcEngine *e, Ref ref)
 {
-	ASSERT(proxy_at(e, ref)->dormant);
+	ASSERT(node_at(e, ref)->dormant);
 
 	Node *node = node_at(e, ref);
 	Ref vertex = node_only_vertex(e, node);
@@ -220,8 +220,7 @@ mend_vertex(DcEngine *e, const Site *site)
 	RefList *stack = &e->work.stack;
 	size_t height = stack->count;
 	Departed departed;
-	Mask moved = proxy_shrink(e, ref, site, node->is_tile && !proxy_node(node)->dormant,
-							  &departed);
+	Mask moved = proxy_shrink(e, ref, site, node->is_tile && !node->dormant, &departed);
 
 	while (vertex->degree > 0 && mask_any(moved))
 	{
@@ -285,7 +284,7 @@ relink_touched(DcEngine *e, const Slots *slots, void *level)
 	const Node *node = slots->node;
 	Mask rest = slots->mask;
 
-	while (!proxy_node(node)->dormant && node->level < *(int *) level && mask_any(rest))
+	while (!node->dormant && node->level < *(int *) level && mask_any(rest))
 	{
 		Ref vertex = slots_site(e, slots, mask_lowest(rest)).vertex;
 
@@ -335,7 +334,7 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 		connect_node(e, ref, NULL);
 		return;
 	}
-	if (node->is_tile && !proxy_node(node)->dormant)
+	if (node->is_tile && !node->dormant)
 	{
 		merge_in_tile(e, ref, &site);
 		return;
@@ -346,7 +345,7 @@ restore_to_node(DcEngine *e, Ref ref, Site site)
 	uint32_t slot = node_append(e, ref, &site);
 
 	region_link_member(e, &site);
-	if (!proxy_node(node)->dormant)
+	if (!node->dormant)
 	{
 		region_link_above(e, site.vertex);
 		link_newcomer(e, ref, slot, LINK_OWN_LEVEL);

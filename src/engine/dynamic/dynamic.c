@@ -9,40 +9,103 @@
 
 #include "engine/proxy/link.h"
 #include "engine/proxy/proxy.h"
+#include "engine/proxy/shade.h"
 #include "engine/proxy/tile.h"
 #include "engine/proxy/witness.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/tree.h"
 
 static void
-give_vertices(DcEngine *e, Ref ref, void *list)
+begin_dormant(DcEngine *e, Ref ref, void *unused)
 {
+	(void) unused;
+	node_at(e, ref)->all_dormant = proxy_at(e, ref)->owed = true;
+	if (node_at(e, ref)->count > 0)
+		shade_begin(e, ref);
+}
+
+/* Gives a new tree its vertices, and lists the highest nodes that are covered. */
+static void
+load_vertices(DcEngine *e, Ref ref, RefList *covered)
+{
+	const Node *node = node_at(e, ref);
+	Site cover;
+
+	if (cover_find(e, node, &cover))
+	{
+		tree_visit(e, ref, begin_dormant, NULL);
+		list_push(e, covered, ref);
+		return;
+	}
 	tile_give_vertices(e, ref);
-	if (list != NULL)
-		proxy_list_vertices(e, ref, list);
+	engine_poll(e, 50);
+	for (int half = 0; half < 2; half++)
+		if (node->child[half] != 0)
+			load_vertices(e, node->child[half], covered);
 }
 
 static void
 load_links(DcEngine *e, Ref ref, void *unused)
 {
 	(void) unused;
-	link_node(e, ref, LINK_ALL_LEVELS);
+	if (!node_at(e, ref)->dormant)
+		link_node(e, ref, LINK_ALL_LEVELS);
 	engine_progress(e, node_at(e, ref)->count);
 }
 
 static void
 connect_tree(DcEngine *e, Ref tree)
 {
-	RefList *vertices = &e->work.stack;
+	RefList *stack = &e->work.stack;
 
-	tree_visit(e, tree, give_vertices, vertices);
-	if (!node_at(e, tree)->is_tile)
+	load_vertices(e, tree, stack);
+	while (stack->count > 0)
+		cover_seek(e, list_pop(stack));
+	if (node_at(e, tree)->is_tile)
+		return;
+	tree_visit(e, tree, proxy_list_vertices, stack);
+	graph_begin_load(e, stack->items, stack->count);
+	tree_visit(e, tree, load_links, NULL);
+	graph_end_load(e, stack->items, stack->count);
+	stack->count = 0;
+}
+
+/* Makes the edges that a node has gone without. */
+static void
+relink(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	if (node->dormant && node->is_tile)
 	{
-		graph_begin_load(e, vertices->items, vertices->count);
-		tree_visit(e, tree, load_links, NULL);
-		graph_end_load(e, vertices->items, vertices->count);
+		vertex_dissolve_all(e, node);
+		tile_give_vertices(e, ref);
 	}
-	vertices->count = 0;
+	node->dormant = proxy_node(node)->unlinked = false;
+	shade_note_awake(e, node);
+	link_node(e, ref, LINK_ALL_LEVELS);
+}
+
+/* Finds covers for what is owed a review, and wakes what has none. */
+static void
+review(DcEngine *e, Ref ref)
+{
+	if (ref == 0 || !proxy_at(e, ref)->owed || cover_seek(e, ref))
+		return;
+	proxy_at(e, ref)->owed = false;
+	if (node_at(e, ref)->dormant || proxy_at(e, ref)->unlinked)
+		relink(e, ref);
+	engine_count_bound(e);
+	review(e, node_at(e, ref)->child[0]);
+	review(e, node_at(e, ref)->child[1]);
+}
+
+static void
+settle(DcEngine *e)
+{
+	while (e->proxy_work->owed.count > 0)
+		review(e, entry_at(e, list_pop(&e->proxy_work->owed))->tree);
+	cover_settle(e);
 }
 
 static void
@@ -55,35 +118,53 @@ forget_node(DcEngine *e, Ref ref, void *unused)
 static void
 dissolve_node(DcEngine *e, Ref ref, void *unused)
 {
-	Ref vertices[TILE_SLOTS];
-	uint32_t count = node_list_vertices(e, node_at(e, ref), vertices);
-
 	(void) unused;
-	for (uint32_t i = 0; i < count; i++)
-		vertex_dissolve(e, vertices[i]);
+	vertex_dissolve_all(e, node_at(e, ref));
 }
 
-static void
-link_new_node(DcEngine *e, Ref ref, void *unused)
-{
-	(void) unused;
-	link_node(e, ref, LINK_ALL_LEVELS);
-	cover_seek(e, ref);
-}
-
+/* The review links the new nodes, unless they turn out to be covered. */
 static void
 rebuild_subtree(DcEngine *e, Ref ref, const Site *extra)
 {
-	size_t height = e->work.stack.count;
-
-	/* In this order, only claims on nodes outside the subtree reach the stack. */
 	tree_visit(e, ref, forget_node, NULL);
 	tree_visit(e, ref, dissolve_node, NULL);
 	ref = tree_rebuild(e, ref, extra);
 	cover_outdate(e, node_at(e, ref)->parent);
-	tree_visit(e, ref, give_vertices, NULL);
-	tree_visit(e, ref, link_new_node, NULL);
-	cover_seek_down_to(e, height);
+	tree_visit(e, ref, begin_dormant, NULL);
+	cover_owe(e, ref);
+}
+
+/* Fits in the nodes that tree_make_room() has pushed, above this height of the stack. */
+static void
+adopt_new_nodes(DcEngine *e, size_t height)
+{
+	for (size_t i = height; i < e->work.stack.count; i++)
+	{
+		Ref ref = e->work.stack.items[i];
+		Node *node = node_at(e, ref);
+
+		cover_outdate(e, node->parent);
+		node->all_dormant = node->parent != 0 && node_at(e, node->parent)->all_dormant;
+		if (!node->is_tile)
+			cover_owe(e, ref);
+	}
+	e->work.stack.count = height;
+}
+
+/* Settles whether a node is to be dormant, as it gets its first site. */
+static void
+open_node(DcEngine *e, Ref ref)
+{
+	Node *node = node_at(e, ref);
+
+	if (shade_is_over(e, node))
+	{
+		shade_begin(e, ref);
+		return;
+	}
+	shade_note_awake(e, node);
+	if (cover_is_possible(e, node))
+		cover_owe(e, ref);
 }
 
 static void
@@ -94,16 +175,16 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	const Node *node = node_at(e, ref);
 	Site site = *given;
 
-	for (size_t i = height; i < e->work.stack.count; i++)
-		cover_outdate(e, node_at(e, e->work.stack.items[i])->parent);
-	cover_seek_down_to(e, height);
+	adopt_new_nodes(e, height);
 	if (tile_is_full(node))
 	{
 		rebuild_subtree(e, ref, &site);
 		return;
 	}
+	if (node->count == 0)
+		open_node(e, ref);
 
-	if (node->is_tile)
+	if (node->is_tile && !node->dormant)
 		site.vertex = tile_merge_around(e, ref, &site);
 	else
 		site.vertex = node->count > 0 ? node_only_vertex(e, node) : 0;
@@ -111,7 +192,11 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 		site.vertex = vertex_create(e, ref, (Summary){site.key, 1});
 	else
 		proxy_enlarge(e, site.vertex, &site);
-	link_newcomer(e, ref, node_append(e, ref, &site), LINK_ALL_LEVELS);
+
+	uint32_t slot = node_append(e, ref, &site);
+
+	if (!node->dormant)
+		link_newcomer(e, ref, slot, LINK_ALL_LEVELS);
 	proxy_tidy(e, ref);
 }
 
@@ -121,9 +206,10 @@ mend_vertex(DcEngine *e, const Site *site)
 {
 	const Vertex *vertex = vertex_at(e, site->vertex);
 	RefList *stack = &e->work.stack;
+	const Node *node = node_at(e, vertex->node);
 	Departed departed;
-	Mask moved = proxy_shrink(e, site->vertex, site, node_at(e, vertex->node)->is_tile,
-							  &departed);
+	Mask moved =
+		proxy_shrink(e, site->vertex, site, node->is_tile && !node->dormant, &departed);
 
 	cover_release(e, site->vertex, &departed);
 	if (mask_any(moved))
@@ -131,12 +217,18 @@ mend_vertex(DcEngine *e, const Site *site)
 
 	size_t height = stack->count;
 
+	e->counts->bounds += vertex->degree / 16;
+
 	/* Cutting reorders the edges, so it waits until all have been tried. */
 	for (uint32_t i = 0; i < vertex->degree; i++)
 	{
 		HalfEdge *edge = &vertex_edges(e, vertex)[i];
 
-		if (has_departed(&departed, edge->witness) &&
+		if (!has_departed(&departed, edge->witness))
+			continue;
+
+		/* A new witness might not shelter anything, so the edge is looked for afresh. */
+		if (is_sheltered(e, edge->other) || is_sheltered(e, site->vertex) ||
 			!witness_renew(e, site->vertex, edge))
 			list_push(e, stack, edge->other);
 	}
@@ -148,27 +240,20 @@ mend_vertex(DcEngine *e, const Site *site)
 static void
 prune(DcEngine *e, Ref ref)
 {
-	const Node *node = node_at(e, ref);
-
-	while (node->count == 0 && (node->child[0] == 0 || node->child[1] == 0))
+	while (ref != 0 && node_is_idle(node_at(e, ref)))
 	{
-		Ref parent = node->parent;
+		const Node *node = node_at(e, ref);
 		Ref child = node->child[0] | node->child[1];
-		bool was_claimed = proxy_node(node)->cover != 0;
+		bool owed = proxy_node(node)->cover != 0 || proxy_node(node)->owed;
 
 		cover_forget(e, ref);
-		cover_outdate(e, parent);
-		tree_splice(e, ref);
-		if (child != 0 && was_claimed)
-			cover_seek(e, child);
-		if (parent == 0)
-			return;
-		ref = parent;
-		node = node_at(e, ref);
+		cover_outdate(e, node->parent);
+		ref = tree_splice(e, ref);
+		if (child != 0 && owed)
+			cover_owe(e, child);
 	}
-	if (node->is_tile && node->parent != 0)
-		ref = node->parent;
-	if (tree_is_thin(e, node_at(e, ref)))
+	ref = tree_find_thin(e, ref);
+	if (ref != 0)
 		rebuild_subtree(e, ref, NULL);
 }
 
@@ -178,7 +263,6 @@ remove_site(DcEngine *e, MapEntry *entry)
 	Ref ref = entry->ref;
 	uint32_t slot = entry->slot;
 	Site site = mapped_site(e, entry);
-	size_t height = e->work.stack.count;
 
 	map_remove(e, &e->tree->sites, entry);
 	proxy_vacate(e, ref, slot);
@@ -186,22 +270,23 @@ remove_site(DcEngine *e, MapEntry *entry)
 		vertex_dissolve(e, site.vertex);
 	else
 		mend_vertex(e, &site);
-	cover_seek_down_to(e, height);
+	if (node_at(e, ref)->count == 0)
+		node_at(e, ref)->dormant = false;
 	tree_discount(e, ref, &site);
 	prune(e, ref);
 	return true;
 }
 
 static bool
-has_claims(const DcEngine *e)
+has_covers(const DcEngine *e)
 {
-	return e->proxy->claims > 0;
+	return e->proxy->claims > 0 || e->proxy->sheltered > 0;
 }
 
 const Strategy dynamic_strategy = {.connect = connect_tree,
 								   .insert = insert_site,
 								   .remove = remove_site,
-								   .settle = cover_settle,
-								   .relies_on_horizon = has_claims,
+								   .settle = settle,
+								   .relies_on_horizon = has_covers,
 								   .prefetch = proxy_prefetch,
 								   .reader = &proxy_reader};

@@ -44,6 +44,7 @@ geometry_init(Geometry *g, const DcMetric *metric)
 	double larger = greater(metric->semi_major, metric->semi_minor);
 	double smaller = lesser(metric->semi_major, metric->semi_minor);
 	double curvature = smaller * smaller / larger;
+	double flattest = larger * larger / smaller;
 
 	*g = (Geometry){.axes = 3,
 					.min_exponent = -120,
@@ -51,7 +52,9 @@ geometry_init(Geometry *g, const DcMetric *metric)
 					.semi_major = metric->semi_major,
 					.semi_minor = metric->semi_minor,
 					.curvature = curvature,
-					.bend = 1 / (24 * curvature * curvature)};
+					.bend = 1 / (24 * curvature * curvature),
+					.flattest = flattest,
+					.least_bend = 1 / (24 * flattest * flattest)};
 }
 
 Site

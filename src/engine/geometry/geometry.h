@@ -17,6 +17,8 @@
 
 #define MAX_AXES 3
 
+#define PI 3.14159265358979323846
+
 /* More than all the relative rounding error in a distance. */
 #define ROUNDING 0x1p-46
 
@@ -45,11 +47,13 @@ typedef struct Geometry
 	int min_exponent; /* of the side of the smallest grid cell */
 	double slack;     /* more than all the absolute error in a distance */
 
-	/* The spheroid, and its least radius of curvature. */
+	/* The spheroid, and its least and greatest radii of curvature. */
 	double semi_major;
 	double semi_minor;
 	double curvature;
 	double bend; /* 1 / (24 curvature^2) */
+	double flattest;
+	double least_bend; /* 1 / (24 flattest^2) */
 } Geometry;
 
 /* Fills in the constants of a metric. */
@@ -80,6 +84,14 @@ extern void globe_position(const Geometry *g, Site *site);
 
 /* The geodesic distance between two centres, in metres.  PROJ must be loaded. */
 extern double globe_distance(const Geometry *g, const Site *a, const Site *b);
+
+/*
+ * True only if no site with its centre in a box is within a distance of this one, going by
+ * the geodesic to a landmark near the box.  Only the landmark's longitude and latitude are
+ * read.  PROJ must be loaded.
+ */
+extern bool globe_rules_out(const Geometry *g, const Site *site, double distance,
+							const Box *box, Site landmark);
 
 /* Whether the metric is geodesic. */
 static inline bool
@@ -118,6 +130,23 @@ chord_within(const Geometry *g, double distance)
 }
 
 /*
+ * Positions farther apart than this are more than distance apart, slack aside.  The
+ * spheroid holds every arc of its greatest radius of curvature between two of its points,
+ * so no geodesic is shorter than those.  This is three terms of their chord's series.
+ */
+static inline double
+chord_beyond(const Geometry *g, double distance)
+{
+	if (!is_globe(g))
+		return distance;
+	distance = lesser(distance, PI * g->flattest);
+
+	double term = g->least_bend * distance * distance;
+
+	return distance * (1 - term + 0.3 * term * term);
+}
+
+/*
  * A radius, enlarged for rounding.  Two sites that touch lie within the sum of their
  * reaches.
  */
@@ -141,7 +170,7 @@ sites_touch(const Geometry *g, const Site *a, const Site *b)
 	double dz = a->at[2] - b->at[2];
 	double chord = sqrt(dx * dx + dy * dy + dz * dz);
 
-	if (chord > sum + g->slack)
+	if (!(chord <= chord_beyond(g, sum) + g->slack))
 		return false;
 	return chord + g->slack <= chord_within(g, sum) || globe_distance(g, a, b) <= sum;
 }
@@ -194,9 +223,9 @@ boxes_meet(const Box *a, const Box *b)
 	return meet;
 }
 
-/* Whether some point of a box is within a distance of a position. */
-static inline bool
-box_is_within(const Box *box, const double *at, double distance)
+/* The square of the distance from a position to the nearest point of a box. */
+static inline double
+box_square_distance(const Box *box, const double *at)
 {
 	double sum = 0;
 
@@ -207,7 +236,45 @@ box_is_within(const Box *box, const double *at, double distance)
 
 		sum += gap * gap;
 	}
+	return sum;
+}
+
+/* Whether some point of a box is within a distance of a position. */
+static inline bool
+box_is_within(const Box *box, const double *at, double distance)
+{
+	return box_square_distance(box, at) <= distance * distance;
+}
+
+/* Whether some points of two boxes are within a distance of each other. */
+static inline bool
+boxes_are_within(const Box *a, const Box *b, double distance)
+{
+	double sum = 0;
+
+	for (int axis = 0; axis < MAX_AXES; axis++)
+	{
+		double gap = greater(
+			greater(a->low[axis] - b->high[axis], b->low[axis] - a->high[axis]), 0);
+
+		sum += gap * gap;
+	}
 	return sum <= distance * distance;
+}
+
+/* The square of the distance from a position to the farthest point of a box. */
+static inline double
+box_square_span(const Box *box, const double *at)
+{
+	double sum = 0;
+
+	for (int axis = 0; axis < MAX_AXES; axis++)
+	{
+		double gap = greater(box->high[axis] - at[axis], at[axis] - box->low[axis]);
+
+		sum += gap * gap;
+	}
+	return sum;
 }
 
 /* How far a site's extent goes to each side of a coordinate, allowing for rounding. */

@@ -12,8 +12,6 @@
 
 #include <geodesic.h>
 
-#define PI 3.14159265358979323846
-
 /* In radians: angles this close are the same to PostGIS. */
 #define SAME_ANGLE 5e-14
 
@@ -104,6 +102,21 @@ globe_distance(const Geometry *g, const Site *a, const Site *b)
 	(&spheroid, from.latitude * 180 / PI, from.longitude * 180 / PI,
 	 to.latitude * 180 / PI, to.longitude * 180 / PI, &distance, NULL, NULL);
 	return distance;
+}
+
+/* The margin is for PROJ's series, which are less exact on a very flat body. */
+bool
+globe_rules_out(const Geometry *g, const Site *site, double distance, const Box *box,
+				Site landmark)
+{
+	globe_position(g, &landmark);
+
+	double chord = sqrt(box_square_span(box, landmark.at)) + g->slack;
+	double arc = 1.01 * chord;
+
+	return chord <= chord_within(g, arc) &&
+		   globe_distance(g, site, &landmark) * (1 - 0x1p-20) >
+			   distance + arc + 4 * g->slack;
 }
 
 DcDisk

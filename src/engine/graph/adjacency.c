@@ -37,6 +37,7 @@ scan(const DcEngine *e, const Vertex *vertex, Ref other)
 {
 	HalfEdge *edges = vertex_edges(e, vertex);
 
+	e->counts->bounds += vertex->degree / 16;
 	for (uint32_t i = 0; i < vertex->degree; i++)
 		if (edges[i].other == other)
 			return &edges[i];
@@ -120,6 +121,7 @@ adjacency_add(DcEngine *e, Ref u, Ref v, unsigned level, EdgeEnd at_u, EdgeEnd a
 	vertex_edges(e, vertex_at(e, u))[in_u] = make_half(v, in_v, at_u, level);
 	vertex_edges(e, vertex_at(e, v))[in_v] = make_half(u, in_u, at_v, level);
 	e->graph->edges++;
+	e->counts->edge_updates++;
 }
 
 /* The vertex's mask of levels, less the edge at this place. */
@@ -164,6 +166,7 @@ adjacency_remove(DcEngine *e, Ref u, const HalfEdge *edge)
 	remove_half(e, u, (uint32_t) (edge - vertex_edges(e, vertex_at(e, u))));
 	remove_half(e, half.other, half.twin);
 	e->graph->edges--;
+	e->counts->edge_updates++;
 }
 
 static void
@@ -188,4 +191,5 @@ adjacency_lower(DcEngine *e, Ref u, const HalfEdge *edge, unsigned level)
 	ASSERT(level > 0 && level < edge->level);
 	lower_half(e, u, (uint32_t) (edge - vertex_edges(e, vertex_at(e, u))), level);
 	lower_half(e, half.other, half.twin, level);
+	e->counts->edge_updates++;
 }

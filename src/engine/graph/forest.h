@@ -23,6 +23,7 @@ typedef struct Cluster
 	unsigned count : 6; /* children */
 	unsigned bundle : 1;
 	unsigned side : 2; /* which search has reached it; see graph.c */
+	unsigned flag : 1; /* of a vertex, for the graph's user; it starts as zero */
 } Cluster;
 
 typedef struct Inner

@@ -186,6 +186,7 @@ search(DcEngine *e, Side *sides, unsigned level)
 			return NULL;
 		list_push(e, &side->lists->edges, side->vertex);
 		list_push(e, &side->lists->edges, other);
+		e->counts->bounds++;
 		engine_poll(e, 20);
 	}
 }

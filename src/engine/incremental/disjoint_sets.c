@@ -134,15 +134,26 @@ sets_unite(DcEngine *e, Ref a, Ref b)
 	enlarge(e, element_at(e, root), (Summary){child->least, child->weight});
 	child->parent = root;
 	incremental_state(e)->sets--;
+	e->counts->edge_updates++;
 	return root;
 }
 
 void
-sets_mark_united(DcEngine *e, Ref clique, Ref root)
+sets_mark_united(DcEngine *e, Ref ref, Ref element)
 {
-	record(e, EVENT_MARK, clique, 0);
-	incremental_node(node_at(e, clique))->united = root;
-	incremental_state(e)->any_united = true;
+	record(e, EVENT_MARK, ref, 0);
+	incremental_node(node_at(e, ref))->united = element;
+	incremental_state(e)->any_notes = true;
+}
+
+void
+sets_note_clearing(DcEngine *e, const Node *node, Ref element, Clearing clearing)
+{
+	IncrementalNode *notes = incremental_node(node);
+
+	*notes = (IncrementalNode){notes->united, element, incremental_state(e)->undos,
+							   clearing};
+	incremental_state(e)->any_notes = true;
 }
 
 void
@@ -205,5 +216,6 @@ sets_undo_insertion(DcEngine *e)
 		engine_poll(e, 2);
 	}
 	history->insertions--;
+	incremental_state(e)->undos++;
 	return history->events[history->count].key;
 }

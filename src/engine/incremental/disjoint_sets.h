@@ -44,8 +44,12 @@ extern void sets_add(DcEngine *e, Ref root, Key key);
 /* Takes two roots, and returns the root of their union. */
 extern Ref sets_unite(DcEngine *e, Ref a, Ref b);
 
-/* Notes that all the sites of a clique and its subtree are in one set. */
-extern void sets_mark_united(DcEngine *e, Ref clique, Ref root);
+/* Notes that all the sites of a subtree are in an element's set. */
+extern void sets_mark_united(DcEngine *e, Ref ref, Ref element);
+
+/* Notes that those which reach into a clearing are.  A zero element ends any such note. */
+extern void sets_note_clearing(DcEngine *e, const Node *node, Ref element,
+							   Clearing clearing);
 
 /* Opens a site's insertion in the history.  The changes that follow belong to it. */
 extern void sets_begin_insertion(DcEngine *e, Key key);

@@ -5,18 +5,25 @@
 #ifndef DISKCONN_INCREMENTAL_STATE_H
 #define DISKCONN_INCREMENTAL_STATE_H
 
+#include "engine/geometry/clearing.h"
 #include "engine/tree/node.h"
 
 typedef struct IncrementalState
 {
 	uint64_t sets;
-	Ref history;     /* the undo log; see disjoint_sets.c */
-	bool any_united; /* some node has been marked */
+	Ref history;    /* the undo log; see disjoint_sets.c */
+	uint64_t undos; /* how many insertions have been taken back */
+	bool any_notes; /* some node has one of the two below */
 } IncrementalState;
 
 typedef struct IncrementalNode
 {
 	Ref united; /* an element whose set has all the sites here and below, or zero */
+
+	/* An element whose set has all that reach into the clearing, or zero; until an undo. */
+	Ref cleared;
+	uint64_t undos;
+	Clearing clearing;
 } IncrementalNode;
 
 _Static_assert(sizeof(IncrementalNode) <= NODE_ANNEX, "the annex is too small");

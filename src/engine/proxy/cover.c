@@ -9,8 +9,8 @@
  * covered, and the others' always are.  So each other part "hangs" on a disk that
  * covers its anchor, which lives in a higher node still.
  *
- * Each maximal node that a site covers is claimed by some vertex that covers it.  A
- * node's tally sums the components anchored in it or below, short of any node that is
+ * A node that a site covers is claimed by some vertex that covers it, or lies below one
+ * that is.  A node's tally sums the components anchored in it or below, short of any node that is
  * claimed itself.  The vertex carries its claims' tallies on top of its own sites, so
  * a main part's root knows the whole component's size and smallest key.
  *
@@ -165,6 +165,26 @@ cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness)
 	update_carried(e, vertex, (Summary){0, 0}, tally_summary(node->tally));
 }
 
+void
+cover_owe(DcEngine *e, Ref ref)
+{
+	const Node *node = node_at(e, ref);
+
+	proxy_node(node)->owed = true;
+	while (proxy_node(node)->cover == 0)
+	{
+		if (node->parent == 0)
+		{
+			list_push(e, &e->proxy_work->owed, node->group);
+			return;
+		}
+		node = node_at(e, node->parent);
+		if (proxy_node(node)->owed)
+			return;
+		proxy_node(node)->owed = true;
+	}
+}
+
 /* Ends a claim.  The caller must then call drop_carried() on its vertex. */
 static void
 unclaim(DcEngine *e, Ref ref)
@@ -198,11 +218,12 @@ cover_release(DcEngine *e, Ref vertex, const Departed *departed)
 		const ProxyNode *node = proxy_at(e, ref);
 
 		next = node->next_claim;
+		engine_count_bound(e);
 		if (!has_departed(departed, node->cover_witness))
 			continue;
 		summary_include(e, &lost, tally_summary(node->tally));
 		unclaim(e, ref);
-		list_push(e, &e->work.stack, ref);
+		cover_owe(e, ref);
 	}
 	drop_carried(e, vertex, lost);
 }
@@ -238,54 +259,49 @@ cover_forget(DcEngine *e, Ref ref)
 	drop_carried(e, vertex, tally_summary(node->tally));
 }
 
-/* Looks for a cover in the subtree at "from", and claims the node for it. */
+/* Looks in a subtree for a site that covers a node of this level. */
 static bool
-seek(DcEngine *e, Ref from, Ref ref, const CoverTarget *target)
+seek(DcEngine *e, Ref from, int level, const CoverTarget *target, Site *site)
 {
 	if (from == 0)
 		return false;
 
 	const Node *node = node_at(e, from);
 
-	if (node->level <= node_at(e, ref)->level ||
-		!box_contains(&node->extent, &target->box))
+	engine_count_bound(e);
+	if (node->level <= level || !box_contains(&node->extent, &target->box))
 		return false;
-	if (node->count > 0)
-	{
-		SiteBlock *blocks = node_blocks(e, node);
-		uint32_t slot =
-			subset_find(e, own_sites(node), &(DiskQuery){.covered = target});
 
-		if (slot != NO_SLOT)
-		{
-			cover_claim(e, ref, *slot_vertex(e, blocks, slot),
-						slot_key(e, blocks, slot));
-			return true;
-		}
-	}
-	return seek(e, node->child[0], ref, target) || seek(e, node->child[1], ref, target);
+	uint32_t slot = node->count > 0 ? subset_find(e, own_sites(node),
+												  &(DiskQuery){.covered = target})
+									: NO_SLOT;
+
+	if (slot != NO_SLOT)
+		*site = slot_site(e, node_blocks(e, node), slot);
+	return slot != NO_SLOT || seek(e, node->child[0], level, target, site) ||
+		   seek(e, node->child[1], level, target, site);
 }
 
-void
-cover_seek(DcEngine *e, Ref ref)
+bool
+cover_find(DcEngine *e, const Node *node, Site *site)
 {
-	const Node *node = node_at(e, ref);
-
-	if (proxy_node(node)->cover != 0)
-		return;
+	if (!cover_is_possible(e, node))
+		return false;
 
 	CoverTarget target = node_target(e, node);
 
-	if (target.beyond < e->tree->widest)
-		seek(e, entry_at(e, node->group)->tree, ref, &target);
-	engine_poll(e, 20);
+	return target.beyond < e->tree->widest &&
+		   seek(e, entry_at(e, node->group)->tree, node->level, &target, site);
 }
 
-void
-cover_seek_down_to(DcEngine *e, size_t stack_height)
+bool
+cover_seek(DcEngine *e, Ref ref)
 {
-	while (e->work.stack.count > stack_height)
-		cover_seek(e, list_pop(&e->work.stack));
+	Site site;
+
+	if (proxy_at(e, ref)->cover == 0 && cover_find(e, node_at(e, ref), &site))
+		cover_claim(e, ref, site.vertex, site.key);
+	return proxy_at(e, ref)->cover != 0;
 }
 
 uint32_t
@@ -342,6 +358,7 @@ freshen(DcEngine *e, Node *node)
 	proxy_node(node)->tally = cover_count(e, node);
 	proxy_node(node)->tally_is_fresh = true;
 	e->proxy->fresh_tallies++;
+	e->counts->bounds += 1U + node->vertices;
 	engine_poll(e, 50);
 }
 

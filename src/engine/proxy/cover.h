@@ -71,17 +71,24 @@ has_departed(const Departed *departed, uint32_t tag)
 /* Lets a vertex claim a node that its site "witness" covers, unless another has. */
 extern void cover_claim(DcEngine *e, Ref ref, Ref vertex, Key witness);
 
-/* Lets a vertex claim this node, if it is unclaimed and any site covers it. */
-extern void cover_seek(DcEngine *e, Ref ref);
+/* Whether any site is wide enough that it might cover a node. */
+static inline bool
+cover_is_possible(const DcEngine *e, const Node *node)
+{
+	return wide_enough(&e->geometry, e->tree->widest, node->level);
+}
 
-/*
- * Ends the vertex's claims that rest on departed sites, and pushes their nodes on
- * the stack.  Once the tree is whole again, cover_seek_down_to() pops them.
- */
+/* Finds a site that covers a node, or returns false. */
+extern bool cover_find(DcEngine *e, const Node *node, Site *site);
+
+/* Lets a vertex claim this node if any site covers it.  Returns whether it is claimed. */
+extern bool cover_seek(DcEngine *e, Ref ref);
+
+/* Has a node reviewed when the batch ends, or else when no claim is over it any more. */
+extern void cover_owe(DcEngine *e, Ref ref);
+
+/* Ends the vertex's claims that rest on departed sites.  Their nodes are owed a review. */
 extern void cover_release(DcEngine *e, Ref vertex, const Departed *departed);
-
-/* Pops nodes until the stack has this height, and calls cover_seek() on each. */
-extern void cover_seek_down_to(DcEngine *e, size_t stack_height);
 
 /* Moves all of one vertex's claims to another. */
 extern void cover_transfer(DcEngine *e, Ref from, Ref to);

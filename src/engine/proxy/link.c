@@ -3,22 +3,27 @@
  *	  Finding the proxy graph's edges.
  *
  * Two vertices of different nodes must have an edge if a site of one touches a site
- * of the other, and neither site covers the other's node.  They may have one if any
- * of their sites touch.  Each edge remembers one touching pair, its witnesses, so
+ * of the other, neither site covers the other's node, neither node is dormant, and
+ * neither vertex is sheltered.  They may have one if any of their sites touch.  Each edge remembers one touching pair, its witnesses, so
  * that removing any other site costs it nothing.
  */
 #include "engine/proxy/link.h"
 
-#include "engine/tree/envelope.h"
+#include "engine/proxy/shade.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/clique_search.h"
 
 /* Some sites of one node, searching the tree for vertices to link to. */
 typedef struct LinkSearch
 {
 	Ref home;
 	const Node *node;
-	SiteBlock *blocks; /* slots count from here */
+	SiteBlock
+		*blocks; /* slots count from here; NULL if a large clique searches as a whole */
 	Box extent;
 	double widest;
+	uint32_t
+		start; /* the slot to try first, so that witnesses are spread over a clique */
 	uint32_t cursor; /* for the home end of new edges */
 
 	bool own_level_only; /* the scope is LINK_OWN_LEVEL */
@@ -29,6 +34,22 @@ static inline EdgeEnd
 end_at(const DcEngine *e, SiteBlock *blocks, uint32_t slot, uint32_t cursor)
 {
 	return (EdgeEnd){key_tag(slot_key(e, blocks, slot)), cursor};
+}
+
+/* Adds an edge for a site of the search and one that it touches. */
+static void
+link_sites(DcEngine *e, const LinkSearch *search, const Site *site, const Site *other,
+		   uint32_t other_cursor)
+{
+	vertex_link(e, site->vertex, other->vertex,
+				(EdgeEnd){key_tag(site->key), search->cursor},
+				(EdgeEnd){key_tag(other->key), other_cursor});
+	if (search->own_level_only)
+		return;
+	if (site_covers_site(e, site, other))
+		shelter_offer(e, other->vertex, site);
+	else if (site_covers_site(e, other, site))
+		shelter_offer(e, site->vertex, other);
 }
 
 static void
@@ -43,18 +64,21 @@ link_to_large_clique(DcEngine *e, const LinkSearch *search, Mask active, Node *c
 	{
 		Site site = slot_site(e, search->blocks, slot);
 
-		if (site.vertex == linked || adjacency_find(e, site.vertex, v) != NULL)
+		if (site.vertex == linked || is_sheltered(e, site.vertex) ||
+			adjacency_find(e, site.vertex, v) != NULL)
 		{
 			linked = site.vertex;
 			continue;
 		}
 
-		uint32_t found = envelope_find_touching(e, clique, &site, &home);
+		uint32_t found = clique_find_touching(e, clique, &site, &home);
 
-		if (found != NO_SLOT)
-			vertex_link(e, site.vertex, v,
-						end_at(e, search->blocks, slot, search->cursor),
-						end_at(e, node_blocks(e, clique), found, clique->used));
+		if (found == NO_SLOT)
+			continue;
+
+		Site other = slot_site(e, node_blocks(e, clique), found);
+
+		link_sites(e, search, &site, &other, clique->used);
 	}
 }
 
@@ -67,16 +91,18 @@ link_site(DcEngine *e, const LinkSearch *search, uint32_t slot, const Node *othe
 {
 	SiteBlock *blocks = node_blocks(e, other);
 	Site site = slot_site(e, search->blocks, slot);
-	Ref u = *slot_vertex(e, search->blocks, slot);
+	Ref u = site.vertex;
 	Mask touching = blocks_touching(e, blocks, mask_first(other->count), &site);
+	uint32_t start = other->is_tile ? 0 : engine_random(e, other->count);
 	Ref linked = 0;
-	uint32_t found;
 
-	while (mask_take(&touching, &found))
+	while (mask_any(touching) && !is_sheltered(e, u))
 	{
+		uint32_t found = mask_next(touching, start);
 		Ref v = *slot_vertex(e, blocks, found);
 
-		if (v == linked)
+		touching = mask_minus(touching, mask_of(found));
+		if (v == linked || is_sheltered(e, v))
 			continue;
 		if (adjacency_find(e, u, v) == NULL)
 		{
@@ -84,8 +110,7 @@ link_site(DcEngine *e, const LinkSearch *search, uint32_t slot, const Node *othe
 
 			if (site_covers_node(e, &neighbor, search->node))
 				continue;
-			vertex_link(e, u, v, end_at(e, search->blocks, slot, search->cursor),
-						end_at(e, blocks, found, 0));
+			link_sites(e, search, &site, &neighbor, 0);
 		}
 		linked = v;
 		if (other->vertices == 1)
@@ -98,7 +123,6 @@ static void
 link_to_node(DcEngine *e, const LinkSearch *search, Mask active, Node *other)
 {
 	Ref done = 0; /* has its edge to the other node's only vertex */
-	uint32_t slot;
 
 	if (other->bvh != 0)
 	{
@@ -106,11 +130,13 @@ link_to_node(DcEngine *e, const LinkSearch *search, Mask active, Node *other)
 		return;
 	}
 	node_prefetch_blocks(e, other);
-	while (mask_take(&active, &slot))
+	while (mask_any(active))
 	{
+		uint32_t slot = mask_next(active, search->start);
 		Ref u = *slot_vertex(e, search->blocks, slot);
 
-		if (u == done)
+		active = mask_minus(active, mask_of(slot));
+		if (u == done || is_sheltered(e, u))
 			continue;
 		if (other->vertices > 1)
 			link_site(e, search, slot, other);
@@ -164,13 +190,66 @@ may_link(const DcEngine *e, const LinkSearch *search, Ref ref)
 	if (node->vertices == 0 || ref == search->home ||
 		(e->shared->phase == PHASE_LOADING && ref < search->home))
 		return false;
-	return !search->own_level_only ||
-		   (!proxy_node(node)->dormant &&
-			(node->is_tile || node->level <= search->node->level));
+	return !node->dormant && (!search->own_level_only || node->is_tile ||
+							  node->level <= search->node->level);
+}
+
+/* Links the search's large clique to a node, whose sites do the asking. */
+static void
+link_whole_clique(DcEngine *e, const LinkSearch *search, Ref ref)
+{
+	Node *clique = node_at(e, search->home);
+	Node *node = node_at(e, ref);
+	LinkSearch asking = {.home = ref, .node = node, .blocks = node_blocks(e, node)};
+	Ref u = node_only_vertex(e, clique);
+	uint32_t slots[2];
+
+	if (node->bvh == 0)
+		link_to_large_clique(
+			e, &asking,
+			blocks_meeting(e, asking.blocks, mask_first(node->count), &search->extent),
+			clique);
+	else if (adjacency_find(e, u, node_only_vertex(e, node)) == NULL &&
+			 cliques_find_touching(e, clique, node, slots))
+		vertex_link(e, u, node_only_vertex(e, node),
+					end_at(e, node_blocks(e, clique), slots[0], 0),
+					end_at(e, asking.blocks, slots[1], 0));
+}
+
+/* Of the active sites, those that have to do with a node; all or none, for a whole clique. */
+static Mask
+narrow_down(DcEngine *e, const LinkSearch *search, Mask active, Ref ref, bool wider)
+{
+	const Node *node = node_at(e, ref);
+
+	if (search->blocks != NULL)
+	{
+		active = blocks_meeting(e, search->blocks, active, &node->extent);
+		if (!wider)
+			return active;
+		return search->own_level_only ? within_level(e, search, active, node->level)
+									  : claim_if_covered(e, search, active, ref);
+	}
+	if ((wider && search->own_level_only) ||
+		subset_find(e, own_sites(search->node), &(DiskQuery){.met = &node->extent}) ==
+			NO_SLOT)
+		return NO_SLOTS;
+	if (!wider)
+		return active;
+
+	CoverTarget target = node_target(e, node);
+	uint32_t slot =
+		subset_find(e, own_sites(search->node), &(DiskQuery){.covered = &target});
+
+	if (slot == NO_SLOT)
+		return active;
+	cover_claim(e, ref, node_only_vertex(e, search->node),
+				slot_key(e, node_blocks(e, search->node), slot));
+	return NO_SLOTS;
 }
 
 static void
-visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active)
+visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active, bool shaded)
 {
 	Node *node = node_at(e, ref);
 	bool wider = search->own_level_only
@@ -178,19 +257,37 @@ visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active)
 					 : wide_enough(&e->geometry, search->widest, node->level);
 	bool linking = may_link(e, search, ref);
 
+	engine_count_bound(e);
+	if (node->all_dormant)
+		return;
 	if (wider || linking)
-		active = blocks_meeting(e, search->blocks, active, &node->extent);
-	if (wider)
-		active = search->own_level_only ? within_level(e, search, active, node->level)
-										: claim_if_covered(e, search, active, ref);
+		active = narrow_down(e, search, active, ref, wider);
 	if (!mask_any(active))
 		return;
-	if (linking)
+	shaded |= e->proxy->claims > 0 && proxy_node(node)->cover != 0;
+	if (linking && wider && shaded && node->bvh == 0)
+		shade_put_to_sleep(e, ref);
+	else if (linking && search->blocks == NULL)
+		link_whole_clique(e, search, ref);
+	else if (linking)
 		link_to_node(e, search, active, node);
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0 &&
 			boxes_meet(&node_at(e, node->child[half])->extent, &search->extent))
-			visit(e, search, node->child[half], active);
+			visit(e, search, node->child[half], active, shaded);
+	if (wider && shaded)
+		shade_note_dormant(e, node);
+}
+
+static void
+run_search(DcEngine *e, LinkSearch *search, Mask slots)
+{
+	if (search->own_level_only)
+		search->level = grid_site_level(&e->geometry, search->widest);
+	if (!search->node->is_tile)
+		search->start = engine_random(
+			e, search->node->count < MASK_SLOTS ? search->node->count : MASK_SLOTS);
+	visit(e, search, entry_at(e, search->node->group)->tree, slots, false);
 }
 
 static void
@@ -205,9 +302,7 @@ search_tree(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor,
 						 .own_level_only = scope == LINK_OWN_LEVEL};
 
 	search.extent = blocks_extent(e, search.blocks, slots, &search.widest);
-	if (search.own_level_only)
-		search.level = grid_site_level(&e->geometry, search.widest);
-	visit(e, &search, entry_at(e, node->group)->tree, slots);
+	run_search(e, &search, slots);
 }
 
 void
@@ -224,14 +319,34 @@ link_slots(DcEngine *e, Ref ref, Mask slots, LinkScope scope)
 	search_tree(e, ref, 0, slots, 0, scope);
 }
 
+/* The slots whose vertices are not sheltered, of a node that is no large clique. */
+static Mask
+exposed_slots(const DcEngine *e, const Node *node)
+{
+	Mask exposed = mask_first(node->count);
+
+	for (uint32_t slot = 0; slot < node->count && e->proxy->sheltered > 0; slot++)
+		if (is_sheltered(e, *slot_vertex(e, node_blocks(e, node), slot)))
+			exposed = mask_minus(exposed, mask_of(slot));
+	return exposed;
+}
+
+/* The sites of a large clique would each find the same edges, so it searches as a whole. */
 void
 link_node(DcEngine *e, Ref ref, LinkScope scope)
 {
 	const Node *node = node_at(e, ref);
+	Mask exposed = node->bvh == 0 ? exposed_slots(e, node) : NO_SLOTS;
 
-	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
-	{
-		search_tree(e, ref, first, node_window(e, node, first), 0, scope);
-		engine_poll(e, MASK_SLOTS);
-	}
+	if (node->bvh != 0)
+		run_search(e,
+				   &(LinkSearch){.home = ref,
+								 .node = node,
+								 .extent = bvh_bounds(e, node)[1].extent,
+								 .widest = bvh_bounds(e, node)[1].widest,
+								 .own_level_only = scope == LINK_OWN_LEVEL},
+				   mask_of(0));
+	else if (mask_any(exposed))
+		search_tree(e, ref, 0, exposed, 0, scope);
+	engine_poll(e, MASK_SLOTS);
 }

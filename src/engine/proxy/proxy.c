@@ -44,6 +44,7 @@ proxy_enlarge(DcEngine *e, Ref vertex, const Site *site)
 {
 	Summary summary = cover_own_summary(e, vertex);
 
+	shelter_end(e, vertex);
 	summary_include(e, &summary, (Summary){site->key, 1});
 	cover_set_own_summary(e, vertex, summary);
 }
@@ -103,7 +104,7 @@ visit_vertex_keys(DcEngine *e, Ref vertex, DcKeyVisitor visit, void *arg)
 	}
 }
 
-static void
+static bool
 visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg)
 {
 	RefList pending = {0};
@@ -114,6 +115,7 @@ visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg
 		Ref ref = list_pop(&pending);
 		Cluster *cluster = cluster_at(e, ref);
 
+		engine_count_bound(e);
 		for (unsigned i = 0; i < cluster->count; i++)
 			list_push(e, &pending, cluster_children(e, cluster)[i]);
 		if (cluster->level > 0 || cluster->weight == 0)
@@ -124,6 +126,7 @@ visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg
 			visit_roots(e, node_at(e, claim), push_root, &pending);
 	}
 	scratch_free(e, pending.items);
+	return true;
 }
 
 const ComponentReader proxy_reader = {.count = count_components,

@@ -10,6 +10,7 @@
 typedef struct ProxyState
 {
 	uint64_t claims;
+	uint64_t sheltered; /* vertices; see shelter.c */
 	uint64_t fresh_tallies;
 	uint64_t hung_components; /* of the graph, that are counted in a claim's tally */
 } ProxyState;
@@ -17,6 +18,7 @@ typedef struct ProxyState
 typedef struct ProxyWork
 {
 	RefList unsettled; /* claimed nodes whose tallies are stale */
+	RefList owed;      /* groups whose roots are owed a review */
 } ProxyWork;
 
 /* Some components of the proxy graph, and their sites; see cover.c. */
@@ -32,8 +34,9 @@ typedef struct ProxyNode
 {
 	Tally tally;
 	bool tally_is_fresh;
-	bool dormant;           /* the strategy links it, and LINK_OWN_LEVEL passes it by */
-	Ref cover;              /* the vertex that claims it, or zero */
+	bool owed;     /* a review; see shade.c */
+	bool unlinked; /* some of its sites have to look for edges at that review */
+	Ref cover;     /* the vertex that claims it, or zero */
 	uint32_t cover_witness; /* the tag of that vertex's covering site */
 	Ref previous_claim;     /* among that vertex's */
 	Ref next_claim;

@@ -25,6 +25,7 @@ vertex_dissolve(DcEngine *e, Ref ref)
 	const Vertex *vertex = vertex_at(e, ref);
 
 	cover_release(e, ref, NULL);
+	shelter_forget(e, ref);
 
 	/* From the highest level down, so that no search climbs to an edge soon to go. */
 	while (vertex->degree > 0)
@@ -36,12 +37,24 @@ vertex_dissolve(DcEngine *e, Ref ref)
 }
 
 void
+vertex_dissolve_all(DcEngine *e, const Node *node)
+{
+	Ref vertices[TILE_SLOTS];
+	uint32_t count = node_list_vertices(e, node, vertices);
+
+	for (uint32_t i = 0; i < count; i++)
+		vertex_dissolve(e, vertices[i]);
+}
+
+void
 vertex_absorb(DcEngine *e, Ref keeper, Ref ref)
 {
 	const Vertex *vertex = vertex_at(e, ref);
 	Summary summary = cover_own_summary(e, keeper);
 
 	ASSERT(keeper != ref && vertex_at(e, keeper)->node == vertex->node);
+	shelter_end(e, keeper);
+	shelter_end(e, ref);
 	summary_include(e, &summary, cover_own_summary(e, ref));
 	cover_set_own_summary(e, keeper, summary);
 	cover_transfer(e, ref, keeper);
@@ -80,6 +93,9 @@ void
 vertex_cut(DcEngine *e, Ref u, const HalfEdge *edge)
 {
 	Ref v = edge->other;
+
+	shelter_end(e, u);
+	shelter_end(e, v);
 
 	/* One of the two parts keeps the old anchor. */
 	if (graph_cut(e, u, edge))

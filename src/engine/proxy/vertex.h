@@ -5,7 +5,7 @@
 #ifndef DISKCONN_PROXY_VERTEX_H
 #define DISKCONN_PROXY_VERTEX_H
 
-#include "engine/proxy/cover.h"
+#include "engine/proxy/shelter.h"
 
 /*
  * Adds a vertex for some sites of a node, which the caller must label with it.  A
@@ -13,11 +13,11 @@
  */
 extern Ref vertex_create(DcEngine *e, Ref node, Summary summary);
 
-/*
- * Cuts a vertex's edges, ends its claims and frees it.  Pushes the nodes that it had
- * claimed on the stack; see cover_release().
- */
+/* Cuts a vertex's edges, ends its claims and frees it. */
 extern void vertex_dissolve(DcEngine *e, Ref ref);
+
+/* Dissolves all of a node's vertices. */
+extern void vertex_dissolve_all(DcEngine *e, const Node *node);
 
 /* Hands a vertex's edges, claims and summary to another of its tile, and frees it. */
 extern void vertex_absorb(DcEngine *e, Ref keeper, Ref ref);

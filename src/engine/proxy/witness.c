@@ -8,10 +8,13 @@
  * cursor call for no edge to those before the other.  The search goes on from the
  * cursors, so each site is tried once for each edge, which is the matching's bound
  * without its copies of the sites.
+ *
+ * Witnesses are otherwise chosen at random.  A wide disk can witness thousands of edges, so
+ * it matters that the next one to be removed is unlikely to be that one.
  */
 #include "engine/proxy/witness.h"
 
-#include "engine/tree/envelope.h"
+#include "engine/tree/clique_search.h"
 
 static inline Node *
 node_of(const DcEngine *e, Ref vertex)
@@ -33,26 +36,25 @@ witness_find(DcEngine *e, Ref u, Ref v, uint32_t *at_u, uint32_t *at_v)
 	SiteBlock *blocks = node_blocks(e, near);
 	Mask mine = blocks_meeting(e, blocks, node_members(e, near, u), &far->extent);
 	Mask theirs = NO_SLOTS;
-	uint32_t slot;
+	uint32_t start = engine_random(e, near->count);
 
 	if (mask_any(mine) && far->bvh == 0)
 	{
 		node_prefetch_blocks(e, far);
 		theirs = node_members(e, far, v);
 	}
-	while (mask_take(&mine, &slot))
+	while (mask_any(mine))
 	{
+		uint32_t slot = mask_next(mine, start);
 		Site site = slot_site(e, blocks, slot);
-		uint32_t found = NO_SLOT;
+		uint32_t found =
+			far->bvh != 0
+				? clique_find_touching(e, far, &site, NULL)
+				: slots_pick(e, &(Slots){far, 0,
+										 blocks_touching(e, node_blocks(e, far), theirs,
+														 &site)});
 
-		if (far->bvh != 0)
-			found = envelope_find_touching(e, far, &site, NULL);
-		else
-		{
-			Mask touching = blocks_touching(e, node_blocks(e, far), theirs, &site);
-
-			mask_take(&touching, &found);
-		}
+		mine = mask_minus(mine, mask_of(slot));
 		if (found != NO_SLOT)
 		{
 			*at_u = key_tag(site.key);
@@ -76,7 +78,7 @@ advance_cursor(DcEngine *e, Ref u, HalfEdge *edge)
 		Site site = slot_site(e, blocks, slot);
 		uint32_t found = slot_is_vacant(e, blocks, slot)
 							 ? NO_SLOT
-							 : envelope_find_touching(e, far, &site, NULL);
+							 : clique_find_touching(e, far, &site, NULL);
 
 		if (found != NO_SLOT)
 		{

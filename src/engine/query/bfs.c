@@ -6,19 +6,40 @@
  * finds it again, and a search takes one query for each site however many pairs touch.
  * A query may not write to the engine, so the deletions are kept in an overlay on the
  * tree's subsets, which grows only where the search goes.
+ *
+ * The sites of one clique would each pass the same unreached sites just beyond their rims.
+ * So once one has proved slow, the rest of its layer in that clique make a structure of
+ * their own, and the unreached sites ask that.
  */
 #include "engine/query/bfs.h"
 
+#include "engine/reveal/reveal.h"
+#include "engine/store/radix_sort.h"
+#include "engine/tree/bvh.h"
+#include "engine/tree/clique_search.h"
+#include "engine/tree/envelope.h"
+#include "engine/tree/node_update.h"
+#include "engine/update/temporary.h"
+
 #define BLOCK_OVERLAYS 256
+
+/* An expansion is slow if it takes this many steps, besides those for what it reaches. */
+#define SLOW_STEPS 64
+
+/* Fewer sites than this are not worth a structure. */
+#define MIN_CROWD 8
 
 struct Overlay
 {
-	Box extent; /* of its node, to save reading that */
+	Box extent; /* of its node or its run, to save reading that */
 	bool spent; /* every site has been reached */
 	bool open;
+	bool slow;          /* of a clique's own sites: one of them has been */
 	uint8_t part_count; /* zero for a leaf */
 	uint32_t first_id;
+	uint32_t number; /* different for each */
 	Overlay *parts;
+	Overlay *whole; /* that of all its node's own sites */
 
 	Subset subset;
 	Slots unreached;
@@ -32,7 +53,7 @@ typedef struct OverlayBlock
 } OverlayBlock;
 
 static Overlay *
-make_overlays(Bfs *bfs, const Subset *subsets, size_t count)
+make_overlays(Bfs *bfs, const Overlay *parent, const Subset *subsets, size_t count)
 {
 	OverlayBlock *block = bfs->blocks;
 
@@ -48,8 +69,18 @@ make_overlays(Bfs *bfs, const Subset *subsets, size_t count)
 
 	block->used += count;
 	for (size_t i = 0; i < count; i++)
-		overlays[i] =
-			(Overlay){.extent = subsets[i].node->extent, .subset = subsets[i]};
+	{
+		const Subset *subset = &subsets[i];
+		bool is_run = subset->run != 0 && subset->node->bvh != 0;
+
+		overlays[i] = (Overlay){
+			.extent = is_run ? bvh_bounds(bfs->e, subset->node)[subset->run].extent
+							 : subset->node->extent,
+			.spent = subset_weight(bfs->e, *subset) == 0,
+			.number = bfs->overlays++,
+			.whole = subset->run > 1 ? parent->whole : &overlays[i],
+			.subset = *subset};
+	}
 	return overlays;
 }
 
@@ -80,7 +111,7 @@ open_overlay(Bfs *bfs, Overlay *overlay)
 	Subset parts[MAX_PARTS];
 	int count = subset_split(e, overlay->subset, parts);
 
-	overlay->parts = make_overlays(bfs, parts, (size_t) count);
+	overlay->parts = make_overlays(bfs, overlay, parts, (size_t) count);
 	overlay->part_count = (uint8_t) count;
 }
 
@@ -90,7 +121,7 @@ bfs_begin(Bfs *bfs, DcEngine *e, const Node *tree)
 	Subset all = subtree(tree);
 
 	*bfs = (Bfs){.e = e};
-	bfs->root = make_overlays(bfs, &all, 1);
+	bfs->root = make_overlays(bfs, NULL, &all, 1);
 }
 
 void
@@ -104,6 +135,9 @@ bfs_end(Bfs *bfs)
 		scratch_free(bfs->e, block);
 	}
 	scratch_free(bfs->e, bfs->queue);
+	scratch_free(bfs->e, bfs->deferred.items);
+	if (bfs->store != NULL)
+		dc_destroy(bfs->store);
 }
 
 Site
@@ -133,36 +167,100 @@ is_avoided(const Bfs *bfs, uint32_t from, uint32_t id)
 	return bfs->avoided[id] == other || bfs->avoided[other] == id;
 }
 
+/* Who is searching: one site, or a crowd of them whose keys are places in the queue. */
 typedef struct Expansion
 {
 	DiskQuery query;
 	Box extent;
 	uint32_t from;
+	Node *crowd;
 } Expansion;
+
+typedef struct ParentSearch
+{
+	const Bfs *bfs;
+	uint32_t id;
+	uint32_t found;
+} ParentSearch;
+
+static bool
+take_unavoided(DcEngine *store, const Slots *slots, void *arg)
+{
+	ParentSearch *search = arg;
+	uint32_t slot;
+
+	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
+	{
+		search->found = (uint32_t) slots_site(store, slots, slot).key;
+		if (!is_avoided(search->bfs, search->found, search->id))
+			return true;
+	}
+	return false;
+}
+
+/* The place of a site of the crowd that may reach this one, or NO_ENTRY. */
+static uint32_t
+find_parent(const Bfs *bfs, Node *crowd, const Site *site, uint32_t id)
+{
+	DcEngine *store = bfs->store;
+	uint32_t slot = clique_find_touching(store, crowd, site, NULL);
+	ParentSearch search = {bfs, id, NO_ENTRY};
+
+	if (slot == NO_SLOT)
+		return NO_ENTRY;
+	if (take_unavoided(store, &(Slots){crowd, slot, mask_of(0)}, &search) ||
+		subset_search(store, own_sites(crowd), &(DiskQuery){.touched = site},
+					  take_unavoided, &search))
+		return search.found;
+	return NO_ENTRY;
+}
+
+static void
+expand_leaf(Bfs *bfs, Overlay *leaf, const Expansion *expansion)
+{
+	Mask found = slots_matching(bfs->e, &leaf->unreached, &expansion->query);
+	uint32_t slot;
+
+	while (mask_take(&found, &slot))
+	{
+		uint32_t from = expansion->from;
+
+		if (expansion->crowd != NULL)
+		{
+			Site site = slots_site(bfs->e, &leaf->unreached, slot);
+
+			from = find_parent(bfs, expansion->crowd, &site, leaf->first_id + slot);
+			if (from != NO_ENTRY)
+				reach_slot(bfs, leaf, slot, from);
+		}
+		else if (!is_avoided(bfs, from, leaf->first_id + slot))
+			reach_slot(bfs, leaf, slot, from);
+	}
+	engine_poll(bfs->e, 10);
+}
+
+static bool
+may_reach(const Bfs *bfs, const Overlay *overlay, const Expansion *expansion)
+{
+	if (expansion->crowd != NULL)
+		return subset_find(bfs->store, own_sites(expansion->crowd),
+						   &(DiskQuery){.met = &overlay->extent}) != NO_SLOT;
+	if (overlay->subset.run != 0)
+		return subset_may_match(bfs->e, overlay->subset, &expansion->query);
+	bfs->e->counts->bounds++;
+	return site_meets(&bfs->e->geometry, expansion->query.touched, &overlay->extent);
+}
 
 static void
 expand(Bfs *bfs, Overlay *overlay, const Expansion *expansion)
 {
-	DcEngine *e = bfs->e;
-
-	if (overlay->subset.run != 0 &&
-		!subset_may_match(e, overlay->subset, &expansion->query))
-	{
-		overlay->spent = subset_weight(e, overlay->subset) == 0;
+	bfs->steps++;
+	if (!may_reach(bfs, overlay, expansion))
 		return;
-	}
 	if (!overlay->open)
 		open_overlay(bfs, overlay);
 	if (mask_any(overlay->unreached.mask))
-	{
-		Mask found = slots_matching(e, &overlay->unreached, &expansion->query);
-		uint32_t slot;
-
-		while (mask_take(&found, &slot))
-			if (!is_avoided(bfs, expansion->from, overlay->first_id + slot))
-				reach_slot(bfs, overlay, slot, expansion->from);
-		engine_poll(e, 10);
-	}
+		expand_leaf(bfs, overlay, expansion);
 
 	bool spent = !mask_any(overlay->unreached.mask);
 
@@ -177,12 +275,99 @@ expand(Bfs *bfs, Overlay *overlay, const Expansion *expansion)
 	overlay->spent = spent;
 }
 
-void
-bfs_expand(Bfs *bfs, const Site *site, uint32_t from)
+static void
+expand_site(Bfs *bfs, const Site *site, uint32_t from)
 {
 	expand(bfs, bfs->root,
-		   &(Expansion){{.touched = site}, site_extent(&bfs->e->geometry, site), from});
+		   &(Expansion){
+			   {.touched = site}, site_extent(&bfs->e->geometry, site), from, NULL});
 	engine_poll(bfs->e, 10);
+}
+
+static void
+expand_entry(Bfs *bfs, uint32_t place)
+{
+	Site site = bfs_site(bfs->e, &bfs->queue[place]);
+	Overlay *whole = bfs->queue[place].leaf->whole;
+	size_t before = bfs->count;
+
+	bfs->steps = 0;
+	expand_site(bfs, &site, place);
+	whole->slow = !whole->subset.node->is_tile &&
+				  bfs->steps > SLOW_STEPS + (bfs->count - before) / MASK_SLOTS;
+}
+
+static void
+expand_crowd(Bfs *bfs, const SortItem *places, size_t count)
+{
+	DcEngine *e = bfs->e;
+	Site *sites = scratch_alloc(e, count * sizeof(Site));
+
+	if (bfs->store == NULL)
+	{
+		bfs->store = engine_create_temporary(e, DC_DYNAMIC, false);
+		bfs->store->anonymous = bfs->store->shared->writing = true;
+	}
+	for (size_t i = 0; i < count; i++)
+	{
+		sites[i] = bfs_site(e, &bfs->queue[item_index(places[i])]);
+		sites[i].key = item_index(places[i]);
+	}
+
+	const Node *clique = bfs->queue[item_index(places[0])].leaf->subset.node;
+	Ref crowd = node_create(bfs->store, 0, 0, clique->level, sites[0].at, false);
+	Expansion expansion = {.crowd = node_at(bfs->store, crowd)};
+
+	reveal_fill(bfs->store, crowd, sites, count);
+	scratch_free(e, sites);
+	expansion.extent = bvh_bounds(bfs->store, expansion.crowd)[1].extent;
+	expansion.query.met = &expansion.extent;
+	expand(bfs, bfs->root, &expansion);
+	envelopes_drop(bfs->store, expansion.crowd);
+	node_free(bfs->store, crowd);
+}
+
+static void
+expand_deferred(Bfs *bfs)
+{
+	size_t count = bfs->deferred.count;
+	SortItem *places = scratch_alloc(bfs->e, 2 * count * sizeof(SortItem));
+
+	for (size_t i = 0; i < count; i++)
+		places[i] = sort_item(bfs->queue[bfs->deferred.items[i]].leaf->whole->number,
+							  bfs->deferred.items[i]);
+	radix_sort(bfs->e, places, places + count, count);
+	for (size_t first = 0, end = 0; first < count; first = end)
+	{
+		while (end < count && item_code(places[end]) == item_code(places[first]))
+			end++;
+		if (end - first >= MIN_CROWD)
+			expand_crowd(bfs, places + first, end - first);
+		for (size_t i = first; i < end && end - first < MIN_CROWD; i++)
+			expand_entry(bfs, item_index(places[i]));
+	}
+	scratch_free(bfs->e, places);
+	bfs->deferred.count = 0;
+}
+
+void
+bfs_start_beside(Bfs *bfs, const Site *site)
+{
+	expand_site(bfs, site, NO_ENTRY);
+}
+
+void
+bfs_advance(Bfs *bfs)
+{
+	for (size_t end = bfs->count; bfs->expanded < end; bfs->expanded++)
+	{
+		if (bfs->queue[bfs->expanded].leaf->whole->slow)
+			list_push(bfs->e, &bfs->deferred, (uint32_t) bfs->expanded);
+		else
+			expand_entry(bfs, (uint32_t) bfs->expanded);
+	}
+	if (bfs->deferred.count > 0)
+		expand_deferred(bfs);
 }
 
 static void
@@ -192,7 +377,7 @@ refill(Bfs *bfs, Overlay *overlay)
 		open_overlay(bfs, overlay);
 	else if (subset_is_leaf(bfs->e, overlay->subset))
 		fill_leaf(bfs->e, overlay);
-	overlay->spent = false;
+	overlay->spent = subset_weight(bfs->e, overlay->subset) == 0;
 	for (uint8_t i = 0; i < overlay->part_count; i++)
 		refill(bfs, &overlay->parts[i]);
 	engine_poll(bfs->e, 10);
@@ -203,15 +388,9 @@ search_from_each(Bfs *bfs, Overlay *overlay)
 {
 	while (mask_any(overlay->unreached.mask))
 	{
-		size_t next = bfs->count;
-
 		reach_slot(bfs, overlay, mask_lowest(overlay->unreached.mask), NO_ENTRY);
-		for (; next < bfs->count; next++)
-		{
-			Site site = bfs_site(bfs->e, &bfs->queue[next]);
-
-			bfs_expand(bfs, &site, (uint32_t) next);
-		}
+		while (bfs->expanded < bfs->count)
+			bfs_advance(bfs);
 	}
 	for (uint8_t i = 0; i < overlay->part_count; i++)
 		search_from_each(bfs, &overlay->parts[i]);
@@ -220,7 +399,7 @@ search_from_each(Bfs *bfs, Overlay *overlay)
 void
 bfs_all(Bfs *bfs)
 {
-	bfs->count = 0;
+	bfs->count = bfs->expanded = 0;
 	refill(bfs, bfs->root);
 	search_from_each(bfs, bfs->root);
 }

@@ -5,7 +5,7 @@
  * Take a breadth-first forest of the disk graph, and another of the graph without
  * that forest's edges.  Together they have fewer than 2n edges, and by a theorem of
  * Cheriyan, Kao and Thurimella two sites have two disjoint paths in them if they do
- * in the whole graph.  So removing any one site leaves the same components in both, and
+ * in the whole graph.  For two paths, any parents in the layer before will do.  So removing any one site leaves the same components in both, and
  * Hopcroft and Tarjan's depth-first search can find those in the small graph.
  */
 #include "engine/query/bfs.h"

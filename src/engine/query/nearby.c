@@ -66,9 +66,13 @@ push_roots(DcEngine *e, const Slots *slots, void *list)
 
 	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
 	{
-		if (slots_site(e, slots, slot).vertex == vertex)
+		Site site = slots_site(e, slots, slot);
+
+		if (slots->node->group == e->tree->overview)
+			site = mapped_site(e, map_find(e, &e->tree->sites, site.key));
+		if (site.vertex == vertex)
 			continue;
-		vertex = slots_site(e, slots, slot).vertex;
+		vertex = site.vertex;
 
 		Ref root = root_of(e, vertex);
 
@@ -76,6 +80,30 @@ push_roots(DcEngine *e, const Slots *slots, void *list)
 			list_push(e, roots, root);
 	}
 	return false;
+}
+
+/* One site of a clique speaks for all, unless they are of different groups. */
+static void
+find_roots(DcEngine *e, Subset subset, const Site *site, RefList *roots)
+{
+	DiskQuery query = {.touched = site};
+	Subset parts[MAX_PARTS];
+
+	if (subset.run == 0 && subset_may_match(e, subset, &query))
+	{
+		for (int i = subset_split(e, subset, parts); i-- > 0;)
+			find_roots(e, parts[i], site, roots);
+	}
+	else if (subset.run != 0 &&
+			 (subset.node->is_tile || subset.node->group == e->tree->overview))
+		subset_search(e, subset, &query, push_roots, roots);
+	else if (subset.run != 0)
+	{
+		uint32_t slot = subset_find(e, subset, &query);
+
+		if (slot != NO_SLOT)
+			push_roots(e, &(Slots){subset.node, slot, mask_of(0)}, roots);
+	}
 }
 
 static int
@@ -100,6 +128,18 @@ visit_roots(DcEngine *e, RefList *roots, DcComponentVisitor visit, void *arg)
 	scratch_free(e, roots->items);
 }
 
+/* Like tree_iterate(), for trees that have every site once between them. */
+static const Node *
+next_tree_of_any_group(const DcEngine *e, uint32_t *position)
+{
+	if (e->tree->overview == 0)
+		return tree_iterate(e, position);
+
+	Ref tree = entry_at(e, e->tree->overview)->tree;
+
+	return (*position)++ == 0 && tree != 0 ? node_at(e, tree) : NULL;
+}
+
 static void
 visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 {
@@ -107,9 +147,8 @@ visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 	uint32_t position = 0;
 	const Node *tree;
 
-	while ((tree = tree_iterate(e, &position)) != NULL)
-		subset_search(e, subtree(tree), &(DiskQuery){.touched = &site}, push_roots,
-					  &roots);
+	while ((tree = next_tree_of_any_group(e, &position)) != NULL)
+		find_roots(e, subtree(tree), &site, &roots);
 	visit_roots(e, &roots, visit, arg);
 }
 
@@ -121,8 +160,7 @@ visit_adjacent(DcEngine *e, const DcRow *row, DcComponentVisitor visit, void *ar
 	RefList roots = {0};
 
 	if (group != 0 && entry_at(e, group)->tree != 0)
-		subset_search(e, subtree(node_at(e, entry_at(e, group)->tree)),
-					  &(DiskQuery){.touched = &site}, push_roots, &roots);
+		find_roots(e, subtree(node_at(e, entry_at(e, group)->tree)), &site, &roots);
 	visit_roots(e, &roots, visit, arg);
 }
 
@@ -145,13 +183,14 @@ dc_visit_touching(DcEngine *e, DcDisk disk, DcComponentVisitor visit, void *arg)
 static bool
 sample_touching(DcEngine *e, Site site, uint64_t seed, DcKey *key)
 {
-	Subset *trees = scratch_alloc(e, e->shared->groups.count * sizeof(Subset));
+	Subset *trees = scratch_alloc(
+		e, (e->tree->overview != 0 ? 1 : e->shared->groups.count) * sizeof(Subset));
 	size_t count = 0;
 	uint32_t position = 0;
 	const Node *tree;
 	Slots drawn;
 
-	while ((tree = tree_iterate(e, &position)) != NULL)
+	while ((tree = next_tree_of_any_group(e, &position)) != NULL)
 		trees[count++] = subtree(tree);
 
 	bool found =

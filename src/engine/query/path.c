@@ -7,23 +7,37 @@
 #include "engine/update/lifecycle.h"
 #include "engine/update/strategies.h"
 
+/* The place in the queue of the first site to touch this one. */
+static uint32_t
+search_toward(Bfs *bfs, const Site *goal)
+{
+	for (uint32_t place = 0;; place++)
+	{
+		if (place == bfs->count)
+			bfs_advance(bfs);
+		if (place == bfs->count)
+			engine_fail(bfs->e, DC_MISMATCH);
+
+		Site site = bfs_site(bfs->e, &bfs->queue[place]);
+
+		if (sites_touch(&bfs->e->geometry, &site, goal))
+			return place;
+	}
+}
+
 /* Searches from the end, so that following the queue's entries back leads forward. */
 static void
 visit_path(DcEngine *e, const Node *tree, Site start, Site end, DcKeyVisitor visit,
 		   void *arg)
 {
-	Site site = end;
 	uint32_t place = NO_ENTRY;
 	Bfs bfs;
 
 	bfs_begin(&bfs, e, tree);
-	while (!sites_touch(&e->geometry, &site, &start))
+	if (!sites_touch(&e->geometry, &end, &start))
 	{
-		bfs_expand(&bfs, &site, place);
-		place = place == NO_ENTRY ? 0 : place + 1;
-		if (place == bfs.count)
-			engine_fail(e, DC_MISMATCH);
-		site = bfs_site(e, &bfs.queue[place]);
+		bfs_start_beside(&bfs, &end);
+		place = search_toward(&bfs, &start);
 	}
 	if (start.key != end.key)
 		visit(arg, key_export(e, start.key));

@@ -5,6 +5,7 @@
  * Finding a row's component climbs the cluster forest, O(log n) steps, and climbs
  * again for each cover that it hangs on.
  */
+#include "engine/query/bfs.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/strategies.h"
@@ -27,6 +28,7 @@ dc_get_stats(DcEngine *e, DcStats *stats)
 	*stats = (DcStats){.rows = shared->rows,
 					   .components = strategy_of(e)->reader->count(e),
 					   .memory_bytes = sizeof(EngineState) + shared->arena.held,
+					   .trees = shared->options.overview ? 1 : shared->groups.count,
 					   .strategy = shared->options.strategy};
 	return shared->writing ? DC_BROKEN : DC_OK;
 }
@@ -129,6 +131,24 @@ dc_stored_disk(const DcEngine *e, DcDisk disk)
 	return site_disk(&e->geometry, &site);
 }
 
+static void
+search_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg)
+{
+	Site site = mapped_site(e, member);
+	Bfs bfs;
+
+	bfs_begin(&bfs, e, tree_over(e, member->ref));
+	bfs_start_beside(&bfs, &site);
+	while (bfs.expanded < bfs.count)
+		bfs_advance(&bfs);
+	for (size_t i = 0; i < bfs.count; i++)
+	{
+		visit(arg, key_export(e, bfs_site(e, &bfs.queue[i]).key));
+		engine_poll(e, 1);
+	}
+	bfs_end(&bfs);
+}
+
 DcStatus
 dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 {
@@ -138,7 +158,8 @@ dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 
 	if (entry == NULL)
 		return DC_NOT_FOUND;
-	strategy_of(e)->reader->visit_members(e, entry, visit, arg);
+	if (!strategy_of(e)->reader->visit_members(e, entry, visit, arg))
+		search_members(e, entry, visit, arg);
 	return DC_OK;
 }
 

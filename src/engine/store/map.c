@@ -66,8 +66,8 @@ place(const DcEngine *e, const Map *map, MapEntry entry)
 	MapEntry *entries = arena_at(e, map->entries);
 	uint32_t i = map_home(map, entry.word);
 
-	while (entries[i].ref != 0)
-		i = following(map, i);
+	for (; entries[i].ref != 0; i = following(map, i))
+		e->counts->bounds++;
 	entries[i] = entry;
 }
 

@@ -16,11 +16,16 @@ typedef struct MapEntry
 	uint32_t slot;
 } MapEntry;
 
-/* The place where the search for a word starts. */
+/*
+ * The place where the search for a word starts.  Each capacity has an order of its own, or
+ * a small map that was filled in a larger one's order would grow one long run.
+ */
 static inline uint32_t
 map_home(const Map *map, int64_t word)
 {
-	return (uint32_t) (((hash_word((uint64_t) word) >> 32) * map->capacity) >> 32);
+	return (uint32_t) (((hash_word((uint64_t) word + map->capacity) >> 32) *
+						map->capacity) >>
+					   32);
 }
 
 /* The map's array, empty entries included, or NULL if it has none. */

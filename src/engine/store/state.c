@@ -52,7 +52,10 @@ engine_progress(DcEngine *e, uint64_t sites)
 		return;
 	e->steps_done += sites;
 	if (before / PROGRESS_INTERVAL != e->steps_done / PROGRESS_INTERVAL)
-		e->host.progress(e->host.arg, e->steps_done, 2 * e->shared->rows);
+		e->host.progress(e->host.arg,
+						 e->steps_done < 2 * e->shared->rows ? e->steps_done
+															 : 2 * e->shared->rows,
+						 2 * e->shared->rows);
 }
 
 void *

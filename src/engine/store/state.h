@@ -129,8 +129,11 @@ struct DcEngine
 	uint32_t base_capacity;
 	uint64_t generation; /* of the arena, when base was filled */
 	int32_t poll_countdown;
-	uint64_t leaves_read; /* by disk searches */
-	uint64_t steps_done;  /* of a build */
+	DcWork *counts; /* the host's, or else the next */
+	DcWork own_counts;
+	uint64_t
+		random; /* for choices that no order of changes should be able to foresee */
+	uint64_t steps_done; /* of a build */
 	DcHandle handle;
 	DcHost host;
 
@@ -170,6 +173,21 @@ engine_poll(DcEngine *e, int32_t steps)
 	e->poll_countdown -= steps;
 	if (e->poll_countdown < 0)
 		engine_check_interrupt(e);
+}
+
+/* Counts a visit to a node of any hierarchy. */
+static inline void
+engine_count_bound(DcEngine *e)
+{
+	e->counts->bounds++;
+	engine_poll(e, 2);
+}
+
+/* A pseudo-random number from 0 to below limit. */
+static inline uint32_t
+engine_random(DcEngine *e, uint32_t limit)
+{
+	return (uint32_t) ((hash_word(++e->random) >> 32) * limit >> 32);
 }
 
 /* Allocates private memory, or fails.  Any failure frees it. */

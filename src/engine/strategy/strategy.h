@@ -39,8 +39,11 @@ typedef struct ComponentReader
 	/* A component's size and smallest key. */
 	Summary (*summary_of)(const DcEngine *e, Ref root);
 
-	/* Visits each key in a site's component, given its entry in the map of sites. */
-	void (*visit_members)(DcEngine *e, const MapEntry *member, DcKeyVisitor visit,
+	/*
+	 * Visits each key in a site's component, given its entry in the map of sites.  Returns
+	 * false, having visited none, if searching the disk graph would be faster.
+	 */
+	bool (*visit_members)(DcEngine *e, const MapEntry *member, DcKeyVisitor visit,
 						  void *arg);
 
 	/* Visits the root of each component of one group's tree. */

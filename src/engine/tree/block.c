@@ -8,6 +8,8 @@
  */
 #include "engine/tree/block.h"
 
+#include "engine/geometry/clearing.h"
+
 #ifdef __x86_64__
 #include <immintrin.h>
 #define HAVE_X86_VECTORS
@@ -40,7 +42,8 @@ judge_portably(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site 
 
 			square += gap * gap;
 		}
-		verdict.maybe |= (uint64_t) (square <= reach(g, sum) * reach(g, sum)) << slot;
+		sum = reach(g, chord_beyond(g, sum));
+		verdict.maybe |= (uint64_t) (square <= sum * sum) << slot;
 	}
 	return verdict;
 }
@@ -50,8 +53,8 @@ judge_portably(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site 
 typedef double Lanes4 __attribute__((vector_size(32), aligned(8), may_alias));
 typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
 
-/* The bounds of reach() and chord_within(), on WIDTH slots at a time. */
-#define JUDGE_IN_LANES(Lanes, WIDTH, AT_MOST)                                          \
+/* The bounds of chord_within() and chord_beyond(), on WIDTH slots at a time. */
+#define JUDGE_IN_LANES(Lanes, WIDTH, AT_MOST, LESSER)                                  \
 	const Geometry *g = &e->geometry;                                                  \
 	Verdict verdict = {0, 0};                                                          \
                                                                                        \
@@ -70,9 +73,11 @@ typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
 		if (is_globe(g))                                                               \
 		{                                                                              \
 			Lanes dz = *(const Lanes *) &block->column[2][lane] - site->at[2];         \
+			Lanes term = LESSER(g->least_bend * sum * sum, (Lanes){0} + PI * PI / 24); \
                                                                                        \
 			square += dz * dz;                                                         \
 			inner -= g->bend * sum * sum * sum;                                        \
+			outer -= sum * (term - 0.3 * term * term);                                 \
 		}                                                                              \
 		verdict.maybe |= (uint64_t) AT_MOST(square, outer * outer) << slot;            \
 		verdict.surely |=                                                              \
@@ -87,13 +92,13 @@ typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
 __attribute__((target("avx"))) static Verdict
 judge_avx(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
-	JUDGE_IN_LANES(Lanes4, 4, AT_MOST_4);
+	JUDGE_IN_LANES(Lanes4, 4, AT_MOST_4, _mm256_min_pd);
 }
 
 __attribute__((target("avx512f"))) static Verdict
 judge_avx512(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
-	JUDGE_IN_LANES(Lanes8, 8, AT_MOST_8);
+	JUDGE_IN_LANES(Lanes8, 8, AT_MOST_8, _mm512_min_pd);
 }
 
 #endif
@@ -114,12 +119,14 @@ touching_word(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *
 
 	uint64_t touching = verdict.surely & among;
 
+	e->counts->touch_tests += (uint64_t) bit_length(among);
 	for (uint64_t rest = verdict.maybe & among & ~touching; rest != 0; rest &= rest - 1)
 	{
 		uint32_t slot = (uint32_t) __builtin_ctzll(rest);
 		Site other = slot_site(e, blocks, slot);
 
 		touching |= (uint64_t) sites_touch(&e->geometry, site, &other) << slot;
+		e->counts->near_ties += e->vectors != VECTORS_NONE;
 	}
 	return touching;
 }
@@ -185,6 +192,7 @@ blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among, const Box *exte
 								   extent)
 					 << first;
 			rest &= ~(UINT64_C(0xff) << first);
+			e->counts->touch_tests += BLOCK_SLOTS;
 		}
 		words[word] &= found;
 	}
@@ -223,6 +231,33 @@ blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots, double *widest)
 		extent.low[2] = extent.high[2] = 0;
 	*widest = most;
 	return extent;
+}
+
+double
+blocks_least_gap(const DcEngine *e, SiteBlock *blocks, Mask slots, const double *at)
+{
+	const Geometry *g = &e->geometry;
+	double least = INFINITY;
+	uint32_t slot;
+
+	e->counts->touch_tests += mask_count(slots);
+	while (mask_take(&slots, &slot))
+	{
+		const SiteBlock *block = block_of(e, blocks, slot);
+		double square = 0;
+
+		for (int axis = 0; axis < g->axes; axis++)
+		{
+			double offset = block->column[axis][slot % BLOCK_SLOTS] - at[axis];
+
+			square += offset * offset;
+		}
+
+		/* In this order, a vacant slot's NaN is passed over. */
+		least =
+			lesser(clearing_gap(g, square, block->radius[slot % BLOCK_SLOTS]), least);
+	}
+	return least;
 }
 
 void

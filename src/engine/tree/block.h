@@ -143,6 +143,10 @@ extern Mask blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among,
 extern Box blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots,
 						 double *widest);
 
+/* The radius of the clearing about a position that the sites in some slots leave. */
+extern double blocks_least_gap(const DcEngine *e, SiteBlock *blocks, Mask slots,
+							   const double *at);
+
 /* Gives the sites in some slots to a vertex. */
 extern void blocks_label(const DcEngine *e, SiteBlock *blocks, Mask slots, Ref vertex);
 

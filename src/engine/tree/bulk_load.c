@@ -128,7 +128,7 @@ fill(DcEngine *e, Ref ref, const SortItem *items, size_t count)
 		for (size_t i = 0; i < some; i++)
 		{
 			sites[i] = staging_site(e, item_index(items[first + i]));
-			map_prefetch(e, &e->tree->sites, sites[i].key);
+			map_prefetch(e, node_map(e, node), sites[i].key);
 		}
 		for (size_t i = 0; i < some; i++)
 			node_put(e, ref, (uint32_t) (first + i), &sites[i]);

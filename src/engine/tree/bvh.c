@@ -73,6 +73,7 @@ bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
 		for (uint32_t i = low; i <= high; i++)
 		{
 			bvh->bounds[i] = measure(e, node, i);
+			e->counts->bounds++;
 			engine_poll(e, 10);
 		}
 	}
@@ -81,8 +82,14 @@ bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
 void
 bvh_drop_bounds(DcEngine *e, Node *node)
 {
-	if (node->bvh != 0)
-		arena_free(e, node->bvh, bvh_size(bvh_of(e, node)->leaves));
+	if (node->bvh == 0)
+		return;
+
+	const Bvh *bvh = bvh_of(e, node);
+
+	if (bvh->glades != 0)
+		arena_free(e, bvh->glades, bvh_glade_count(bvh) * sizeof(Glade));
+	arena_free(e, node->bvh, bvh_size(bvh->leaves));
 	node->bvh = 0;
 }
 
@@ -93,7 +100,7 @@ bvh_make_bounds(DcEngine *e, Node *node)
 
 	bvh_drop_bounds(e, node);
 	node->bvh = arena_alloc(e, bvh_size(leaves));
-	bvh_of(e, node)->leaves = leaves;
+	*bvh_of(e, node) = (Bvh){.leaves = leaves};
 	bvh_refit(e, node, 0, leaves * LEAF_SLOTS - 1);
 }
 
@@ -136,7 +143,7 @@ sort_tail(DcEngine *e, Ref ref, uint32_t first)
 		for (uint32_t i = 0; i < count; i++)
 		{
 			if (i + 8 < count)
-				map_prefetch(e, &e->tree->sites, sites[i + 8].key);
+				map_prefetch(e, node_map(e, node), sites[i + 8].key);
 			node_put(e, ref, first + i, &sites[i]);
 			engine_poll(e, 4);
 		}
@@ -163,10 +170,38 @@ bvh_rebuild(DcEngine *e, Ref ref)
 void
 bvh_appended(DcEngine *e, Node *node)
 {
-	if (node->bvh == 0 || node->used > bvh_of(e, node)->leaves * LEAF_SLOTS)
+	uint32_t slot = node->used - 1;
+
+	if (node->bvh == 0 || slot == bvh_of(e, node)->leaves * LEAF_SLOTS)
+	{
 		bvh_make_bounds(e, node);
-	else
-		bvh_refit(e, node, node->used - 1, node->used - 1);
+		return;
+	}
+
+	const Bvh *bvh = bvh_of(e, node);
+	Site site = slot_site(e, node_blocks(e, node), slot);
+
+	bvh_refit(e, node, slot, slot);
+	for (uint32_t run = (bvh->leaves + slot / LEAF_SLOTS) / GLADE_LEAVES;
+		 run > 0 && bvh->glades != 0; run /= 2)
+	{
+		Glade *glade = (Glade *) arena_at(e, bvh->glades) + run;
+
+		for (uint32_t i = 0; i < glade->count; i++)
+			clearing_exclude(&e->geometry, &glade->clearings[i], &site);
+	}
+}
+
+/* Empties the glades of the parts of an aligned run, among which sites have moved. */
+static void
+forget_glades(const DcEngine *e, const Bvh *bvh, uint32_t first, uint32_t slots)
+{
+	uint32_t run = (bvh->leaves * LEAF_SLOTS + first) / slots;
+
+	for (uint32_t parts = 2; bvh->glades != 0 && run * parts < bvh_glade_count(bvh);
+		 parts *= 2)
+		memset((Glade *) arena_at(e, bvh->glades) + (size_t) run * parts, 0,
+			   parts * sizeof(Glade));
 }
 
 uint32_t
@@ -182,6 +217,8 @@ bvh_tidy(DcEngine *e, Ref ref)
 	bool moved = sort_tail(e, ref, first);
 
 	bvh_refit(e, node, first, node->used - 1);
+	if (moved)
+		forget_glades(e, bvh_of(e, node), first, run);
 	return moved ? first : NO_SLOT;
 }
 

@@ -5,6 +5,7 @@
 #ifndef DISKCONN_TREE_BVH_H
 #define DISKCONN_TREE_BVH_H
 
+#include "engine/geometry/clearing.h"
 #include "engine/tree/node.h"
 
 #define LEAF_SLOTS 32
@@ -18,10 +19,22 @@ typedef struct Bounds
 	Summary summary;
 } Bounds;
 
+/* What slow searches have shown about a run of slots. */
+typedef struct Glade
+{
+	Clearing clearings[2]; /* the newer first */
+	uint32_t count;
+	uint32_t wasted_steps;
+} Glade;
+
+/* Only runs of this many leaves, or more, have one. */
+#define GLADE_LEAVES 4
+
 /* Bounds 1 is the root, and those of i's children are 2i and 2i + 1. */
 typedef struct Bvh
 {
 	uint32_t leaves;
+	Ref glades; /* an array beside the upper bounds, or zero; see clique_search.c */
 	Bounds bounds[];
 } Bvh;
 
@@ -37,6 +50,13 @@ static inline const Bounds *
 bvh_bounds(const DcEngine *e, const Node *node)
 {
 	return bvh_of(e, node)->bounds;
+}
+
+/* How many runs may have a glade, counting the unused place 0. */
+static inline uint32_t
+bvh_glade_count(const Bvh *bvh)
+{
+	return 2 * bvh->leaves / GLADE_LEAVES;
 }
 
 /* How many slots are in use in the leaf that starts at this slot. */

@@ -29,19 +29,26 @@ wide_enough(const Geometry *g, double radius, int level)
 	return radius > power_of_two(grid_exponent(g, level, 0));
 }
 
+/* What a cover must have to spare, under the present horizon. */
+static inline double
+cover_margin(const DcEngine *e)
+{
+	return 3 * e->geometry.slack +
+		   (is_globe(&e->geometry) ? 0 : ROUNDING * e->tree->horizon);
+}
+
 /* What a site must reach to cover this node, under the present horizon. */
 static inline CoverTarget
 node_target(const DcEngine *e, const Node *node)
 {
 	const Geometry *g = &e->geometry;
 	Cell cell = node_cell(node);
-	double margin = 3 * g->slack + (is_globe(g) ? 0 : ROUNDING * e->tree->horizon);
 
 	/* No site that fails wide_enough() may pass. */
 	double limit = greater(grid_radius_limit(g, node->level),
 						   power_of_two(grid_exponent(g, node->level, 0)));
 
-	return (CoverTarget){grid_box(g, &cell), limit + margin};
+	return (CoverTarget){grid_box(g, &cell), limit + cover_margin(e)};
 }
 
 /* Whether a site of this radius covers the target from anywhere in a box. */
@@ -67,6 +74,15 @@ site_covers(const Geometry *g, const Site *site, const CoverTarget *target)
 	Box box = point_box(site->at);
 
 	return site->radius > target->beyond && box_covers(g, &box, site->radius, target);
+}
+
+/* Whether a site's disk holds another's, with the same margin. */
+static inline bool
+site_covers_site(const DcEngine *e, const Site *site, const Site *other)
+{
+	return site_covers(
+		&e->geometry, site,
+		&(CoverTarget){point_box(other->at), other->radius + cover_margin(e)});
 }
 
 /* Whether a site covers a node.  Most fail early, before a target is made. */

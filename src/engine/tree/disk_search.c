@@ -2,9 +2,8 @@
  * disk_search.c
  *	  Disk-union queries: one bounding hierarchy over trees and large cliques alike.
  *
- * This stands in for the paper's additively weighted nearest-neighbour structure.
- * It is exact, and usually logarithmic, but has no such worst case: many sites just
- * out of reach are all looked at.
+ * It is exact, and usually logarithmic, but many sites just out of reach are all looked
+ * at.  clique_search.c does better for a writer.
  */
 #include "engine/tree/disk_search.h"
 
@@ -73,28 +72,73 @@ may_cover(const Geometry *g, const Bounds *bounds, const CoverTarget *target)
 	return site_covers(g, &best, target);
 }
 
+/*
+ * The chord leaves a band of doubt that grows with the cube of the distance.  Where that
+ * is not small beside the box, one geodesic can save one for each site.
+ */
+static bool
+geodesic_rules_out(const DcEngine *e, Subset run, const Bounds *bounds,
+				   const Site *site)
+{
+	const Geometry *g = &e->geometry;
+	double sum = site->radius + bounds->widest;
+	double band = 32 * (chord_beyond(g, sum) - chord_within(g, sum));
+	uint32_t leaves = bvh_of(e, run.node)->leaves;
+	uint32_t first =
+		((run.run << (bit_length(leaves) - bit_length(run.run))) - leaves) * LEAF_SLOTS;
+
+	if (band * band <= box_square_span(&bounds->centres, bounds->centres.low) ||
+		box_is_within(&bounds->centres, site->at, chord_within(g, sum)))
+		return false;
+	e->counts->near_ties++;
+	return globe_rules_out(g, site, sum, &bounds->centres,
+						   slot_site(e, node_blocks(e, run.node), first));
+}
+
+static bool
+may_touch(const DcEngine *e, Subset run, const Bounds *bounds, const DiskQuery *query)
+{
+	const Geometry *g = &e->geometry;
+	const Site *site = query->touched;
+
+	if (!box_is_within(&bounds->centres, site->at,
+					   reach(g, chord_beyond(g, site->radius + bounds->widest))))
+		return false;
+	if (query->ignore_covering != NULL &&
+		box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
+				   query->ignore_covering))
+		return false;
+	return !is_globe(g) || !geodesic_rules_out(e, run, bounds, site);
+}
+
+static bool
+extent_may_match(const Geometry *g, const Box *extent, const DiskQuery *query)
+{
+	if (query->touched != NULL)
+		return site_meets(g, query->touched, extent);
+	return query->met != NULL ? boxes_meet(extent, query->met)
+							  : box_contains(extent, &query->covered->box);
+}
+
 bool
 subset_may_match(const DcEngine *e, Subset subset, const DiskQuery *query)
 {
 	const Geometry *g = &e->geometry;
-	const Site *site = query->touched;
 	const Bounds *bounds = subset_bounds(e, subset);
 
-	ASSERT((query->touched == NULL) != (query->covered == NULL));
+	ASSERT((query->touched != NULL) + (query->covered != NULL) + (query->met != NULL) ==
+		   1);
+	e->counts->bounds++;
 	if (bounds == NULL)
-		return (site != NULL
-					? site_meets(g, site, &subset.node->extent)
-					: box_contains(&subset.node->extent, &query->covered->box)) &&
+		return extent_may_match(g, &subset.node->extent, query) &&
 			   (subset.run == 0 || subset.node->count > 0);
 	if (bounds->summary.weight == 0)
 		return false;
-	if (site == NULL)
-		return may_cover(g, bounds, query->covered);
-	return box_is_within(&bounds->centres, site->at,
-						 reach(g, site->radius + bounds->widest)) &&
-		   (query->ignore_covering == NULL ||
-			!box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
-						query->ignore_covering));
+	if (query->touched != NULL)
+		return may_touch(e, subset, bounds, query);
+	if (query->met != NULL)
+		return boxes_are_within(&bounds->centres, query->met, reach(g, bounds->widest));
+	return may_cover(g, bounds, query->covered);
 }
 
 Slots
@@ -120,6 +164,9 @@ slots_matching(const DcEngine *e, const Slots *slots, const DiskQuery *query)
 
 	if (query->touched != NULL)
 		return blocks_touching(e, blocks, slots->mask, query->touched);
+	if (query->met != NULL)
+		return blocks_meeting(e, blocks, slots->mask, query->met);
+	e->counts->touch_tests += mask_count(slots->mask);
 	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
 	{
 		Site site = slot_site(e, blocks, slot);
@@ -142,7 +189,6 @@ subset_search(DcEngine *e, Subset subset, const DiskQuery *query, SlotsVisitor v
 		Slots slots = leaf_slots(e, subset);
 
 		slots.mask = slots_matching(e, &slots, query);
-		e->leaves_read++;
 		engine_poll(e, 10);
 		return mask_any(slots.mask) && visit(e, &slots, arg);
 	}
@@ -156,20 +202,34 @@ subset_search(DcEngine *e, Subset subset, const DiskQuery *query, SlotsVisitor v
 	return false;
 }
 
-static bool
-take_first(DcEngine *e, const Slots *slots, void *found)
+uint32_t
+run_pick_half(DcEngine *e, Subset run)
 {
-	(void) e;
-	*(uint32_t *) found = slots->first + mask_lowest(slots->mask);
-	return true;
+	const Bounds *bounds = bvh_bounds(e, run.node);
+
+	return 2 * run.run + (engine_random(e, bounds[run.run].summary.weight) >=
+						  bounds[2 * (size_t) run.run].summary.weight);
 }
 
 uint32_t
 subset_find(DcEngine *e, Subset subset, const DiskQuery *query)
 {
-	uint32_t found = NO_SLOT;
-
 	ASSERT(subset.run != 0);
-	subset_search(e, subset, query, take_first, &found);
-	return found;
+	engine_poll(e, 2);
+	if (!subset_may_match(e, subset, query))
+		return NO_SLOT;
+	if (subset_is_leaf(e, subset))
+	{
+		Slots slots = leaf_slots(e, subset);
+
+		slots.mask = slots_matching(e, &slots, query);
+		engine_poll(e, 10);
+		return slots_pick(e, &slots);
+	}
+
+	uint32_t half = run_pick_half(e, subset);
+	uint32_t found = subset_find(e, (Subset){subset.node, half}, query);
+
+	return found != NO_SLOT ? found
+							: subset_find(e, (Subset){subset.node, half ^ 1}, query);
 }

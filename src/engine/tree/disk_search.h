@@ -19,11 +19,15 @@ typedef struct Subset
 	uint32_t run; /* 0: the subtree; 1: its own sites; more: an index in its BVH */
 } Subset;
 
-/* Which sites are wanted: those that touch a site, or else cover a target. */
+/*
+ * Which sites are wanted: those that touch a site, or cover a target, or may touch one
+ * whose extent is in a box.  One of the three is set.
+ */
 typedef struct DiskQuery
 {
 	const Site *touched;
 	const CoverTarget *covered;
+	const Box *met;
 
 	/* If set, sites that cover this may be passed over. */
 	const CoverTarget *ignore_covering;
@@ -77,6 +81,19 @@ extern Slots leaf_slots(const DcEngine *e, Subset leaf);
 extern Mask slots_matching(const DcEngine *e, const Slots *slots,
 						   const DiskQuery *query);
 
+/* One of some slots, at random and counted from the node's first; or NO_SLOT. */
+static inline uint32_t
+slots_pick(DcEngine *e, const Slots *slots)
+{
+	if (!mask_any(slots->mask))
+		return NO_SLOT;
+	return slots->first +
+		   mask_select(slots->mask, engine_random(e, mask_count(slots->mask)));
+}
+
+/* One of the two halves of a run that is no leaf, at random and by their weights. */
+extern uint32_t run_pick_half(DcEngine *e, Subset run);
+
 typedef bool (*SlotsVisitor)(DcEngine *e, const Slots *slots, void *arg);
 
 /*
@@ -86,7 +103,10 @@ typedef bool (*SlotsVisitor)(DcEngine *e, const Slots *slots, void *arg);
 extern bool subset_search(DcEngine *e, Subset subset, const DiskQuery *query,
 						  SlotsVisitor visit, void *arg);
 
-/* The slot of any wanted site, or NO_SLOT.  The subset must lie in one node. */
+/*
+ * The slot of a wanted site, or NO_SLOT.  The subset must lie in one node.  The choice is
+ * random, so that no order of removal keeps taking the site that was found.
+ */
 extern uint32_t subset_find(DcEngine *e, Subset subset, const DiskQuery *query);
 
 #endif

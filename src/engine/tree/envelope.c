@@ -11,18 +11,19 @@
  * left to the bounding hierarchy.
  *
  * The hierarchy is faster on all but awkward cliques.  An envelope is built only once
- * the hierarchy has wasted about as much time on the clique as building one takes.
+ * the hierarchy has wasted more time on the clique than building one takes, after
+ * allowing for its upkeep.  It goes again once updates have cost more than queries saved.
  */
 #include "engine/tree/envelope.h"
 
 #include "engine/tree/arcs.h"
 #include "engine/tree/bvh.h"
-#include "engine/tree/disk_search.h"
 
 #define SIDES 4
 
-/* A query that reads no more leaves than this has wasted nothing. */
-#define FAIR_LEAVES 4
+/* In steps of a search, what each site costs an envelope: to build, and to come or go. */
+#define BUILD_STEPS 256
+#define UPDATE_STEPS 1024
 
 /* Below this, underflow in the touch test would outgrow the lattice. */
 #define MIN_RADIUS 0x1p-400
@@ -30,6 +31,7 @@
 typedef struct Envelopes
 {
 	double radius;
+	uint32_t saving; /* the steps that a query would have wasted */
 	Ref arcs[SIDES]; /* zero where none is built */
 } Envelopes;
 
@@ -66,7 +68,7 @@ side_facing(const DcEngine *e, const Node *node, const Site *site)
 }
 
 static void
-build(DcEngine *e, Node *node, int side, double radius)
+build(DcEngine *e, Node *node, int side, double radius, uint32_t saving)
 {
 	if (node->envelopes == 0)
 		node->envelopes = arena_alloc_zero(e, sizeof(Envelopes));
@@ -74,6 +76,7 @@ build(DcEngine *e, Node *node, int side, double radius)
 	Envelopes *envelopes = arena_at(e, node->envelopes);
 
 	envelopes->radius = radius;
+	envelopes->saving = saving;
 	for (uint32_t slot = 0; slot < node->used; slot++)
 	{
 		Site site = slot_site(e, node_blocks(e, node), slot);
@@ -83,56 +86,79 @@ build(DcEngine *e, Node *node, int side, double radius)
 		engine_poll(e, 10);
 	}
 	arcs_finish(e, envelopes->arcs[side]);
-	node->wasted_steps = 0;
+	node->credit /= 2;
 }
 
-uint32_t
-envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
-					   const CoverTarget *ignore_covering)
+static Ref
+arcs_facing(const DcEngine *e, const Node *clique, int side)
 {
-	DiskQuery query = {.touched = site, .ignore_covering = ignore_covering};
+	if (side < 0 || clique->envelopes == 0)
+		return 0;
+	return ((const Envelopes *) arena_at(e, clique->envelopes))->arcs[side];
+}
 
-	ASSERT(clique->bvh != 0);
-	ASSERT(e->shared->writing);
+/* Credit is kept in sites' worth of building, which 32 bits can hold. */
+static void
+earn(DcEngine *e, Node *clique, uint32_t steps)
+{
+	uint64_t credit =
+		clique->credit + (steps + engine_random(e, BUILD_STEPS)) / BUILD_STEPS;
 
-	/* This also keeps the site's lattice coordinates in range. */
-	if (!subset_may_match(e, own_sites(clique), &query))
-		return NO_SLOT;
+	clique->credit = (uint32_t) (credit < 2 * (uint64_t) clique->count
+									 ? credit
+									 : 2 * (uint64_t) clique->count);
+}
 
-	int side = e->anonymous ? -1 : side_facing(e, clique, site);
-	const Envelopes *envelopes =
-		clique->envelopes ? arena_at(e, clique->envelopes) : NULL;
-	Ref arcs = side >= 0 && envelopes != NULL ? envelopes->arcs[side] : 0;
+/* Charges an update, whether or not there is an envelope.  Returns whether one stays. */
+static bool
+afford_update(DcEngine *e, Node *node)
+{
+	if (node->credit >= UPDATE_STEPS / BUILD_STEPS)
+		node->credit -= UPDATE_STEPS / BUILD_STEPS;
+	else
+		envelopes_drop(e, node);
+	return node->envelopes != 0;
+}
+
+bool
+envelope_find_touching(DcEngine *e, Node *clique, const Site *site, uint32_t *slot)
+{
+	int side = clique->envelopes != 0 ? side_facing(e, clique, site) : -1;
+	Ref arcs = arcs_facing(e, clique, side);
 	Key key;
 
-	if (arcs != 0)
-	{
-		if (!arcs_find_over(e, arcs, snap(clique, side, site), &key))
-			return NO_SLOT;
+	if (arcs == 0)
+		return false;
+	earn(e, clique, ((const Envelopes *) arena_at(e, clique->envelopes))->saving);
+	*slot = NO_SLOT;
+	if (!arcs_find_over(e, arcs, snap(clique, side, site), &key))
+		return true;
+	if (e->anonymous)
+		return false;
 
-		const MapEntry *entry = map_find(e, &e->tree->sites, key);
-		Site nearest = mapped_site(e, entry);
+	const MapEntry *entry = map_find(e, &e->tree->sites, key);
+	Site nearest = mapped_site(e, entry);
 
-		if (sites_touch(&e->geometry, site, &nearest))
-			return entry->slot;
-	}
+	*slot = entry->slot;
+	return sites_touch(&e->geometry, site, &nearest);
+}
 
-	uint64_t before = e->leaves_read;
-	uint32_t found = subset_find(e, own_sites(clique), &query);
+void
+envelope_note_slow_search(DcEngine *e, Node *clique, const Site *site, uint32_t steps)
+{
+	int side = side_facing(e, clique, site);
 
-	if (side >= 0 && arcs == 0 && e->leaves_read - before > FAIR_LEAVES)
-	{
-		clique->wasted_steps += (uint32_t) (e->leaves_read - before);
-		if (clique->wasted_steps > clique->count)
-			build(e, clique, side, site->radius);
-	}
-	return found;
+	if (side < 0 || arcs_facing(e, clique, side) != 0)
+		return;
+	earn(e, clique, steps);
+	if (clique->credit == 2 * (uint64_t) clique->count)
+		build(e, clique, side, site->radius, steps);
 }
 
 void
 envelopes_add(DcEngine *e, Node *node, const Site *site)
 {
-	if (node->envelopes == 0)
+	if (!afford_update(e, node))
 		return;
 
 	Envelopes *envelopes = arena_at(e, node->envelopes);
@@ -148,9 +174,9 @@ envelopes_add(DcEngine *e, Node *node, const Site *site)
 }
 
 void
-envelopes_remove(DcEngine *e, const Node *node, const Site *site)
+envelopes_remove(DcEngine *e, Node *node, const Site *site)
 {
-	if (node->envelopes == 0)
+	if (!afford_update(e, node))
 		return;
 
 	Envelopes *envelopes = arena_at(e, node->envelopes);

@@ -5,21 +5,25 @@
 #ifndef DISKCONN_TREE_ENVELOPE_H
 #define DISKCONN_TREE_ENVELOPE_H
 
-#include "engine/tree/covering.h"
+#include "engine/tree/node.h"
 
 /*
- * The slot of a site of a large clique that touches a site of another node, or
- * NO_SLOT.  It may pass over the sites that cover ignore_covering, if that is not
- * NULL.  Only a writer may call it, since it may build an envelope.
+ * Sets *slot to that of a site of a large clique that touches a site of another node, or
+ * to NO_SLOT.  Returns false if no envelope can tell.  The site must be within reach of
+ * the box of the clique's centres.
  */
-extern uint32_t envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
-									   const CoverTarget *ignore_covering);
+extern bool envelope_find_touching(DcEngine *e, Node *clique, const Site *site,
+								   uint32_t *slot);
+
+/* Hears that such a search has wasted steps, and builds an envelope once that would pay. */
+extern void envelope_note_slow_search(DcEngine *e, Node *clique, const Site *site,
+									  uint32_t steps);
 
 /* Adds a site that has joined a node to its envelopes.  Another radius ends them. */
 extern void envelopes_add(DcEngine *e, Node *node, const Site *site);
 
 /* Takes a site that is leaving a node out of its envelopes, if it has any. */
-extern void envelopes_remove(DcEngine *e, const Node *node, const Site *site);
+extern void envelopes_remove(DcEngine *e, Node *node, const Site *site);
 
 /* Frees a node's envelopes, if it has any. */
 extern void envelopes_drop(DcEngine *e, Node *node);

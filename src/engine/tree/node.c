@@ -86,7 +86,7 @@ node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
 	ASSERT(slot < node_at(e, ref)->used);
 	slot_fill(e, node_blocks(e, node_at(e, ref)), slot, site);
 	if (!e->anonymous)
-		map_set(e, &e->tree->sites, site->key, ref, slot);
+		map_set(e, node_map(e, node_at(e, ref)), site->key, ref, slot);
 }
 
 Summary

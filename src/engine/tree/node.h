@@ -32,8 +32,12 @@ typedef struct Node
 	Ref child[2];
 	uint32_t total; /* of those sites; where the tree keeps its shape, perhaps more */
 	int16_t level;
-	bool is_tile;
-	uint8_t vertices; /* of the proxy graph, which keeps this count */
+	bool is_tile : 1;
+
+	/* The proxy graph keeps these three. */
+	bool dormant : 1; /* the sites here have one vertex, and searches pass them by */
+	bool all_dormant : 1; /* and so do all below */
+	uint8_t vertices;
 
 	Ref blocks;
 	uint32_t count; /* of the sites here */
@@ -41,8 +45,8 @@ typedef struct Node
 	uint32_t capacity;
 	Ref parent;
 	Ref group;
-	Ref bvh;               /* of a large clique; otherwise zero */
-	uint32_t wasted_steps; /* see envelope.c */
+	Ref bvh;         /* of a large clique; otherwise zero */
+	uint32_t credit; /* see envelope.c */
 	double corner[MAX_AXES];
 	Ref envelopes;
 
@@ -95,6 +99,14 @@ node_only_vertex(const DcEngine *e, const Node *node)
 {
 	ASSERT(node->used > 0 && node->vertices <= 1);
 	return node_blocks(e, node)->vertex[0];
+}
+
+/* The map that leads to a node's sites. */
+static inline Map *
+node_map(const DcEngine *e, const Node *node)
+{
+	return node->group == e->tree->overview ? &e->tree->overview_sites
+											: &e->tree->sites;
 }
 
 /* The site that an entry of the map of sites leads to. */

@@ -12,6 +12,10 @@ typedef struct TreeState
 	Map sites;      /* key -> node and slot */
 	double widest;  /* radius since the last build */
 	double horizon; /* no radius in the plane exceeds it; see covering.h */
+
+	/* The stand-in for a group that has the overview's tree, or zero; and its map. */
+	Ref overview;
+	Map overview_sites;
 } TreeState;
 
 /* Sites waiting for a bulk load; see staging.h. */

@@ -227,27 +227,35 @@ tree_discount(DcEngine *e, Ref ref, const Site *site)
 	}
 }
 
-void
+Ref
 tree_splice(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
 	Ref child = node->child[0] | node->child[1];
+	Ref parent = node->parent;
 
-	ASSERT(node->count == 0);
-	ASSERT(node->child[0] == 0 || node->child[1] == 0);
+	ASSERT(node_is_idle(node));
 	*link_to(e, ref) = child;
 	if (child != 0)
-		node_at(e, child)->parent = node->parent;
+		node_at(e, child)->parent = parent;
 	node_free(e, ref);
+	return parent;
 }
 
-bool
-tree_is_thin(const DcEngine *e, const Node *node)
+Ref
+tree_find_thin(const DcEngine *e, Ref ref)
 {
-	if (node->is_tile || node->total > MERGE_SLOTS || node->bvh != 0)
-		return false;
+	if (ref != 0 && node_at(e, ref)->is_tile)
+		ref = node_at(e, ref)->parent;
+	if (ref == 0)
+		return 0;
+
+	const Node *node = node_at(e, ref);
+
+	if (node->total > MERGE_SLOTS || node->bvh != 0)
+		return 0;
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0 && !node_at(e, node->child[half])->is_tile)
-			return false;
-	return true;
+			return 0;
+	return ref;
 }

@@ -58,10 +58,20 @@ extern Ref tree_rebuild(DcEngine *e, Ref ref, const Site *extra);
 /* Takes a site that has left this node out of the totals and extents. */
 extern void tree_discount(DcEngine *e, Ref ref, const Site *site);
 
-/* Frees a node that has no sites and at most one child, which takes its place. */
-extern void tree_splice(DcEngine *e, Ref ref);
+/* Whether a node has no sites and at most one child. */
+static inline bool
+node_is_idle(const Node *node)
+{
+	return node->count == 0 && (node->child[0] == 0 || node->child[1] == 0);
+}
 
-/* Whether a subtree has so few sites that it should be one tile. */
-extern bool tree_is_thin(const DcEngine *e, const Node *node);
+/* Frees an idle node, whose child takes its place.  Returns its parent. */
+extern Ref tree_splice(DcEngine *e, Ref ref);
+
+/*
+ * Given a node that has lost a site or a child, or zero, returns a subtree there that has
+ * so few sites that it should be one tile; or zero.
+ */
+extern Ref tree_find_thin(const DcEngine *e, Ref ref);
 
 #endif

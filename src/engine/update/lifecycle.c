@@ -37,6 +37,7 @@ make_local(const DcHost *host, DcHandle handle)
 									  .vectors = best_vectors(),
 									  .size = sizeof(LocalEngine)}};
 	geometry_init(&e->geometry, &e->shared->options.metric);
+	e->counts = host->work != NULL ? host->work : &e->own_counts;
 	e->byte_keys = e->shared->options.byte_keys;
 	e->block_size = block_size(&e->geometry);
 	return e;

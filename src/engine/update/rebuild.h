@@ -11,6 +11,16 @@
  * Builds the engine afresh from its own rows, ready for radii up to widest.  If that
  * fails, the engine is as it was.
  */
-extern DcStatus engine_rebuild(DcEngine *e, DcStrategy strategy, double widest);
+extern DcStatus engine_rebuild(DcEngine *e, DcOptions options, double widest);
+
+/* The engine's options, but for the strategy. */
+static inline DcOptions
+with_strategy(const DcEngine *e, DcStrategy strategy)
+{
+	DcOptions options = e->shared->options;
+
+	options.strategy = strategy;
+	return options;
+}
 
 #endif

@@ -60,7 +60,8 @@ engine_create_temporary(DcEngine *e, DcStrategy strategy, bool grouped)
 				   .address = state_address,
 				   .scratch_allocate = allocate_scratch,
 				   .scratch_release = release_scratch,
-				   .interrupted = poll_owner};
+				   .interrupted = poll_owner,
+				   .work = e->counts};
 	DcOptions options = {
 		.metric = e->shared->options.metric, .grouped = grouped, .strategy = strategy};
 	DcEngine *temporary;

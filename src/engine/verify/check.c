@@ -9,6 +9,7 @@
 
 #include "engine/decremental/region.h"
 #include "engine/proxy/proxy.h"
+#include "engine/proxy/shade.h"
 #include "engine/tree/bvh.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/tree.h"
@@ -27,6 +28,7 @@ typedef struct Check
 	uint64_t half_edges;
 	uint64_t roots;
 	uint64_t claims;
+	uint64_t sheltered;
 	uint64_t fresh_tallies;
 	uint64_t hung_components;
 } Check;
@@ -169,6 +171,26 @@ check_edges(Check *check, Ref ref)
 	check->half_edges += vertex->degree;
 }
 
+static bool
+has_shelter(const DcEngine *e, Ref ref)
+{
+	const Vertex *vertex = vertex_at(e, ref);
+	Site site;
+
+	for (uint32_t i = 0; i < vertex->degree; i++)
+	{
+		const HalfEdge *edge = &vertex_edges(e, vertex)[i];
+
+		if (!is_searchable(e, edge->other))
+			return true;
+		for (uint32_t slot = 0;
+			 find_tagged(e, edge->other, edge_twin(e, edge)->witness, &slot, &site);)
+			if (shelter_holds(e, ref, &site))
+				return true;
+	}
+	return false;
+}
+
 static void
 check_vertex(Check *check, Ref node, Ref ref)
 {
@@ -186,6 +208,9 @@ check_vertex(Check *check, Ref node, Ref ref)
 	require(check, (vertex->claimant == 0) == (cover_first_claim(e, ref) == 0),
 			"a vertex is a claimant with no claim");
 	check_edges(check, ref);
+	require(check, !vertex->cluster.flag || has_shelter(e, ref),
+			"a vertex has lost its shelter");
+	check->sheltered += vertex->cluster.flag;
 	for (Ref claim = cover_first_claim(e, ref); claim != 0;
 		 claim = proxy_at(e, claim)->next_claim)
 	{
@@ -257,7 +282,7 @@ check_sites(Check *check, Ref ref)
 			continue;
 
 		Site site = slot_site(e, node_blocks(e, node), slot);
-		const MapEntry *entry = map_find(e, &e->tree->sites, site.key);
+		const MapEntry *entry = map_find(e, node_map(e, node), site.key);
 		int level = grid_site_level(g, site.radius);
 
 		require(check, entry != NULL && entry->ref == ref && entry->slot == slot,
@@ -299,6 +324,24 @@ check_tally(Check *check, const Node *node)
 	check->hung_components += proxy_node(node)->cover != 0 ? tally.components : 0;
 }
 
+/* Under the dynamic strategy, only what is under a claim may be dormant or owed a review. */
+static void
+check_shade(const Check *check, const Node *node)
+{
+	const DcEngine *e = check->e;
+
+	require(check, !(node->dormant || proxy_node(node)->owed) || shade_is_over(e, node),
+			"a node is dormant in the open");
+	require(check, !node->dormant || (proxy_node(node)->owed && node->vertices == 1),
+			"a dormant node is unsound");
+	require(check, !node->all_dormant || node->dormant || node->count == 0,
+			"a node that is awake passes for dormant");
+	require(check,
+			node->parent == 0 || node->all_dormant ||
+				!node_at(e, node->parent)->all_dormant,
+			"a subtree passes for dormant");
+}
+
 static void
 check_node(DcEngine *e, Ref ref, void *arg)
 {
@@ -309,9 +352,7 @@ check_node(DcEngine *e, Ref ref, void *arg)
 	bool one_way = strategy_of(e)->one_way;
 	uint64_t total = node->count;
 
-	require(check,
-			one_way || node->count > 0 || (node->child[0] != 0 && node->child[1] != 0),
-			"a node is idle");
+	require(check, one_way || !node_is_idle(node), "a node is idle");
 	require(check, box_contains(&node->extent, &extent), "an extent is too small");
 	for (int half = 0; half < 2; half++)
 	{
@@ -341,12 +382,35 @@ check_node(DcEngine *e, Ref ref, void *arg)
 	}
 	if (check->has_regions)
 		check_regions(check, node);
+	else if (check->has_graph)
+		check_shade(check, node);
+}
+
+static void
+check_copy(DcEngine *e, const Site *site, Ref group, void *check)
+{
+	const MapEntry *entry = map_find(e, &e->tree->overview_sites, site->key);
+	Site copy = entry != NULL ? mapped_site(e, entry) : *site;
+
+	(void) group;
+	require(check, entry != NULL && sites_coincide(site, &copy),
+			"the overview lacks a site");
+}
+
+static void
+check_overview(DcEngine *e, DcMismatch *mismatch)
+{
+	Check check = {.e = e, .mismatch = mismatch};
+
+	tree_visit(e, entry_at(e, e->tree->overview)->tree, check_node, &check);
+	tree_visit_sites(e, check_copy, &check);
+	require(&check, check.sites == e->tree->sites.count,
+			"the overview has too many sites");
 }
 
 void
 check_invariants(DcEngine *e, DcMismatch *mismatch)
 {
-
 	Check check = {.e = e,
 				   .mismatch = mismatch,
 				   .has_graph = strategy_of(e)->reader == &proxy_reader,
@@ -354,6 +418,8 @@ check_invariants(DcEngine *e, DcMismatch *mismatch)
 
 	tree_visit_all(e, check_node, &check);
 	require(&check, check.sites == e->tree->sites.count, "the count of sites is wrong");
+	if (e->tree->overview != 0)
+		check_overview(e, mismatch);
 	if (!check.has_graph)
 		return;
 	require(&check,
@@ -361,6 +427,7 @@ check_invariants(DcEngine *e, DcMismatch *mismatch)
 				check.half_edges == 2 * e->graph->edges &&
 				check.roots == e->graph->components &&
 				check.claims == e->proxy->claims &&
+				check.sheltered == e->proxy->sheltered &&
 				check.fresh_tallies == e->proxy->fresh_tallies &&
 				check.hung_components == e->proxy->hung_components,
 			"a running count is wrong");

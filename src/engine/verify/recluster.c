@@ -75,7 +75,7 @@ unite(const Search *search, const Site *site, size_t i, const Site *sites, size_
 	double sum = site->radius + lesser(site->radius, node->widest);
 
 	if (node->narrowest > site->radius ||
-		!box_is_within(&node->centres, site->at, reach(g, sum)) ||
+		!box_is_within(&node->centres, site->at, reach(g, chord_beyond(g, sum))) ||
 		(node->united && set_of(search, sites) == set_of(search, site)))
 		return;
 	if (count > LEAF_SITES)

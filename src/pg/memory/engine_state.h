@@ -16,6 +16,14 @@ typedef struct StrategyState
 	int patience; /* quiet moves still to come before the detour ends */
 } StrategyState;
 
+/* How far an engine has come with an overview; see overview.c. */
+typedef enum OverviewState
+{
+	OVERVIEW_UNTRIED,
+	OVERVIEW_CANCELLED,
+	OVERVIEW_TRIED
+} OverviewState;
+
 /* Bytes kept in the same memory as an engine. */
 typedef struct StateBuffer
 {
@@ -52,6 +60,7 @@ typedef struct EngineState
 	uint64 own_shortened_at;
 
 	StrategyState strategy;
+	OverviewState overview;
 } EngineState;
 
 #endif

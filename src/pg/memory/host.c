@@ -88,6 +88,8 @@ interrupted(void *arg)
 	Host *host = arg;
 
 	host->polls++;
+	if (interrupt_is_pending() && host->yielding)
+		return true;
 	if (interrupt_is_pending() && host->catching_up)
 	{
 		TimestampTz now = GetCurrentTimestamp();

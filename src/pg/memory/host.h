@@ -18,6 +18,7 @@ typedef struct Host
 	MemoryContext scratch;
 	MemoryContext home;   /* for a private engine's state */
 	RegistryEntry *entry; /* for a shared engine's state, while it is locked */
+	bool yielding;        /* to a cancel, the engine is to stop, and not be abandoned */
 	bool catching_up;     /* so interrupts wait a moment, and the cap is no error */
 	TimestampTz interrupted_at;
 	bool report_progress;

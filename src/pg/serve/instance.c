@@ -187,7 +187,7 @@ void
 instance_begin_write(Instance *instance)
 {
 	instance->state->sound = false;
-	instance->host.catching_up = false;
+	instance->host.catching_up = instance->host.yielding = false;
 	instance->host.interrupted_at = 0;
 	instance->host.poll_limit = 0;
 	instance->host.report_progress = false;
@@ -236,6 +236,15 @@ instance_end_write(Instance *instance, const Position *position, int own_kept)
 		instance->host.entry, &position->moment,
 		own->xid == 0 ? changes_tally(own_changes_data(own), own->length).changes : 0);
 	entry_end_write(instance->host.entry);
+}
+
+void
+instance_end_rewrite(Instance *instance)
+{
+	instance->state->sound = true;
+	instance->in_use = false;
+	if (instance_is_shared(instance))
+		entry_end_write(instance->host.entry);
 }
 
 void

@@ -20,8 +20,9 @@ typedef struct Instance
 	EngineState private_state;
 
 	DcEngine *engine;
-	uint64 built_at; /* of the state that engine was opened on */
-	bool in_use;     /* still set on entry if an error abandoned the engine */
+	uint64 built_at;       /* of the state that engine was opened on */
+	bool in_use;           /* still set on entry if an error abandoned the engine */
+	uint64 trees_searched; /* by this backend's questions about any group */
 } Instance;
 
 /* The committed rows of a moment, as altered by some of our own changes. */
@@ -78,6 +79,9 @@ extern bool instance_make_room(Instance *instance, const Position *position);
 /* Records the new position.  The engine carried so many bytes of its changes already. */
 extern void instance_end_write(Instance *instance, const Position *position,
 							   int own_kept);
+
+/* Ends a write that has left the engine with the same rows. */
+extern void instance_end_rewrite(Instance *instance);
 
 /* Leaves a shared instance empty, and a private one unsound. */
 extern void instance_abandon_write(Instance *instance, BuildReason loss);

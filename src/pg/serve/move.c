@@ -23,7 +23,12 @@
 #include "pg/serve/move.h"
 #include "pg/serve/strategy.h"
 
+/* Slices grow, so that a move which will cost too much shows it early. */
+#define FIRST_SLICE_CHANGES 64
 #define SLICE_CHANGES 4096
+
+/* A move's cost is foretold once it has spent this share of its allowance. */
+#define TRIAL_SHARE 0.125
 #define MAX_STRETCH 2
 
 static void
@@ -208,24 +213,31 @@ apply_in_slices(Instance *instance, const Position *to, Move *move, double allow
 	Host *host = &instance->host;
 	int64 first_poll = host->polls;
 	DcStatus status = DC_OK;
+	int slice = FIRST_SLICE_CHANGES;
 	int64 changes = 0;
 	int length;
 
 	for (int done = 0; done < move->changes.len && status == DC_OK; done += length)
 	{
+		double spent = (double) changes * WORK_PER_CHANGE +
+					   (double) (host->polls - first_poll) * WORK_PER_POLL;
+
+		if (allowance > 0 && spent > TRIAL_SHARE * allowance &&
+			spent * (move->changes.len - done) > allowance * done)
+			return DC_INTERRUPTED;
 		if (done > 0 && interrupt_is_pending())
 			pause_move(instance, to, move, done);
 		host->catching_up = true;
 		if (allowance > 0)
 			host->poll_limit =
-				first_poll + 1 +
-				(int64) (Max(0, stretch(allowance, done, move->changes.len) -
-									(double) changes * WORK_PER_CHANGE) /
+				host->polls + 1 +
+				(int64) (Max(0, stretch(allowance, done, move->changes.len) - spent) /
 						 WORK_PER_POLL);
-		length = changes_prefix(move->changes.data + done, move->changes.len - done,
-								SLICE_CHANGES);
+		length =
+			changes_prefix(move->changes.data + done, move->changes.len - done, slice);
 		status = apply_slice(instance, move->changes.data + done, length);
-		changes += SLICE_CHANGES;
+		changes += slice;
+		slice = Min(4 * slice, SLICE_CHANGES);
 	}
 	host->poll_limit = 0;
 	return status;

@@ -22,6 +22,7 @@
 #include "pg/catalog/view.h"
 #include "pg/memory/wakeup.h"
 #include "pg/serve/move.h"
+#include "pg/serve/overview.h"
 #include "pg/serve/serve.h"
 
 /* Rough exchange rates. */
@@ -381,6 +382,12 @@ serve_upkeep(TableSnapshot *snap, bool may_build)
 		bring_up_to_date(shared, snap, &move, need);
 		upkeep = shared->state->built_at != built_at ? UPKEEP_BUILT : UPKEEP_MOVED;
 	}
+	else if (shared->state->overview == OVERVIEW_CANCELLED && may_build)
+	{
+		instance_release(shared);
+		overview_add(instance_lock_shared(snap->indexed, ExclusiveLock),
+					 OVERVIEW_CANCELLED);
+	}
 	instance_release(shared);
 	return upkeep;
 }
@@ -436,6 +443,22 @@ DcEngine *
 serve_engine(TableSnapshot *snap)
 {
 	return engine_without_duplicates(find_instance(snap));
+}
+
+DcEngine *
+serve_engine_for_any_group(TableSnapshot *snap)
+{
+	DcEngine *engine = serve_engine(snap);
+	Instance *instance = snap->acquired;
+
+	if (!overview_note_question(instance))
+		return engine;
+	serve_done(snap);
+	if (instance_is_shared(instance))
+		instance_lock_shared(snap->indexed, ExclusiveLock);
+	overview_add(instance, OVERVIEW_UNTRIED);
+	instance_release(instance);
+	return serve_engine(snap);
 }
 
 DcEngine *

@@ -16,6 +16,9 @@
  */
 extern DcEngine *serve_engine(TableSnapshot *snap);
 
+/* The same, for a question about the rows of any group near a place. */
+extern DcEngine *serve_engine_for_any_group(TableSnapshot *snap);
+
 /* For long work: an engine that nobody else waits for.  Also ends with serve_done(). */
 extern DcEngine *serve_private_engine(TableSnapshot *snap);
 
@@ -26,7 +29,7 @@ extern DcEngine *serve_private_engine(TableSnapshot *snap);
 extern DcEngine *serve_engine_without(TableSnapshot *snap,
 									  const StringInfoData *additions);
 
-/* Lets go of the engine that one of those three returned. */
+/* Lets go of the engine that one of those returned. */
 extern void serve_done(TableSnapshot *snap);
 
 /* The counts of the whole table. */

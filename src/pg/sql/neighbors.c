@@ -85,8 +85,10 @@ touching(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcDisk disk;
 	TableSnapshot *snap = begin_disk_question(fcinfo, overload, &disk);
-	Results results =
-		snap != NULL ? results_gather(snap, gather_touching, &disk) : (Results){0};
+	Results results = snap != NULL
+						  ? results_gather_from(snap, serve_engine_for_any_group(snap),
+												gather_touching, &disk)
+						  : (Results){0};
 
 	return results_return(fcinfo, &results, overload);
 }
@@ -106,8 +108,8 @@ sample(FunctionCallInfo fcinfo, KeyKind overload)
 
 	/* This is random(), the only way to the generator that setseed() sets. */
 	seed = (uint64) (DatumGetFloat8(DirectFunctionCall1(drandom, 0)) * 0x1p53);
-	fcinfo->isnull =
-		!engine_found(dc_sample_touching(serve_engine(snap), disk, seed, &key));
+	fcinfo->isnull = !engine_found(
+		dc_sample_touching(serve_engine_for_any_group(snap), disk, seed, &key));
 	if (!fcinfo->isnull)
 		result = key_to_datum(key, key_kind(snap), overload);
 	serve_done(snap);

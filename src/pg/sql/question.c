@@ -76,10 +76,10 @@ results_add_key(void *arg, DcKey key)
  * it for as long as a copy would take starts again on a copy.
  */
 Results
-results_gather(TableSnapshot *snap, Gatherer gather, const void *question)
+results_gather_from(TableSnapshot *snap, DcEngine *engine, Gatherer gather,
+					const void *question)
 {
 	Results results = {.kind = key_kind(snap)};
-	DcEngine *engine = serve_engine(snap);
 	Instance *instance = snap->acquired;
 	DcStatus status;
 

@@ -85,12 +85,16 @@ extern void results_add_key(void *arg, DcKey key);
 /* One call of the engine, which adds to the results and may be made again. */
 typedef DcStatus (*Gatherer)(DcEngine *engine, const void *question, Results *results);
 
-/*
- * Runs a question on an engine that holds the snapshot's rows, and returns what it
- * found.
- */
-extern Results results_gather(TableSnapshot *snap, Gatherer gather,
-							  const void *question);
+/* Runs a question on the engine that has just been served, lets go, and returns what it found. */
+extern Results results_gather_from(TableSnapshot *snap, DcEngine *engine,
+								   Gatherer gather, const void *question);
+
+/* The same, on any engine that holds the snapshot's rows. */
+static inline Results
+results_gather(TableSnapshot *snap, Gatherer gather, const void *question)
+{
+	return results_gather_from(snap, serve_engine(snap), gather, question);
+}
 
 /* Returns the keys, and their numbers if the function has a second column. */
 extern Datum results_return(FunctionCallInfo fcinfo, const Results *results,

@@ -1,0 +1,19 @@
+/*
+ * bare_tree.h
+ *	  A tree whose sites have no vertices, and so can simply come and go.
+ */
+#ifndef DISKCONN_TREE_BARE_TREE_H
+#define DISKCONN_TREE_BARE_TREE_H
+
+#include "engine/tree/node.h"
+
+/* Makes a stand-in for a group, to hold a tree.  It is in no dictionary. */
+extern Ref bare_tree_create(DcEngine *e);
+
+/* Adds a site to such a tree. */
+extern void bare_tree_insert(DcEngine *e, Ref group, const Site *site);
+
+/* Removes the site of a map entry from its tree. */
+extern void bare_tree_remove(DcEngine *e, MapEntry *entry);
+
+#endif

@@ -1,0 +1,179 @@
+/*
+ * clique_search.c
+ *	  Disk-union queries on a large clique, which get faster where they have been slow.
+ *
+ * This stands in for the paper's additively weighted nearest-neighbour structure.  A run of
+ * the hierarchy in which searches have wasted a few times the cost of reading it gets a
+ * clearing about the site that is asking.  A search is slow only where many sites are nearly
+ * as near as the nearest, which is beside a vertex or along an edge of their Voronoi
+ * diagram.  A clearing bounds both, so each run soon has the ones that its queries need.
+ *
+ * Equal disks in the plane have an envelope to fall back on, whose cost is proved.
+ */
+#include "engine/tree/clique_search.h"
+
+#include "engine/tree/bvh.h"
+#include "engine/tree/envelope.h"
+
+/* A search is charged only for what it spends over this many steps for each level. */
+#define FAIR_STEPS 4
+
+/* A step takes about as long as reading this many sites for a clearing, four times over. */
+#define SITES_PER_STEP 1
+
+typedef struct Search
+{
+	DcEngine *e;
+	Node *clique;
+	Bvh *bvh;
+	DiskQuery query;
+	uint32_t steps;
+} Search;
+
+static inline Glade *
+glade_of(const Search *search, uint32_t run)
+{
+	if (search->bvh->glades == 0 || run >= bvh_glade_count(search->bvh))
+		return NULL;
+	return (Glade *) arena_at(search->e, search->bvh->glades) + run;
+}
+
+static inline int
+run_height(const Bvh *bvh, uint32_t run)
+{
+	return bit_length(bvh->leaves) - bit_length(run);
+}
+
+static void
+add_clearing(const Search *search, uint32_t run, Glade *glade)
+{
+	DcEngine *e = search->e;
+	const double *at = search->query.touched->at;
+	int height = run_height(search->bvh, run);
+	Clearing clearing = {{at[0], at[1], at[2]}, INFINITY};
+
+	for (uint32_t leaf = run << height; leaf < (run + 1) << height; leaf++)
+	{
+		Slots slots = leaf_slots(e, (Subset){search->clique, leaf});
+
+		if (!mask_any(slots.mask))
+			break;
+		clearing.radius =
+			lesser(clearing.radius,
+				   blocks_least_gap(
+					   e, block_of(e, node_blocks(e, search->clique), slots.first),
+					   slots.mask, at));
+		engine_poll(e, 20);
+	}
+	*glade = (Glade){{clearing, glade->clearings[0]}, glade->count > 0 ? 2 : 1, 0};
+}
+
+static bool
+is_cleared(Search *search, uint32_t run)
+{
+	const Geometry *g = &search->e->geometry;
+	const Bounds *bounds = &search->bvh->bounds[run];
+	const Site *site = search->query.touched;
+	Glade *glade = glade_of(search, run);
+
+	if (glade == NULL)
+		return false;
+	if (glade->wasted_steps > bounds->summary.weight / SITES_PER_STEP)
+		add_clearing(search, run, glade);
+	for (uint32_t i = 0; i < glade->count; i++)
+	{
+		search->e->counts->bounds++;
+		if (clearing_holds(
+				g, clearing_shift(g, &glade->clearings[i], &bounds->centres, site->at),
+				site, bounds->narrowest))
+			return true;
+	}
+	return false;
+}
+
+static void
+charge(const Search *search, uint32_t run, uint32_t steps)
+{
+	Bvh *bvh = search->bvh;
+
+	if (run >= bvh_glade_count(bvh) ||
+		steps <= FAIR_STEPS * (uint32_t) run_height(bvh, run))
+		return;
+	if (bvh->glades == 0)
+		bvh->glades = arena_alloc_zero(search->e, bvh_glade_count(bvh) * sizeof(Glade));
+	glade_of(search, run)->wasted_steps += steps;
+}
+
+static uint32_t
+search_run(Search *search, uint32_t run)
+{
+	DcEngine *e = search->e;
+	Subset subset = {search->clique, run};
+	uint32_t before = search->steps++;
+
+	if (run >= search->bvh->leaves)
+	{
+		search->steps += 2;
+		return subset_find(e, subset, &search->query);
+	}
+	engine_poll(e, 2);
+	if (!subset_may_match(e, subset, &search->query) || is_cleared(search, run))
+		return NO_SLOT;
+
+	uint32_t half = run_pick_half(e, subset);
+	uint32_t found = search_run(search, half);
+
+	if (found == NO_SLOT)
+		found = search_run(search, half ^ 1);
+	if (found == NO_SLOT)
+		charge(search, run, search->steps - before);
+	return found;
+}
+
+uint32_t
+clique_find_touching(DcEngine *e, Node *clique, const Site *site,
+					 const CoverTarget *ignore_covering)
+{
+	Search search = {e,
+					 clique,
+					 bvh_of(e, clique),
+					 {.touched = site, .ignore_covering = ignore_covering},
+					 0};
+	uint32_t fair = FAIR_STEPS * (uint32_t) bit_length(search.bvh->leaves);
+	uint32_t found;
+
+	ASSERT(e->shared->writing);
+
+	/* An envelope's lattice reaches no farther than this. */
+	if (!subset_may_match(e, own_sites(clique), &search.query))
+		return NO_SLOT;
+	if (envelope_find_touching(e, clique, site, &found))
+		return found;
+	found = search_run(&search, 1);
+	if (search.steps > 2 * fair)
+		envelope_note_slow_search(e, clique, site, search.steps - fair);
+	return found;
+}
+
+bool
+cliques_find_touching(DcEngine *e, Node *a, Node *b, uint32_t *slots)
+{
+	int asker = b->count < a->count;
+	const Node *asking = asker ? b : a;
+	uint32_t start = engine_random(e, asking->used);
+
+	for (uint32_t i = 0; i < asking->used; i++)
+	{
+		uint32_t slot = (start + i) % asking->used;
+		Site site = slot_site(e, node_blocks(e, asking), slot);
+
+		if (slot_is_vacant(e, node_blocks(e, asking), slot))
+			continue;
+		slots[asker] = slot;
+		slots[!asker] = clique_find_touching(e, asker ? a : b, &site, NULL);
+		if (slots[!asker] != NO_SLOT)
+			return true;
+		engine_poll(e, 2);
+	}
+	return false;
+}
