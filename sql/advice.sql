@@ -45,7 +45,9 @@ SELECT dc_connected('b_metres', 0, 1);
 -- A key of several columns.
 CREATE TABLE c (device int, seen date, at timestamptz DEFAULT 'epoch', p point, PRIMARY KEY (device, seen, at));
 INSERT INTO c (device, seen, p) VALUES (1, '2020-01-01', '(0,0)'), (1, '2020-01-02', '(1,0)');
+\if :tables
 SELECT dc_create_index('c', 'p', fixed_radius => 1);
+\endif
 SELECT dc_create_index('c', 'p', key => 'device', fixed_radius => 1);
 SELECT follow($$SELECT dc_component('c', 1)$$);
 SELECT dc_create_index('c_disks', 'p', key => 'disk_key', fixed_radius => 1);
@@ -74,7 +76,9 @@ SELECT dc_create_index('e', 'geom', 'km', if_not_exists => true);
 SELECT dc_index_definition('e'), dc_index_definition('d');
 SELECT dc_index_definition('b') AS call \gset
 DROP VIEW b_metres;
+\if :tables
 SELECT UpdateGeometrySRID('b', 'g', 32631);
+\endif
 SELECT dc_drop_index('b');
 SET client_min_messages = warning;
 :call;
@@ -82,7 +86,9 @@ SELECT dc_index_definition('b') = :'call';
 CREATE TABLE f (id int, p point) PARTITION BY LIST (id);
 CREATE TABLE f1 PARTITION OF f DEFAULT;
 SELECT dc_create_index('f1', 'p'::name, key => 'id'::text, fixed_radius => 0.1);
+\if :tables
 ALTER TABLE f ADD other int, ALTER p TYPE geometry USING p::geometry;
+\endif
 
 -- A revoke of the signature of 0.1.0 holds for the other too.
 BEGIN;

@@ -35,9 +35,11 @@ CREATE TABLE child () INHERITS (t);
 SELECT dc_create_index('t', 'p', 'r', 'id');
 SELECT dc_create_index('child', 'p', 'r', 'id');
 DROP TABLE child;
+\if :tables
 BEGIN READ ONLY;
 SELECT dc_create_index('t', 'p', 'r', 'id');
 ROLLBACK;
+\endif
 INSERT INTO t (id) VALUES (1) RETURNING dc_create_index('t', 'p', 'r', 'id');
 
 -- A bad row fails the creation, which leaves nothing behind.

@@ -12,9 +12,11 @@ ALTER TABLE t RENAME TO "T; 2";
 ALTER TABLE "T; 2" SET SCHEMA "Else Where";
 ALTER SCHEMA "Else Where" RENAME TO "Far Away";
 UPDATE "Far Away"."T; 2" SET "Ra""dius" = 0 WHERE id = 2;
+\if :tables
 SELECT tbl, radius, dc_component_count(tbl), dc_connected(1, 3) FROM dc_indexes;
 SELECT regexp_replace(pg_get_triggerdef(oid), ', .strategy=\d.', '')
 FROM pg_trigger WHERE tgname LIKE '_diskconn_t_%' ORDER BY tgname;
+\endif
 ALTER TABLE "Far Away"."T; 2" SET SCHEMA test;
 ALTER TABLE "T; 2" RENAME TO t;
 ALTER TABLE t RENAME "Ra""dius" TO r;
@@ -36,6 +38,7 @@ SELECT checked('there.u');
 ROLLBACK;
 SELECT checked('t'), builds('t');
 
+\if :tables
 -- Indexed columns are guarded.
 ALTER TABLE t DROP r;
 \set VERBOSITY terse
@@ -51,6 +54,7 @@ SELECT dc_create_index('t', 'p', fixed_radius => 1);
 SELECT dc_component_count('t'), count(*) FROM pg_trigger WHERE tgrelid = 't'::regclass;
 ROLLBACK;
 SELECT checked('t');
+\endif
 
 -- Rewrites.
 VACUUM FULL t;

@@ -74,6 +74,7 @@ CLUSTER dc_log USING dc_log_index;
 SELECT count(*) = :entries, :entries > 0 FROM dc_log;
 SELECT checked('t');
 
+\if :tables
 -- A second definition, under which an update would look like no change.
 CREATE TRIGGER "0" BEFORE UPDATE OF id, p ON u
 EXECUTE FUNCTION dc_definition('version=1', 'key=1', 'location=2', 'fixed_radius=1', 'srid=0');
@@ -104,6 +105,7 @@ SELECT replace(:'definition', 'CREATE', 'CREATE OR REPLACE') AS definition \gset
 COMMIT;
 VACUUM FULL pg_trigger;
 SELECT checked('v');
+\endif
 BEGIN;
 CALL chain('w', 3);
 ALTER TABLE w DISABLE TRIGGER ALL;
@@ -129,6 +131,7 @@ EXCEPTION WHEN raise_exception THEN
 END $$;
 COMMIT;
 
+\if :tables
 -- The trigger of 0.1.0 scans for a question in mid-statement, until dc_reindex replaces it.
 CALL chain('old', 5);
 DROP TRIGGER _diskconn_old_capture_update ON old;
@@ -150,6 +153,7 @@ INSERT INTO old VALUES (6, '(12,0)', 1);
 SELECT dc_component_count('old');
 DROP TRIGGER "0" ON old;
 SELECT checked('old');
+\endif
 
 -- Frozen rows are checked like any others, and show to all commands.
 BEGIN;

@@ -103,6 +103,7 @@ SELECT dc_drop_index('t0');
 DELETE FROM t WHERE id = 60;
 SELECT checked('t');
 
+\if :tables
 -- A foreign partition cannot be followed.
 BEGIN;
 CREATE FOREIGN DATA WRAPPER nowhere;
@@ -110,6 +111,7 @@ CREATE SERVER nowhere FOREIGN DATA WRAPPER nowhere;
 CREATE FOREIGN TABLE far PARTITION OF t FOR VALUES IN (9) SERVER nowhere;
 SELECT dc_component_count('t');
 ROLLBACK;
+\endif
 
 SELECT dc_drop_index('t');
 SELECT count(*) FROM pg_trigger WHERE tgname LIKE '_diskconn%';

@@ -80,6 +80,7 @@ GRANT SELECT (id) ON t TO regress_planner;
 SET ROLE regress_planner;
 EXPLAIN SELECT * FROM dc_components('t');
 RESET ROLE;
+\if :tables
 BEGIN;
 GRANT SELECT ON t TO regress_planner;
 REVOKE ALL ON FUNCTION dc_members(regclass, bigint) FROM PUBLIC;
@@ -93,5 +94,6 @@ REVOKE ALL ON FUNCTION dc_connected(regclass, bigint, bigint) FROM PUBLIC;
 SET LOCAL ROLE regress_planner;
 SELECT count(*) FROM t WHERE dc_connected('t', id, 5);
 ROLLBACK;
+\endif
 DROP OWNED BY regress_planner;
 DROP ROLE regress_planner;

@@ -15,7 +15,7 @@ use Time::HiRes qw(sleep time);
 
 our @EXPORT_OK = qw(
   start_node install session value failure wait_until
-  create_sites rows_of move_sites create_chains status answers_ok);
+  rows_of create_index drop_table create_sites move_sites create_chains status answers_ok);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 # A running server.  "init" holds arguments of Cluster::init, "conf" holds settings.
@@ -87,12 +87,44 @@ sub wait_until
 	return;
 }
 
-# With THROUGH_VIEWS set, create_sites() makes a view, and this is the table under it.
+# With THROUGH_VIEWS set, create_index() makes a view, and this is the table under it.
 sub rows_of
 {
 	my ($table) = @_;
 
-	return $ENV{THROUGH_VIEWS} ? "${table}_rows" : $table;
+	return $ENV{THROUGH_VIEWS} ? $table =~ s/("?)$/_rows$1/r : $table;
+}
+
+# Indexes a table, or with THROUGH_VIEWS set a view that takes its name.  The view's
+# filter passes every row, but has to be evaluated.
+sub create_index
+{
+	my ($db, $table, $arguments) = @_;
+
+	if ($ENV{THROUGH_VIEWS})
+	{
+		my $rows = rows_of($table);
+		my ($column, $owner) = $db->selectrow_array(<<~"SQL");
+			SELECT quote_ident(attname), relowner::regrole FROM pg_class JOIN pg_attribute ON attrelid = oid
+			WHERE oid = '$table'::regclass AND attnum = 1
+			SQL
+		$db->do(<<~"SQL");
+			ALTER TABLE $table RENAME TO $rows;
+			CREATE VIEW $table AS SELECT * FROM $rows WHERE num_nulls($column) >= 0;
+			ALTER VIEW $table OWNER TO $owner;
+			SQL
+	}
+	$db->do("SELECT dc_create_index('$table', $arguments)");
+	return;
+}
+
+# Drops what create_index() was given, and its view.
+sub drop_table
+{
+	my ($db, $table) = @_;
+
+	$db->do('DROP TABLE IF EXISTS ' . rows_of($table) . ' CASCADE');
+	return;
 }
 
 # An indexed table of random disks near the percolation threshold, where most changes
@@ -108,12 +140,8 @@ sub create_sites
 		SELECT id, random() * sqrt($rows * 3), random() * sqrt($rows * 3), 0.5 + random()
 		FROM generate_series(1, $rows) AS id;
 		SQL
-	$db->do(<<~"SQL") if $ENV{THROUGH_VIEWS};
-		ALTER TABLE $table RENAME TO ${table}_rows;
-		CREATE VIEW $table AS SELECT * FROM ${table}_rows WHERE id + 1 <> 0;
-		SQL
-	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r', strategy => ?)",
-		undef, $strategy // 'dynamic');
+	$strategy //= 'dynamic';
+	create_index($db, $table, "x => 'x', y => 'y', radius => 'r', strategy => '$strategy'");
 	return;
 }
 
@@ -138,7 +166,7 @@ sub create_chains
 		SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
 		FROM generate_series(0, $chains * 1000 - 1) AS i;
 		SQL
-	$db->do("SELECT dc_create_index('$table', x => 'x', y => 'y', radius => 'r')");
+	create_index($db, $table, "x => 'x', y => 'y', radius => 'r'");
 	return;
 }
 

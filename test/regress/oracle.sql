@@ -11,6 +11,13 @@ GRANT ALL ON SCHEMA test TO PUBLIC;
 SET search_path = test, public;
 \set SHOW_CONTEXT never
 
+-- A test puts what does not hold for an index on a view between \if :tables and \endif.
+SELECT current_setting('regress.views', true) IS DISTINCT FROM '1' AS tables \gset
+\if :tables
+\else
+\i test/regress/views.sql
+\endif
+
 -- Compares every answer of an index with a self-join and its transitive closure, and
 -- fails if one differs.  It is STABLE, so both sides use the caller's snapshot.
 --

@@ -28,8 +28,8 @@ for my $encoding (sort keys %keys)
 	$db->do(<<~"SQL");
 		CREATE TABLE "$low" ("$high" text PRIMARY KEY, "at $low" point, kind text);
 		INSERT INTO "$low" VALUES ('$high', '(0, 0)', '$low'), ('other', '(1, 0)', '$high');
-		SELECT dc_create_index('"$low"', 'at $low', fixed_radius => 1, group_by => 'kind');
 		SQL
+	create_index($db, qq{"$low"}, "'at $low', fixed_radius => 1, group_by => 'kind'");
 	$db->do(qq{INSERT INTO "$low" VALUES ('$low', '(2, 0)', '$low')});
 
 	is(

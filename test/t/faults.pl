@@ -140,7 +140,7 @@ for my $fault (sort keys %fault)
 }
 
 $db->do('CREATE UNLOGGED TABLE fleeting AS SELECT * FROM chains WHERE id <= 10');
-$db->do("SELECT dc_create_index('fleeting', key => 'id', x => 'x', y => 'y', radius => 'r')");
+create_index($db, 'fleeting', "key => 'id', x => 'x', y => 'y', radius => 'r'");
 $db->do('DELETE FROM fleeting WHERE id = 3');
 $fault{crash}->();
 is(value($db, "SELECT dc_component_count('fleeting')"), 0, 'a crash empties an unlogged table');

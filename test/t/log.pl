@@ -54,7 +54,7 @@ is(
 	'a decoder hears of trimming, and of no content');
 is(
 	value($db, "$tables WHERE " . ($filter // 'true')),
-	'table public.sites: UPDATE',
+	'table public.' . rows_of('sites') . ': UPDATE',
 	"the manual's filter leaves the user's changes");
 $db->do("SELECT pg_drop_replication_slot('slot')");
 
@@ -63,14 +63,15 @@ $db->do("SELECT pg_drop_replication_slot('slot')");
 my ($bytes) = $manual =~ /unlogged[^.]* WAL[^.]*about (\d+) bytes/;
 
 $db->do('CREATE UNLOGGED TABLE fleeting (id int, p point)');
-$db->do("SELECT dc_create_index('fleeting', 'p', key => 'id', fixed_radius => 1)");
+create_index($db, 'fleeting', "'p', key => 'id', fixed_radius => 1");
 $db->do('VACUUM FULL dc_log');
 my $start = value($db, 'SELECT pg_current_wal_insert_lsn()');
 $db->do('INSERT INTO fleeting SELECT i, point(i, 0) FROM generate_series(1, 10000) i');
 my $each = value($db, "SELECT (pg_current_wal_insert_lsn() - '$start') / 10000");
 cmp_ok(abs($each / ($bytes // 1) - 1), '<', 0.2, "an unlogged row takes the manual's bytes of WAL");
 
-# A change to a foreign partition, by a transaction that has no id of its own
+# A change to a foreign partition, by a transaction that has no id of its own.  The server
+# allows no such partition under an indexed view.
 
 my ($host, $port) = ($db->quote($node->host), $node->port);
 $db->do(<<~"SQL");
@@ -108,7 +109,7 @@ like(slurp_file("$folder/all/dc_log.csv"), qr/^xid,/, 'the log included');
 # A standby's transaction, beside a vacuum of the log
 
 like($manual, qr/`hot_standby_feedback`/, 'the manual names the remedy');
-$db->do('DROP TABLE fleeting');
+drop_table($db, 'fleeting');
 $node->backup('base');
 my $standby = PostgreSQL::Test::Cluster->new('standby');
 $standby->init_from_backup($node, 'base', has_streaming => 1);

@@ -16,14 +16,14 @@ sub count { return value($db, "SELECT dc_component_count('$_[0]')"); }
 # Dropping
 
 my $empty = shared_memory();
-for my $drop ('DROP TABLE doomed', "SELECT dc_drop_index('doomed')")
+for my $drop ('DROP TABLE ' . rows_of('doomed') . ' CASCADE', "SELECT dc_drop_index('doomed')")
 {
 	create_chains($db, 'doomed', 20);
 	count('doomed');
 	cmp_ok(shared_memory(), '>', $empty + 20_000 * 16, 'a loaded index takes memory');
 	$db->do($drop);
 	is(shared_memory(), $empty, "$drop gives it back");
-	$db->do('DROP TABLE IF EXISTS doomed');
+	drop_table($db, 'doomed');
 }
 
 $db->do('BEGIN');
@@ -77,7 +77,7 @@ is(count('a'), 31, 'raising the cap is enough');
 $node->append_conf('postgresql.conf', 'diskconn.max_memory = -1');
 $node->restart;
 $db = session($node);
-$db->do('DROP TABLE a, b, c');
+drop_table($db, $_) for qw(a b c);
 
 # The log, with nobody reading
 
@@ -90,7 +90,7 @@ sub write_much
 	for (1 .. 10)
 	{
 		move_sites($db, 'sites', 1, 100) for 1 .. 80;
-		$db->do('VACUUM sites, dc_log');
+		$db->do('VACUUM dc_log, ' . rows_of('sites'));
 	}
 	return value($db, "SELECT pg_total_relation_size('dc_log')");
 }

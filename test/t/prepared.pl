@@ -16,8 +16,9 @@ $db->do(<<~'SQL');
 	CREATE TABLE low PARTITION OF parted FOR VALUES FROM (1) TO (1001);
 	CREATE TABLE high PARTITION OF parted DEFAULT;
 	INSERT INTO parted TABLE chains;
-	SELECT dc_create_index('parted', key => 'id', x => 'x', y => 'y', radius => 'r');
 	SQL
+create_index($db, 'parted', "key => 'id', x => 'x', y => 'y', radius => 'r'");
+my $chains = rows_of('chains');
 
 # The question's answers before a change, and after waiting for it to commit.
 sub answers
@@ -57,15 +58,14 @@ sub reload
 }
 
 is(
-	answers("SELECT dc_component_size('chains', ?::int)", 'ALTER TABLE chains ADD serial serial'),
+	answers("SELECT dc_component_size('chains', ?::int)", "ALTER TABLE $chains ADD serial serial"),
 	'1000, then 1000',
 	'a rewrite');
-is(answers("SELECT dc_component('chains', ?::int)", reload('chains', 100)),
+is(answers("SELECT dc_component('chains', ?::int)", reload($chains, 100)),
 	'1, then 100', 'a reload');
-is(answers('SELECT dc_component(?::int)', reload('chains', 200)), '100, then 200',
-	'the short form');
+is(answers('SELECT dc_component(?::int)', reload($chains, 200)), '100, then 200', 'the short form');
 is(
-	answers("SELECT (SELECT count(*) FROM dc_members('chains', ?::int))", reload('chains', 301)),
+	answers("SELECT (SELECT count(*) FROM dc_members('chains', ?::int))", reload($chains, 301)),
 	'801, then 700',
 	'a set-returning function in a subquery');
 is(answers("SELECT dc_component('parted', ?::int)", reload('low', 400)),

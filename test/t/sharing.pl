@@ -103,7 +103,7 @@ for my $strategy (sort keys %step)
 			"$strategy|0|1|0", 'from one engine, which has kept to its strategy');
 		$report->do('COMMIT');
 	}
-	$db->do('DROP TABLE one_way');
+	drop_table($db, 'one_way');
 }
 
 done_testing();

@@ -73,7 +73,7 @@ my $idle = session($node);
 is(value($idle, "SELECT dc_component_count('chains')"), 60, 'a second connection maps the index');
 
 my ($before, $held) = (in_use(), status($db, 'chains', 'memory_bytes'));
-$db->do('DROP TABLE chains');
+drop_table($db, 'chains');
 cmp_ok($before - in_use(), '>', $held / 2, 'dropping it frees /dev/shm while that one idles');
 
 done_testing();

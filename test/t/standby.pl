@@ -121,7 +121,7 @@ my $memory = value($replica, 'SELECT dc_shared_memory()');
 create_sites($db, 'doomed', 500);
 replay();
 answers_ok($replica, 'doomed', 'an index made after the standby started');
-$db->do('DROP TABLE ' . rows_of('doomed') . ' CASCADE');
+drop_table($db, 'doomed');
 replay();
 is(value($replica, 'SELECT dc_shared_memory()'), $memory, 'gives its memory back when dropped');
 

@@ -111,7 +111,9 @@ steps_by_itself_ok('and a question has it taken');
 
 $db->do('CREATE TABLE saved AS TABLE sites');
 wait_until('the worker leaves', sub { !workers() });
-session($node)->do('TRUNCATE sites');
+
+# Under a view, only a connection that has used diskconn starts a worker by TRUNCATE.
+($ENV{THROUGH_VIEWS} ? $db : session($node))->do('TRUNCATE ' . rows_of('sites'));
 steps_by_itself_ok('TRUNCATE');
 $db->do('INSERT INTO sites TABLE saved');
 steps_by_itself_ok('and the rows come back');
@@ -173,17 +175,16 @@ cmp_ok(status($db, 'sites', 'log_entries'), '<', 150, 'the log is trimmed');
 $db->do("SELECT dc_refresh('sites')");
 stepped_ok('past the last step');
 
-$db->do(<<~'SQL');
-	CREATE UNLOGGED TABLE brief AS TABLE sites;
-	SELECT dc_create_index('brief', key => 'id', x => 'x', y => 'y', radius => 'r');
-	SELECT dc_track('brief');
-	SQL
+$db->do('CREATE UNLOGGED TABLE brief AS TABLE sites');
+create_index($db, 'brief', "key => 'id', x => 'x', y => 'y', radius => 'r'");
+$db->do("SELECT dc_track('brief')");
 change();
 restart('max_worker_processes = 8');
 $db->do("SELECT dc_refresh('brief')");
 is(value($db, 'SELECT (SELECT count(*) FROM brief_members), count(*) FROM brief_clusters'),
 	'0|0', 'a crash that empties an unlogged table ends its clusters');
-$db->do("DROP TABLE brief; SELECT dc_untrack('sites')");
+drop_table($db, 'brief');
+$db->do("SELECT dc_untrack('sites')");
 $db->do("SELECT dc_track('sites', every => NULL); CALL remember_step($SITES)");
 
 # Elsewhere

@@ -14,6 +14,7 @@ my $node = start_node(
 	conf => [ 'diskconn.worker_idle_time = 1', 'max_prepared_transactions = 2', 'autovacuum = off' ]
 );
 my $db = install($node);
+my $noun = $ENV{THROUGH_VIEWS} ? 'view' : 'table';
 
 sub workers
 {
@@ -86,11 +87,13 @@ $db->do(<<~'SQL');
 	CREATE TABLE high PARTITION OF parted DEFAULT;
 	INSERT INTO parted TABLE sites;
 	SQL
-$db->do("SELECT dc_create_index('parted', key => 'id', x => 'x', y => 'y', radius => 'r')");
-for my $case ([ 'DROP TABLE low', 900 ], [ 'TRUNCATE parted', 0 ])
+create_index($db, 'parted', "key => 'id', x => 'x', y => 'y', radius => 'r'");
+for my $case ([ 'DROP TABLE low', 900 ], [ 'TRUNCATE ' . rows_of('parted'), 0 ])
 {
 	wait_until('the worker leaves', sub { !workers() });
-	session($node)->do($case->[0]);
+
+	# Under a view, only a connection that has used diskconn starts a worker by TRUNCATE.
+	($ENV{THROUGH_VIEWS} && $case->[0] =~ /^TRUNCATE/ ? $db : session($node))->do($case->[0]);
 	comes_to_ok($db, 'parted', 'sites, build_reason',
 		"$case->[1]|ddl", "it builds after $case->[0]");
 }
@@ -119,7 +122,7 @@ sub cancelled_question
 
 like(
 	cancelled_question(\&restart, 'pg_stat_progress_create_index WHERE true'),
-	qr/^CONTEXT: +building the diskconn index on table "chains"/m,
+	qr/^CONTEXT: +building the diskconn index on (?:table|$noun) "chains"/m,
 	'a cancelled build says what it was');
 comes_to_ok($db, 'chains', 'loaded, build_reason', '1|interrupted', 'and the worker makes it');
 
@@ -169,12 +172,12 @@ $db->do(<<~'SQL');
 	SELECT i AS id, point(random() * 1000, random() * 1000) AS p, CASE WHEN i > 0 THEN 0 ELSE 10 * 50 ^ random() END AS r
 	FROM generate_series(-1000, 50000) AS i;
 	SQL
-$db->do("SELECT dc_create_index('wide', 'p', 'r', 'id')");
+create_index($db, 'wide', "'p', 'r', 'id'");
 $db->do('UPDATE wide SET p = p + point(0.1, 0) WHERE id < 0');
 is(value($db, "SELECT dc_verify('wide')"), 1, 'a few changes that prove costly');
 is(status($db, 'wide', 'build_reason'), 'cheaper than catching up', 'are given up for a build');
 is(workers(), 0, 'and all that with the worker switched off');
-$db->do('DROP TABLE wide');
+drop_table($db, 'wide');
 
 restart('diskconn.worker = on', 'max_worker_processes = 0');
 answers_ok($db, 'sites', 'with no slot for a worker');
@@ -192,14 +195,15 @@ $db->do('DELETE FROM sites WHERE id > 1800');
 comes_to_ok($db, 'sites', 'sites', 1600, 'and another after it is terminated');
 
 my $offset = -s $node->logfile;
-$db->do(<<~'SQL');
-	ALTER TABLE sites DISABLE TRIGGER ALL;
+my $rows = rows_of('sites');
+$db->do(<<~"SQL");
+	ALTER TABLE $rows DISABLE TRIGGER ALL;
 	UPDATE sites SET r = -1 WHERE id = 500;
-	ALTER TABLE sites ENABLE TRIGGER ALL;
+	ALTER TABLE $rows ENABLE TRIGGER ALL;
 	SQL
 comes_to_ok(
 	$db, 'sites', 'last_error',
-	'invalid value in column "r" of table "sites"',
+	qq{invalid value in column "r" of $noun "sites"},
 	'its error shows');
 $db->do("DELETE FROM sites WHERE id = $_") for 1000 .. 1199;
 my $failures = () = slurp_file($node->logfile, $offset) =~ /diskconn worker failed/g;

@@ -20,7 +20,7 @@ $db->do(<<~'SQL');
 	CREATE FUNCTION tag_hash(tag) RETURNS int LANGUAGE plpgsql AS $$
 	BEGIN
 		IF current_setting('application_name') = '' THEN
-			IF current_user <> 'owner' OR current_setting('search_path') NOT IN ('', '""') THEN
+			IF current_user <> 'owner' OR current_setting('search_path') NOT IN ('', '""', 'pg_catalog, pg_temp') THEN
 				RAISE 'running as %', current_user;
 			END IF;
 			PERFORM pg_sleep(0.001);
@@ -30,8 +30,9 @@ $db->do(<<~'SQL');
 	CREATE OPERATOR CLASS tag_ops DEFAULT FOR TYPE tag USING hash AS OPERATOR 1 ===, FUNCTION 1 tag_hash(tag);
 	CREATE TABLE slow AS SELECT i AS id, point(3 * i, 0) AS p, 'a'::tag AS g FROM generate_series(1, 100000) i;
 	ALTER TABLE slow OWNER TO owner;
-	SELECT dc_create_index('slow', 'p', key => 'id', fixed_radius => 1, group_by => 'g');
 	SQL
+create_index($db, 'slow', "'p', key => 'id', fixed_radius => 1, group_by => 'g'");
+my $slow = rows_of('slow');
 
 my $worker = "pg_stat_activity WHERE backend_type = 'diskconn worker' AND datname = 'busy'";
 
@@ -39,8 +40,8 @@ my $worker = "pg_stat_activity WHERE backend_type = 'diskconn worker' AND datnam
 sub start_slow_build
 {
 	$db = session($node, 'busy');
-	$db->do('VACUUM FULL slow');
-	$db->do('ALTER TABLE slow SET (fillfactor = 100)');
+	$db->do("VACUUM FULL $slow");
+	$db->do("ALTER TABLE $slow SET (fillfactor = 100)");
 	wait_until('the worker builds',
 		sub { value($admin, "SELECT count(*) FROM $worker AND wait_event = 'PgSleep'") });
 	return;
@@ -54,18 +55,18 @@ is(
 is(status($db, 'slow', 'last_error'), '', "it runs the table's code as its owner");
 
 for my $ddl (
-	'ALTER TABLE slow ADD extra int',
-	'VACUUM FULL slow',
-	'VACUUM slow',
+	"ALTER TABLE $slow ADD extra int",
+	"VACUUM FULL $slow",
+	"VACUUM $slow",
 	'VACUUM FULL dc_log',
-	'CREATE INDEX CONCURRENTLY ON slow (id)')
+	"CREATE INDEX CONCURRENTLY ON $slow (id)")
 {
 	start_slow_build();
 	is(failure($db, "SET lock_timeout = '60s'") . failure($db, $ddl), '', "$ddl is not held up");
 }
 is(status($db, 'slow', 'last_error'), '', 'and giving way is no error');
 
-$db->do('BEGIN; LOCK slow');
+$db->do("BEGIN; LOCK $slow");
 wait_until('the worker rests',
 	sub { value($admin, "SELECT state = 'idle' AND backend_xmin IS NULL FROM $worker") });
 is(value($admin, 'SELECT count(*) FROM pg_locks WHERE NOT granted'),

@@ -4,12 +4,6 @@
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8);
-	DO $$ BEGIN
-		IF current_setting('regress.views', true) = '1' THEN
-			ALTER TABLE t RENAME TO t_rows;
-			CREATE VIEW t AS SELECT * FROM t_rows WHERE id + 1 <> 0;
-		END IF;
-	END $$;
 	INSERT INTO t SELECT i, point(2 * i, 0), 1 FROM generate_series(1, 6) i;
 
 	-- Fails unless the index agrees with a self-join made in the same snapshot.
@@ -42,7 +36,7 @@ setup
 		END LOOP;
 	END $$;
 }
-teardown { SET client_min_messages = warning; DROP TABLE IF EXISTS t_rows CASCADE; DROP TABLE IF EXISTS t; DROP FUNCTION checked; DROP PROCEDURE churn; }
+teardown { DROP TABLE t; DROP FUNCTION checked; DROP PROCEDURE churn; }
 
 session a
 step a_rc { BEGIN ISOLATION LEVEL READ COMMITTED; SELECT 1 AS snapshot; }

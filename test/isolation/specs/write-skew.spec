@@ -5,12 +5,6 @@
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8);
-	DO $$ BEGIN
-		IF current_setting('regress.views', true) = '1' THEN
-			ALTER TABLE t RENAME TO t_rows;
-			CREATE VIEW t AS SELECT * FROM t_rows WHERE id + 1 <> 0;
-		END IF;
-	END $$;
 	INSERT INTO t VALUES (1, '(0,0)', 1), (2, '(2,0.1)', 1.1), (3, '(2,-0.1)', 1.1), (4, '(4,0)', 1);
 	CREATE TABLE u (LIKE t, PRIMARY KEY (id));
 	SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true)) + dc_create_index('u', 'p', 'r') AS indexed;
@@ -45,7 +39,7 @@ setup
 		END LOOP;
 	END $$;
 }
-teardown { SET client_min_messages = warning; DROP TABLE IF EXISTS t_rows CASCADE; DROP TABLE IF EXISTS t, u; DROP FUNCTION checked; DROP PROCEDURE churn; }
+teardown { DROP TABLE t, u; DROP FUNCTION checked; DROP PROCEDURE churn; }
 
 session a
 setup { SET enable_seqscan = off; }
