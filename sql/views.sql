@@ -87,7 +87,7 @@ SELECT checked('live'), dc_refresh('live');
 SELECT step, event, source, target FROM live_events;
 DO $$
 BEGIN
-	FOR round IN 1..60 LOOP
+	FOR round IN 1..rounds(60) LOOP
 		INSERT INTO parted SELECT i, point(random() * 20, random() * 10), random() * 2
 		FROM generate_series(1, 199) i WHERE random() < 0.05 ON CONFLICT (id) DO UPDATE SET p = excluded.p;
 		UPDATE parted SET id = 200 - id WHERE random() < 0.05 AND 200 - id NOT IN (SELECT id FROM parted);

@@ -77,6 +77,10 @@ END
 $$;
 \endif
 
+-- How many rounds of a random test to play.
+CREATE FUNCTION rounds(wanted integer) RETURNS integer LANGUAGE sql
+RETURN CASE WHEN :'discarding' THEN least(wanted, 3) ELSE wanted END;
+
 CREATE FUNCTION builds(regclass) RETURNS bigint
 LANGUAGE sql AS 'SELECT builds FROM dc_indexes WHERE tbl = $1';
 

@@ -28,9 +28,12 @@
 
 static ExtensionObjects objects;
 static bool objects_valid;
+static bool objects_doubtful; /* all caches have been reset since they were found */
+static TransactionId objects_version;
 
-Oid
-extension_schema(const char *extension)
+/* Returns the schema, and sets the transaction that last changed the extension's row. */
+static Oid
+read_extension(const char *extension, TransactionId *version)
 {
 	Relation catalog = table_open(ExtensionRelationId, AccessShareLock);
 	Oid schema = InvalidOid;
@@ -42,11 +45,23 @@ extension_schema(const char *extension)
 				CStringGetDatum(extension));
 	scan = systable_beginscan(catalog, ExtensionNameIndexId, true, NULL, 1, &key);
 	tuple = systable_getnext(scan);
+	*version = InvalidTransactionId;
 	if (HeapTupleIsValid(tuple))
+	{
 		schema = ((Form_pg_extension) GETSTRUCT(tuple))->extnamespace;
+		*version = HeapTupleHeaderGetRawXmin(tuple->t_data);
+	}
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
 	return schema;
+}
+
+Oid
+extension_schema(const char *extension)
+{
+	TransactionId version;
+
+	return read_extension(extension, &version);
 }
 
 const char *
@@ -185,7 +200,9 @@ load_objects(void)
 {
 	uint64 messages = SharedInvalidMessageCounter;
 
+	(void) read_extension("diskconn", &objects_version);
 	objects = search_members();
+	objects_doubtful = false;
 	objects_valid =
 		messages == SharedInvalidMessageCounter && first_missing(&objects) == NULL;
 }
@@ -193,6 +210,14 @@ load_objects(void)
 bool
 extension_is_installed(void)
 {
+	TransactionId version;
+
+	if (objects_valid && objects_doubtful)
+	{
+		(void) read_extension("diskconn", &version);
+		objects_valid &= version == objects_version;
+		objects_doubtful = false;
+	}
 	if (!objects_valid)
 		load_objects();
 	return first_missing(&objects) == NULL;
@@ -209,10 +234,15 @@ extension_objects(void)
 	return &objects;
 }
 
-/* The functions come and go only when the log changes, so watching that is enough. */
+/*
+ * The functions come and go only when the log changes, so watching that is enough.  If a
+ * reset has hidden that, the extension's own row has changed too.
+ */
 void
 extension_objects_invalidate(Oid relid)
 {
-	if (!OidIsValid(relid) || relid == objects.log)
+	if (!OidIsValid(relid))
+		objects_doubtful = true;
+	else if (relid == objects.log)
 		objects_valid = false;
 }
