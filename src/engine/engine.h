@@ -109,7 +109,8 @@ typedef struct DcOptions
 	bool byte_keys;
 	bool grouped;
 	DcStrategy strategy;
-	bool overview; /* see dc_add_overview() */
+	bool overview;   /* see dc_add_overview() */
+	bool boxes_only; /* searches use no clearings or envelopes; for benchmarks */
 } DcOptions;
 
 /* Names an allocation in every process that shares it.  Zero is none. */
@@ -259,8 +260,8 @@ extern DcStatus dc_apply(DcEngine *engine, const DcChange *changes, size_t count
 extern DcStatus dc_set_strategy(DcEngine *engine, DcStrategy strategy);
 
 /*
- * Rebuilds the engine with a second copy of its disks, all groups in one tree, for the
- * questions about any group.  If that fails, it is as it was.
+ * Gives the engine a second copy of its disks, all groups in one tree, for the questions
+ * about any group.  If that fails, the engine is sound, and has wasted some memory.
  */
 extern DcStatus dc_add_overview(DcEngine *engine);
 

@@ -231,8 +231,8 @@ scenario_play(Dice *dice, DcMetric metric, DcStrategy strategy, Shape shape,
 {
 	static DcRow rows[MODEL_ROWS];
 	uint32_t kind = dice_choose(dice, 64);
-	DcOptions options = {metric, (kind & 3) == 0, (kind & 12) == 0, strategy,
-						 (kind & 28) == 0};
+	DcOptions options = {metric,   (kind & 3) == 0,  (kind & 12) == 0,
+						 strategy, (kind & 28) == 0, false};
 	uint32_t size = 500 * dice_choose(dice, 4);
 	Scenario *scenario = scenario_create(
 		dice, options, shape, strategy == DC_DECREMENTAL ? 2000 - size / 3 : size);

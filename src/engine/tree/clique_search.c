@@ -144,6 +144,9 @@ clique_find_touching(DcEngine *e, Node *clique, const Site *site,
 
 	ASSERT(e->shared->writing);
 
+	if (e->shared->options.boxes_only)
+		return subset_find(e, own_sites(clique), &search.query);
+
 	/* An envelope's lattice reaches no farther than this. */
 	if (!subset_may_match(e, own_sites(clique), &search.query))
 		return NO_SLOT;

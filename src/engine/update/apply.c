@@ -8,8 +8,8 @@
  * free.  So however often a row changed, the structure sees it change at most twice.
  */
 #include "engine/strategy/duplicates.h"
-#include "engine/tree/bare_tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/overview.h"
 #include "engine/update/prefetch.h"
 #include "engine/update/rebuild.h"
 #include "engine/update/strategies.h"
@@ -24,7 +24,7 @@
 static void
 turn_dynamic(DcEngine *e)
 {
-	DcStatus status = engine_rebuild(e, with_strategy(e, DC_DYNAMIC), e->tree->widest);
+	DcStatus status = engine_rebuild(e, DC_DYNAMIC, e->tree->widest);
 
 	if (status != DC_OK)
 		engine_fail(e, status);
@@ -115,29 +115,6 @@ promote_deferred(DcEngine *e)
 		promote_duplicate(e, duplicate_next_deferred(e));
 }
 
-/* Gives the overview the site that a key has now, if any. */
-static void
-update_overview(DcEngine *e, DcKey given)
-{
-	Key key;
-
-	if (!key_find(e, given, &key))
-		return;
-
-	const MapEntry *present = map_find(e, &e->tree->sites, key);
-	MapEntry *copied = map_find(e, &e->tree->overview_sites, key);
-	Site site = present != NULL ? mapped_site(e, present) : (Site){0};
-	Site copy = copied != NULL ? mapped_site(e, copied) : (Site){0};
-
-	if (present != NULL && copied != NULL && sites_coincide(&site, &copy))
-		return;
-	if (copied != NULL)
-		bare_tree_remove(e, copied);
-	if (present != NULL)
-		bare_tree_insert(e, e->tree->overview, &site);
-	engine_poll(e, 20);
-}
-
 /*
  * Moves the horizon out past the batch's widest disk.  That widens the margin of the
  * covering test, so anything covered under the old one means a rebuild.
@@ -178,7 +155,7 @@ compact(DcEngine *e)
 	if (!is_wasteful(e) || (engine_state(e)->compact_below != 0 &&
 							shared->arena.used >= engine_state(e)->compact_below))
 		return;
-	if (engine_rebuild(e, shared->options, 0) == DC_INTERRUPTED)
+	if (engine_rebuild(e, shared->options.strategy, 0) == DC_INTERRUPTED)
 		engine_fail(e, DC_INTERRUPTED);
 
 	/* A build can leave waste of its own, which another would not remove. */
@@ -253,7 +230,7 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 	}
 	promote_deferred(e);
 	for (size_t i = 0; i < count && e->tree->overview != 0; i++)
-		update_overview(e, changes[i].row.key);
+		overview_update(e, changes[i].row.key);
 	strategy_settle(e);
 	dictionary_release_retired(e);
 	ASSERT(e->work.stack.count == 0);

@@ -7,10 +7,10 @@
  * looking at its first witness.
  */
 #include "engine/strategy/duplicates.h"
-#include "engine/tree/bare_tree.h"
 #include "engine/tree/bulk_load.h"
 #include "engine/tree/staging.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/overview.h"
 #include "engine/update/strategies.h"
 
 #define LOOKAHEAD 16
@@ -94,17 +94,6 @@ make_items(DcEngine *e, SortItem *items)
 	return count;
 }
 
-static void
-load_overview(DcEngine *e, SortItem *items, SortItem *buffer, size_t count)
-{
-	Ref overview = e->tree->overview = bare_tree_create(e);
-
-	map_reserve(e, &e->tree->overview_sites, (uint32_t) count);
-	if (count > 0)
-		entry_at(e, overview)->tree = tree_bulk_load(
-			e, overview, 0, grid_top_level(&e->geometry), items, buffer, count);
-}
-
 /* Bulk loads each group's tree, and lists the trees. */
 static void
 load_trees(DcEngine *e, RefList *trees)
@@ -126,8 +115,6 @@ load_trees(DcEngine *e, RefList *trees)
 						   buffer, end - first);
 		list_push(e, trees, entry_at(e, group)->tree);
 	}
-	if (e->shared->options.overview)
-		load_overview(e, items, buffer, count);
 	scratch_free(e, items);
 	scratch_free(e, buffer);
 }
@@ -142,6 +129,8 @@ build(DcEngine *e)
 	for (size_t i = 0; i < trees.count; i++)
 		strategy_of(e)->connect(e, trees.items[i]);
 	strategy_settle(e);
+	if (e->shared->options.overview)
+		overview_build(e);
 	scratch_free_all(e);
 }
 

@@ -48,12 +48,14 @@ build_successor(DcEngine *e, DcEngine *fresh, double widest)
 }
 
 DcStatus
-engine_rebuild(DcEngine *e, DcOptions options, double widest)
+engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 {
 	DcHost host = e->host;
+	DcOptions options = e->shared->options;
 	DcEngine *fresh;
 
 	host.progress = NULL;
+	options.strategy = strategy;
 
 	DcStatus status = dc_create(&host, &options, &fresh);
 
@@ -104,16 +106,5 @@ dc_set_strategy(DcEngine *e, DcStrategy strategy)
 	ENTER(e, PHASE_READY);
 
 	/* The state changes only at the very end, so a failure does not break it. */
-	return engine_rebuild(e, with_strategy(e, strategy), 0);
-}
-
-DcStatus
-dc_add_overview(DcEngine *e)
-{
-	ENTER(e, PHASE_READY);
-
-	DcOptions options = e->shared->options;
-
-	options.overview = true;
-	return engine_rebuild(e, options, 0);
+	return engine_rebuild(e, strategy, 0);
 }

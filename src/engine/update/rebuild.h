@@ -11,16 +11,6 @@
  * Builds the engine afresh from its own rows, ready for radii up to widest.  If that
  * fails, the engine is as it was.
  */
-extern DcStatus engine_rebuild(DcEngine *e, DcOptions options, double widest);
-
-/* The engine's options, but for the strategy. */
-static inline DcOptions
-with_strategy(const DcEngine *e, DcStrategy strategy)
-{
-	DcOptions options = e->shared->options;
-
-	options.strategy = strategy;
-	return options;
-}
+extern DcStatus engine_rebuild(DcEngine *e, DcStrategy strategy, double widest);
 
 #endif

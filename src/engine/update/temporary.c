@@ -62,8 +62,10 @@ engine_create_temporary(DcEngine *e, DcStrategy strategy, bool grouped)
 				   .scratch_release = release_scratch,
 				   .interrupted = poll_owner,
 				   .work = e->counts};
-	DcOptions options = {
-		.metric = e->shared->options.metric, .grouped = grouped, .strategy = strategy};
+	DcOptions options = {.metric = e->shared->options.metric,
+						 .grouped = grouped,
+						 .strategy = strategy,
+						 .boxes_only = e->shared->options.boxes_only};
 	DcEngine *temporary;
 
 	dc_create(&host, &options, &temporary);

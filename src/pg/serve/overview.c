@@ -3,7 +3,7 @@
  *	  Giving an engine with many groups an overview, once it is asked about any group.
  *
  * dc_touching and dc_sample search each group's tree.  An overview makes that one search, but
- * costs a rebuild and half as much memory again, so only those who ask get one.  A question
+ * costs a third of a build and some 60 bytes a row, so only those who ask get one.  A question
  * tries once.  If it is cancelled, later ones go on without, and the worker tries again.
  */
 #include "postgres.h"

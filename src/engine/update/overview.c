@@ -1,0 +1,90 @@
+/*
+ * overview.c
+ *	  A second copy of an engine's sites, with all groups in one tree.
+ *
+ * A group's rows may lie anywhere, so no index of the groups' extents could tell which of
+ * them have a row near one place.  The copies have no vertices: a key leads to the original.
+ */
+#include "engine/update/overview.h"
+
+#include "engine/tree/bare_tree.h"
+#include "engine/tree/bulk_load.h"
+#include "engine/tree/staging.h"
+#include "engine/tree/tree.h"
+#include "engine/update/lifecycle.h"
+
+static void
+stage(DcEngine *e, const Site *site, Ref group, void *unused)
+{
+	(void) group;
+	(void) unused;
+	staging_add(e, site);
+}
+
+void
+overview_build(DcEngine *e)
+{
+	uint32_t count = e->tree->sites.count;
+	SortItem *items = scratch_alloc(e, 2 * (size_t) count * sizeof(SortItem));
+	Ref overview = e->tree->overview = bare_tree_create(e);
+
+	e->tree_work->staging.count = 0;
+	tree_visit_sites(e, stage, NULL);
+	for (uint32_t i = 0; i < count; i++)
+		items[i] = sort_item(0, i);
+	map_reserve(e, &e->tree->overview_sites, count);
+	if (count > 0)
+		entry_at(e, overview)->tree = tree_bulk_load(
+			e, overview, 0, grid_top_level(&e->geometry), items, items + count, count);
+	scratch_free_all(e);
+}
+
+void
+overview_update(DcEngine *e, DcKey given)
+{
+	Key key;
+
+	if (!key_find(e, given, &key))
+		return;
+
+	const MapEntry *present = map_find(e, &e->tree->sites, key);
+	MapEntry *copied = map_find(e, &e->tree->overview_sites, key);
+	Site site = present != NULL ? mapped_site(e, present) : (Site){0};
+	Site copy = copied != NULL ? mapped_site(e, copied) : (Site){0};
+
+	if (present != NULL && copied != NULL && sites_coincide(&site, &copy))
+		return;
+	if (copied != NULL)
+		bare_tree_remove(e, copied);
+	if (present != NULL)
+		bare_tree_insert(e, e->tree->overview, &site);
+	engine_poll(e, 20);
+}
+
+static DcStatus
+try_building(DcEngine *e)
+{
+	GUARD(e);
+	overview_build(e);
+	return DC_OK;
+}
+
+/* It only takes new blocks, so the rest of the engine is sound wherever it stops. */
+DcStatus
+dc_add_overview(DcEngine *e)
+{
+	DcStatus status = engine_enter(e, PHASE_READY);
+
+	if (status != DC_OK || e->shared->options.overview)
+		return status;
+	e->shared->writing = true;
+	status = try_building(e);
+	e->shared->writing = false;
+	e->shared->options.overview = status == DC_OK;
+	if (status != DC_OK)
+	{
+		e->tree->overview = 0;
+		e->tree->overview_sites = (Map){0};
+	}
+	return status;
+}
