@@ -66,6 +66,7 @@ endif
 UNIT_MAINS = $(sort $(wildcard test/unit/test_*.c))
 UNIT_PROGRAMS = $(UNIT_MAINS:test/unit/%.c=build/%)
 TESTED_SOURCES = $(ENGINE_SOURCES) $(filter-out $(UNIT_MAINS),$(wildcard test/unit/*.c))
+WORKLOAD_SOURCES = $(addprefix test/unit/,host.c layouts.c tap.c workload.c)
 
 CLANG ?= clang
 PROGRAM_CFLAGS = $(COMMON_CFLAGS) $(C11_CFLAGS) -D_GNU_SOURCE -Isrc -Itest/unit \
@@ -87,16 +88,22 @@ build/bench/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(PROGRAM_CFLAGS) -c -o $@ $<
 
-$(UNIT_PROGRAMS): build/%: build/unit/test/unit/%.o $(TESTED_SOURCES:%.c=build/unit/%.o)
+$(filter-out build/test_growth,$(UNIT_PROGRAMS)): build/%: build/unit/test/unit/%.o $(TESTED_SOURCES:%.c=build/unit/%.o)
 	$(CC) $(SANITIZE) -o $@ $^ $(ENGINE_LIBS)
 
-build/fuzz_engine: $(patsubst %.c,build/fuzz/%.o,test/fuzz/fuzz_engine.c $(TESTED_SOURCES))
+# This one only counts work, on tables too large for the sanitizers.
+build/test_growth: $(patsubst %.c,build/bench/%.o,test/unit/test_growth.c $(TESTED_SOURCES))
+	$(CC) -o $@ $^ $(ENGINE_LIBS)
+
+build/fuzz_%: build/fuzz/test/fuzz/fuzz_%.o $(TESTED_SOURCES:%.c=build/fuzz/%.o)
 	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(ENGINE_LIBS)
 
 # Linked with the very objects that the extension is made of.
-build/bench_engine: $(patsubst %.c,build/bench/%.o,$(wildcard bench/engine/*.c)) $(ENGINE_OBJS)
+build/bench_engine: $(patsubst %.c,build/bench/%.o,$(wildcard bench/engine/*.c) $(WORKLOAD_SOURCES)) \
+		$(ENGINE_OBJS)
 	$(CC) $(CFLAGS) -o $@ $^ $(ENGINE_LIBS)
 
+.PRECIOUS: build/fuzz/%.o
 -include $(wildcard build/*/*/*/*.d build/*/src/engine/*/*.d)
 
 unit: $(UNIT_PROGRAMS)
@@ -104,6 +111,7 @@ unit: $(UNIT_PROGRAMS)
 
 # Commands that install what they need, and leave no server behind
 
+FUZZER = engine
 FUZZ_SECONDS = 300
 SOAK_COMPARISONS = 100000
 BUILD = --no-print-directory --silent --jobs=$(shell nproc)
@@ -134,9 +142,9 @@ test-18:
 
 fuzz:
 	@scripts/install-packages build test
-	@$(MAKE) $(BUILD) build/fuzz_engine
-	@mkdir -p build/corpus
-	build/fuzz_engine -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/ build/corpus
+	@$(MAKE) $(BUILD) build/fuzz_$(FUZZER)
+	@mkdir -p build/corpus/$(FUZZER)
+	build/fuzz_$(FUZZER) -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/ build/corpus/$(FUZZER)
 
 soak:
 	@scripts/install-packages build postgis test $(if $(VALGRIND),valgrind)

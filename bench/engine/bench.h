@@ -20,7 +20,8 @@ typedef struct Trial
 typedef double Case(Trial *trial);
 
 /* dynamic.c */
-extern Case slowest_move, wide_disk, cut_chain, build_copies, skim_arc;
+extern Case slowest_move, wide_disk, cut_chain, build_copies, skim_arc,
+	concentric_rings;
 
 /* strategies.c */
 extern Case append, delete_at_random, delete_widest_first, delete_nested;

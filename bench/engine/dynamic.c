@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "bench.h"
+#include "workload.h"
 
 #define WIDE_DISKS 50
 #define CHAIN_CUTS 10000
@@ -148,4 +149,16 @@ skim_arc(Trial *trial)
 
 	dc_destroy(engine);
 	return seconds / ARC_MOVES;
+}
+
+/* The time to play out removing ten rings.  A parameter of 1 leaves searches only boxes. */
+double
+concentric_rings(Trial *trial)
+{
+	Cost costs[OP_COUNT];
+
+	trial->options.boxes_only = trial->parameter == 1;
+	workload_run(layout_named("concentric"), trial->options, (uint32_t) trial->count,
+				 1U << OP_SIMULATE, costs);
+	return costs[OP_SIMULATE].seconds * (double) trial->count;
 }

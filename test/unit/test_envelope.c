@@ -5,7 +5,8 @@
 #include <math.h>
 
 #include "engine/tree/arcs.h"
-#include "engine/tree/node.h"
+#include "engine/tree/envelope.h"
+#include "engine/tree/places.h"
 #include "scenario.h"
 #include "tap.h"
 
@@ -70,7 +71,16 @@ arcs_match_brute_force(Dice *dice, int32_t step, int32_t spread)
 static bool
 has_envelope(const DcEngine *e, int64_t key)
 {
-	return node_at(e, site_of_key(e, (DcKey){key})->ref)->envelopes != 0;
+	return node_at(e, place_of(e, key).ref)->envelopes != 0;
+}
+
+/* Clearings serve this arc well, so the envelope has to be told of slow searches. */
+static void
+claim_slowness(DcEngine *e, DcRow mover)
+{
+	Site site = site_from_disk(&e->geometry, 0, mover.disk);
+
+	envelope_note_slow_search(e, node_at(e, place_of(e, 0).ref), &site, UINT32_MAX / 2);
 }
 
 static DcRow
@@ -117,6 +127,7 @@ test_under_engine(Dice *dice, int quarter)
 		change(engine, rows[i], false);
 		rows[i] = on_arc(dice, i, turn);
 		change(engine, rows[i], true);
+		claim_slowness(engine, mover);
 		change(engine, mover, true);
 		for (int j = 0; j < CLIQUE_SITES; j++)
 		{
@@ -134,6 +145,15 @@ test_under_engine(Dice *dice, int quarter)
 	tap_ok(right && touched > 0 && touched < 1500 && has_envelope(engine, 0),
 		   "side %d: an envelope is built, and near ties fall right", quarter);
 
+	for (int i = 1; i < CLIQUE_SITES / 2; i++)
+	{
+		change(engine, rows[i], false);
+		change(engine, rows[i], true);
+	}
+	tap_ok(!has_envelope(engine, 0), "side %d: updates with no queries end it",
+		   quarter);
+	claim_slowness(engine, (DcRow){.disk.radius = 1});
+	REQUIRE(has_envelope(engine, 0));
 	rows[0].key.integer = -2;
 	rows[0].disk.radius = 1.01;
 	change(engine, rows[0], true);

@@ -128,6 +128,16 @@ explain_everything(const Life *life, TestHost *host, DcEngine *engine, DcEngine 
 }
 
 /* Failed reads must leave the engine usable. */
+/* A failure leaves the engine sound, so it can be tried again. */
+static DcStatus
+add_overview(DcEngine *engine)
+{
+	DcStatus status = dc_add_overview(engine);
+
+	REQUIRE(status == DC_OK || dc_add_overview(engine) == DC_OK);
+	return status;
+}
+
 static DcStatus
 read_everything(const Life *life, TestHost *host, DcEngine *engine)
 {
@@ -142,6 +152,8 @@ read_everything(const Life *life, TestHost *host, DcEngine *engine)
 		status = dc_visit_components(view, ignore_component, NULL);
 	if (status == DC_OK)
 		status = dc_copy(view, &host->host, &copy);
+	if (status == DC_OK)
+		status = add_overview(copy);
 	if (status == DC_OK)
 		status = dc_audit(copy, life->last, life->last_count, &mismatch);
 	if (status == DC_OK)

@@ -24,6 +24,7 @@ my %COLUMNS = (
 	tracker => [ @COMPARISON, $TARGET ],
 	fires => \@COMPARISON,
 	views => [ @COMPARISON, $TARGET ],
+	bounds => [ @COMPARISON, $TARGET ],
 	plans => [ @COMPARISON, $TARGET ],
 	analyses => [ @COMPARISON, $TARGET ],
 	strategies => [ @COMPARISON, $TARGET ],

@@ -245,15 +245,13 @@ mend_vertex(DcEngine *e, const Site *site)
 }
 
 static bool
-remove_site(DcEngine *e, MapEntry *entry)
+remove_site(DcEngine *e, Place place)
 {
 	const Map *memberships = &decremental_state(e)->memberships;
-	MapEntry place = *entry;
 	Node *node = node_at(e, place.ref);
-	Site site = mapped_site(e, entry);
+	Site site = place_site(e, place);
 	const MapEntry *first = map_find(e, memberships, site.key);
 
-	map_remove(e, &e->tree->sites, entry);
 	proxy_vacate(e, place.ref, place.slot);
 	removals_add(e, &site, place.ref);
 

@@ -258,14 +258,12 @@ prune(DcEngine *e, Ref ref)
 }
 
 static bool
-remove_site(DcEngine *e, MapEntry *entry)
+remove_site(DcEngine *e, Place place)
 {
-	Ref ref = entry->ref;
-	uint32_t slot = entry->slot;
-	Site site = mapped_site(e, entry);
+	Ref ref = place.ref;
+	Site site = place_site(e, place);
 
-	map_remove(e, &e->tree->sites, entry);
-	proxy_vacate(e, ref, slot);
+	proxy_vacate(e, ref, place.slot);
 	if (cover_own_summary(e, site.vertex).weight == 1)
 		vertex_dissolve(e, site.vertex);
 	else

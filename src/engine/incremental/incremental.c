@@ -67,9 +67,9 @@ split_tile(DcEngine *e, Ref ref, const Site *extra)
 	tree_rebuild(e, ref, extra);
 	for (uint32_t i = 0; i <= TILE_SLOTS; i++)
 	{
-		const MapEntry *entry = map_find(e, &e->tree->sites, keys[i]);
+		Place place = place_of(e, keys[i]);
 
-		*slot_vertex(e, node_blocks(e, node_at(e, entry->ref)), entry->slot) =
+		*slot_vertex(e, node_blocks(e, node_at(e, place.ref)), place.slot) =
 			elements[i];
 	}
 }
@@ -101,19 +101,17 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 }
 
 static bool
-remove_site(DcEngine *e, MapEntry *unwanted)
+remove_site(DcEngine *e, Place unwanted)
 {
-	Key key = unwanted->word;
+	Key key = place_site(e, unwanted).key;
 
 	if (!sets_remember(e, key))
 		return false;
 	for (;;)
 	{
-		MapEntry *entry = map_find(e, &e->tree->sites, sets_undo_insertion(e));
-		MapEntry place = *entry;
-		Site site = mapped_site(e, entry);
+		Place place = place_of(e, sets_undo_insertion(e));
+		Site site = place_site(e, place);
 
-		map_remove(e, &e->tree->sites, entry);
 		node_remove(e, place.ref, place.slot);
 		tree_discount(e, place.ref, &site);
 		if (site.key == key)

@@ -65,9 +65,7 @@ any_element(const DcEngine *e, const Node *node)
 {
 	if (!slot_is_vacant(e, node_blocks(e, node), 0))
 		return node_only_vertex(e, node);
-	return mapped_site(e,
-					   map_find(e, &e->tree->sites, node_whole_summary(e, node).least))
-		.vertex;
+	return place_vertex(e, place_of(e, node_whole_summary(e, node).least));
 }
 
 static void

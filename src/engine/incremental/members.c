@@ -63,12 +63,12 @@ search_members(DcEngine *e, const Node *node, MemberSearch *search)
 }
 
 static bool
-visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg)
+visit_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
 {
-	Site site = mapped_site(e, member);
+	Site site = place_site(e, member);
 	Ref root = sets_find(e, site.vertex);
 	uint32_t size = element_at(e, root)->weight;
-	const Node *tree = tree_over(e, member->ref);
+	const Node *tree = tree_over(e, member.ref);
 	MemberSearch search = {.root = root,
 						   .searched = empty_box(),
 						   .keys = scratch_alloc(e, size * sizeof(Key)),

@@ -105,11 +105,11 @@ visit_vertex_keys(DcEngine *e, Ref vertex, DcKeyVisitor visit, void *arg)
 }
 
 static bool
-visit_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg)
+visit_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
 {
 	RefList pending = {0};
 
-	list_push(e, &pending, cover_main_root(e, mapped_site(e, member).vertex));
+	list_push(e, &pending, cover_main_root(e, place_vertex(e, member)));
 	while (pending.count > 0)
 	{
 		Ref ref = list_pop(&pending);

@@ -189,7 +189,7 @@ visit_critical(DcEngine *e, const Node *tree, DcCriticalVisitor visit, void *arg
 static void
 visit_all_critical(DcEngine *e, DcCriticalVisitor visit, void *arg)
 {
-	uint32_t position = 0;
+	uint64_t position = 0;
 	const Node *tree;
 
 	while ((tree = tree_iterate(e, &position)) != NULL)

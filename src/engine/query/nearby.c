@@ -37,14 +37,14 @@ dc_visit_neighbors(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
 
-	const MapEntry *entry = site_of_key(e, key);
+	Place place = place_of_key(e, key);
 
-	if (entry == NULL)
+	if (place.ref == 0)
 		return DC_NOT_FOUND;
 
-	Site site = mapped_site(e, entry);
+	Site site = place_site(e, place);
 
-	subset_search(e, subtree(tree_over(e, entry->ref)), &(DiskQuery){.touched = &site},
+	subset_search(e, subtree(tree_over(e, place.ref)), &(DiskQuery){.touched = &site},
 				  list_neighbors, &(Neighborhood){site.key, visit, arg});
 	return DC_OK;
 }
@@ -69,7 +69,7 @@ push_roots(DcEngine *e, const Slots *slots, void *list)
 		Site site = slots_site(e, slots, slot);
 
 		if (slots->node->group == e->tree->overview)
-			site = mapped_site(e, map_find(e, &e->tree->sites, site.key));
+			site = place_site(e, place_of(e, site.key));
 		if (site.vertex == vertex)
 			continue;
 		vertex = site.vertex;
@@ -130,7 +130,7 @@ visit_roots(DcEngine *e, RefList *roots, DcComponentVisitor visit, void *arg)
 
 /* Like tree_iterate(), for trees that have every site once between them. */
 static const Node *
-next_tree_of_any_group(const DcEngine *e, uint32_t *position)
+next_tree_of_any_group(const DcEngine *e, uint64_t *position)
 {
 	if (e->tree->overview == 0)
 		return tree_iterate(e, position);
@@ -144,7 +144,7 @@ static void
 visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 {
 	RefList roots = {0};
-	uint32_t position = 0;
+	uint64_t position = 0;
 	const Node *tree;
 
 	while ((tree = next_tree_of_any_group(e, &position)) != NULL)
@@ -186,7 +186,7 @@ sample_touching(DcEngine *e, Site site, uint64_t seed, DcKey *key)
 	Subset *trees = scratch_alloc(
 		e, (e->tree->overview != 0 ? 1 : e->shared->groups.count) * sizeof(Subset));
 	size_t count = 0;
-	uint32_t position = 0;
+	uint64_t position = 0;
 	const Node *tree;
 	Slots drawn;
 

@@ -52,14 +52,13 @@ dc_visit_path(DcEngine *e, DcKey a, DcKey b, DcKeyVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
 
-	const MapEntry *start = site_of_key(e, a);
-	const MapEntry *end = site_of_key(e, b);
+	Place start = place_of_key(e, a);
+	Place end = place_of_key(e, b);
 
-	if (start == NULL || end == NULL ||
-		root_of(e, mapped_site(e, start).vertex) !=
-			root_of(e, mapped_site(e, end).vertex))
+	if (start.ref == 0 || end.ref == 0 ||
+		root_of(e, place_vertex(e, start)) != root_of(e, place_vertex(e, end)))
 		return DC_NOT_FOUND;
-	visit_path(e, tree_over(e, start->ref), mapped_site(e, start), mapped_site(e, end),
+	visit_path(e, tree_over(e, start.ref), place_site(e, start), place_site(e, end),
 			   visit, arg);
 	return DC_OK;
 }

@@ -15,9 +15,9 @@
 static Ref
 root_of_key(const DcEngine *e, DcKey key)
 {
-	const MapEntry *entry = site_of_key(e, key);
+	Place place = place_of_key(e, key);
 
-	return entry != NULL ? root_of(e, mapped_site(e, entry).vertex) : 0;
+	return place.ref != 0 ? root_of(e, place_vertex(e, place)) : 0;
 }
 
 DcStatus
@@ -79,28 +79,60 @@ dc_find_component(DcEngine *e, DcKey key, DcComponent *component)
 	return DC_OK;
 }
 
-/* The map's order is a hash's, so evenly spaced entries are as good as random. */
+/* The vertex of a site of a subtree, all with about the same chance; or zero. */
+static Ref
+any_vertex(DcEngine *e, const Node *node)
+{
+	for (uint32_t rank = engine_random(e, node->total); rank >= node->count;)
+	{
+		const Node *lower = node->child[0] != 0 ? node_at(e, node->child[0]) : NULL;
+
+		rank -= node->count;
+		if (lower != NULL && rank < lower->total)
+			node = lower;
+		else if (node->child[1] == 0)
+			return 0;
+		else
+		{
+			rank -= lower != NULL ? lower->total : 0;
+			node = node_at(e, node->child[1]);
+		}
+	}
+
+	uint32_t slot = engine_random(e, node->used);
+
+	return slot_is_vacant(e, node_blocks(e, node), slot)
+			   ? 0
+			   : *slot_vertex(e, node_blocks(e, node), slot);
+}
+
+/* The groups come in a hash's order, so the first few are as good as any. */
 DcStatus
 dc_estimate_size(DcEngine *e, double *size)
 {
 	DcStatus status = engine_enter(e, PHASE_READY);
-	const Map *sites = &e->tree->sites;
-	const MapEntry *entry;
-	uint32_t position = 0;
-	uint32_t samples = 0;
+	uint32_t groups = e->shared->groups.count;
+	uint64_t position = 0;
+	double rows = 0;
 	double sum = 0;
+	const Node *tree;
 
 	if (status != DC_OK)
 		return status;
-	while ((entry = map_iterate(e, sites, &position)) != NULL)
+	for (uint32_t samples = 0;
+		 samples < SIZE_SAMPLES && (tree = tree_iterate(e, &position)) != NULL;)
 	{
-		sum += (double) describe_root(e, root_of(e, mapped_site(e, entry).vertex)).size;
-		samples++;
-		if (sites->capacity - position <= sites->capacity / SIZE_SAMPLES)
-			break;
-		position += sites->capacity / SIZE_SAMPLES;
+		for (uint32_t i = 0; i * groups < SIZE_SAMPLES; i++, samples++)
+		{
+			Ref vertex = any_vertex(e, tree);
+
+			rows += vertex != 0 ? tree->total : 0;
+			sum += vertex != 0 ? tree->total *
+									 (double) describe_root(e, root_of(e, vertex)).size
+							   : 0;
+		}
 	}
-	*size = samples > 0 ? sum / samples : 0;
+	*size = rows > 0 ? sum / rows : 0;
 	return DC_OK;
 }
 
@@ -112,12 +144,12 @@ dc_find_disk(DcEngine *e, DcKey key, DcDisk *disk)
 	if (status != DC_OK)
 		return status;
 
-	const MapEntry *entry = site_of_key(e, key);
+	Place place = place_of_key(e, key);
 
-	if (entry == NULL)
+	if (place.ref == 0)
 		return DC_NOT_FOUND;
 
-	Site site = mapped_site(e, entry);
+	Site site = place_site(e, place);
 
 	*disk = site_disk(&e->geometry, &site);
 	return DC_OK;
@@ -132,12 +164,12 @@ dc_stored_disk(const DcEngine *e, DcDisk disk)
 }
 
 static void
-search_members(DcEngine *e, const MapEntry *member, DcKeyVisitor visit, void *arg)
+search_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
 {
-	Site site = mapped_site(e, member);
+	Site site = place_site(e, member);
 	Bfs bfs;
 
-	bfs_begin(&bfs, e, tree_over(e, member->ref));
+	bfs_begin(&bfs, e, tree_over(e, member.ref));
 	bfs_start_beside(&bfs, &site);
 	while (bfs.expanded < bfs.count)
 		bfs_advance(&bfs);
@@ -154,12 +186,12 @@ dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
 
-	const MapEntry *entry = site_of_key(e, key);
+	Place place = place_of_key(e, key);
 
-	if (entry == NULL)
+	if (place.ref == 0)
 		return DC_NOT_FOUND;
-	if (!strategy_of(e)->reader->visit_members(e, entry, visit, arg))
-		search_members(e, entry, visit, arg);
+	if (!strategy_of(e)->reader->visit_members(e, place, visit, arg))
+		search_members(e, place, visit, arg);
 	return DC_OK;
 }
 
@@ -180,7 +212,7 @@ list_root(DcEngine *e, Ref root, void *arg)
 static void
 list_roots(DcEngine *e, Listing listing)
 {
-	uint32_t position = 0;
+	uint64_t position = 0;
 	const Node *tree;
 
 	while ((tree = tree_iterate(e, &position)) != NULL)

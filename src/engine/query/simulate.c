@@ -56,10 +56,10 @@ note_size(void *arg, DcComponent component)
 }
 
 static void
-put_back(DcEngine *e, Replay *replay, const MapEntry *entry)
+put_back(DcEngine *e, Replay *replay, Place place)
 {
-	Site site = mapped_site(e, entry);
-	DcChange change = {replayed_row(e, replay, &site, &node_at(e, entry->ref)->group),
+	Site site = place_site(e, place);
+	DcChange change = {replayed_row(e, replay, &site, &node_at(e, place.ref)->group),
 					   true};
 	DcComponent component;
 
@@ -69,28 +69,28 @@ put_back(DcEngine *e, Replay *replay, const MapEntry *entry)
 }
 
 static void
-look_ahead(const DcEngine *e, const Replay *replay, const MapEntry *const *removed)
+look_ahead(const DcEngine *e, const Replay *replay, const Place *removed)
 {
 	Site sites[PREFETCH_SITES];
 	Ref groups[PREFETCH_SITES];
 	size_t count = 0;
 
 	for (size_t i = 0; i < PREFETCH_SITES; i++)
-		if (removed[i] != NULL)
-			prefetch_range(node_at(e, removed[i]->ref), 128);
+		if (removed[i].ref != 0)
+			prefetch_range(node_at(e, removed[i].ref), 128);
 	for (size_t i = 0; i < PREFETCH_SITES; i++)
-		if (removed[i] != NULL)
-			prefetch_range(block_of(e, node_blocks(e, node_at(e, removed[i]->ref)),
-									removed[i]->slot),
+		if (removed[i].ref != 0)
+			prefetch_range(block_of(e, node_blocks(e, node_at(e, removed[i].ref)),
+									removed[i].slot),
 						   e->block_size);
 	for (size_t i = 0; i < PREFETCH_SITES; i++)
 	{
-		if (removed[i] == NULL)
+		if (removed[i].ref == 0)
 			continue;
 
-		DcGroup group = replayed_group(&node_at(e, removed[i]->ref)->group);
+		DcGroup group = replayed_group(&node_at(e, removed[i].ref)->group);
 
-		sites[count] = mapped_site(e, removed[i]);
+		sites[count] = place_site(e, removed[i]);
 		sites[count].key = replay->next_key + (int64_t) count;
 		groups[count++] = group_find(replay->engine, &group);
 	}
@@ -104,19 +104,20 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 	Replay replay = {.notes = notes,
 					 .engine = engine_create_temporary(e, DC_INCREMENTAL,
 													   e->shared->options.grouped)};
-	const MapEntry **removed = scratch_alloc(e, count * sizeof(MapEntry *));
+	Place *removed = scratch_alloc(e, count * sizeof(Place));
 	DcStats stats;
 
 	map_reserve(notes, &replay.leaving,
-				count < e->tree->sites.count ? (uint32_t) count : e->tree->sites.count);
+				count < e->tree->sites ? (uint32_t) count : e->tree->sites);
 	for (size_t i = 0; i < count; i++)
 	{
-		removed[i] = site_of_key(e, keys[i]);
-		if (removed[i] != NULL &&
-			map_find(notes, &replay.leaving, removed[i]->word) != NULL)
-			removed[i] = NULL;
-		if (removed[i] != NULL)
-			map_add(notes, &replay.leaving, removed[i]->word, removed[i]->ref, 0);
+		removed[i] = place_of_key(e, keys[i]);
+		if (removed[i].ref != 0 &&
+			map_find(notes, &replay.leaving, place_site(e, removed[i]).key) != NULL)
+			removed[i].ref = 0;
+		if (removed[i].ref != 0)
+			map_add(notes, &replay.leaving, place_site(e, removed[i]).key,
+					removed[i].ref, 0);
 		engine_poll(e, 10);
 	}
 	tree_visit_sites(e, load_if_staying, &replay);
@@ -129,7 +130,7 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 			look_ahead(e, &replay, removed + i + 1 - PREFETCH_SITES);
 		dc_get_stats(replay.engine, &stats);
 		steps[i + 1] = (DcStep){stats.components, replay.largest};
-		if (removed[i] != NULL)
+		if (removed[i].ref != 0)
 			put_back(e, &replay, removed[i]);
 	}
 	dc_get_stats(replay.engine, &stats);

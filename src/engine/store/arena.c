@@ -347,6 +347,14 @@ arena_alloc(DcEngine *e, size_t size)
 	return ref;
 }
 
+size_t
+arena_fit(size_t size)
+{
+	if (size <= LARGE_BLOCK)
+		size_class(&size);
+	return size;
+}
+
 Ref
 arena_alloc_zero(DcEngine *e, size_t size)
 {

@@ -34,6 +34,9 @@ prefetch_range(const void *start, size_t size)
 /* Allocates a block of at least one byte, or fails.  Its contents are undefined. */
 extern Ref arena_alloc(DcEngine *e, size_t size);
 
+/* The size that a block gets if it is asked for with this one. */
+extern size_t arena_fit(size_t size);
+
 /* Allocates a block of zeroes, or fails. */
 extern Ref arena_alloc_zero(DcEngine *e, size_t size);
 

@@ -43,50 +43,54 @@ compare_bytes(DcBytes a, DcBytes b)
 }
 
 static Ref
-find_entry(const DcEngine *e, const Map *map, DcBytes value, uint32_t hash)
+find_entry(const DcEngine *e, const Lookup *table, DcBytes value, uint32_t hash)
 {
-	bool ask_host = map == &e->shared->groups && e->host.same_group != NULL;
+	bool ask_host = table == &e->shared->groups && e->host.same_group != NULL;
+	Probe probe = lookup_probe(e, table, hash);
 
-	for (const MapEntry *found = map_find(e, map, hash); found != NULL;
-		 found = map_find_next(e, map, found))
+	for (const LookupEntry *found; (found = probe_next(&probe)) != NULL;)
 	{
 		DcBytes stored = entry_bytes(e, found->ref);
 
 		if (compare_bytes(stored, value) == 0 ||
-			(ask_host && e->host.same_group(e->host.arg, stored, value)))
+			(ask_host && entry_at(e, found->ref)->hash == hash &&
+			 e->host.same_group(e->host.arg, stored, value)))
 			return found->ref;
 	}
 	return 0;
 }
 
 static Ref
-intern(DcEngine *e, Map *map, DcBytes value, uint32_t hash)
+intern(DcEngine *e, Lookup *table, DcBytes value, uint32_t hash)
 {
-	Ref ref = find_entry(e, map, value, hash);
+	Ref ref = find_entry(e, table, value, hash);
 
 	if (ref == 0)
 	{
 		if (value.length > UINT32_MAX)
 			engine_fail(e, DC_TOO_LARGE);
 		ref = arena_alloc(e, sizeof(Entry) + value.length);
-		*entry_at(e, ref) = (Entry){.hash = hash, .length = (uint32_t) value.length};
+		*entry_at(e, ref) = (Entry){.length = (uint32_t) value.length, .hash = hash};
 		if (value.length > 0)
 			memcpy(entry_at(e, ref)->bytes, value.data, value.length);
-		map_add(e, map, hash, ref, 0);
+		lookup_add(e, table, hash, ref, 0);
 	}
 	entry_at(e, ref)->references++;
 	return ref;
 }
 
 static void
-release(DcEngine *e, Map *map, Ref ref)
+release(DcEngine *e, Lookup *table, Ref ref)
 {
 	Entry *entry = entry_at(e, ref);
 
 	ASSERT(entry->references > 0);
 	if (--entry->references > 0)
 		return;
-	map_remove_ref(e, map, entry->hash, ref);
+	lookup_remove(e, table,
+				  table == &e->shared->groups ? entry->hash
+											  : hash_bytes(entry_bytes(e, ref)),
+				  ref, 0);
 	arena_free(e, ref, sizeof(Entry) + entry->length);
 }
 

@@ -9,14 +9,26 @@
 #ifndef DISKCONN_STORE_DICTIONARY_H
 #define DISKCONN_STORE_DICTIONARY_H
 
+#include "engine/store/lookup.h"
 #include "engine/store/map.h"
 
 typedef struct Entry
 {
-	uint32_t hash;
 	uint32_t references; /* one for each row */
 	uint32_t length;
-	Ref tree; /* of a group: its root node */
+	union
+	{
+		struct /* of a group */
+		{
+			Ref tree;
+			uint32_t hash;
+		};
+		struct /* of a key: where its site is, if anywhere */
+		{
+			Ref node;
+			uint32_t slot;
+		};
+	};
 	unsigned char bytes[];
 } Entry;
 

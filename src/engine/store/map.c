@@ -3,8 +3,7 @@
  *	  A hash table in the arena.
  *
  * Linear probing, with removal by shifting back, so that churn leaves no tombstones.
- * The capacity is any number, not a power of two: the map of sites is a quarter of
- * an engine's memory, and should not be half empty.
+ * The capacity is any number, not a power of two, so that it need not be half empty.
  */
 #include "engine/store/map.h"
 

@@ -45,6 +45,12 @@ typedef struct Map
 	uint32_t count;
 } Map;
 
+typedef struct Lookup
+{
+	Ref shards;
+	uint32_t count;
+} Lookup;
+
 typedef enum Phase
 {
 	PHASE_LOADING,
@@ -60,8 +66,8 @@ typedef struct Shared
 	DcHandle successor; /* the engine being built to replace this one */
 	uint64_t rows;      /* duplicates included */
 
-	Map keys;       /* dictionary of byte keys */
-	Map groups;     /* dictionary of groups, each with its tree */
+	Lookup keys;    /* dictionary of byte keys */
+	Lookup groups;  /* dictionary of groups, each with its tree */
 	Ref only_group; /* of an ungrouped engine */
 
 	Arena arena;

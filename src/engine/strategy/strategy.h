@@ -6,7 +6,7 @@
 #define DISKCONN_STRATEGY_STRATEGY_H
 
 #include "engine/strategy/state.h"
-#include "engine/tree/node.h"
+#include "engine/tree/places.h"
 
 /* How many of its latest changes a one-way strategy can take back, at least. */
 #define HISTORY_LENGTH 8192
@@ -40,11 +40,10 @@ typedef struct ComponentReader
 	Summary (*summary_of)(const DcEngine *e, Ref root);
 
 	/*
-	 * Visits each key in a site's component, given its entry in the map of sites.  Returns
+	 * Visits each key in a site's component, given its place.  Returns
 	 * false, having visited none, if searching the disk graph would be faster.
 	 */
-	bool (*visit_members)(DcEngine *e, const MapEntry *member, DcKeyVisitor visit,
-						  void *arg);
+	bool (*visit_members)(DcEngine *e, Place member, DcKeyVisitor visit, void *arg);
 
 	/* Visits the root of each component of one group's tree. */
 	void (*visit_roots)(DcEngine *e, const Node *tree, RootVisitor visit, void *arg);
@@ -61,8 +60,8 @@ typedef struct Strategy
 	/* Puts a site that it accepts in the group's tree, and in its component. */
 	void (*insert)(DcEngine *e, Ref group, const Site *site);
 
-	/* Removes the site of a map entry.  Returns false, doing nothing, if it cannot. */
-	bool (*remove)(DcEngine *e, MapEntry *entry);
+	/* Removes the site in a place.  Returns false, doing nothing, if it cannot. */
+	bool (*remove)(DcEngine *e, Place place);
 
 	/* Does what was put off until the end of a build or a batch.  Optional. */
 	void (*settle)(DcEngine *e);

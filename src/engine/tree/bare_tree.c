@@ -31,13 +31,11 @@ bare_tree_insert(DcEngine *e, Ref group, const Site *site)
 }
 
 void
-bare_tree_remove(DcEngine *e, MapEntry *entry)
+bare_tree_remove(DcEngine *e, Place place)
 {
-	MapEntry place = *entry;
-	Site site = mapped_site(e, entry);
+	Site site = place_site(e, place);
 	Ref ref = place.ref;
 
-	map_remove(e, node_map(e, node_at(e, ref)), entry);
 	node_remove(e, ref, place.slot);
 	tree_discount(e, ref, &site);
 	while (ref != 0 && node_is_idle(node_at(e, ref)))

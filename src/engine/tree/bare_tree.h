@@ -5,7 +5,7 @@
 #ifndef DISKCONN_TREE_BARE_TREE_H
 #define DISKCONN_TREE_BARE_TREE_H
 
-#include "engine/tree/node.h"
+#include "engine/tree/places.h"
 
 /* Makes a stand-in for a group, to hold a tree.  It is in no dictionary. */
 extern Ref bare_tree_create(DcEngine *e);
@@ -13,7 +13,7 @@ extern Ref bare_tree_create(DcEngine *e);
 /* Adds a site to such a tree. */
 extern void bare_tree_insert(DcEngine *e, Ref group, const Site *site);
 
-/* Removes the site of a map entry from its tree. */
-extern void bare_tree_remove(DcEngine *e, MapEntry *entry);
+/* Removes the site in a place from its tree. */
+extern void bare_tree_remove(DcEngine *e, Place place);
 
 #endif

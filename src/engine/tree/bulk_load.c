@@ -108,34 +108,42 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 	return top + 1;
 }
 
-/* Its large frame must stay out of grow(), which recurses once for each level. */
+/* It must stay out of grow(), which recurses once for each level. */
 __attribute__((noinline)) static void
 fill(DcEngine *e, Ref ref, const SortItem *items, size_t count)
 {
 	Node *node = node_at(e, ref);
-	Site sites[MASK_SLOTS];
 
 	node_set_capacity(e, node, (uint32_t) count);
 	node->used = node->count = (uint32_t) count;
 
-	/* In stages, so that the cache misses of each overlap. */
-	for (size_t first = 0; first < count; first += MASK_SLOTS)
-	{
-		size_t some = count - first < MASK_SLOTS ? count - first : MASK_SLOTS;
+	SiteBlock *blocks = node_blocks(e, node);
 
-		for (size_t i = 0; i < some; i++)
-			__builtin_prefetch(staging_record(e, item_index(items[first + i])));
-		for (size_t i = 0; i < some; i++)
-		{
-			sites[i] = staging_site(e, item_index(items[first + i]));
-			map_prefetch(e, node_map(e, node), sites[i].key);
-		}
-		for (size_t i = 0; i < some; i++)
-			node_put(e, ref, (uint32_t) (first + i), &sites[i]);
-		engine_progress(e, some);
+	/* In stages, so that the cache misses of each overlap. */
+	for (size_t i = 0; i < count && i < LOOKAHEAD; i++)
+		__builtin_prefetch(staging_record(e, item_index(items[i])));
+	for (uint32_t slot = 0; slot < count; slot++)
+	{
+		Site site = read_site(e, items, slot, count);
+
+		slot_fill(e, blocks, slot, &site);
+		if (count <= TILE_SLOTS)
+			places_prefetch(e, site.key);
 	}
 	if (count > TILE_SLOTS)
-		bvh_rebuild(e, ref);
+	{
+		bvh_create(e, ref);
+		places_reserve_high(e, ref, (uint32_t) count);
+	}
+	for (uint32_t slot = 0; slot < count; slot++)
+	{
+		if (slot + LOOKAHEAD < count && slot >= LOOKUP_NOTES)
+			map_prefetch(e, &e->tree->high_places,
+						 slot_key(e, blocks, slot + LOOKAHEAD));
+		places_add(e, slot_key(e, blocks, slot), (Place){ref, slot});
+		if (slot % MASK_SLOTS == 0)
+			engine_progress(e, count - slot < MASK_SLOTS ? count - slot : MASK_SLOTS);
+	}
 }
 
 static inline int

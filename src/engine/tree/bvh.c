@@ -13,6 +13,7 @@
 #include "engine/tree/bvh.h"
 
 #include "engine/geometry/median.h"
+#include "engine/tree/places.h"
 
 static size_t
 bvh_size(uint32_t leaves)
@@ -122,49 +123,51 @@ bvh_sort(DcEngine *e, Site *sites, size_t count)
 
 /*
  * Sorts the sites from this slot on, and moves the vacancies among them to the end.
- * Returns whether any may have moved.
+ * Returns whether any may have moved.  If they have no places yet, it gives them none.
  */
 static bool
-sort_tail(DcEngine *e, Ref ref, uint32_t first)
+sort_tail(DcEngine *e, Ref ref, uint32_t first, bool placed)
 {
 	const Node *node = node_at(e, ref);
 	SiteBlock *blocks = node_blocks(e, node);
-
 	Site *sites = scratch_alloc(e, (node->used - first) * sizeof(Site));
 	uint32_t count = 0;
 
+	/* Meanwhile each copy has its old slot in place of its vertex. */
 	for (uint32_t slot = first; slot < node->used; slot++)
-		if (!slot_is_vacant(e, blocks, slot))
-			sites[count++] = slot_site(e, blocks, slot);
+	{
+		sites[count] = slot_site(e, blocks, slot);
+		sites[count].vertex = slot;
+		count += !slot_is_vacant(e, blocks, slot);
+	}
+
 	bool moved = bvh_sort(e, sites, count) || first + count < node->used;
 
-	if (moved)
+	for (uint32_t i = 0; i < count && moved; i++)
 	{
-		for (uint32_t i = 0; i < count; i++)
-		{
-			if (i + 8 < count)
-				map_prefetch(e, node_map(e, node), sites[i + 8].key);
-			node_put(e, ref, first + i, &sites[i]);
-			engine_poll(e, 4);
-		}
-		for (uint32_t slot = first + count; slot < node->used; slot++)
-			slot_vacate(e, blocks, slot);
+		if (placed && i + 8 < count)
+			map_prefetch(e, &e->tree->high_places, sites[i + 8].key);
+		if (placed)
+			places_move(e, sites[i].key, (Place){ref, sites[i].vertex}, first + i);
+		sites[i].vertex = *slot_vertex(e, blocks, sites[i].vertex);
+		engine_poll(e, 4);
+	}
+	for (uint32_t i = 0; first + i < node->used && moved; i++)
+	{
+		if (i < count)
+			slot_fill(e, blocks, first + i, &sites[i]);
+		else
+			slot_vacate(e, blocks, first + i);
 	}
 	scratch_free(e, sites);
 	return moved;
 }
 
 void
-bvh_rebuild(DcEngine *e, Ref ref)
+bvh_create(DcEngine *e, Ref ref)
 {
-	Node *node = node_at(e, ref);
-
-	sort_tail(e, ref, 0);
-	node->used = node->count;
-	if (node->count > TILE_SLOTS)
-		bvh_make_bounds(e, node);
-	else
-		bvh_drop_bounds(e, node);
+	sort_tail(e, ref, 0, false);
+	bvh_make_bounds(e, node_at(e, ref));
 }
 
 void
@@ -185,7 +188,7 @@ bvh_appended(DcEngine *e, Node *node)
 	for (uint32_t run = (bvh->leaves + slot / LEAF_SLOTS) / GLADE_LEAVES;
 		 run > 0 && bvh->glades != 0; run /= 2)
 	{
-		Glade *glade = (Glade *) arena_at(e, bvh->glades) + run;
+		Glade *glade = bvh_glade(e, bvh, run);
 
 		for (uint32_t i = 0; i < glade->count; i++)
 			clearing_exclude(&e->geometry, &glade->clearings[i], &site);
@@ -200,8 +203,7 @@ forget_glades(const DcEngine *e, const Bvh *bvh, uint32_t first, uint32_t slots)
 
 	for (uint32_t parts = 2; bvh->glades != 0 && run * parts < bvh_glade_count(bvh);
 		 parts *= 2)
-		memset((Glade *) arena_at(e, bvh->glades) + (size_t) run * parts, 0,
-			   parts * sizeof(Glade));
+		memset(bvh_glade(e, bvh, run * parts), 0, parts * sizeof(Glade));
 }
 
 uint32_t
@@ -214,7 +216,7 @@ bvh_tidy(DcEngine *e, Ref ref)
 		return NO_SLOT;
 
 	uint32_t first = node->used - run;
-	bool moved = sort_tail(e, ref, first);
+	bool moved = sort_tail(e, ref, first, true);
 
 	bvh_refit(e, node, first, node->used - 1);
 	if (moved)
@@ -232,7 +234,12 @@ bvh_vacated(DcEngine *e, Ref ref, uint32_t slot)
 		bvh_refit(e, node, slot, slot);
 		return false;
 	}
-	bvh_rebuild(e, ref);
+	sort_tail(e, ref, 0, true);
+	node->used = node->count;
+	if (node->count > TILE_SLOTS)
+		bvh_make_bounds(e, node);
+	else
+		bvh_drop_bounds(e, node);
 	node_set_capacity(e, node, node->count);
 	return true;
 }

@@ -59,6 +59,15 @@ bvh_glade_count(const Bvh *bvh)
 	return 2 * bvh->leaves / GLADE_LEAVES;
 }
 
+/* A run's glade, or NULL if it has none. */
+static inline Glade *
+bvh_glade(const DcEngine *e, const Bvh *bvh, uint32_t run)
+{
+	if (bvh->glades == 0 || run >= bvh_glade_count(bvh))
+		return NULL;
+	return (Glade *) arena_at(e, bvh->glades) + run;
+}
+
 /* How many slots are in use in the leaf that starts at this slot. */
 static inline uint32_t
 bvh_leaf_count(const Node *node, uint32_t first)
@@ -68,11 +77,8 @@ bvh_leaf_count(const Node *node, uint32_t first)
 	return node->used - first < LEAF_SLOTS ? node->used - first : LEAF_SLOTS;
 }
 
-/*
- * Sorts a clique's sites, closes its vacant slots, and gives it a hierarchy only if it
- * has more than TILE_SLOTS sites.
- */
-extern void bvh_rebuild(DcEngine *e, Ref ref);
+/* Sorts the sites of a new clique, which have no places yet, and gives it a hierarchy. */
+extern void bvh_create(DcEngine *e, Ref ref);
 
 /* Makes or mends the hierarchy after a site has been put in the last slot. */
 extern void bvh_appended(DcEngine *e, Node *node);

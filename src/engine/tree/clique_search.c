@@ -3,7 +3,7 @@
  *	  Disk-union queries on a large clique, which get faster where they have been slow.
  *
  * This stands in for the paper's additively weighted nearest-neighbour structure.  A run of
- * the hierarchy in which searches have wasted a few times the cost of reading it gets a
+ * the hierarchy in which searches have wasted a step for each site, a few readings' worth, gets a
  * clearing about the site that is asking.  A search is slow only where many sites are nearly
  * as near as the nearest, which is beside a vertex or along an edge of their Voronoi
  * diagram.  A clearing bounds both, so each run soon has the ones that its queries need.
@@ -18,9 +18,6 @@
 /* A search is charged only for what it spends over this many steps for each level. */
 #define FAIR_STEPS 4
 
-/* A step takes about as long as reading this many sites for a clearing, four times over. */
-#define SITES_PER_STEP 1
-
 typedef struct Search
 {
 	DcEngine *e;
@@ -29,14 +26,6 @@ typedef struct Search
 	DiskQuery query;
 	uint32_t steps;
 } Search;
-
-static inline Glade *
-glade_of(const Search *search, uint32_t run)
-{
-	if (search->bvh->glades == 0 || run >= bvh_glade_count(search->bvh))
-		return NULL;
-	return (Glade *) arena_at(search->e, search->bvh->glades) + run;
-}
 
 static inline int
 run_height(const Bvh *bvh, uint32_t run)
@@ -68,29 +57,6 @@ add_clearing(const Search *search, uint32_t run, Glade *glade)
 	*glade = (Glade){{clearing, glade->clearings[0]}, glade->count > 0 ? 2 : 1, 0};
 }
 
-static bool
-is_cleared(Search *search, uint32_t run)
-{
-	const Geometry *g = &search->e->geometry;
-	const Bounds *bounds = &search->bvh->bounds[run];
-	const Site *site = search->query.touched;
-	Glade *glade = glade_of(search, run);
-
-	if (glade == NULL)
-		return false;
-	if (glade->wasted_steps > bounds->summary.weight / SITES_PER_STEP)
-		add_clearing(search, run, glade);
-	for (uint32_t i = 0; i < glade->count; i++)
-	{
-		search->e->counts->bounds++;
-		if (clearing_holds(
-				g, clearing_shift(g, &glade->clearings[i], &bounds->centres, site->at),
-				site, bounds->narrowest))
-			return true;
-	}
-	return false;
-}
-
 static void
 charge(const Search *search, uint32_t run, uint32_t steps)
 {
@@ -101,7 +67,7 @@ charge(const Search *search, uint32_t run, uint32_t steps)
 		return;
 	if (bvh->glades == 0)
 		bvh->glades = arena_alloc_zero(search->e, bvh_glade_count(bvh) * sizeof(Glade));
-	glade_of(search, run)->wasted_steps += steps;
+	bvh_glade(search->e, bvh, run)->wasted_steps += steps;
 }
 
 static uint32_t
@@ -116,8 +82,15 @@ search_run(Search *search, uint32_t run)
 		search->steps += 2;
 		return subset_find(e, subset, &search->query);
 	}
+
+	Glade *glade = bvh_glade(e, search->bvh, run);
+
 	engine_poll(e, 2);
-	if (!subset_may_match(e, subset, &search->query) || is_cleared(search, run))
+	if (glade != NULL && glade->wasted_steps > subset_weight(e, subset) &&
+		box_is_within(&search->bvh->bounds[run].extent, search->query.touched->at,
+					  search->query.touched->radius))
+		add_clearing(search, run, glade);
+	if (!subset_may_match(e, subset, &search->query))
 		return NO_SLOT;
 
 	uint32_t half = run_pick_half(e, subset);

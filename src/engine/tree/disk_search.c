@@ -3,7 +3,7 @@
  *	  Disk-union queries: one bounding hierarchy over trees and large cliques alike.
  *
  * It is exact, and usually logarithmic, but many sites just out of reach are all looked
- * at.  clique_search.c does better for a writer.
+ * at, until a writer's searches have left clearings; see clique_search.c.
  */
 #include "engine/tree/disk_search.h"
 
@@ -96,6 +96,23 @@ geodesic_rules_out(const DcEngine *e, Subset run, const Bounds *bounds,
 }
 
 static bool
+is_cleared(const DcEngine *e, Subset run, const Bounds *bounds, const Site *site)
+{
+	const Geometry *g = &e->geometry;
+	const Glade *glade = bvh_glade(e, bvh_of(e, run.node), run.run);
+
+	for (uint32_t i = 0; glade != NULL && i < glade->count; i++)
+	{
+		e->counts->bounds++;
+		if (clearing_holds(
+				g, clearing_shift(g, &glade->clearings[i], &bounds->centres, site->at),
+				site, bounds->narrowest))
+			return true;
+	}
+	return false;
+}
+
+static bool
 may_touch(const DcEngine *e, Subset run, const Bounds *bounds, const DiskQuery *query)
 {
 	const Geometry *g = &e->geometry;
@@ -108,7 +125,8 @@ may_touch(const DcEngine *e, Subset run, const Bounds *bounds, const DiskQuery *
 		box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
 				   query->ignore_covering))
 		return false;
-	return !is_globe(g) || !geodesic_rules_out(e, run, bounds, site);
+	return !is_cleared(e, run, bounds, site) &&
+		   !(is_globe(g) && geodesic_rules_out(e, run, bounds, site));
 }
 
 static bool

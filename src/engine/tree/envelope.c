@@ -18,6 +18,7 @@
 
 #include "engine/tree/arcs.h"
 #include "engine/tree/bvh.h"
+#include "engine/tree/places.h"
 
 #define SIDES 4
 
@@ -136,10 +137,10 @@ envelope_find_touching(DcEngine *e, Node *clique, const Site *site, uint32_t *sl
 	if (e->anonymous)
 		return false;
 
-	const MapEntry *entry = map_find(e, &e->tree->sites, key);
-	Site nearest = mapped_site(e, entry);
+	Place place = place_of(e, key);
+	Site nearest = place_site(e, place);
 
-	*slot = entry->slot;
+	*slot = place.slot;
 	return sites_touch(&e->geometry, site, &nearest);
 }
 

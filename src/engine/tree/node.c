@@ -80,15 +80,6 @@ node_label(const DcEngine *e, const Node *node, Ref vertex)
 		*slot_vertex(e, node_blocks(e, node), slot) = vertex;
 }
 
-void
-node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site)
-{
-	ASSERT(slot < node_at(e, ref)->used);
-	slot_fill(e, node_blocks(e, node_at(e, ref)), slot, site);
-	if (!e->anonymous)
-		map_set(e, node_map(e, node_at(e, ref)), site->key, ref, slot);
-}
-
 Summary
 node_summary(const DcEngine *e, const Node *node, Mask slots)
 {
@@ -99,12 +90,4 @@ node_summary(const DcEngine *e, const Node *node, Mask slots)
 	while (mask_take(&slots, &slot))
 		summary_include(e, &summary, (Summary){slot_key(e, blocks, slot), 1});
 	return summary;
-}
-
-const MapEntry *
-site_of_key(const DcEngine *e, DcKey key)
-{
-	Key word;
-
-	return key_find(e, key, &word) ? map_find(e, &e->tree->sites, word) : NULL;
 }

@@ -101,21 +101,6 @@ node_only_vertex(const DcEngine *e, const Node *node)
 	return node_blocks(e, node)->vertex[0];
 }
 
-/* The map that leads to a node's sites. */
-static inline Map *
-node_map(const DcEngine *e, const Node *node)
-{
-	return node->group == e->tree->overview ? &e->tree->overview_sites
-											: &e->tree->sites;
-}
-
-/* The site that an entry of the map of sites leads to. */
-static inline Site
-mapped_site(const DcEngine *e, const MapEntry *entry)
-{
-	return slot_site(e, node_blocks(e, node_at(e, entry->ref)), entry->slot);
-}
-
 /* The slots of one of a node's vertices; of a large clique, at most MASK_SLOTS. */
 static inline Mask
 node_members(const DcEngine *e, const Node *node, Ref vertex)
@@ -124,9 +109,6 @@ node_members(const DcEngine *e, const Node *node, Ref vertex)
 		return mask_first(node->count);
 	return blocks_of_vertex(e, node_blocks(e, node), node->count, vertex);
 }
-
-/* The key's entry in the map of sites, or NULL. */
-extern const MapEntry *site_of_key(const DcEngine *e, DcKey key);
 
 /*
  * Makes an empty node for the cell of this level that holds a position.  The caller
@@ -149,9 +131,6 @@ extern Mask node_window(const DcEngine *e, const Node *node, uint32_t first);
 
 /* Gives all the node's sites to one vertex. */
 extern void node_label(const DcEngine *e, const Node *node, Ref vertex);
-
-/* Writes a site to a slot that is in use, and points the site's key at it. */
-extern void node_put(DcEngine *e, Ref ref, uint32_t slot, const Site *site);
 
 /* The summary of the sites in some slots of a node. */
 extern Summary node_summary(const DcEngine *e, const Node *node, Mask slots);

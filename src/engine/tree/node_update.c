@@ -30,7 +30,8 @@ node_append(DcEngine *e, Ref ref, const Site *site)
 		node_set_capacity(e, node, slot < TILE_SLOTS ? slot + 1 : slot + slot / 4);
 	node->used++;
 	node->count++;
-	node_put(e, ref, slot, site);
+	slot_fill(e, node_blocks(e, node), slot, site);
+	places_add(e, site->key, (Place){ref, slot});
 	envelopes_add(e, node, site);
 	if (node->used > TILE_SLOTS)
 		bvh_appended(e, node);
@@ -45,6 +46,7 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 
 	ASSERT(slot < node->used);
 	ASSERT(!slot_is_vacant(e, blocks, slot));
+	places_drop(e, slot_key(e, blocks, slot), (Place){ref, slot});
 	node->count--;
 	if (node->bvh != 0)
 	{
@@ -66,7 +68,8 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 	{
 		Site moved = slot_site(e, blocks, last);
 
-		node_put(e, ref, slot, &moved);
+		slot_fill(e, blocks, slot, &moved);
+		places_move(e, moved.key, (Place){ref, last}, slot);
 	}
 	slot_vacate(e, blocks, last);
 	if (last == 0 || last + 2 * BLOCK_SLOTS <= node->capacity)

@@ -5,9 +5,9 @@
 #ifndef DISKCONN_TREE_NODE_UPDATE_H
 #define DISKCONN_TREE_NODE_UPDATE_H
 
-#include "engine/tree/node.h"
+#include "engine/tree/places.h"
 
-/* Frees a node that has no vertices, with its sites.  Their keys stay in the map. */
+/* Frees a node that has no vertices, with its sites.  Their places must be dropped. */
 extern void node_free(DcEngine *e, Ref ref);
 
 /*
@@ -17,8 +17,8 @@ extern void node_free(DcEngine *e, Ref ref);
 extern uint32_t node_append(DcEngine *e, Ref ref, const Site *site);
 
 /*
- * Takes the site out of a slot; the caller sees to its key, its vertex, the extents
- * and the totals.  Other sites may move.  Returns whether a large clique was sorted
+ * Takes the site out of a slot; the caller sees to its vertex, the extents and the
+ * totals.  Other sites may move.  Returns whether a large clique was sorted
  * afresh, so that every place in it is out of date.
  */
 extern bool node_remove(DcEngine *e, Ref ref, uint32_t slot);

@@ -9,13 +9,15 @@
 
 typedef struct TreeState
 {
-	Map sites;      /* key -> node and slot */
+	uint32_t sites;
+	Lookup places; /* see places.c */
+	Map high_places;
 	double widest;  /* radius since the last build */
 	double horizon; /* no radius in the plane exceeds it; see covering.h */
 
-	/* The stand-in for a group that has the overview's tree, or zero; and its map. */
+	/* The stand-in for a group that has the overview's tree, or zero; and its places. */
 	Ref overview;
-	Map overview_sites;
+	Map overview_places;
 } TreeState;
 
 /* Sites waiting for a bulk load; see staging.h. */

@@ -37,7 +37,7 @@ tree_visit(DcEngine *e, Ref ref, NodeVisitor visit, void *arg)
 void
 tree_visit_all(DcEngine *e, NodeVisitor visit, void *arg)
 {
-	uint32_t position = 0;
+	uint64_t position = 0;
 	const Node *root;
 
 	while ((root = tree_iterate(e, &position)) != NULL)
@@ -73,13 +73,13 @@ tree_visit_sites(DcEngine *e, SiteVisitor visit, void *arg)
 }
 
 const Node *
-tree_iterate(const DcEngine *e, uint32_t *position)
+tree_iterate(const DcEngine *e, uint64_t *position)
 {
-	const MapEntry *group;
+	Ref group;
 
-	while ((group = map_iterate(e, &e->shared->groups, position)) != NULL)
-		if (entry_at(e, group->ref)->tree != 0)
-			return node_at(e, entry_at(e, group->ref)->tree);
+	while ((group = lookup_iterate(e, &e->shared->groups, position)) != 0)
+		if (entry_at(e, group)->tree != 0)
+			return node_at(e, entry_at(e, group)->tree);
 	return NULL;
 }
 
@@ -105,10 +105,13 @@ stage_and_free(DcEngine *e, Ref ref, void *unused)
 	ASSERT(node->bvh == 0);
 	(void) unused;
 	for (uint32_t slot = 0; slot < node->count; slot++)
+		places_prefetch(e, slot_key(e, node_blocks(e, node), slot));
+	for (uint32_t slot = 0; slot < node->count; slot++)
 	{
 		Site site = slot_site(e, node_blocks(e, node), slot);
 
 		staging_add(e, &site);
+		places_drop(e, site.key, (Place){ref, slot});
 	}
 	node_free(e, ref);
 }

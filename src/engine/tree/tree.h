@@ -32,7 +32,7 @@ tree_over(const DcEngine *e, Ref ref)
 }
 
 /* The root of each group's tree in turn, then NULL.  *position starts at zero. */
-extern const Node *tree_iterate(const DcEngine *e, uint32_t *position);
+extern const Node *tree_iterate(const DcEngine *e, uint64_t *position);
 
 /*
  * Finds or makes the node where a new site belongs, and returns it.  Counts the site

@@ -44,16 +44,16 @@ remove_row(DcEngine *e, const DcRow *row)
 
 	if (!duplicate_remove(e, &site, group))
 	{
-		MapEntry *entry = map_find(e, &e->tree->sites, key);
+		Place place = place_of(e, key);
 
-		if (entry == NULL)
+		if (place.ref == 0)
 			return false;
 
-		Site stored = mapped_site(e, entry);
+		Site stored = place_site(e, place);
 
-		if (node_at(e, entry->ref)->group != group || !sites_coincide(&stored, &site))
+		if (node_at(e, place.ref)->group != group || !sites_coincide(&stored, &site))
 			return false;
-		if (!strategy_of(e)->remove(e, entry))
+		if (!strategy_of(e)->remove(e, place))
 		{
 			turn_dynamic(e);
 			return remove_row(e, row);
@@ -70,11 +70,11 @@ remove_row(DcEngine *e, const DcRow *row)
 
 /* Puts a row whose key is free in the structure. */
 static void
-place(DcEngine *e, Ref group, const Site *site)
+insert_site(DcEngine *e, Ref group, const Site *site)
 {
 	const Strategy *strategy = strategy_of(e);
 
-	ASSERT(map_find(e, &e->tree->sites, site->key) == NULL);
+	ASSERT(place_of(e, site->key).ref == 0);
 	if (strategy->accepts == NULL || strategy->accepts(e, group, site))
 	{
 		strategy->insert(e, group, site);
@@ -92,10 +92,10 @@ add_row(DcEngine *e, const DcRow *row)
 	Site site = site_from_disk(&e->geometry, key_intern(e, row->key), row->disk);
 	Ref group = group_intern(e, &row->group);
 
-	if (map_find(e, &e->tree->sites, site.key) != NULL)
+	if (place_of(e, site.key).ref != 0)
 		duplicate_add(e, &site, group);
 	else
-		place(e, group, &site);
+		insert_site(e, group, &site);
 }
 
 static void
@@ -103,8 +103,8 @@ promote_duplicate(DcEngine *e, Key key)
 {
 	Duplicate duplicate;
 
-	if (map_find(e, &e->tree->sites, key) == NULL && duplicate_take(e, key, &duplicate))
-		place(e, duplicate.group, &duplicate.site);
+	if (place_of(e, key).ref == 0 && duplicate_take(e, key, &duplicate))
+		insert_site(e, duplicate.group, &duplicate.site);
 	engine_poll(e, 50);
 }
 

@@ -8,12 +8,11 @@
  */
 #include "engine/strategy/duplicates.h"
 #include "engine/tree/bulk_load.h"
+#include "engine/tree/places.h"
 #include "engine/tree/staging.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/overview.h"
 #include "engine/update/strategies.h"
-
-#define LOOKAHEAD 16
 
 DcStatus
 dc_load(DcEngine *e, const DcRow *rows, size_t count)
@@ -53,44 +52,75 @@ keys_ascend(const DcEngine *e)
 	return true;
 }
 
+static void
+mark_repeats_of_hash(DcEngine *e, const SortItem *items, size_t count, RefList *firsts,
+					 uint8_t *repeated)
+{
+	firsts->count = 0;
+	for (size_t i = 0; i < count; i++)
+	{
+		uint32_t index = item_index(items[i]);
+
+		for (size_t j = 0; j < firsts->count; j++)
+			repeated[index] |= staged_key(e, firsts->items[j]) == staged_key(e, index);
+		if (!repeated[index])
+			list_push(e, firsts, index);
+	}
+}
+
+/* Returns a byte for each row, which is set if an earlier one has its key. */
+static uint8_t *
+find_repeats(DcEngine *e, SortItem *items, SortItem *buffer)
+{
+	uint32_t count = e->tree_work->staging.count;
+	uint8_t *repeated = memset(scratch_alloc(e, count), 0, count);
+	RefList firsts = {0};
+
+	for (uint32_t i = 0; i < count; i++)
+		items[i] = sort_item((uint32_t) hash_word((uint64_t) staged_key(e, i)), i);
+	radix_sort(e, items, buffer, count);
+	for (size_t first = 0, end = 0; first < count; first = end)
+	{
+		while (end < count && item_code(items[end]) == item_code(items[first]))
+			end++;
+		if (end - first > 1)
+			mark_repeats_of_hash(e, items + first, end - first, &firsts, repeated);
+		engine_poll(e, 1);
+	}
+	scratch_free(e, firsts.items);
+	return repeated;
+}
+
 /*
  * Makes an item, coded by group, for one row of each key, and keeps the other rows as
  * duplicates.  Returns the number of items.
  */
 static size_t
-make_items(DcEngine *e, SortItem *items)
+make_items(DcEngine *e, SortItem *items, SortItem *buffer)
 {
 	const Staging *staging = &e->tree_work->staging;
 	Shared *shared = e->shared;
 	bool distinct =
 		e->byte_keys ? shared->keys.count == staging->count : keys_ascend(e);
+	uint8_t *repeated = distinct ? NULL : find_repeats(e, items, buffer);
 	size_t count = 0;
 
-	if (!e->anonymous)
-		map_reserve(e, &e->tree->sites, staging->count);
 	for (uint32_t i = 0; i < staging->count; i++)
 	{
 		Ref group =
 			shared->options.grouped ? staging->groups.items[i] : shared->only_group;
 
-		engine_poll(e, 1);
-		if (!distinct)
+		if (repeated != NULL && repeated[i])
 		{
 			Site site = staging_site(e, i);
 
-			if (i + LOOKAHEAD < staging->count)
-				map_prefetch(e, &e->tree->sites, staged_key(e, i + LOOKAHEAD));
-			if (map_find(e, &e->tree->sites, site.key) != NULL)
-			{
-				duplicate_add(e, &site, group);
-				continue;
-			}
-
-			/* The bulk load will say where the site really is. */
-			map_add(e, &e->tree->sites, site.key, group, 0);
+			duplicate_add(e, &site, group);
 		}
-		items[count++] = sort_item(group, i);
+		else
+			items[count++] = sort_item(group, i);
+		engine_poll(e, 1);
 	}
+	scratch_free(e, repeated);
 	return count;
 }
 
@@ -100,8 +130,9 @@ load_trees(DcEngine *e, RefList *trees)
 {
 	SortItem *items = scratch_alloc(e, e->tree_work->staging.count * sizeof(SortItem));
 	SortItem *buffer = scratch_alloc(e, e->tree_work->staging.count * sizeof(SortItem));
-	size_t count = make_items(e, items);
+	size_t count = make_items(e, items, buffer);
 
+	places_reserve(e, (uint32_t) count);
 	if (e->shared->options.grouped)
 		radix_sort(e, items, buffer, count);
 	for (size_t first = 0, end = 0; first < count; first = end)
@@ -115,6 +146,7 @@ load_trees(DcEngine *e, RefList *trees)
 						   buffer, end - first);
 		list_push(e, trees, entry_at(e, group)->tree);
 	}
+	places_trim(e);
 	scratch_free(e, items);
 	scratch_free(e, buffer);
 }

@@ -24,7 +24,7 @@ stage(DcEngine *e, const Site *site, Ref group, void *unused)
 void
 overview_build(DcEngine *e)
 {
-	uint32_t count = e->tree->sites.count;
+	uint32_t count = e->tree->sites;
 	SortItem *items = scratch_alloc(e, 2 * (size_t) count * sizeof(SortItem));
 	Ref overview = e->tree->overview = bare_tree_create(e);
 
@@ -32,7 +32,7 @@ overview_build(DcEngine *e)
 	tree_visit_sites(e, stage, NULL);
 	for (uint32_t i = 0; i < count; i++)
 		items[i] = sort_item(0, i);
-	map_reserve(e, &e->tree->overview_sites, count);
+	map_reserve(e, &e->tree->overview_places, count);
 	if (count > 0)
 		entry_at(e, overview)->tree = tree_bulk_load(
 			e, overview, 0, grid_top_level(&e->geometry), items, items + count, count);
@@ -47,16 +47,16 @@ overview_update(DcEngine *e, DcKey given)
 	if (!key_find(e, given, &key))
 		return;
 
-	const MapEntry *present = map_find(e, &e->tree->sites, key);
-	MapEntry *copied = map_find(e, &e->tree->overview_sites, key);
-	Site site = present != NULL ? mapped_site(e, present) : (Site){0};
-	Site copy = copied != NULL ? mapped_site(e, copied) : (Site){0};
+	Place present = place_of(e, key);
+	Place copied = place_in_overview(e, key);
+	Site site = present.ref != 0 ? place_site(e, present) : (Site){0};
+	Site copy = copied.ref != 0 ? place_site(e, copied) : (Site){0};
 
-	if (present != NULL && copied != NULL && sites_coincide(&site, &copy))
+	if (present.ref != 0 && copied.ref != 0 && sites_coincide(&site, &copy))
 		return;
-	if (copied != NULL)
+	if (copied.ref != 0)
 		bare_tree_remove(e, copied);
-	if (present != NULL)
+	if (present.ref != 0)
 		bare_tree_insert(e, e->tree->overview, &site);
 	engine_poll(e, 20);
 }
@@ -84,7 +84,7 @@ dc_add_overview(DcEngine *e)
 	if (status != DC_OK)
 	{
 		e->tree->overview = 0;
-		e->tree->overview_sites = (Map){0};
+		e->tree->overview_places = (Map){0};
 	}
 	return status;
 }

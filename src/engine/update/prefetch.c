@@ -52,7 +52,7 @@ list_vertices(const DcEngine *e, const Site *site, const Node *node, Ref *vertic
 	uint32_t slot;
 
 	/* A removal moves the last site into the gap. */
-	map_prefetch(e, &e->tree->sites, slot_key(e, blocks, node->count - 1));
+	places_prefetch(e, slot_key(e, blocks, node->count - 1));
 	for (int tries = 0;
 		 tries < 6 && count < PREFETCH_VERTICES && mask_take(&touching, &slot); tries++)
 	{
@@ -84,7 +84,8 @@ prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups, size_t c
 		Ref tree = groups[i] != 0 ? entry_at(e, groups[i])->tree : 0;
 
 		nodes[i] = tree != 0 ? node_at(e, tree) : NULL;
-		map_prefetch(e, &e->tree->sites, sites[i].key);
+		if (!e->byte_keys)
+			places_prefetch(e, sites[i].key);
 	}
 	descend(e, sites, nodes, count);
 	for (size_t i = 0; i < count; i++)

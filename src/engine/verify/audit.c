@@ -24,14 +24,14 @@ find_row(const Audit *audit, uint32_t i)
 {
 	DcEngine *e = audit->e;
 	const DcRow *row = &audit->rows[i];
-	const MapEntry *entry = site_of_key(e, row->key);
+	Place place = place_of_key(e, row->key);
 
-	if (entry == NULL)
+	if (place.ref == 0)
 		report_mismatch(e, audit->mismatch, "a row is missing from the index",
 						&row->key);
 
-	const Node *node = node_at(e, entry->ref);
-	Site stored = mapped_site(e, entry);
+	const Node *node = node_at(e, place.ref);
+	Site stored = place_site(e, place);
 	Site site = site_from_disk(&e->geometry, 0, row->disk);
 
 	if (!sites_coincide(&stored, &site))
@@ -87,9 +87,9 @@ compare_components(const Audit *audit)
 	}
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
-		const MapEntry *entry = map_find(e, &e->tree->sites, audit->keys[i]);
-		Summary held = strategy_of(e)->reader->summary_of(
-			e, root_of(e, mapped_site(e, entry).vertex));
+		Place place = place_of(e, audit->keys[i]);
+		Summary held =
+			strategy_of(e)->reader->summary_of(e, root_of(e, place_vertex(e, place)));
 		Summary right = summaries[recluster_find(audit->parent, i)];
 
 		if (held.least != right.least)

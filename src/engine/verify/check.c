@@ -282,10 +282,11 @@ check_sites(Check *check, Ref ref)
 			continue;
 
 		Site site = slot_site(e, node_blocks(e, node), slot);
-		const MapEntry *entry = map_find(e, node_map(e, node), site.key);
+		Place place = node->group == e->tree->overview ? place_in_overview(e, site.key)
+													   : place_of(e, site.key);
 		int level = grid_site_level(g, site.radius);
 
-		require(check, entry != NULL && entry->ref == ref && entry->slot == slot,
+		require(check, place.ref == ref && place.slot == slot,
 				"a key does not lead to its site");
 		require(check,
 				grid_holds(g, &cell, site.at) &&
@@ -389,11 +390,11 @@ check_node(DcEngine *e, Ref ref, void *arg)
 static void
 check_copy(DcEngine *e, const Site *site, Ref group, void *check)
 {
-	const MapEntry *entry = map_find(e, &e->tree->overview_sites, site->key);
-	Site copy = entry != NULL ? mapped_site(e, entry) : *site;
+	Place place = place_in_overview(e, site->key);
+	Site copy = place.ref != 0 ? place_site(e, place) : *site;
 
 	(void) group;
-	require(check, entry != NULL && sites_coincide(site, &copy),
+	require(check, place.ref != 0 && sites_coincide(site, &copy),
 			"the overview lacks a site");
 }
 
@@ -404,8 +405,7 @@ check_overview(DcEngine *e, DcMismatch *mismatch)
 
 	tree_visit(e, entry_at(e, e->tree->overview)->tree, check_node, &check);
 	tree_visit_sites(e, check_copy, &check);
-	require(&check, check.sites == e->tree->sites.count,
-			"the overview has too many sites");
+	require(&check, check.sites == e->tree->sites, "the overview has too many sites");
 }
 
 void
@@ -417,7 +417,7 @@ check_invariants(DcEngine *e, DcMismatch *mismatch)
 				   .has_regions = strategy_of(e) == &decremental_strategy};
 
 	tree_visit_all(e, check_node, &check);
-	require(&check, check.sites == e->tree->sites.count, "the count of sites is wrong");
+	require(&check, check.sites == e->tree->sites, "the count of sites is wrong");
 	if (e->tree->overview != 0)
 		check_overview(e, mismatch);
 	if (!check.has_graph)

@@ -1,0 +1,156 @@
+/*
+ * lookup.c
+ *	  A compact hash table in the arena, for what has an entry for every row.
+ *
+ * Linear probing, with removal by shifting back.  An entry takes eight bytes, since the word
+ * itself can be found in the block.  The table is in shards that grow one at a time, so no
+ * change waits for more than a small part of it to be copied.
+ */
+#include "engine/store/lookup.h"
+
+#define MIN_CAPACITY 4
+
+/* In percent: the most load after resizing, and the loads that cause it. */
+#define FRESH_LOAD 80
+#define MAX_LOAD 88
+#define MIN_LOAD 20
+
+static inline uint32_t
+following(const Shard *shard, uint32_t i)
+{
+	return i + 1 == shard->capacity ? 0 : i + 1;
+}
+
+static Shard *
+open_shards(DcEngine *e, Lookup *lookup)
+{
+	if (lookup->shards == 0)
+		lookup->shards = arena_alloc_zero(e, LOOKUP_SHARDS * sizeof(Shard));
+	return arena_at(e, lookup->shards);
+}
+
+static inline void
+place(const DcEngine *e, const Shard *shard, LookupEntry entry)
+{
+	LookupEntry *entries = arena_at(e, shard->entries);
+	uint32_t i = shard_home(shard->capacity, entry.tag);
+	uint32_t steps = 0;
+
+	for (; entries[i].ref != 0; i = following(shard, i))
+		steps++;
+	entries[i] = entry;
+	e->counts->bounds += steps / 32;
+}
+
+static void
+resize(DcEngine *e, Shard *shard, uint64_t count)
+{
+	size_t size =
+		count > 0
+			? arena_fit((count * 100 / FRESH_LOAD + MIN_CAPACITY) * sizeof(LookupEntry))
+			: 0;
+	Shard old = *shard;
+
+	shard->entries = size > 0 ? arena_alloc_zero(e, size) : 0;
+	shard->capacity = (uint32_t) (size / sizeof(LookupEntry));
+	for (uint32_t i = 0; i < old.capacity; i++)
+	{
+		LookupEntry entry = ((const LookupEntry *) arena_at(e, old.entries))[i];
+
+		if (entry.ref != 0)
+			place(e, shard, entry);
+	}
+	arena_free(e, old.entries, old.capacity * sizeof(LookupEntry));
+	engine_poll(e, (int32_t) old.count);
+}
+
+void
+lookup_reserve(DcEngine *e, Lookup *lookup, uint32_t count)
+{
+	ASSERT(lookup->count == 0);
+	for (int i = 0; i < LOOKUP_SHARDS && count >= LOOKUP_SHARDS; i++)
+		resize(e, &open_shards(e, lookup)[i], count / LOOKUP_SHARDS);
+}
+
+void
+lookup_trim(DcEngine *e, Lookup *lookup)
+{
+	for (int i = 0; i < LOOKUP_SHARDS; i++)
+		resize(e, &open_shards(e, lookup)[i], open_shards(e, lookup)[i].count);
+}
+
+LookupEntry *
+lookup_find(const DcEngine *e, const Lookup *lookup, uint64_t word, Ref ref,
+			uint32_t note)
+{
+	Probe probe = lookup_probe(e, lookup, word);
+	LookupEntry *entry;
+
+	do
+	{
+		entry = probe_next(&probe);
+		ASSERT(entry != NULL);
+	} while (entry->ref != ref || entry->note != note);
+	return entry;
+}
+
+Ref
+lookup_iterate(const DcEngine *e, const Lookup *lookup, uint64_t *position)
+{
+	while (lookup->count > 0 && *position >> 32 < LOOKUP_SHARDS)
+	{
+		const Shard *shard =
+			(const Shard *) arena_at(e, lookup->shards) + (*position >> 32);
+
+		while ((uint32_t) *position < shard->capacity)
+		{
+			Ref ref = ((const LookupEntry *) arena_at(
+				e, shard->entries))[(uint32_t) (*position)++]
+						  .ref;
+
+			if (ref != 0)
+				return ref;
+		}
+		*position = ((*position >> 32) + 1) << 32;
+	}
+	return 0;
+}
+
+void
+lookup_add(DcEngine *e, Lookup *lookup, uint64_t word, Ref ref, uint32_t note)
+{
+	uint64_t hash = hash_word(word);
+	Shard *shard = &open_shards(e, lookup)[hash >> 56];
+
+	ASSERT(ref != 0 && note < LOOKUP_NOTES);
+	if (((uint64_t) shard->count + 1) * 100 > (uint64_t) shard->capacity * MAX_LOAD)
+		resize(e, shard, (uint64_t) shard->count * 5 / 4 + 1);
+	place(e, shard, (LookupEntry){ref, note & 0xff, hash & 0xffffff});
+	shard->count++;
+	lookup->count++;
+}
+
+void
+lookup_remove(DcEngine *e, Lookup *lookup, uint64_t word, Ref ref, uint32_t note)
+{
+	Shard *shard = (Shard *) arena_at(e, lookup->shards) + (hash_word(word) >> 56);
+	LookupEntry *entries = arena_at(e, shard->entries);
+	uint32_t hole = (uint32_t) (lookup_find(e, lookup, word, ref, note) - entries);
+
+	for (uint32_t i = following(shard, hole); entries[i].ref != 0;
+		 i = following(shard, i))
+	{
+		/* An entry may fall back to the hole unless that passes its home. */
+		if (i - shard_home(shard->capacity, entries[i].tag) >= i - hole)
+		{
+			entries[hole] = entries[i];
+			hole = i;
+		}
+	}
+	entries[hole].ref = 0;
+	shard->count--;
+	lookup->count--;
+	if (shard->capacity > 4 * MIN_CAPACITY &&
+		(uint64_t) shard->count * 100 < (uint64_t) shard->capacity * MIN_LOAD)
+		resize(e, shard, (uint64_t) shard->count * 5 / 4);
+}
