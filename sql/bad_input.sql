@@ -95,7 +95,7 @@ SELECT dc_drop_index('t');
 SELECT dc_capture();
 SELECT dc_definition();
 CREATE TRIGGER d BEFORE UPDATE OF id, p ON t
-EXECUTE FUNCTION dc_definition('version=2', 'key=1', 'location=2', 'fixed_radius=1', 'srid=0');
+EXECUTE FUNCTION dc_definition('version=3', 'key=1', 'location=2', 'fixed_radius=1', 'srid=0');
 SELECT dc_component_count('t');
 CREATE OR REPLACE TRIGGER d BEFORE UPDATE OF id, p ON t
 EXECUTE FUNCTION dc_definition('version=1', 'key=1', 'location=1', 'fixed_radius=1', 'srid=0');

@@ -55,35 +55,71 @@ CREATE FUNCTION dc_create_index(
 	metric text DEFAULT NULL,
 	group_by text DEFAULT NULL,
 	strategy text DEFAULT 'dynamic',
+	time_column name DEFAULT NULL,
+	max_gap interval DEFAULT NULL,
+	min_points integer DEFAULT 1,
 	if_not_exists boolean DEFAULT false) RETURNS bigint
 	AS 'MODULE_PATHNAME', 'diskconn_create_index' LANGUAGE c VOLATILE COST 10000;
-
--- It gets the comment and the grants of the other.
-DO $$
-DECLARE
-	signatures regprocedure[] := ARRAY(
-		SELECT oid FROM pg_proc WHERE prosrc = 'diskconn_create_index' AND probin = 'MODULE_PATHNAME'
-		ORDER BY pronargs);
-	command text;
-BEGIN
-	EXECUTE format('COMMENT ON FUNCTION %s IS %L', signatures[2],
-		obj_description(signatures[1], 'pg_proc'));
-	FOR command IN
-		SELECT format(CASE n WHEN 1 THEN 'GRANT EXECUTE ON FUNCTION %s TO %s %s'
-				ELSE 'REVOKE EXECUTE ON FUNCTION %s FROM %s' END,
-			signatures[2], CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
-			CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END)
-		FROM generate_series(1, 2) AS n JOIN pg_proc ON oid = signatures[n],
-			aclexplode(coalesce(proacl, acldefault('f', proowner)))
-		WHERE grantee <> proowner ORDER BY n DESC
-	LOOP
-		EXECUTE command;
-	END LOOP;
-END $$;
 
 CREATE FUNCTION dc_index_definition(tbl regclass) RETURNS text
 	AS 'MODULE_PATHNAME', 'diskconn_index_definition' LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100;
 COMMENT ON FUNCTION dc_index_definition IS 'the statement that would make an index again';
+
+--
+-- Time and density
+--
+
+CREATE FUNCTION dc_is_core(tbl regclass, a bigint) RETURNS boolean
+	AS 'MODULE_PATHNAME', 'diskconn_is_core_bigint'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_is_core(regclass, bigint) IS 'whether a row touches min_points rows';
+
+CREATE FUNCTION dc_is_core(tbl regclass, a uuid) RETURNS boolean
+	AS 'MODULE_PATHNAME', 'diskconn_is_core_uuid'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_is_core(regclass, uuid) IS 'whether a row touches min_points rows';
+
+CREATE FUNCTION dc_is_core(tbl regclass, a text) RETURNS boolean
+	AS 'MODULE_PATHNAME', 'diskconn_is_core_text'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 10 SUPPORT dc_plan;
+COMMENT ON FUNCTION dc_is_core(regclass, text) IS 'whether a row touches min_points rows';
+
+CREATE FUNCTION dc_cluster(location anyelement, radius float8, min_points integer) RETURNS integer
+	AS 'MODULE_PATHNAME', 'diskconn_cluster' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 200;
+
+CREATE FUNCTION dc_cluster(location anyelement, radius float8, min_points integer,
+		at timestamptz, max_gap interval) RETURNS integer
+	AS 'MODULE_PATHNAME', 'diskconn_cluster' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 200;
+
+-- Each new signature of a function gets the comment and the grants of the first.
+DO $$
+DECLARE
+	signatures regprocedure[];
+	signature regprocedure;
+	command text;
+BEGIN
+	FOR signatures IN
+		SELECT array_agg(oid ORDER BY pronargs) FROM pg_proc
+		WHERE prosrc IN ('diskconn_create_index', 'diskconn_cluster') AND probin = 'MODULE_PATHNAME'
+		GROUP BY prosrc
+	LOOP
+		FOREACH signature IN ARRAY signatures[2:] LOOP
+			EXECUTE format('COMMENT ON FUNCTION %s IS %L', signature,
+				obj_description(signatures[1], 'pg_proc'));
+			FOR command IN
+				SELECT format(CASE oid WHEN signature THEN 'REVOKE EXECUTE ON FUNCTION %s FROM %s'
+						ELSE 'GRANT EXECUTE ON FUNCTION %s TO %s %s' END,
+					signature, CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
+					CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END)
+				FROM pg_proc, aclexplode(coalesce(proacl, acldefault('f', proowner)))
+				WHERE oid IN (signatures[1], signature) AND grantee <> proowner
+				ORDER BY oid = signature DESC
+			LOOP
+				EXECUTE command;
+			END LOOP;
+		END LOOP;
+	END LOOP;
+END $$;
 
 --
 -- Tracking clusters
@@ -130,12 +166,18 @@ CREATE FUNCTION dc_index_history(tbl regclass, OUT build_reason text,
 	LANGUAGE c VOLATILE STRICT PARALLEL RESTRICTED COST 100;
 COMMENT ON FUNCTION dc_index_history IS 'some columns of dc_indexes';
 
-GRANT EXECUTE ON FUNCTION dc_tracking, dc_pending_changes, dc_index_history TO PUBLIC;
+CREATE FUNCTION dc_index_rules(tbl regclass, OUT time_column name, OUT max_gap interval,
+		OUT min_points integer)
+	AS 'MODULE_PATHNAME', 'diskconn_index_rules'
+	LANGUAGE c STABLE STRICT PARALLEL RESTRICTED COST 100;
+COMMENT ON FUNCTION dc_index_rules IS 'some columns of dc_indexes';
+
+GRANT EXECUTE ON FUNCTION dc_tracking, dc_pending_changes, dc_index_history, dc_index_rules TO PUBLIC;
 
 CREATE OR REPLACE VIEW dc_indexes AS
 SELECT s.*, dc_log_entries(s.tbl) AS log_entries,
-	dc_pending_changes(s.tbl) AS pending_changes, h.*, dc_tracking(s.tbl) AS tracking
-FROM dc_index_status() AS s, dc_index_history(s.tbl) AS h;
+	dc_pending_changes(s.tbl) AS pending_changes, h.*, dc_tracking(s.tbl) AS tracking, r.*
+FROM dc_index_status() AS s, dc_index_history(s.tbl) AS h, dc_index_rules(s.tbl) AS r;
 
 --
 -- Event triggers

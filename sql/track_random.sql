@@ -14,17 +14,18 @@ DECLARE
 		scale, CASE WHEN scale < 1 THEN 179.995 ELSE 0 END);
 	radius text := format('(ARRAY[0, 0.5, 0.5, 0.5, 0.75, 1, 1, 3, NULL])[1 + floor(random() * 8.3)] * %s',
 		CASE WHEN scale < 1 THEN 112000 * scale ELSE 1 END);
-	add text := format('INSERT INTO t SELECT %s, %s, %s, random() < 0.7
+	add text := format('INSERT INTO t SELECT %s, %s, %s, random() < 0.7, date ''1999-12-30'' + (random() * 3)::int
 		FROM generate_series(1, 70) AS n WHERE random() < $1 ON CONFLICT DO NOTHING', key, place, radius);
+	disk text := 'p, r' || CASE WHEN options ~ 'time_column' THEN ', t' ELSE '' END;
 	share float8;
 	written bigint;
 BEGIN
-	EXECUTE format('CREATE TABLE t (id %s PRIMARY KEY, p point, r float8, g boolean)', key_type);
+	EXECUTE format('CREATE TABLE t (id %s PRIMARY KEY, p point, r float8, g boolean, t date)', key_type);
 	EXECUTE add USING CASE changes WHEN 'i' THEN 0.05 WHEN 'd' THEN 1 ELSE 0.5 END;
 	EXECUTE format('SELECT dc_create_index(''t'', ''p'', ''r'' %s)', options);
 	ASSERT dc_track('t', every => NULL) = dc_component_count('t');
 	DELETE FROM seen_ids;
-	CALL remember_step('t', 't', 'p, r');
+	CALL remember_step('t', 't', disk);
 	COMMIT;
 
 	FOR round IN 1..60 LOOP
@@ -38,6 +39,7 @@ BEGIN
 		IF changes ~ 'm' THEN
 			EXECUTE format('UPDATE t SET p = %s WHERE random() < $1', place) USING share;
 			UPDATE t SET g = NOT g WHERE random() < share / 3;
+			UPDATE t SET t = t + 1 - 2 * (random() < 0.5)::int WHERE random() < share / 3;
 		END IF;
 		IF changes ~ 'i' THEN
 			EXECUTE add USING share;
@@ -52,7 +54,7 @@ BEGIN
 			COMMIT;
 		END IF;
 		written := dc_refresh('t');
-		ASSERT written = check_step('t', 't', 'p, r');
+		ASSERT written = check_step('t', 't', disk);
 		IF random() < 0.15 THEN
 			ROLLBACK;
 		ELSIF random() < 0.7 THEN
@@ -74,4 +76,10 @@ CALL history('integer', 'n', ', strategy => ''incremental''', 'i');
 CALL history('integer', 'n', ', strategy => ''incremental''');
 CALL history('integer', 'n', ', strategy => ''decremental''', 'd');
 CALL history('integer', 'n', ', strategy => ''decremental''');
+CALL history('integer', 'n', ', time_column => ''t'', max_gap => ''1 day''');
+CALL history('integer', 'n', ', min_points => 2');
+CALL history('integer', 'n', ', min_points => 4');
+CALL history('text', 'n', ', min_points => 3, group_by => ''g''');
+CALL history('uuid', 'md5(n::text)::uuid', ', min_points => 4, time_column => ''t'', max_gap => ''1 day''');
+CALL history('integer', 'n', ', min_points => 5, metric => ''geodesic''', scale => 0.001);
 SELECT sum(events) > 0 FROM transfers;

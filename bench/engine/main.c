@@ -46,7 +46,9 @@ options_named(const char *name)
 	if (strcmp(name, "decremental") == 0)
 		return (DcOptions){.strategy = DC_DECREMENTAL};
 	if (strcmp(name, "globe") == 0)
-		return (DcOptions){.metric = {true, 6378137, 6356752.314245}};
+		return (DcOptions){.metric = {.geodesic = true,
+									  .semi_major = 6378137,
+									  .semi_minor = 6356752.314245}};
 	require(strcmp(name, "dynamic") == 0, "no such strategy");
 	return (DcOptions){.strategy = DC_DYNAMIC};
 }

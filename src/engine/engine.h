@@ -25,7 +25,7 @@
 #include <stdint.h>
 
 /* Changes whenever the shared state's layout does. */
-#define DC_LAYOUT_VERSION 2
+#define DC_LAYOUT_VERSION 3
 
 /* The largest magnitude of a coordinate or a radius. */
 #define DC_MAX_MAGNITUDE 1e15
@@ -40,6 +40,7 @@ typedef enum DcStatus
 	DC_INTERRUPTED, /* the host asked to stop */
 	DC_BROKEN,      /* an earlier write failed */
 	DC_NO_PROJ,     /* dc_load_proj() fails, and the metric is geodesic */
+	DC_UNSUPPORTED, /* with min_points over 1 */
 	DC_MISMATCH     /* dc_audit() found a fault */
 } DcStatus;
 
@@ -62,6 +63,7 @@ typedef struct DcDisk
 	double x;
 	double y;
 	double radius;
+	int64_t time; /* ignored unless the metric is timed */
 } DcDisk;
 
 /* Equal groups must have equal hashes. */
@@ -89,12 +91,14 @@ typedef struct DcMetric
 	bool geodesic;
 	double semi_major; /* the spheroid's axes in metres, if geodesic */
 	double semi_minor;
+	bool timed;      /* disks touch only if their times... */
+	int64_t max_gap; /* ...differ by no more than this, which is not negative */
 } DcMetric;
 
 /*
  * A promise about the changes to come.  Each of the last two can also take back some
  * thousands of its latest changes since it was built.  Any other change turns the
- * engine dynamic.
+ * engine dynamic.  So does min_points, and a timed metric does so to the last.
  */
 typedef enum DcStrategy
 {
@@ -109,6 +113,14 @@ typedef struct DcOptions
 	bool byte_keys;
 	bool grouped;
 	DcStrategy strategy;
+
+	/*
+	 * A row is core if it touches this many, itself included.  Touching core rows are
+	 * connected.  Any other belongs with the core row of smallest key that it touches.  With
+	 * none it is noise, and the questions about components do not find it.  Zero is as one.
+	 */
+	uint32_t min_points;
+
 	bool overview;   /* see dc_add_overview() */
 	bool boxes_only; /* searches use no clearings or envelopes; for benchmarks */
 } DcOptions;
@@ -179,7 +191,8 @@ typedef enum DcDiskFault
 	DC_DISK_BAD_X, /* not finite, or too large */
 	DC_DISK_BAD_Y,
 	DC_DISK_BAD_LATITUDE, /* beyond a pole */
-	DC_DISK_BAD_RADIUS    /* not finite, too large, or negative */
+	DC_DISK_BAD_RADIUS,   /* not finite, too large, or negative */
+	DC_DISK_BAD_TIME      /* the least or the greatest integer */
 } DcDiskFault;
 
 typedef struct DcMismatch
@@ -199,6 +212,7 @@ typedef struct DcStep
 typedef struct DcEngine DcEngine;
 
 typedef void (*DcKeyVisitor)(void *arg, DcKey key);
+typedef void (*DcDiskVisitor)(void *arg, DcKey key, DcDisk disk);
 typedef void (*DcComponentVisitor)(void *arg, DcComponent component);
 typedef void (*DcLabelVisitor)(void *arg, DcKey key, DcComponent component);
 typedef void (*DcCriticalVisitor)(void *arg, DcKey key, uint64_t stranded);
@@ -206,6 +220,9 @@ typedef void (*DcRevealedVisitor)(void *arg, size_t step, DcKey client);
 
 /* What is wrong with a disk, if anything.  An engine takes only disks with no fault. */
 extern DcDiskFault dc_disk_fault(const DcMetric *metric, DcDisk disk);
+
+/* The strategy that an engine with these options starts under. */
+extern DcStrategy dc_usable_strategy(const DcOptions *options);
 
 typedef void (*DcFunction)(void);
 
@@ -280,6 +297,15 @@ extern DcStatus dc_are_connected(DcEngine *engine, DcKey a, DcKey b, bool *conne
 /* Reads.  A row's component, or DC_NOT_FOUND. */
 extern DcStatus dc_find_component(DcEngine *engine, DcKey key, DcComponent *component);
 
+/*
+ * Reads.  The core row that a row belongs with, which is itself if it is core; or
+ * DC_NOT_FOUND for noise too.
+ */
+extern DcStatus dc_find_core(DcEngine *engine, DcKey key, DcKey *core);
+
+/* Reads.  Whether a row is core, or DC_NOT_FOUND. */
+extern DcStatus dc_is_core(DcEngine *engine, DcKey key, bool *core);
+
 /* Reads.  Estimates from a few rows the mean size of a row's component. */
 extern DcStatus dc_estimate_size(DcEngine *engine, double *size);
 
@@ -292,7 +318,11 @@ extern DcStatus dc_find_disk(DcEngine *engine, DcKey key, DcDisk *disk);
 /* The form in which an engine keeps a disk that has no fault. */
 extern DcDisk dc_stored_disk(const DcEngine *engine, DcDisk disk);
 
-/* Reads.  Visits the components that a row would touch, in its own group. */
+/* Reads.  Visits the rows that are not core, of those in its group that a row would touch. */
+extern DcStatus dc_visit_fringe(DcEngine *engine, const DcRow *row, DcDiskVisitor visit,
+								void *arg);
+
+/* Reads.  Visits the components whose core rows it would touch there. */
 extern DcStatus dc_visit_adjacent(DcEngine *engine, const DcRow *row,
 								  DcComponentVisitor visit, void *arg);
 
@@ -307,7 +337,7 @@ extern DcStatus dc_visit_members(DcEngine *engine, DcKey key, DcKeyVisitor visit
 extern DcStatus dc_visit_components(DcEngine *engine, DcComponentVisitor visit,
 									void *arg);
 
-/* Reads.  Visits every row with its component, far faster than asking for each. */
+/* Reads.  Visits every row that has a component, with that, far faster than asking for each. */
 extern DcStatus dc_visit_labels(DcEngine *engine, DcLabelVisitor visit, void *arg);
 
 /*
@@ -317,7 +347,10 @@ extern DcStatus dc_visit_labels(DcEngine *engine, DcLabelVisitor visit, void *ar
 extern DcStatus dc_visit_neighbors(DcEngine *engine, DcKey key, DcKeyVisitor visit,
 								   void *arg);
 
-/* Reads.  Visits each component, of any group, that has a row that touches a disk. */
+/*
+ * Reads.  Visits each component, of any group, that has a row that touches a disk.  Here and
+ * in the next, the disk's time plays no part.
+ */
 extern DcStatus dc_visit_touching(DcEngine *engine, DcDisk disk,
 								  DcComponentVisitor visit, void *arg);
 
@@ -330,14 +363,15 @@ extern DcStatus dc_sample_touching(DcEngine *engine, DcDisk disk, uint64_t seed,
 
 /*
  * Reads.  Visits a chain of touching rows with the fewest hops, in order from a to b.
- * DC_NOT_FOUND if there is none.
+ * Its inner rows are core.  DC_NOT_FOUND unless the two are connected.
  */
 extern DcStatus dc_visit_path(DcEngine *engine, DcKey a, DcKey b, DcKeyVisitor visit,
 							  void *arg);
 
 /*
  * Reads.  Visits each row whose loss would split its component, with the number of
- * rows that would be left outside the largest part.
+ * rows that would be left outside the largest part.  This and the next are DC_UNSUPPORTED
+ * with min_points.
  */
 extern DcStatus dc_visit_critical(DcEngine *engine, DcCriticalVisitor visit, void *arg);
 
@@ -352,17 +386,19 @@ extern DcStatus dc_simulate_removal(DcEngine *engine, const DcKey *keys, size_t 
  * Reads.  Plays out removing these keys in turn from cover.  Visits each row of
  * clients that then stops touching any row of cover, with that step's number, from 0.
  * The engines must have one metric.  Groups count only if both have them, and must
- * then be comparable.
+ * then be comparable.  So do times, by cover's max_gap.
  */
 extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys,
 								  size_t count, DcRevealedVisitor visit, void *arg);
 
 /*
  * Needs no engine.  Writes each disk's component to labels, numbered from 0 in the
- * order that they first appear.
+ * order that they first appear, or DC_NOISE.  A disk's place stands for its key.
  */
+#define DC_NOISE UINT32_MAX
 extern DcStatus dc_label_disks(const DcHost *host, const DcMetric *metric,
-							   const DcDisk *disks, size_t count, uint32_t *labels);
+							   uint32_t min_points, const DcDisk *disks, size_t count,
+							   uint32_t *labels);
 
 /*
  * Reads.  Checks the engine's invariants, that it holds exactly these rows, and

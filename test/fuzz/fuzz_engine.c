@@ -18,10 +18,13 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	DcMetric metric = metrics[dice_choose(&dice, 4)];
 	DcStrategy strategy = (DcStrategy) dice_choose(&dice, 3);
 	Shape shape = (Shape) dice_choose(&dice, SHAPE_COUNT);
+	DcOptions options =
+		scenario_add_rules(&dice, (DcOptions){.metric = metric, .strategy = strategy},
+						   dice_choose(&dice, 4));
 
 	/* A step takes about three bytes. */
 	uint32_t steps = size / 3 < MAX_STEPS ? (uint32_t) (size / 3) : MAX_STEPS;
-	const char *fault = scenario_play(&dice, metric, strategy, shape, steps);
+	const char *fault = scenario_play(&dice, options, shape, steps);
 
 	if (fault != NULL)
 		tap_bail(__FILE__, __LINE__, fault);

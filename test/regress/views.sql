@@ -70,12 +70,13 @@ EXECUTE FUNCTION test.follow_tables();
 
 CREATE FUNCTION test.dc_create_index(tbl regclass, location text = NULL, radius text = NULL,
 	key text = NULL, fixed_radius float8 = NULL, x text = NULL, y text = NULL, metric text = NULL,
-	group_by text = NULL, strategy text = 'dynamic', if_not_exists boolean = false)
+	group_by text = NULL, strategy text = 'dynamic', time_column name = NULL, max_gap interval = NULL,
+	min_points integer = 1, if_not_exists boolean = false)
 RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
 	view regclass := test.make_view(tbl);
 	sites bigint := public.dc_create_index(view, location, radius, key, fixed_radius, x, y, metric,
-		group_by, strategy, if_not_exists);
+		group_by, strategy, time_column, max_gap, min_points, if_not_exists);
 BEGIN
 	PERFORM nextval('test.views_indexed') FROM pg_class WHERE oid = view AND view <> tbl AND relkind = 'v';
 	RETURN sites;
@@ -96,7 +97,8 @@ SELECT format('CREATE FUNCTION test.%I(%s) RETURNS %s %s PARALLEL RESTRICTED LAN
 		FROM unnest(proargtypes) WITH ORDINALITY AS argument (type, n))))
 FROM pg_proc
 WHERE probin = '$libdir/diskconn' AND proargtypes[0] = 'regclass'::regtype
-	AND proname NOT IN ('dc_create_index', 'dc_track', 'dc_changed', 'dc_connected_keys', 'dc_index_history')
+	AND proname NOT IN ('dc_create_index', 'dc_track', 'dc_changed', 'dc_connected_keys', 'dc_index_history',
+		'dc_index_rules')
 \gexec
 
 -- dc_indexes names the tables.  It goes through a function, to outlive DROP EXTENSION.

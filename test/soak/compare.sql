@@ -1,8 +1,9 @@
 -- How the soak's clients compare an index's answers with the right ones.
 
--- Like wrong_answers(), but with groups, and reading rows and answers in one statement:
+-- Like wrong_answers(), but with groups, time and density, and reading rows and answers in one statement:
 -- beside ATTACH or DETACH, two statements under one snapshot may scan different partitions.
-CREATE FUNCTION wrong_answers_at_once(tbl text, group_by text) RETURNS bigint
+CREATE FUNCTION wrong_answers_at_once(tbl text, group_by text, day text = '0', min_points int = 1)
+RETURNS bigint
 STABLE LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
 	seen record;
@@ -10,28 +11,36 @@ DECLARE
 	b int[];
 BEGIN
 	EXECUTE format('SELECT array_agg(id) AS keys, array_agg(x) AS xs, array_agg(y) AS ys,
-			array_agg(r) AS rs, array_agg(g) AS groups, min(id) AS first,
+			array_agg(r) AS rs, array_agg(g) AS groups, array_agg(day) AS days, min(id) AS first,
 			array_agg(dc_component(%1$L, id)) AS components,
 			array_agg(dc_component_size(%1$L, id)) AS sizes,
 			array_agg(dc_connected(%1$L, id, first)) AS connected,
 			dc_component_count(%1$L) AS count
-		FROM (SELECT id, x, y, r, rank() OVER (ORDER BY %2$s) AS g, min(id) OVER () AS first
-			FROM %1$I WHERE r IS NOT NULL) AS disks', tbl, group_by) INTO seen;
+		FROM (SELECT id, x, y, r, rank() OVER (ORDER BY %2$s) AS g, %3$s AS day, min(id) OVER () AS first
+			FROM %1$I WHERE r IS NOT NULL) AS disks', tbl, group_by, day) INTO seen;
 
 	WITH disks AS (
-		SELECT * FROM unnest(seen.keys, seen.xs, seen.ys, seen.rs, seen.groups) AS d (id, x, y, r, g))
-	SELECT array_agg(p.id), array_agg(q.id) INTO a, b
-	FROM disks AS p JOIN disks AS q ON p.g = q.g AND p.id < q.id
-	WHERE sqrt((p.x - q.x) * (p.x - q.x) + (p.y - q.y) * (p.y - q.y)) <= p.r + q.r;
+		SELECT * FROM unnest(seen.keys, seen.xs, seen.ys, seen.rs, seen.groups, seen.days)
+			AS d (id, x, y, r, g, day)),
+	pairs AS (
+		SELECT p.id AS p, q.id AS q, count(*) OVER (PARTITION BY p.id) >= min_points AS p_is_core,
+			count(*) OVER (PARTITION BY q.id) >= min_points AS q_is_core
+		FROM disks AS p JOIN disks AS q ON p.g = q.g AND abs(p.day - q.day) <= 1
+		WHERE sqrt((p.x - q.x) * (p.x - q.x) + (p.y - q.y) * (p.y - q.y)) <= p.r + q.r)
+	SELECT array_agg(p), array_agg(q) INTO a, b
+	FROM (SELECT p, q FROM pairs WHERE p_is_core AND q_is_core AND p <= q
+		UNION ALL
+		SELECT p, min(q) FROM pairs WHERE q_is_core AND NOT p_is_core GROUP BY p) AS links;
 
 	RETURN (
-		SELECT count(*) FILTER (WHERE seen.components[i] IS DISTINCT FROM component
-				OR seen.sizes[i] IS DISTINCT FROM size
-				OR seen.connected[i] IS DISTINCT FROM (component = seen.first))
+		SELECT count(*) FILTER (WHERE answer IS DISTINCT FROM component
+				OR answered_size IS DISTINCT FROM size
+				OR connected IS DISTINCT FROM (component = CASE WHEN seen.first = ANY (a) THEN seen.first END))
 			+ (seen.count <> count(*) FILTER (WHERE id = component))::int
-		FROM (SELECT *, count(*) OVER (PARTITION BY component) AS size,
-				array_position(seen.keys, id) AS i
-			FROM true_components(seen.keys, a, b)) AS truth);
+		FROM unnest(seen.keys, seen.components, seen.sizes, seen.connected)
+				AS answers (id, answer, answered_size, connected)
+			LEFT JOIN (SELECT *, count(*) OVER (PARTITION BY component) AS size
+				FROM true_components(ARRAY(SELECT DISTINCT unnest(a)), a, b)) AS truth USING (id));
 END $$;
 
 -- The attributes of type tenant, once an ALTER TYPE that is under way has ended.
@@ -49,10 +58,12 @@ DECLARE
 	wrong bigint;
 	repeated bigint;
 BEGIN
-	IF n = 40 AND random() < 0.5 THEN
-		tbl := 'view_40';
+	IF n = 40 THEN
+		tbl := (ARRAY[tbl, 'view_40', 'dense_40'])[1 + floor(random() * 3)];
 	END IF;
-	IF n = 45 THEN
+	IF tbl = 'dense_40' THEN
+		wrong := wrong_answers_at_once(tbl, '0', 'id % 3', 3);
+	ELSIF n = 45 THEN
 		attributes := tenant_attributes();
 		wrong := wrong_answers_at_once(tbl, 'g');
 

@@ -25,6 +25,11 @@ SELECT dc_create_index('sites_40', x => 'x', y => 'y', radius => 'r');
 CREATE VIEW view_40 AS SELECT id, x, y, r * 1.25 AS r FROM sites_40 WHERE x < 9;
 SELECT dc_create_index('view_40', x => 'x', y => 'y', radius => 'r');
 
+-- A second view has a limit on time, and min_points.
+CREATE VIEW dense_40 AS SELECT id, x, y, r, date '1999-12-31' + id % 3 AS day FROM sites_40;
+SELECT dc_create_index('dense_40', x => 'x', y => 'y', radius => 'r',
+	time_column => 'day', max_gap => '1 day', min_points => 3);
+
 -- Attribute b comes and goes.  Dropping it merges groups.
 CREATE TYPE tenant AS (a int);
 CREATE FUNCTION random_tenant() RETURNS tenant

@@ -143,6 +143,53 @@ for my $case ($no_routing ? () : @routed)
 		SQL
 }
 
+# Core rows and noise, against ST_ClusterDBSCAN and a self-join.  A border row between two
+# clusters may go to either there, so only the core rows' clusters are compared.
+my @dense = (
+	[ 'cells', $utm31, 250, 5 ],
+	[ 'cells', $utm31, 500, 50 ],
+	[ 'fires', 'ST_Transform(ST_Point(lon, lat, 4326), 3577)', 1000, 10 ]);
+
+for my $case (@dense)
+{
+	my ($table, $location, $radius, $min_points) = @$case;
+
+	$db->do(<<~"SQL");
+		DROP TABLE IF EXISTS source, t;
+		CREATE TABLE source AS SELECT id, $location AS at, hashint4(id) & ($BATCHES - 1) AS batch FROM $table;
+		CREATE TABLE t AS SELECT * FROM source WHERE batch >= 64;
+		CREATE INDEX ON t USING gist (at);
+		ANALYZE t;
+		SELECT dc_create_index('t', 'at', key => 'id', fixed_radius => $radius, min_points => $min_points);
+		SQL
+	in_small_transactions('INSERT INTO t SELECT * FROM source', 0 .. 63);
+	is(value($db, <<~"SQL"), '0|t|t|t', "$table: min_points $min_points is PostGIS's");
+		SELECT count(*) FILTER (WHERE core <> dc_is_core('t', id)
+				OR (theirs IS NULL) <> (ours IS NULL) OR (windowed IS NULL) <> (ours IS NULL)),
+			count(DISTINCT (theirs, ours, windowed)) FILTER (WHERE core)
+				= ALL (ARRAY[count(DISTINCT theirs), count(DISTINCT ours), count(DISTINCT windowed)]),
+			bool_or(ours IS NULL), bool_or(ours IS NOT NULL AND NOT core)
+		FROM (SELECT id, dc_component('t', id) AS ours,
+				ST_ClusterDBSCAN(at, 2 * $radius, $min_points) OVER () AS theirs,
+				dc_cluster(at, $radius, $min_points) OVER () AS windowed,
+				EXISTS (SELECT FROM t WHERE ST_DWithin(at, a.at, 2 * $radius) OFFSET $min_points - 1) AS core
+			FROM t AS a) AS labels
+		SQL
+}
+
+$db->do(<<~"SQL");
+	CREATE TABLE season AS SELECT id, $earth AS at, to_timestamp(t) AS seen FROM fires;
+	CREATE INDEX ON season USING gist (at);
+	ANALYZE season;
+	SELECT dc_create_index('season', 'at', key => 'id', fixed_radius => 1000,
+		time_column => 'seen', max_gap => '1 day');
+	SQL
+is(value($db, <<~'SQL'), 0, "a season's fires, a day apart at most");
+	SELECT wrong_answers('season', ARRAY(SELECT id FROM season), array_agg(a.id), array_agg(b.id))
+	FROM season AS a JOIN season AS b ON a.id < b.id AND ST_DWithin(a.at, b.at, 2000)
+		AND greatest(a.seen - b.seen, b.seen - a.seen) <= '24 hours'
+	SQL
+
 # Compares an index with a self-join.  $reach bounds ra + rb, for the GiST index.
 sub wrong_by_postgis
 {

@@ -23,7 +23,7 @@ my $long = $wanted > 10_000;
 my $calm_seconds = $slowness * ($long ? 15 : 0.2);
 my $steps_per_round = 7;
 my @plain_sizes = (50, 60, 70, 1500);
-my @tables = ('view_40', map { "sites_$_" } 40, 45, @plain_sizes);
+my @tables = ('view_40', 'dense_40', map { "sites_$_" } 40, 45, @plain_sizes);
 
 my $primary = start_node(
 	'primary',

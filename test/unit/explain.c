@@ -55,6 +55,14 @@ hear_component(void *arg, DcComponent component)
 }
 
 static void
+hear_disk(void *arg, DcKey key, DcDisk disk)
+{
+	const Model *model = ((Answer *) arg)->model;
+
+	hear(arg, key, 1 + (disk.radius != model->disk[model_number(model, key)].radius));
+}
+
+static void
 hear_revealed(void *arg, size_t step, DcKey client)
 {
 	hear(arg, client, step + 1);
@@ -105,7 +113,7 @@ touching_is_right(Trial *trial)
 	const Model *model = trial->model;
 	DcDisk disk = any_disk(trial);
 	Answer *answer = listen(trial, model);
-	bool touched[MODEL_ROWS] = {false};
+	bool touched[MODEL_ROWS + 1] = {false};
 	bool right =
 		dc_visit_touching(trial->engine, disk, hear_component, answer) == DC_OK;
 	DcKey drawn;
@@ -117,7 +125,7 @@ touching_is_right(Trial *trial)
 		right &= answer->value[row] == touched[row];
 	if (dc_sample_touching(trial->engine, disk, dice_bits(trial->dice), &drawn) !=
 		DC_OK)
-		return right && answer->count == 0;
+		return right && answer->count == 0 && !touched[MODEL_ROWS];
 
 	uint32_t row = model_number(model, drawn);
 
@@ -132,17 +140,29 @@ adjacent_is_right(Trial *trial)
 	uint32_t like = pick(trial);
 	DcRow row = model_row(model, like);
 	Answer *answer = listen(trial, model);
-	bool touched[MODEL_ROWS] = {false};
+	bool touched[MODEL_ROWS + 1] = {false};
+	bool fringe[MODEL_ROWS] = {false};
 	bool right;
 
 	row.disk = any_disk(trial);
 	right = dc_visit_adjacent(trial->engine, &row, hear_component, answer) == DC_OK;
 	for (uint32_t other = 0; other < MODEL_ROWS; other++)
-		if (model->present[other] && model->group[other] == model->group[like] &&
-			model_disks_touch(model, row.disk, model->disk[other]))
+	{
+		if (!model->present[other] || model->group[other] != model->group[like] ||
+			!model_times_touch(model, row.disk, model->disk[other]) ||
+			!model_disks_touch(model, row.disk, model->disk[other]))
+			continue;
+		if (model_is_core(model, other))
 			touched[trial->label[other]] = true;
+		else
+			fringe[other] = true;
+	}
 	for (uint32_t other = 0; other < MODEL_ROWS; other++)
 		right &= answer->value[other] == touched[other];
+	right &=
+		dc_visit_fringe(trial->engine, &row, hear_disk, listen(trial, model)) == DC_OK;
+	for (uint32_t other = 0; other < MODEL_ROWS; other++)
+		right &= answer->value[other] == fringe[other];
 	return right;
 }
 
@@ -160,7 +180,7 @@ disk_is_right(Trial *trial)
 	DcDisk stored = dc_stored_disk(trial->engine, trial->model->disk[row]);
 
 	return status == DC_OK && found.x == stored.x && found.y == stored.y &&
-		   found.radius == stored.radius;
+		   found.radius == stored.radius && found.time == trial->model->disk[row].time;
 }
 
 /* It is a mean of some rows' sizes. */
@@ -173,15 +193,15 @@ estimate_is_plausible(Trial *trial)
 	double estimate;
 
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)
-		if (trial->model->present[row])
+		if (trial->model->present[row] && trial->label[row] < MODEL_ROWS)
 			size[trial->label[row]]++;
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)
 	{
 		least = size[row] > 0 && size[row] < least ? size[row] : least;
 		most = size[row] > most ? size[row] : most;
 	}
-	return dc_estimate_size(trial->engine, &estimate) == DC_OK && estimate >= least &&
-		   estimate <= most;
+	return dc_estimate_size(trial->engine, &estimate) == DC_OK &&
+		   (estimate >= least * 0.999 || most == 0) && estimate <= most * 1.001;
 }
 
 static bool
@@ -195,7 +215,9 @@ path_is_right(Trial *trial)
 	hops[start] = 1;
 	for (uint32_t i = 0; i < count; i++)
 	{
-		for (uint32_t row = 0; row < MODEL_ROWS; row++)
+		for (uint32_t row = 0;
+			 row < MODEL_ROWS && (i == 0 || model_is_core(trial->model, queue[i]));
+			 row++)
 		{
 			if (hops[row] != 0 || !model_touch(trial->model, queue[i], row))
 				continue;
@@ -212,10 +234,11 @@ path_is_right(Trial *trial)
 									key_of(trial, end), hear_key, answer);
 	bool right = answer->count == hops[end];
 
-	if (hops[end] == 0)
-		return right && status == DC_NOT_FOUND;
+	if (trial->label[start] != trial->label[end] || trial->label[start] == MODEL_ROWS)
+		return answer->count == 0 && status == DC_NOT_FOUND;
 	for (uint32_t i = 1; i < answer->count; i++)
-		right &= model_touch(trial->model, answer->order[i - 1], answer->order[i]);
+		right &= model_touch(trial->model, answer->order[i - 1], answer->order[i]) &&
+				 (i == 1 || model_is_core(trial->model, answer->order[i - 1]));
 	return right && status == DC_OK && answer->order[0] == start &&
 		   answer->order[answer->count - 1] == end;
 }
@@ -248,9 +271,12 @@ static bool
 critical_is_right(Trial *trial)
 {
 	Answer *answer = listen(trial, trial->model);
-	bool right = dc_visit_critical(trial->engine, hear, answer) == DC_OK;
+	DcStatus status = dc_visit_critical(trial->engine, hear, answer);
+	bool right = status == DC_OK;
 	bool gone[MODEL_ROWS] = {false};
 
+	if (trial->model->options.min_points > 1)
+		return status == DC_UNSUPPORTED;
 	for (uint32_t i = 0; i < REMOVALS; i++)
 	{
 		uint32_t row = i % 3 == 0 && answer->count > 0
@@ -284,8 +310,11 @@ simulation_is_right(Trial *trial)
 		keys[i] = key_of(trial, rows[i]);
 	}
 
-	bool right = dc_simulate_removal(trial->engine, keys, REMOVALS, steps) == DC_OK;
+	DcStatus status = dc_simulate_removal(trial->engine, keys, REMOVALS, steps);
+	bool right = status == DC_OK;
 
+	if (trial->model->options.min_points > 1)
+		return status == DC_UNSUPPORTED;
 	for (uint32_t i = 0; i <= REMOVALS; i++)
 	{
 		if (i > 0)
@@ -305,7 +334,8 @@ revealed_is_right(Trial *trial)
 	static DcKey keys[4 * MODEL_ROWS];
 	const Model *model = trial->model;
 	DcOptions options = {.metric = model->options.metric,
-						 .grouped = dice_below(trial->dice, 2)};
+						 .grouped = dice_below(trial->dice, 2),
+						 .min_points = model->options.min_points};
 	Model *clients = model_create(options);
 	uint64_t step_of[MODEL_ROWS] = {0}; /* plus one */
 	size_t count = (size_t) MODEL_ROWS * (1 + dice_below(trial->dice, 4));
@@ -340,6 +370,7 @@ revealed_is_right(Trial *trial)
 			if (!model->present[row] ||
 				(options.grouped && model->options.grouped &&
 				 model->group[row] != clients->group[client]) ||
+				!model_times_touch(model, clients->disk[client], model->disk[row]) ||
 				!model_disks_touch(model, clients->disk[client], model->disk[row]))
 				continue;
 			stays |= step_of[row] == 0;
@@ -358,7 +389,7 @@ static_labels_are_right(Trial *trial)
 	static DcDisk disks[MODEL_ROWS];
 	const Model *model = trial->model;
 	uint32_t labels[MODEL_ROWS];
-	uint32_t number[MODEL_ROWS];
+	uint32_t number[MODEL_ROWS + 1] = {[MODEL_ROWS] = DC_NOISE};
 	uint32_t components = 0;
 	size_t count = 0;
 
@@ -366,8 +397,9 @@ static_labels_are_right(Trial *trial)
 		if (model->present[row] && model->group[row] == 0)
 			disks[count++] = model->disk[row];
 
-	bool right = dc_label_disks(&trial->host->host, &model->options.metric, disks,
-								count, labels) == DC_OK;
+	bool right =
+		dc_label_disks(&trial->host->host, &model->options.metric,
+					   model->options.min_points, disks, count, labels) == DC_OK;
 
 	count = 0;
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)

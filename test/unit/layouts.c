@@ -14,13 +14,14 @@ in_square(Dice *dice, double side, double radius)
 {
 	double x = side * (dice_unit(dice) - 0.5);
 
-	return (DcDisk){x + 0.5, side * (dice_unit(dice) - 0.5) + 0.5, radius};
+	return (DcDisk){x + 0.5, side * (dice_unit(dice) - 0.5) + 0.5, radius, 0};
 }
 
 static DcDisk
 on_circle(double angle, double distance, double radius)
 {
-	return (DcDisk){0.5 + distance * cos(angle), 0.5 + distance * sin(angle), radius};
+	return (DcDisk){0.5 + distance * cos(angle), 0.5 + distance * sin(angle), radius,
+					0};
 }
 
 /* Unit disks with knob neighbours each. */
@@ -113,7 +114,7 @@ roads(Dice *dice, uint32_t i, uint32_t n, double knob)
 	double radius = 1 + dice_unit(dice) / 4;
 	double across = i < n / 2 ? radius + knob : -radius;
 
-	return (DcDisk){0.6 * along + 0.8 * across, 0.8 * along - 0.6 * across, radius};
+	return (DcDisk){0.6 * along + 0.8 * across, 0.8 * along - 0.6 * across, radius, 0};
 }
 
 /* Ten rings of unit disks, each knob out of reach of the next. */
@@ -142,7 +143,7 @@ chain(Dice *dice, uint32_t i, uint32_t n, double knob)
 	(void) knob;
 	if (i >= n / 50)
 		return in_square(dice, n / 50.0, 0);
-	return (DcDisk){i - n / 100.0, i - n / 100.0, 0.75};
+	return (DcDisk){i - n / 100.0, i - n / 100.0, 0.75, 0};
 }
 
 const Layout layouts[] = {{"threshold", uniform, 4.5, 10, 0, 100},
@@ -192,7 +193,7 @@ layout_row(const Layout *layout, const DcMetric *metric, Dice *dice, uint32_t i,
 		double squash = metric->semi_major / metric->semi_minor;
 
 		disk = (DcDisk){disk.x * degrees, disk.y * degrees * squash * squash,
-						disk.radius * layout->metres};
+						disk.radius * layout->metres, 0};
 	}
 	*group = layout->rows_per_group > 0 ? i % (n / layout->rows_per_group) : 0;
 	return (DcRow){

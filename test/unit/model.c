@@ -83,6 +83,22 @@ model_disks_touch(const Model *model, DcDisk a, DcDisk b)
 	return model_distance(model, a, b) <= sum;
 }
 
+bool
+model_times_touch(const Model *model, DcDisk a, DcDisk b)
+{
+	uint64_t apart = a.time > b.time ? (uint64_t) a.time - (uint64_t) b.time
+									 : (uint64_t) b.time - (uint64_t) a.time;
+
+	return !model->options.metric.timed ||
+		   apart <= (uint64_t) model->options.metric.max_gap;
+}
+
+bool
+model_is_core(const Model *model, uint32_t row)
+{
+	return model->degree[row] + 1 >= model->options.min_points;
+}
+
 static void
 set_touch(Model *model, uint32_t a, uint32_t b, bool touch)
 {
@@ -100,10 +116,13 @@ model_add(Model *model, uint32_t row, DcDisk disk, uint32_t group)
 	{
 		bool touch = model->present[other] &&
 					 model->group[other] == model->group[row] &&
+					 model_times_touch(model, disk, model->disk[other]) &&
 					 model_disks_touch(model, disk, model->disk[other]);
 
 		set_touch(model, row, other, touch);
 		set_touch(model, other, row, touch);
+		model->degree[row] += touch;
+		model->degree[other] += touch;
 	}
 	model->present[row] = true;
 	model->count++;
@@ -113,6 +132,9 @@ void
 model_remove(Model *model, uint32_t row)
 {
 	REQUIRE(model->present[row]);
+	for (uint32_t other = 0; other < MODEL_ROWS; other++)
+		model->degree[other] -= model_touch(model, row, other);
+	model->degree[row] = 0;
 	model->present[row] = false;
 	model->count--;
 }
@@ -160,6 +182,32 @@ model_number(const Model *model, DcKey key)
 	return row;
 }
 
+/* Gives the other rows the label of their smallest core, and each label its smallest row. */
+static void
+label_fringe(const Model *model, uint32_t *label)
+{
+	uint32_t smallest[MODEL_ROWS + 1];
+
+	for (uint32_t row = 0; row < MODEL_ROWS; row++)
+	{
+		uint32_t core = 0;
+
+		if (!model->present[row] || model_is_core(model, row))
+			continue;
+		while (core < MODEL_ROWS &&
+			   !(model_touch(model, row, core) && model_is_core(model, core)))
+			core++;
+		label[row] = core < MODEL_ROWS ? label[core] : MODEL_ROWS;
+	}
+	for (uint32_t row = MODEL_ROWS; row-- > 0;)
+		if (model->present[row])
+			smallest[label[row]] = row;
+	smallest[MODEL_ROWS] = MODEL_ROWS;
+	for (uint32_t row = 0; row < MODEL_ROWS; row++)
+		if (model->present[row])
+			label[row] = smallest[label[row]];
+}
+
 void
 model_label(const Model *model, const bool *gone, uint32_t *label)
 {
@@ -167,7 +215,8 @@ model_label(const Model *model, const bool *gone, uint32_t *label)
 	uint32_t stack[MODEL_ROWS];
 
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)
-		if (model->present[row] && (gone == NULL || !gone[row]))
+		if (model->present[row] && (gone == NULL || !gone[row]) &&
+			model_is_core(model, row))
 			unseen[row / 64] |= UINT64_C(1) << row % 64;
 	for (uint32_t first = 0; first < MODEL_ROWS; first++)
 	{
@@ -192,13 +241,15 @@ model_label(const Model *model, const bool *gone, uint32_t *label)
 			}
 		}
 	}
+	if (model->options.min_points > 1)
+		label_fringe(model, label);
 }
 
 typedef struct Truth
 {
 	const Model *model;
 	uint32_t label[MODEL_ROWS];
-	uint32_t size[MODEL_ROWS];
+	uint32_t size[MODEL_ROWS + 1];
 	uint32_t asked; /* whose members are being listed */
 
 	/* What a listing has shown so far. */
@@ -271,11 +322,17 @@ compare_rows(Truth *truth, DcEngine *engine)
 		DcKey key = model_row(model, row).key;
 		DcComponent component;
 		DcStatus status = dc_find_component(engine, key, &component);
+		bool belongs = model->present[row] && truth->label[row] < MODEL_ROWS;
 		bool connected;
+		bool core;
 
-		if (status != (model->present[row] ? DC_OK : DC_NOT_FOUND))
+		if (status != (belongs ? DC_OK : DC_NOT_FOUND) ||
+			dc_is_core(engine, key, &core) !=
+				(model->present[row] ? DC_OK : DC_NOT_FOUND))
 			return "a row's presence";
-		if (!model->present[row])
+		if (model->present[row] && core != model_is_core(model, row))
+			return "whether a row is core";
+		if (!belongs)
 			continue;
 		if (!is_component_of(truth, row, component))
 			return "a row's component";
@@ -309,7 +366,8 @@ model_compare(const Model *model, DcEngine *engine)
 	model_label(model, NULL, truth.label);
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)
 		if (model->present[row])
-			components += truth.size[truth.label[row]]++ == 0;
+			components +=
+				truth.size[truth.label[row]]++ == 0 && truth.label[row] < MODEL_ROWS;
 	if (dc_get_stats(engine, &stats) != DC_OK || stats.rows != model->count ||
 		stats.components != components)
 		return "the counts";
@@ -317,7 +375,8 @@ model_compare(const Model *model, DcEngine *engine)
 		return "a duplicate";
 	if (!listed(&truth, dc_visit_components(engine, see_component, &truth), components))
 		return "the list of components";
-	if (!listed(&truth, dc_visit_labels(engine, see_label, &truth), model->count))
+	if (!listed(&truth, dc_visit_labels(engine, see_label, &truth),
+				model->count - truth.size[MODEL_ROWS]))
 		return "the list of labels";
 	return compare_rows(&truth, engine);
 }

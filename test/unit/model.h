@@ -18,6 +18,7 @@ typedef struct Model
 	DcDisk disk[MODEL_ROWS];
 	uint32_t group[MODEL_ROWS];
 	char text[MODEL_ROWS][16];
+	uint32_t degree[MODEL_ROWS];
 	uint64_t touches[MODEL_ROWS][MODEL_ROWS / 64];
 } Model;
 
@@ -39,7 +40,10 @@ model_touch(const Model *model, uint32_t a, uint32_t b)
 		   (model->touches[a][b / 64] >> b % 64 & 1);
 }
 
+/* Whatever their times. */
 extern bool model_disks_touch(const Model *model, DcDisk a, DcDisk b);
+
+extern bool model_times_touch(const Model *model, DcDisk a, DcDisk b);
 
 extern DcRow model_row(const Model *model, uint32_t row);
 
@@ -54,9 +58,12 @@ extern double model_distance(const Model *model, DcDisk a, DcDisk b);
 
 /*
  * Gives each present row the number of its component's smallest key, leaving out
- * those that are marked gone.  gone may be NULL.
+ * those that are marked gone.  gone may be NULL.  Noise gets MODEL_ROWS.
  */
 extern void model_label(const Model *model, const bool *gone, uint32_t *label);
+
+/* Whether a row that is present touches min_points rows, itself included. */
+extern bool model_is_core(const Model *model, uint32_t row);
 
 /* What the engine gets wrong about the model's rows, or NULL. */
 extern const char *model_compare(const Model *model, DcEngine *engine);

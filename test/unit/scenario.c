@@ -11,8 +11,9 @@
 #include "tap.h"
 
 const DcMetric plane = {.geodesic = false};
-const DcMetric earth = {true, 6378137, 6356752.314245179};
-const DcMetric moon = {true, 1737400, 1737400};
+const DcMetric earth = {
+	.geodesic = true, .semi_major = 6378137, .semi_minor = 6356752.314245179};
+const DcMetric moon = {.geodesic = true, .semi_major = 1737400, .semi_minor = 1737400};
 
 static uint32_t
 random_row(const Scenario *scenario, bool present)
@@ -225,17 +226,35 @@ play_step(Scenario *scenario, TestHost *host, DcEngine *engine, uint32_t step)
 										  : fault;
 }
 
+DcOptions
+scenario_add_rules(Dice *dice, DcOptions options, uint32_t rules)
+{
+	static const int64_t gaps[] = {0, 1, 7, 1024, 86400000000, INT64_C(1) << 56};
+	static const uint32_t min_points[] = {2, 3, 4, 5, 8, 20, 140, 300};
+
+	options.metric.timed = rules & 1;
+	if (rules & 1)
+		options.metric.max_gap = gaps[dice_choose(dice, 6)];
+	if (rules & 2)
+		options.min_points = min_points[dice_choose(dice, 8)];
+	options.strategy = dc_usable_strategy(&options);
+	return options;
+}
+
 const char *
-scenario_play(Dice *dice, DcMetric metric, DcStrategy strategy, Shape shape,
-			  uint32_t steps)
+scenario_play(Dice *dice, DcOptions options, Shape shape, uint32_t steps)
 {
 	static DcRow rows[MODEL_ROWS];
 	uint32_t kind = dice_choose(dice, 64);
-	DcOptions options = {metric,   (kind & 3) == 0,  (kind & 12) == 0,
-						 strategy, (kind & 28) == 0, false};
+
+	options.byte_keys = (kind & 3) == 0;
+	options.grouped = (kind & 12) == 0;
+	options.overview = (kind & 28) == 0;
+
 	uint32_t size = 500 * dice_choose(dice, 4);
-	Scenario *scenario = scenario_create(
-		dice, options, shape, strategy == DC_DECREMENTAL ? 2000 - size / 3 : size);
+	Scenario *scenario =
+		scenario_create(dice, options, shape,
+						options.strategy == DC_DECREMENTAL ? 2000 - size / 3 : size);
 	TestHost host;
 
 	test_host_init(&host);

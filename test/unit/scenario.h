@@ -37,8 +37,11 @@ extern void scenario_destroy(Scenario *scenario);
 /* Changes the model, and returns how many changes it left in the batch, shuffled. */
 extern size_t scenario_step(Scenario *scenario);
 
+/* Gives some options a limit on time if bit 0 of rules is set, and min_points if bit 1 is. */
+extern DcOptions scenario_add_rules(Dice *dice, DcOptions options, uint32_t rules);
+
 /* Plays a scenario of this many steps.  Returns what went wrong, or NULL. */
-extern const char *scenario_play(Dice *dice, DcMetric metric, DcStrategy strategy,
-								 Shape shape, uint32_t steps);
+extern const char *scenario_play(Dice *dice, DcOptions options, Shape shape,
+								 uint32_t steps);
 
 #endif

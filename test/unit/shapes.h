@@ -35,6 +35,8 @@ typedef struct Frame
 	double x;
 	double y;
 	double unit;
+	int64_t first_time;
+	uint32_t half_gaps; /* how long it lasts */
 } Frame;
 
 extern const char *const shape_names[SHAPE_COUNT];

@@ -16,7 +16,7 @@ site_near(const Geometry *g, Dice *dice, double x, double y, double side, double
 {
 	x += side * (dice_unit(dice) - 0.5);
 	return site_from_disk(g, 0,
-						  (DcDisk){x, y + side * (dice_unit(dice) - 0.5), radius});
+						  (DcDisk){x, y + side * (dice_unit(dice) - 0.5), radius, 0});
 }
 
 static double
@@ -81,7 +81,7 @@ test_chords(const char *name, DcMetric metric)
 			&g, 0,
 			(DcDisk){a.longitude + far * (dice_unit(&dice) - 0.5),
 					 fmax(-90, fmin(90, a.latitude + far * (dice_unit(&dice) - 0.5))),
-					 0});
+					 0, 0});
 		double distance = globe_distance(&g, &a, &b);
 
 		sound &= chord(&a, &b) <= chord_beyond(&g, distance) + g.slack &&
@@ -101,6 +101,8 @@ main(void)
 	test_shifts(0, 0x1p-520);
 	test_chords("the Earth", earth);
 	test_chords("the Moon", moon);
-	test_chords("Saturn", (DcMetric){true, 60268000, 54364000});
+	test_chords(
+		"Saturn",
+		(DcMetric){.geodesic = true, .semi_major = 60268000, .semi_minor = 54364000});
 	return tap_done();
 }

@@ -90,7 +90,7 @@ on_arc(Dice *dice, int64_t key, double turn)
 	double distance = 2 + 1e-6 * dice_unit(dice);
 
 	return (DcRow){.key.integer = key,
-				   .disk = {distance * cos(angle), distance * sin(angle), 1}};
+				   .disk = {distance * cos(angle), distance * sin(angle), 1, 0}};
 }
 
 static void
@@ -119,7 +119,7 @@ test_under_engine(Dice *dice, int quarter)
 		double scale = pow(10, -8 - 3 * dice_unit(dice));
 		DcRow mover = {.key.integer = -1,
 					   .disk = {scale * (dice_unit(dice) - 0.5),
-								scale * (dice_unit(dice) - 0.5), 1}};
+								scale * (dice_unit(dice) - 0.5), 1, 0}};
 		uint32_t i = dice_below(dice, CLIQUE_SITES);
 		bool touches = false;
 		bool connected;

@@ -50,7 +50,7 @@ record(Dice *dice, DcOptions options, Shape shape)
 
 	while (model->present[free_row])
 		free_row++;
-	model_add(model, free_row, (DcDisk){0, 0, DC_MAX_MAGNITUDE}, 0);
+	model_add(model, free_row, (DcDisk){0, 0, DC_MAX_MAGNITUDE, 0}, 0);
 	life->batch[BATCHES - 2][0] = (DcChange){model_row(model, free_row), true};
 	life->batch_count[BATCHES - 2] = 1;
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)
@@ -63,6 +63,13 @@ record(Dice *dice, DcOptions options, Shape shape)
 	life->batch_count[BATCHES - 1] = count;
 	life->last_count = model_rows(model, life->last);
 	return life;
+}
+
+/* With min_points, a row may be noise, and some questions are refused. */
+static DcStatus
+allowing(DcStatus allowed, DcStatus status)
+{
+	return status == allowed ? DC_OK : status;
 }
 
 static void
@@ -109,21 +116,21 @@ explain_everything(const Life *life, TestHost *host, DcEngine *engine, DcEngine 
 		disks[i] = life->last[i].disk;
 	}
 
-	DcStatus status = dc_visit_critical(engine, ignore_critical, NULL);
+	DcStatus status = allowing(DC_UNSUPPORTED, dc_visit_critical(engine, ignore_critical, NULL));
 
 	if (status == DC_OK)
 		status = dc_visit_touching(engine, disks[0], ignore_component, NULL);
 	if (status == DC_OK)
 		status = dc_sample_touching(engine, disks[0], 0, &drawn);
 	if (status == DC_OK)
-		status = dc_visit_path(engine, keys[0], keys[0], ignore_key, NULL);
+		status = allowing(DC_NOT_FOUND, dc_visit_path(engine, keys[0], keys[0], ignore_key, NULL));
 	if (status == DC_OK)
-		status = dc_simulate_removal(engine, keys, count / 2, steps);
+		status = allowing(DC_UNSUPPORTED, dc_simulate_removal(engine, keys, count / 2, steps));
 	if (status == DC_OK)
 		status = dc_visit_revealed(engine, other, keys, count, ignore_revealed, NULL);
 	if (status == DC_OK)
-		status =
-			dc_label_disks(&host->host, &life->options.metric, disks, count, labels);
+		status = dc_label_disks(&host->host, &life->options.metric,
+								life->options.min_points, disks, count, labels);
 	return status;
 }
 
@@ -147,7 +154,7 @@ read_everything(const Life *life, TestHost *host, DcEngine *engine)
 	DcStatus status = dc_open(&host->host, dc_handle(engine), &view);
 
 	if (status == DC_OK)
-		status = dc_visit_members(view, life->last[0].key, ignore_key, NULL);
+		status = allowing(DC_NOT_FOUND, dc_visit_members(view, life->last[0].key, ignore_key, NULL));
 	if (status == DC_OK)
 		status = dc_visit_components(view, ignore_component, NULL);
 	if (status == DC_OK)
@@ -241,7 +248,8 @@ main(void)
 		{{.metric = plane}, SHAPE_WIDE},
 		{{.metric = plane, .byte_keys = true, .grouped = true}, SHAPE_WIDE_CROWD},
 		{{.metric = earth, .strategy = DC_INCREMENTAL}, SHAPE_THRESHOLD},
-		{{.metric = plane, .strategy = DC_DECREMENTAL}, SHAPE_RIMS}};
+		{{.metric = plane, .strategy = DC_DECREMENTAL}, SHAPE_RIMS},
+{{.metric = {.timed = true, .max_gap = 100}, .grouped = true, .min_points = 3}, SHAPE_THRESHOLD}};
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++)
 	{

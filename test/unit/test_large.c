@@ -21,7 +21,7 @@ scatter(Dice *dice, double side, double radius)
 {
 	double x = side * dice_unit(dice);
 
-	return (DcDisk){x, side * dice_unit(dice), radius};
+	return (DcDisk){x, side * dice_unit(dice), radius, 0};
 }
 
 static DcDisk
@@ -41,7 +41,7 @@ crowded(Dice *dice)
 {
 	DcDisk disk = scatter(dice, 0.2, 0.9 + 0.002 * dice_unit(dice));
 
-	return (DcDisk){disk.x + 2 * dice_below(dice, 4), disk.y, disk.radius};
+	return (DcDisk){disk.x + 2 * dice_below(dice, 4), disk.y, disk.radius, 0};
 }
 
 /* Long parallel chains with a few rungs, so that replacement edges lie far off. */
@@ -49,7 +49,7 @@ static DcDisk
 threads(Dice *dice)
 {
 	return (DcDisk){600 * dice_unit(dice), 3.0 * dice_below(dice, 20),
-					dice_below(dice, 400) == 0 ? 1.6 : 0.7};
+					dice_below(dice, 400) == 0 ? 1.6 : 0.7, 0};
 }
 
 static bool

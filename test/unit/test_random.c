@@ -11,7 +11,7 @@
 
 #define STEPS 32
 
-/* Each shape meets each strategy twice. */
+/* Each shape meets each strategy, and then time, density and both. */
 #define SEEDS ((uint64_t) 6 * SHAPE_COUNT)
 
 int
@@ -26,14 +26,19 @@ main(int argc, char **argv)
 	{
 		Dice dice = {.state = seed};
 		Shape shape = (Shape) (seed % SHAPE_COUNT);
-		DcMetric metric = metrics[seed % 5];
-		const char *fault =
-			scenario_play(&dice, metric, (DcStrategy) (seed % 3), shape, STEPS);
+		uint32_t round = (uint32_t) (seed / SHAPE_COUNT % 6);
+		DcOptions options =
+			scenario_add_rules(&dice,
+							   (DcOptions){.metric = metrics[seed % 5],
+										   .strategy = (DcStrategy) (seed % 3)},
+							   round < 3 ? 0 : round - 2);
+		const char *fault = scenario_play(&dice, options, shape, STEPS);
 
-		tap_ok(fault == NULL, "seed %lu, %s, %s on the %s%s%s", (unsigned long) seed,
-			   strategies[seed % 3], shape_names[shape],
-			   metric.geodesic ? "globe" : "plane", fault ? ": " : "",
-			   fault ? fault : "");
+		tap_ok(fault == NULL, "seed %lu, %s, %s on the %s%s, min_points %u%s%s",
+			   (unsigned long) seed, strategies[options.strategy], shape_names[shape],
+			   options.metric.geodesic ? "globe" : "plane",
+			   options.metric.timed ? " in time" : "", options.min_points,
+			   fault ? ": " : "", fault ? fault : "");
 	}
 	return tap_done();
 }

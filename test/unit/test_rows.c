@@ -17,7 +17,7 @@ static TestHost host;
 static DcRow
 row(int64_t key, double x, double y, double radius)
 {
-	return (DcRow){.key.integer = key, .disk = {x, y, radius}};
+	return (DcRow){.key.integer = key, .disk = {x, y, radius, 0}};
 }
 
 static DcStatus
@@ -49,19 +49,22 @@ touch(DcMetric metric, DcDisk a, DcDisk b)
 static void
 test_ties(void)
 {
-	tap_ok(touch(plane, (DcDisk){0, 0, 2}, (DcDisk){3, 4, 3}), "tangent disks touch");
-	tap_ok(!touch(plane, (DcDisk){0, 0, 0}, (DcDisk){3, 4, nextafter(5, 0)}),
+	tap_ok(touch(plane, (DcDisk){0, 0, 2, 0}, (DcDisk){3, 4, 3, 0}),
+		   "tangent disks touch");
+	tap_ok(!touch(plane, (DcDisk){0, 0, 0, 0}, (DcDisk){3, 4, nextafter(5, 0), 0}),
 		   "an ulp short does not");
-	tap_ok(touch(plane, (DcDisk){0, 0, 0}, (DcDisk){1e-170, -0.0, 0}),
+	tap_ok(touch(plane, (DcDisk){0, 0, 0, 0}, (DcDisk){1e-170, -0.0, 0, 0}),
 		   "points touch when their distance underflows");
-	tap_ok(!touch(plane, (DcDisk){0, 0, 0}, (DcDisk){1e-160, 0, 0}), "and not before");
-	tap_ok(touch(earth, (DcDisk){180, 10, 0}, (DcDisk){-180, 10, 0}),
+	tap_ok(!touch(plane, (DcDisk){0, 0, 0, 0}, (DcDisk){1e-160, 0, 0, 0}),
+		   "and not before");
+	tap_ok(touch(earth, (DcDisk){180, 10, 0, 0}, (DcDisk){-180, 10, 0, 0}),
 		   "the antimeridian has two names");
-	tap_ok(touch(earth, (DcDisk){0, 90, 0}, (DcDisk){10, 90, 0}), "the pole has many");
+	tap_ok(touch(earth, (DcDisk){0, 90, 0, 0}, (DcDisk){10, 90, 0, 0}),
+		   "the pole has many");
 
 	/* Half the WGS 84 meridian is 20,003,931.46 m. */
-	tap_ok(touch(earth, (DcDisk){0, 90, 20003931.5}, (DcDisk){0, -90, 0}) &&
-			   !touch(earth, (DcDisk){0, 90, 20003931.4}, (DcDisk){0, -90, 0}),
+	tap_ok(touch(earth, (DcDisk){0, 90, 20003931.5, 0}, (DcDisk){0, -90, 0, 0}) &&
+			   !touch(earth, (DcDisk){0, 90, 20003931.4, 0}, (DcDisk){0, -90, 0, 0}),
 		   "a disk reaches from pole to pole");
 }
 
@@ -92,14 +95,15 @@ test_bad_disks(void)
 {
 	DcEngine *engine = build_engine(&host, (DcOptions){.metric = plane}, NULL, 0);
 
-	tap_ok(dc_disk_fault(&plane, (DcDisk){NAN, 0, 0}) == DC_DISK_BAD_X &&
-			   dc_disk_fault(&plane, (DcDisk){0, -1.1e15, 0}) == DC_DISK_BAD_Y &&
-			   dc_disk_fault(&plane, (DcDisk){0, 0, -1}) == DC_DISK_BAD_RADIUS &&
-			   dc_disk_fault(&plane, (DcDisk){0, 0, INFINITY}) == DC_DISK_BAD_RADIUS &&
-			   dc_disk_fault(&earth, (DcDisk){0, 90.1, 0}) == DC_DISK_BAD_LATITUDE &&
-			   dc_disk_fault(&plane, (DcDisk){1e15, -1e15, 1e15}) == DC_DISK_OK,
+	tap_ok(dc_disk_fault(&plane, (DcDisk){NAN, 0, 0, 0}) == DC_DISK_BAD_X &&
+			   dc_disk_fault(&plane, (DcDisk){0, -1.1e15, 0, 0}) == DC_DISK_BAD_Y &&
+			   dc_disk_fault(&plane, (DcDisk){0, 0, -1, 0}) == DC_DISK_BAD_RADIUS &&
+			   dc_disk_fault(&plane, (DcDisk){0, 0, INFINITY, 0}) ==
+				   DC_DISK_BAD_RADIUS &&
+			   dc_disk_fault(&earth, (DcDisk){0, 90.1, 0, 0}) == DC_DISK_BAD_LATITUDE &&
+			   dc_disk_fault(&plane, (DcDisk){1e15, -1e15, 1e15, 0}) == DC_DISK_OK,
 		   "each fault is told apart");
-	tap_ok(dc_sample_touching(engine, (DcDisk){0, 0, -1}, 0, &(DcKey){0}) ==
+	tap_ok(dc_sample_touching(engine, (DcDisk){0, 0, -1, 0}, 0, &(DcKey){0}) ==
 			   DC_BAD_DISK,
 		   "a bad disk is refused in a question");
 	tap_ok(change(engine, row(1, 0, NAN, 1), true) == DC_BAD_DISK, "and in a change");

@@ -68,7 +68,7 @@ test_shape(Shape shape, DcOptions options, DcDisk disk)
 
 	test_host_init(&host);
 	for (uint32_t row = 0; row < MODEL_ROWS; row++)
-		model_add(model, row, random_disk(&dice, model, shape, (Frame){0, 0, 1}),
+		model_add(model, row, random_disk(&dice, model, shape, (Frame){0, 0, 1, 0, 0}),
 				  row % MODEL_GROUPS);
 
 	DcEngine *engine = build_engine(&host, options, rows, model_rows(model, rows));
@@ -107,14 +107,14 @@ test_near_misses(void)
 		double distance = 2 + (i % RING_STEP == 0 ? -1e-9 : 1e-9);
 
 		rows[i] = (DcRow){.key.integer = i,
-						  .disk = {distance * cos(angle), distance * sin(angle), 1}};
+						  .disk = {distance * cos(angle), distance * sin(angle), 1, 0}};
 	}
 
 	DcEngine *engine = build_engine(&host, (DcOptions){.metric = plane}, rows, RING);
 
 	for (uint64_t seed = 0; seed < touching * DRAWS_PER_ROW; seed++)
 	{
-		REQUIRE(dc_sample_touching(engine, (DcDisk){0, 0, 1}, seed, &key) == DC_OK);
+		REQUIRE(dc_sample_touching(engine, (DcDisk){0, 0, 1, 0}, seed, &key) == DC_OK);
 		REQUIRE(key.integer % RING_STEP == 0);
 		drawn[key.integer / RING_STEP]++;
 	}
@@ -128,13 +128,14 @@ int
 main(void)
 {
 	test_near_misses();
-	test_shape(SHAPE_THRESHOLD, (DcOptions){.metric = plane}, (DcDisk){3, 1, 15});
+	test_shape(SHAPE_THRESHOLD, (DcOptions){.metric = plane}, (DcDisk){3, 1, 15, 0});
 	test_shape(SHAPE_HEAVY_TAIL, (DcOptions){.metric = plane, .grouped = true},
-			   (DcDisk){0, 0, 60});
-	test_shape(SHAPE_CROWDS, (DcOptions){.metric = plane}, (DcDisk){1.25, 0.25, 0.04});
+			   (DcDisk){0, 0, 60, 0});
+	test_shape(SHAPE_CROWDS, (DcOptions){.metric = plane},
+			   (DcDisk){1.25, 0.25, 0.04, 0});
 	test_shape(SHAPE_WIDE_CROWD,
 			   (DcOptions){.metric = plane, .strategy = DC_DECREMENTAL},
-			   (DcDisk){51, 0, 1});
-	test_shape(SHAPE_ARC, (DcOptions){.metric = plane}, (DcDisk){0, 0, 1 + 1e-9});
+			   (DcDisk){51, 0, 1, 0});
+	test_shape(SHAPE_ARC, (DcOptions){.metric = plane}, (DcDisk){0, 0, 1 + 1e-9, 0});
 	return tap_done();
 }

@@ -106,7 +106,8 @@ cluster(Run *run)
 	REQUIRE(disks != NULL && labels != NULL);
 	for (uint32_t i = 0; i < run->count; i++)
 		disks[i] = run->rows[i].disk;
-	REQUIRE(dc_label_disks(&run->host.host, &run->options.metric, disks, run->count,
+	REQUIRE(dc_label_disks(&run->host.host, &run->options.metric,
+						   run->options.min_points, disks, run->count,
 						   labels) == DC_OK);
 	free(disks);
 	free(labels);

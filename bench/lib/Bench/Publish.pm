@@ -25,6 +25,7 @@ my %COLUMNS = (
 	fires => \@COMPARISON,
 	views => [ @COMPARISON, $TARGET ],
 	bounds => [ @COMPARISON, $TARGET ],
+	density => [ @COMPARISON, $TARGET ],
 	plans => [ @COMPARISON, $TARGET ],
 	analyses => [ @COMPARISON, $TARGET ],
 	strategies => [ @COMPARISON, $TARGET ],

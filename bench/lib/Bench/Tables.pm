@@ -21,20 +21,22 @@ sub side { my ($rows) = @_; return 1669 * sqrt($rows / 1e6); }
 sub uniform { my ($side) = @_; return "ST_Point(random() * $side, random() * $side)"; }
 
 # A workload is a hash of SQL expressions, which may use the row's number n: "key",
-# "at", "radius", "group", and "moved" for where a move takes a row.  Returns it with
-# the defaults filled in, which make unit disks at the percolation threshold.
+# "at", "radius", "group", "time", and "moved" for where a move takes a row.  Its "options"
+# go to dc_create_index.  Returns it with the defaults filled in, which make unit disks
+# at the percolation threshold.
 sub create_table
 {
 	my ($name, %given) = @_;
 	my %table = (name => $name, rows => option('rows'), key => 'n', radius => 1, %given);
 	my $group = $table{group} ? ", $table{group} AS tenant" : '';
+	my $time = $table{time} ? ", $table{time} AS seen" : '';
 
 	$table{at}    //= uniform(side($table{rows}));
 	$table{moved} //= $table{at};
 	sql(<<~"SQL");
 		SELECT setseed(0.5);
 		CREATE TABLE $name AS
-		SELECT $table{key} AS id, $table{at} AS at, ($table{radius})::float8 AS r $group
+		SELECT $table{key} AS id, $table{at} AS at, ($table{radius})::float8 AS r $group $time
 		FROM generate_series(1, $table{rows}) AS n;
 		ALTER TABLE $name ADD PRIMARY KEY (id);
 		SQL
@@ -46,8 +48,9 @@ sub create_index
 {
 	my ($table) = @_;
 	my $group = $table->{group} ? ", group_by => 'tenant'" : '';
+	my $options = $table->{options} ? ", $table->{options}" : '';
 
-	sql("SELECT dc_create_index('$table->{name}', 'at', 'r'$group)");
+	sql("SELECT dc_create_index('$table->{name}', 'at', 'r'$group$options)");
 	return value("SELECT dc_component_count('$table->{name}')");
 }
 

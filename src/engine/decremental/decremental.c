@@ -258,7 +258,7 @@ remove_site(DcEngine *e, Place place)
 	/* Out of every region first, so that nothing is assigned to it anew. */
 	for (const MapEntry *in = first; in != NULL; in = map_find_next(e, memberships, in))
 		reveal_remove(e, in->ref, in->slot);
-	if (cover_own_summary(e, site.vertex).weight == 1)
+	if (proxy_is_last(e, &site))
 		region_dissolve_vertex(e, site.vertex);
 	else
 		mend_vertex(e, &site);

@@ -189,7 +189,7 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 	else
 		site.vertex = node->count > 0 ? node_only_vertex(e, node) : 0;
 	if (site.vertex == 0)
-		site.vertex = vertex_create(e, ref, (Summary){site.key, 1});
+		site.vertex = vertex_create(e, ref, site_summary(e, &site));
 	else
 		proxy_enlarge(e, site.vertex, &site);
 
@@ -264,7 +264,7 @@ remove_site(DcEngine *e, Place place)
 	Site site = place_site(e, place);
 
 	proxy_vacate(e, ref, place.slot);
-	if (cover_own_summary(e, site.vertex).weight == 1)
+	if (proxy_is_last(e, &site))
 		vertex_dissolve(e, site.vertex);
 	else
 		mend_vertex(e, &site);

@@ -4,6 +4,10 @@
  */
 #include "engine/geometry/geometry.h"
 
+#include "engine/base/bits.h"
+
+#define SIGN_BIT (UINT64_C(1) << 63)
+
 /*
  * Coordinates this small vanish in any difference that does not itself vanish when
  * squared.  Treating them as zero changes no touch test, and keeps the grid's
@@ -23,6 +27,8 @@ dc_disk_fault(const DcMetric *metric, DcDisk disk)
 		return DC_DISK_BAD_LATITUDE;
 	if (!(disk.radius >= 0 && disk.radius <= DC_MAX_MAGNITUDE))
 		return DC_DISK_BAD_RADIUS;
+	if (metric->timed && (disk.time == INT64_MIN || disk.time == INT64_MAX))
+		return DC_DISK_BAD_TIME;
 	return DC_DISK_OK;
 }
 
@@ -32,8 +38,8 @@ dc_disk_fault(const DcMetric *metric, DcDisk disk)
  * On the globe their angles agree to far better than globe_distance()'s tolerance,
  * even at a pole.
  */
-void
-geometry_init(Geometry *g, const DcMetric *metric)
+static void
+init_space(Geometry *g, const DcMetric *metric)
 {
 	if (!metric->geodesic)
 	{
@@ -57,11 +63,22 @@ geometry_init(Geometry *g, const DcMetric *metric)
 					.least_bend = 1 / (24 * flattest * flattest)};
 }
 
+void
+geometry_init(Geometry *g, const DcMetric *metric)
+{
+	init_space(g, metric);
+	g->timed = metric->timed;
+	g->max_gap = (uint64_t) metric->max_gap;
+	g->time_shift = bit_length(g->max_gap + 1) - 1;
+}
+
 Site
 site_from_disk(const Geometry *g, Key key, DcDisk disk)
 {
 	Site site = {.key = key, .radius = disk.radius};
 
+	if (g->timed)
+		site.time = (uint64_t) disk.time ^ SIGN_BIT;
 	if (is_globe(g))
 	{
 		site.longitude = disk.x;
@@ -82,16 +99,19 @@ site_from_disk(const Geometry *g, Key key, DcDisk disk)
 DcDisk
 site_disk(const Geometry *g, const Site *site)
 {
+	int64_t time = g->timed ? (int64_t) (site->time ^ SIGN_BIT) : 0;
+
 	if (is_globe(g))
-		return (DcDisk){site->longitude, site->latitude, site->radius};
-	return (DcDisk){site->at[0], site->at[1], site->radius};
+		return (DcDisk){site->longitude, site->latitude, site->radius, time};
+	return (DcDisk){site->at[0], site->at[1], site->radius, time};
 }
 
 bool
 sites_coincide(const Site *a, const Site *b)
 {
 	return a->radius == b->radius && a->at[0] == b->at[0] && a->at[1] == b->at[1] &&
-		   a->longitude == b->longitude && a->latitude == b->latitude;
+		   a->longitude == b->longitude && a->latitude == b->latitude &&
+		   a->time == b->time;
 }
 
 Site
@@ -106,5 +126,5 @@ site_approach(const Geometry *g, const Site *from, const Site *to, double within
 	double share = distance > within ? (distance - within) / distance : 0;
 
 	return site_from_disk(
-		g, 0, (DcDisk){from->at[0] + share * dx, from->at[1] + share * dy, 0});
+		g, 0, (DcDisk){from->at[0] + share * dx, from->at[1] + share * dy, 0, 0});
 }

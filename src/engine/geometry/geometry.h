@@ -25,6 +25,21 @@
 /* A row's key in one word.  store/dictionary.h says how. */
 typedef int64_t Key;
 
+/* A time, moved so as to be unsigned.  No site's is zero, unless the metric has none. */
+typedef uint64_t Instant;
+
+/* The time of a query that any will do for. */
+#define ANY_TIME 0
+
+/* Some instants, both ends included. */
+typedef struct Period
+{
+	Instant first;
+	Instant last;
+} Period;
+
+#define ALL_TIME ((Period){0, UINT64_MAX})
+
 typedef struct Site
 {
 	Key key;
@@ -32,6 +47,13 @@ typedef struct Site
 	double at[MAX_AXES]; /* the third is zero in the plane */
 	double longitude;    /* as given; zero in the plane */
 	double latitude;
+	Instant time;
+
+	/* These three are kept only with min_points; density/density.h says what they mean. */
+	Key least;
+	uint32_t weight;
+	uint32_t neighbors;
+
 	uint32_t vertex; /* of the proxy graph, that stands for it; zero if none yet */
 } Site;
 
@@ -46,6 +68,12 @@ typedef struct Geometry
 	int axes;
 	int min_exponent; /* of the side of the smallest grid cell */
 	double slack;     /* more than all the absolute error in a distance */
+
+	/* If sites have times, and how the grid divides those; see grid.h. */
+	bool timed;
+	uint64_t max_gap;
+	int time_shift;
+	int time_level;
 
 	/* The spheroid, and its least and greatest radii of curvature. */
 	double semi_major;
@@ -65,7 +93,7 @@ extern Site site_from_disk(const Geometry *g, Key key, DcDisk disk);
 /* A disk from which site_from_disk() would make this site again. */
 extern DcDisk site_disk(const Geometry *g, const Site *site);
 
-/* Whether two sites have the same centre and radius, whatever their keys. */
+/* Whether two sites have the same centre, radius and time, whatever their keys. */
 extern bool sites_coincide(const Site *a, const Site *b);
 
 /*
@@ -156,7 +184,35 @@ reach(const Geometry *g, double radius)
 	return radius * (1 + ROUNDING) + g->slack;
 }
 
-/* The touch test: whether the centres' distance is at most the sum of the radii. */
+/* The times that are near enough to a site's.  Without a time, that is all. */
+static inline Period
+period_around(const Geometry *g, Instant time)
+{
+	if (time == ANY_TIME || !g->timed)
+		return ALL_TIME;
+	return (Period){time > g->max_gap ? time - g->max_gap : 0,
+					time < UINT64_MAX - g->max_gap ? time + g->max_gap : UINT64_MAX};
+}
+
+/* Whether two periods share an instant. */
+static inline bool
+periods_meet(Period a, Period b)
+{
+	return a.first <= b.last && b.first <= a.last;
+}
+
+/* The shortest period that holds two. */
+static inline Period
+period_join(Period a, Period b)
+{
+	return (Period){a.first < b.first ? a.first : b.first,
+					a.last > b.last ? a.last : b.last};
+}
+
+/*
+ * The touch test: whether the centres' distance is at most the sum of the radii, and the
+ * times are near enough.  Only the first site's may be ANY_TIME.
+ */
 static inline bool
 sites_touch(const Geometry *g, const Site *a, const Site *b)
 {
@@ -164,6 +220,9 @@ sites_touch(const Geometry *g, const Site *a, const Site *b)
 	double dy = a->at[1] - b->at[1];
 	double sum = a->radius + b->radius;
 
+	if (g->timed &&
+		!periods_meet(period_around(g, a->time), (Period){b->time, b->time}))
+		return false;
 	if (!is_globe(g))
 		return sqrt(dx * dx + dy * dy) <= sum;
 

@@ -123,7 +123,7 @@ DcDisk
 globe_approach(const Geometry *g, const Site *from, const Site *to, double within)
 {
 	struct geod_geodesic spheroid = make_spheroid(g);
-	DcDisk point = {from->longitude, from->latitude, 0};
+	DcDisk point = {from->longitude, from->latitude, 0, 0};
 	double distance = 0;
 	double azimuth = 0;
 

@@ -12,11 +12,20 @@ round_down(double x, int exponent)
 	return floor(x * power_of_two(-exponent)) * power_of_two(exponent);
 }
 
-Cell
-grid_cell(const Geometry *g, int level, const double *at)
+int
+grid_half(const Geometry *g, int level, const Cell *cell)
 {
-	Cell cell = {.level = level};
+	Route route = grid_route(g, cell->corner, cell->start);
 
+	return route_half(g, &route, level);
+}
+
+Cell
+grid_cell(const Geometry *g, int level, const double *at, Instant time)
+{
+	Cell cell = {.start = time & ~grid_time_mask(g, level), .level = level};
+
+	level -= grid_time_steps(g, level);
 	for (int axis = 0; axis < g->axes; axis++)
 		cell.corner[axis] = round_down(at[axis], grid_exponent(g, level, axis));
 	return cell;
@@ -25,34 +34,37 @@ grid_cell(const Geometry *g, int level, const double *at)
 Box
 grid_box(const Geometry *g, const Cell *cell)
 {
+	int level = cell->level - grid_time_steps(g, cell->level);
 	Box box = point_box(cell->corner);
 
 	for (int axis = 0; axis < g->axes; axis++)
-		box.high[axis] += power_of_two(grid_exponent(g, cell->level, axis));
+		box.high[axis] += power_of_two(grid_exponent(g, level, axis));
 	return box;
 }
 
 bool
-grid_holds(const Geometry *g, const Cell *cell, const double *at)
+grid_holds(const Geometry *g, const Cell *cell, const double *at, Instant time)
 {
+	int level = cell->level - grid_time_steps(g, cell->level);
+
 	for (int axis = 0; axis < g->axes; axis++)
-		if (round_down(at[axis], grid_exponent(g, cell->level, axis)) !=
-			cell->corner[axis])
+		if (round_down(at[axis], grid_exponent(g, level, axis)) != cell->corner[axis])
 			return false;
-	return true;
+	return (time & ~grid_time_mask(g, cell->level)) == cell->start;
 }
 
 int
-grid_common_level(const Geometry *g, int level, const double *a, const double *b)
+grid_common_level(const Geometry *g, const Cell *cell, const double *at, Instant time)
 {
+	int level = cell->level;
 	int high = grid_top_level(g);
 
 	while (level < high)
 	{
 		int middle = (level + high) / 2;
-		Cell cell = grid_cell(g, middle, a);
+		Cell above = grid_cell(g, middle, cell->corner, cell->start);
 
-		if (grid_holds(g, &cell, b))
+		if (grid_holds(g, &above, at, time))
 			high = middle;
 		else
 			level = middle + 1;
@@ -78,8 +90,8 @@ diagonal(const Geometry *g, int level)
 	return unit[is_globe(g)][doubled] * power_of_two(whole + g->min_exponent);
 }
 
-int
-grid_site_level(const Geometry *g, double radius)
+static inline int
+natural_level(const Geometry *g, double radius)
 {
 	double span = is_globe(g) ? chord_within(g, 2 * radius) - g->slack : 2 * radius;
 
@@ -91,6 +103,24 @@ grid_site_level(const Geometry *g, double radius)
 	while (diagonal(g, level + 1) <= span)
 		level++;
 	return level;
+}
+
+/* A site may lie lower than its radius allows, where cells are smaller still. */
+int
+grid_site_level(const Geometry *g, double radius)
+{
+	int level = natural_level(g, radius);
+
+	return g->timed && level > g->time_level ? g->time_level : level;
+}
+
+/* Disks reach about two cells of their own level, and times one. */
+int
+grid_time_level_for(const Geometry *g, double widest)
+{
+	int level = natural_level(g, widest) + g->axes;
+
+	return level < grid_top_space_level(g) ? level : grid_top_space_level(g);
 }
 
 double

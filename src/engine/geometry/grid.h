@@ -9,6 +9,10 @@
  *
  * A site's level is the highest whose cells are so small that any two sites of that
  * level in one cell touch.
+ *
+ * If sites have times, a cell also lasts for a while.  Up to a level that no site's exceeds,
+ * that is the longest power of two in which all times are near enough.  From there up, time
+ * takes its turn among the axes.  Such steps left out, a level is a "space level".
  */
 #ifndef DISKCONN_GEOMETRY_GRID_H
 #define DISKCONN_GEOMETRY_GRID_H
@@ -22,6 +26,7 @@
 typedef struct Cell
 {
 	double corner[MAX_AXES];
+	Instant start;
 	int level;
 } Cell;
 
@@ -47,21 +52,52 @@ per_axis(const Geometry *g, int steps)
 	return is_globe(g) ? steps / 3 : steps / 2;
 }
 
-/* The level of the one cell that holds every position. */
+/* The highest space level. */
 static inline int
-grid_top_level(const Geometry *g)
+grid_top_space_level(const Geometry *g)
 {
 	return g->axes * (TOP_EXPONENT - g->min_exponent);
 }
 
-/* A cell's side along this axis is two to this power. */
+/* How many of the steps up to this level double a cell's time. */
+static inline int
+grid_time_steps(const Geometry *g, int level)
+{
+	if (!g->timed || level <= g->time_level)
+		return 0;
+
+	int above = level - g->time_level;
+	int steps = is_globe(g) ? (above + 3) / 4 : (above + 2) / 3;
+
+	if (steps < level - grid_top_space_level(g))
+		steps = level - grid_top_space_level(g);
+	return steps < 64 - g->time_shift ? steps : 64 - g->time_shift;
+}
+
+/* The level of the one cell that holds every site. */
+static inline int
+grid_top_level(const Geometry *g)
+{
+	return grid_top_space_level(g) + (g->timed ? 64 - g->time_shift : 0);
+}
+
+/* The bits of a time that vary within a cell of this level. */
+static inline uint64_t
+grid_time_mask(const Geometry *g, int level)
+{
+	int bits = g->time_shift + grid_time_steps(g, level);
+
+	return bits < 64 ? (UINT64_C(1) << bits) - 1 : UINT64_MAX;
+}
+
+/* The side along this axis of a cell of this space level is two to this power. */
 static inline int
 grid_exponent(const Geometry *g, int level, int axis)
 {
 	return per_axis(g, level + g->axes - 1 - axis) + g->min_exponent;
 }
 
-/* The axis along which a cell of this level is halved. */
+/* The axis along which a cell of this space level is halved. */
 static inline int
 grid_split_axis(const Geometry *g, int level)
 {
@@ -87,26 +123,27 @@ grid_index(double x, int exponent)
 	return origin >= 0 && origin < 62 ? index + (UINT64_C(1) << origin) : index;
 }
 
-/* Which half of its cell of this level a position lies in. */
+/* Which half of its cell of this space level a position lies in. */
 static inline int
-grid_half(const Geometry *g, int level, const double *at)
+grid_space_half(const Geometry *g, int level, const double *at)
 {
 	int axis = grid_split_axis(g, level);
 
 	return (int) (grid_index(at[axis], grid_exponent(g, level - 1, axis)) & 1);
 }
 
-/* A position, with grid_half() worked out for the levels that descents meet most. */
+/* A position and a time, with the halves worked out for the levels that descents meet most. */
 typedef struct Route
 {
 	const double *at;
+	Instant time;
 	int exponent;
 	uint64_t index[MAX_AXES];
 } Route;
 
 /* Prepares to descend toward a position, which must outlast the result. */
 static inline Route
-grid_route(const Geometry *g, const double *at)
+grid_route(const Geometry *g, const double *at, Instant time)
 {
 	double largest =
 		greater(greater(fabs(at[0]), fabs(at[1])), greater(fabs(at[2]), 0x1p-60));
@@ -114,36 +151,52 @@ grid_route(const Geometry *g, const double *at)
 
 	memcpy(&bits, &largest, sizeof(bits));
 
-	Route route = {at, (int) (bits >> 52) - 1023 - 48, {0}};
+	Route route = {at, time, (int) (bits >> 52) - 1023 - 48, {0}};
 
 	for (int axis = 0; axis < g->axes; axis++)
 		route.index[axis] = grid_index(at[axis], route.exponent);
 	return route;
 }
 
-/* grid_half() for the route's position, but faster. */
+/* Which half of its cell of this level the route leads to. */
 static inline int
 route_half(const Geometry *g, const Route *route, int level)
 {
+	if (g->timed)
+	{
+		int below = grid_time_steps(g, level - 1);
+
+		if (grid_time_steps(g, level) > below)
+			return (int) (route->time >> (g->time_shift + below) & 1);
+		level -= below;
+	}
+
 	int shift = per_axis(g, level - 1) + g->min_exponent - route->exponent;
 
 	if (shift < 0 || shift >= 62)
-		return grid_half(g, level, route->at);
+		return grid_space_half(g, level, route->at);
 	return (int) (route->index[grid_split_axis(g, level)] >> shift & 1);
 }
 
-/* The cell of this level that holds a position. */
-extern Cell grid_cell(const Geometry *g, int level, const double *at);
+/* Which half of its cell of this level a lower cell lies in. */
+extern int grid_half(const Geometry *g, int level, const Cell *cell);
+
+/* The cell of this level that holds a position and a time. */
+extern Cell grid_cell(const Geometry *g, int level, const double *at, Instant time);
 
 /* The box that a cell fills. */
 extern Box grid_box(const Geometry *g, const Cell *cell);
 
-/* Whether a position lies in a cell. */
-extern bool grid_holds(const Geometry *g, const Cell *cell, const double *at);
+/* Whether a position and a time lie in a cell. */
+extern bool grid_holds(const Geometry *g, const Cell *cell, const double *at,
+					   Instant time);
 
-/* The lowest level from this one up at which two positions share a cell. */
-extern int grid_common_level(const Geometry *g, int level, const double *a,
-							 const double *b);
+/* The lowest level, from a cell's own up, at which it shares one with a position and a time. */
+extern int grid_common_level(const Geometry *g, const Cell *cell, const double *at,
+							 Instant time);
+
+/* The level up to which time should take no turns, for sites no wider than this. */
+extern int grid_time_level_for(const Geometry *g, double widest);
 
 /* The level of a site of this radius. */
 extern int grid_site_level(const Geometry *g, double radius);

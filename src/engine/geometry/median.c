@@ -7,16 +7,31 @@
 #include "engine/base/bits.h"
 
 #define RADIUS_AXIS MAX_AXES
+#define TIME_AXIS (RADIUS_AXIS + 1)
 
 static inline double
 along(const Site *site, int axis)
 {
+	if (axis == TIME_AXIS)
+		return (double) (int64_t) (site->time - (UINT64_C(1) << 63));
 	return axis == RADIUS_AXIS ? site->radius : site->at[axis];
+}
+
+/* As a length: the longest gap counts as far as two of these disks reach. */
+static double
+time_spread(const Geometry *g, const Site *sites, size_t count, double radius)
+{
+	Period period = {sites[0].time, sites[0].time};
+
+	for (size_t i = 1; i < count; i++)
+		period = period_join(period, (Period){sites[i].time, sites[i].time});
+	return (double) (period.last - period.first) / ((double) g->max_gap + 1) *
+		   reach(g, 2 * radius);
 }
 
 /* Negative if the sites are all alike. */
 static int
-widest_axis(const Site *sites, size_t count)
+widest_axis(const Geometry *g, const Site *sites, size_t count)
 {
 	double low[RADIUS_AXIS + 1];
 	double high[RADIUS_AXIS + 1];
@@ -41,15 +56,17 @@ widest_axis(const Site *sites, size_t count)
 			found = axis;
 		}
 	}
-	return found;
+	return g->timed && time_spread(g, sites, count, high[RADIUS_AXIS]) > widest
+			   ? TIME_AXIS
+			   : found;
 }
 
 bool
-split_sites(Site *sites, size_t count, size_t rank)
+split_sites(const Geometry *g, Site *sites, size_t count, size_t rank)
 {
 	ASSERT(rank < count);
 
-	int axis = widest_axis(sites, count);
+	int axis = widest_axis(g, sites, count);
 	ptrdiff_t low = 0;
 	ptrdiff_t high = (ptrdiff_t) count - 1;
 	uint64_t random = count;

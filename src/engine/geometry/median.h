@@ -9,9 +9,9 @@
 
 /*
  * Reorders sites so that none of the first rank is greater than any of the rest.  They
- * are compared by the coordinate, or the radius, in which they are most spread.
+ * are compared by the coordinate, the radius or the time in which they are most spread.
  * Returns false, and does nothing, if they are all alike.  Takes linear expected time.
  */
-extern bool split_sites(Site *sites, size_t count, size_t rank);
+extern bool split_sites(const Geometry *g, Site *sites, size_t count, size_t rank);
 
 #endif

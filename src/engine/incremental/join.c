@@ -22,6 +22,7 @@ typedef struct JoinSearch
 {
 	SiteBlock *blocks; /* NULL if a large clique searches as a whole */
 	Box extent;
+	Period period; /* of the times that its sites can touch */
 	double widest;
 	Ref home; /* in a bulk load */
 } JoinSearch;
@@ -171,6 +172,8 @@ static Mask
 narrow_down(DcEngine *e, const JoinSearch *search, Mask active, const Node *node,
 			Ref united)
 {
+	if (search->blocks != NULL && e->geometry.timed)
+		active = blocks_during(e, search->blocks, active, node_period(e, node));
 	if (search->blocks != NULL)
 		return blocks_meeting(e, search->blocks,
 							  united != 0 ? outside_set(e, search, active, united)
@@ -211,6 +214,8 @@ visit_in_bulk(DcEngine *e, const JoinSearch *search, Ref ref, Mask active)
 							(node->level == home->level && ref > search->home));
 
 	engine_count_bound(e);
+	if (!node_is_during(e, node, search->period))
+		return;
 	if (wide || joining)
 		active = narrow_down(e, search, active, node,
 							 wide ? incremental_node(node)->united : 0);
@@ -230,7 +235,7 @@ void
 join_node(DcEngine *e, Ref ref)
 {
 	const Node *node = node_at(e, ref);
-	JoinSearch search = {.home = ref};
+	JoinSearch search = {.period = node_period(e, node), .home = ref};
 
 	if (node->count == 0)
 		return;
@@ -330,6 +335,8 @@ visit(DcEngine *e, const JoinSearch *search, const Site *site, Ref ref)
 	Node *node = node_at(e, ref);
 
 	engine_count_bound(e);
+	if (!node_is_during(e, node, search->period))
+		return;
 	if (wide_enough(&e->geometry, site->radius, node->level))
 	{
 		list_push(e, &e->work.stack, ref);
@@ -348,7 +355,8 @@ join_newcomer(DcEngine *e, Ref tree, const Site *site)
 {
 	LocalBlock local;
 	JoinSearch search = {.blocks = local_block(e, &local, site),
-						 .extent = site_extent(&e->geometry, site)};
+						 .extent = site_extent(&e->geometry, site),
+						 .period = period_around(&e->geometry, site->time)};
 	size_t height = e->work.stack.count;
 
 	visit(e, &search, site, tree);

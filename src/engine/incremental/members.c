@@ -65,6 +65,9 @@ search_members(DcEngine *e, const Node *node, MemberSearch *search)
 static bool
 visit_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
 {
+	if (e->geometry.timed)
+		return false;
+
 	Site site = place_site(e, member);
 	Ref root = sets_find(e, site.vertex);
 	uint32_t size = element_at(e, root)->weight;

@@ -21,6 +21,7 @@ typedef struct LinkSearch
 	SiteBlock
 		*blocks; /* slots count from here; NULL if a large clique searches as a whole */
 	Box extent;
+	Period period; /* of the times that its sites can touch */
 	double widest;
 	uint32_t
 		start; /* the slot to try first, so that witnesses are spread over a clique */
@@ -56,7 +57,8 @@ static void
 link_to_large_clique(DcEngine *e, const LinkSearch *search, Mask active, Node *clique)
 {
 	Ref v = node_only_vertex(e, clique);
-	CoverTarget home = node_target(e, search->node);
+	CoverTarget home =
+		e->geometry.timed ? (CoverTarget){0} : node_target(e, search->node);
 	Ref linked = 0;
 	uint32_t slot;
 
@@ -224,6 +226,8 @@ narrow_down(DcEngine *e, const LinkSearch *search, Mask active, Ref ref, bool wi
 
 	if (search->blocks != NULL)
 	{
+		if (e->geometry.timed)
+			active = blocks_during(e, search->blocks, active, node_period(e, node));
 		active = blocks_meeting(e, search->blocks, active, &node->extent);
 		if (!wider)
 			return active;
@@ -258,7 +262,7 @@ visit(DcEngine *e, const LinkSearch *search, Ref ref, Mask active, bool shaded)
 	bool linking = may_link(e, search, ref);
 
 	engine_count_bound(e);
-	if (node->all_dormant)
+	if (node->all_dormant || !node_is_during(e, node, search->period))
 		return;
 	if (wider || linking)
 		active = narrow_down(e, search, active, ref, wider);
@@ -302,6 +306,7 @@ search_tree(DcEngine *e, Ref ref, uint32_t first, Mask slots, uint32_t cursor,
 						 .own_level_only = scope == LINK_OWN_LEVEL};
 
 	search.extent = blocks_extent(e, search.blocks, slots, &search.widest);
+	search.period = blocks_period(e, search.blocks, slots);
 	run_search(e, &search, slots);
 }
 
@@ -343,6 +348,7 @@ link_node(DcEngine *e, Ref ref, LinkScope scope)
 				   &(LinkSearch){.home = ref,
 								 .node = node,
 								 .extent = bvh_bounds(e, node)[1].extent,
+								 .period = node_period(e, node),
 								 .widest = bvh_bounds(e, node)[1].widest,
 								 .own_level_only = scope == LINK_OWN_LEVEL},
 				   mask_of(0));

@@ -20,7 +20,7 @@ proxy_list_vertices(DcEngine *e, Ref ref, void *list)
 Mask
 proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
 {
-	ASSERT(cover_own_summary(e, vertex).weight > 1);
+	ASSERT(!proxy_is_last(e, site));
 
 	Summary summary = cover_own_summary(e, vertex);
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
@@ -33,7 +33,7 @@ proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *de
 		departed->tags[departed->count++] =
 			key_tag(slot_key(e, node_blocks(e, node), slot));
 	summary.weight -= departed->count;
-	if (has_departed(departed, key_tag(summary.least)))
+	if (e->dense || has_departed(departed, key_tag(summary.least)))
 		summary = node_vertex_summary(e, node, vertex);
 	cover_set_own_summary(e, vertex, summary);
 	return moved;
@@ -45,7 +45,7 @@ proxy_enlarge(DcEngine *e, Ref vertex, const Site *site)
 	Summary summary = cover_own_summary(e, vertex);
 
 	shelter_end(e, vertex);
-	summary_include(e, &summary, (Summary){site->key, 1});
+	summary_include(e, &summary, site_summary(e, site));
 	cover_set_own_summary(e, vertex, summary);
 }
 

@@ -15,6 +15,13 @@ extern const ComponentReader proxy_reader;
 /* Pushes a node's vertices on a RefList.  It is a NodeVisitor. */
 extern void proxy_list_vertices(DcEngine *e, Ref ref, void *list);
 
+/* Whether a site is all that its vertex has, or had if it is leaving. */
+static inline bool
+proxy_is_last(const DcEngine *e, const Site *site)
+{
+	return cover_own_summary(e, site->vertex).weight == site_summary(e, site).weight;
+}
+
 /*
  * Call when a site has left a vertex that has others.  Corrects the vertex's summary
  * and, if split is set, gives new vertices to parts that have come loose.  Returns the

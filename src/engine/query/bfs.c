@@ -172,6 +172,7 @@ typedef struct Expansion
 {
 	DiskQuery query;
 	Box extent;
+	Period period;
 	uint32_t from;
 	Node *crowd;
 } Expansion;
@@ -242,6 +243,8 @@ expand_leaf(Bfs *bfs, Overlay *leaf, const Expansion *expansion)
 static bool
 may_reach(const Bfs *bfs, const Overlay *overlay, const Expansion *expansion)
 {
+	if (!node_is_during(bfs->e, overlay->subset.node, expansion->period))
+		return false;
 	if (expansion->crowd != NULL)
 		return subset_find(bfs->store, own_sites(expansion->crowd),
 						   &(DiskQuery){.met = &overlay->extent}) != NO_SLOT;
@@ -279,8 +282,11 @@ static void
 expand_site(Bfs *bfs, const Site *site, uint32_t from)
 {
 	expand(bfs, bfs->root,
-		   &(Expansion){
-			   {.touched = site}, site_extent(&bfs->e->geometry, site), from, NULL});
+		   &(Expansion){{.touched = site},
+						site_extent(&bfs->e->geometry, site),
+						period_around(&bfs->e->geometry, site->time),
+						from,
+						NULL});
 	engine_poll(bfs->e, 10);
 }
 
@@ -315,8 +321,9 @@ expand_crowd(Bfs *bfs, const SortItem *places, size_t count)
 	}
 
 	const Node *clique = bfs->queue[item_index(places[0])].leaf->subset.node;
-	Ref crowd = node_create(bfs->store, 0, 0, clique->level, sites[0].at, false);
-	Expansion expansion = {.crowd = node_at(bfs->store, crowd)};
+	Ref crowd = node_create(bfs->store, 0, 0, clique->level, sites, false);
+	Expansion expansion = {.period = node_period(e, clique),
+						   .crowd = node_at(bfs->store, crowd)};
 
 	reveal_fill(bfs->store, crowd, sites, count);
 	scratch_free(e, sites);

@@ -200,6 +200,8 @@ DcStatus
 dc_visit_critical(DcEngine *e, DcCriticalVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
+	if (e->dense)
+		return DC_UNSUPPORTED;
 	visit_all_critical(e, visit, arg);
 	return DC_OK;
 }

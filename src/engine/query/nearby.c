@@ -9,6 +9,39 @@
 #include "engine/update/lifecycle.h"
 #include "engine/update/strategies.h"
 
+#define GROUP_TREES 2
+
+/* Writes the trees that a group has, of its core and its fringe, and returns how many. */
+static int
+group_trees(const DcEngine *e, Ref group, Subset *trees)
+{
+	Ref roots[GROUP_TREES] = {entry_at(e, group)->tree, tree_fringe(e, group)};
+	int count = 0;
+
+	for (int i = 0; i < GROUP_TREES; i++)
+		if (roots[i] != 0)
+			trees[count++] = subtree(node_at(e, roots[i]));
+	return count;
+}
+
+/* Lists trees that have every site once between them.  The caller frees the list. */
+static Subset *
+list_all_trees(DcEngine *e, size_t *count)
+{
+	Ref overview = e->tree->overview;
+	Subset *trees = scratch_alloc(
+		e, GROUP_TREES * (overview != 0 ? 1 : (size_t) e->shared->groups.count) *
+			   sizeof(Subset));
+	uint64_t position = 0;
+	Ref group;
+
+	*count = overview != 0 ? (size_t) group_trees(e, overview, trees) : 0;
+	while (overview == 0 &&
+		   (group = lookup_iterate(e, &e->shared->groups, &position)) != 0)
+		*count += (size_t) group_trees(e, group, trees + *count);
+	return trees;
+}
+
 typedef struct Neighborhood
 {
 	Key centre;
@@ -43,9 +76,11 @@ dc_visit_neighbors(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 		return DC_NOT_FOUND;
 
 	Site site = place_site(e, place);
+	Subset trees[GROUP_TREES];
 
-	subset_search(e, subtree(tree_over(e, place.ref)), &(DiskQuery){.touched = &site},
-				  list_neighbors, &(Neighborhood){site.key, visit, arg});
+	for (int i = group_trees(e, node_group(e, node_at(e, place.ref)), trees); i-- > 0;)
+		subset_search(e, trees[i], &(DiskQuery){.touched = &site}, list_neighbors,
+					  &(Neighborhood){site.key, visit, arg});
 	return DC_OK;
 }
 
@@ -67,22 +102,21 @@ push_roots(DcEngine *e, const Slots *slots, void *list)
 	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
 	{
 		Site site = slots_site(e, slots, slot);
+		bool direct = site.vertex != 0 && slots->node->group != e->tree->overview;
 
-		if (slots->node->group == e->tree->overview)
-			site = place_site(e, place_of(e, site.key));
-		if (site.vertex == vertex)
+		if (direct && site.vertex == vertex)
 			continue;
 		vertex = site.vertex;
 
-		Ref root = root_of(e, vertex);
+		Ref root = direct ? root_of(e, vertex) : root_at(e, place_of(e, site.key));
 
-		if (roots->count == 0 || roots->items[roots->count - 1] != root)
+		if (root != 0 && (roots->count == 0 || roots->items[roots->count - 1] != root))
 			list_push(e, roots, root);
 	}
 	return false;
 }
 
-/* One site of a clique speaks for all, unless they are of different groups. */
+/* One site of a clique speaks for all, unless it is in a fringe or the overview. */
 static void
 find_roots(DcEngine *e, Subset subset, const Site *site, RefList *roots)
 {
@@ -95,7 +129,7 @@ find_roots(DcEngine *e, Subset subset, const Site *site, RefList *roots)
 			find_roots(e, parts[i], site, roots);
 	}
 	else if (subset.run != 0 &&
-			 (subset.node->is_tile || subset.node->group == e->tree->overview))
+			 (subset.node->is_tile || entry_at(e, subset.node->group)->references == 0))
 		subset_search(e, subset, &query, push_roots, roots);
 	else if (subset.run != 0)
 	{
@@ -128,27 +162,27 @@ visit_roots(DcEngine *e, RefList *roots, DcComponentVisitor visit, void *arg)
 	scratch_free(e, roots->items);
 }
 
-/* Like tree_iterate(), for trees that have every site once between them. */
-static const Node *
-next_tree_of_any_group(const DcEngine *e, uint64_t *position)
+static Site
+site_at_any_time(DcEngine *e, DcDisk disk)
 {
-	if (e->tree->overview == 0)
-		return tree_iterate(e, position);
+	disk.time = 0;
 
-	Ref tree = entry_at(e, e->tree->overview)->tree;
+	Site site = query_site(e, disk);
 
-	return (*position)++ == 0 && tree != 0 ? node_at(e, tree) : NULL;
+	site.time = ANY_TIME;
+	return site;
 }
 
 static void
 visit_touching(DcEngine *e, Site site, DcComponentVisitor visit, void *arg)
 {
 	RefList roots = {0};
-	uint64_t position = 0;
-	const Node *tree;
+	size_t count;
+	Subset *trees = list_all_trees(e, &count);
 
-	while ((tree = next_tree_of_any_group(e, &position)) != NULL)
-		find_roots(e, subtree(tree), &site, &roots);
+	for (size_t i = 0; i < count; i++)
+		find_roots(e, trees[i], &site, &roots);
+	scratch_free(e, trees);
 	visit_roots(e, &roots, visit, arg);
 }
 
@@ -164,6 +198,42 @@ visit_adjacent(DcEngine *e, const DcRow *row, DcComponentVisitor visit, void *ar
 	visit_roots(e, &roots, visit, arg);
 }
 
+typedef struct FringeListing
+{
+	DcDiskVisitor visit;
+	void *arg;
+} FringeListing;
+
+static bool
+list_disks(DcEngine *e, const Slots *slots, void *arg)
+{
+	const FringeListing *listing = arg;
+	uint32_t slot;
+
+	for (Mask rest = slots->mask; mask_take(&rest, &slot);)
+	{
+		Site site = slots_site(e, slots, slot);
+
+		listing->visit(listing->arg, key_export(e, site.key),
+					   site_disk(&e->geometry, &site));
+	}
+	return false;
+}
+
+DcStatus
+dc_visit_fringe(DcEngine *e, const DcRow *row, DcDiskVisitor visit, void *arg)
+{
+	ENTER(e, PHASE_READY);
+
+	Site site = query_site(e, row->disk);
+	Ref fringe = tree_fringe(e, group_find(e, &row->group));
+
+	if (fringe != 0)
+		subset_search(e, subtree(node_at(e, fringe)), &(DiskQuery){.touched = &site},
+					  list_disks, &(FringeListing){visit, arg});
+	return DC_OK;
+}
+
 DcStatus
 dc_visit_adjacent(DcEngine *e, const DcRow *row, DcComponentVisitor visit, void *arg)
 {
@@ -176,23 +246,16 @@ DcStatus
 dc_visit_touching(DcEngine *e, DcDisk disk, DcComponentVisitor visit, void *arg)
 {
 	ENTER(e, PHASE_READY);
-	visit_touching(e, query_site(e, disk), visit, arg);
+	visit_touching(e, site_at_any_time(e, disk), visit, arg);
 	return DC_OK;
 }
 
 static bool
 sample_touching(DcEngine *e, Site site, uint64_t seed, DcKey *key)
 {
-	Subset *trees = scratch_alloc(
-		e, (e->tree->overview != 0 ? 1 : e->shared->groups.count) * sizeof(Subset));
-	size_t count = 0;
-	uint64_t position = 0;
-	const Node *tree;
+	size_t count;
+	Subset *trees = list_all_trees(e, &count);
 	Slots drawn;
-
-	while ((tree = next_tree_of_any_group(e, &position)) != NULL)
-		trees[count++] = subtree(tree);
-
 	bool found =
 		sample_site(e, trees, count, &(DiskQuery){.touched = &site}, &seed, &drawn);
 
@@ -206,6 +269,7 @@ DcStatus
 dc_sample_touching(DcEngine *e, DcDisk disk, uint64_t seed, DcKey *key)
 {
 	ENTER(e, PHASE_READY);
-	return sample_touching(e, query_site(e, disk), hash_word(seed), key) ? DC_OK
-																		 : DC_NOT_FOUND;
+	return sample_touching(e, site_at_any_time(e, disk), hash_word(seed), key)
+			   ? DC_OK
+			   : DC_NOT_FOUND;
 }

@@ -55,8 +55,7 @@ dc_visit_path(DcEngine *e, DcKey a, DcKey b, DcKeyVisitor visit, void *arg)
 	Place start = place_of_key(e, a);
 	Place end = place_of_key(e, b);
 
-	if (start.ref == 0 || end.ref == 0 ||
-		root_of(e, place_vertex(e, start)) != root_of(e, place_vertex(e, end)))
+	if (root_at(e, start) == 0 || root_at(e, start) != root_at(e, end))
 		return DC_NOT_FOUND;
 	visit_path(e, tree_over(e, start.ref), place_site(e, start), place_site(e, end),
 			   visit, arg);

@@ -1,11 +1,10 @@
 /*
  * query.c
- *	  Questions about components.  Nothing here writes to the shared state.
+ *	  Questions about single rows, and counts.  Nothing here writes to the shared state.
  *
  * Finding a row's component climbs the cluster forest, O(log n) steps, and climbs
  * again for each cover that it hangs on.
  */
-#include "engine/query/bfs.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/strategies.h"
@@ -15,9 +14,7 @@
 static Ref
 root_of_key(const DcEngine *e, DcKey key)
 {
-	Place place = place_of_key(e, key);
-
-	return place.ref != 0 ? root_of(e, place_vertex(e, place)) : 0;
+	return root_at(e, place_of_key(e, key));
 }
 
 DcStatus
@@ -77,6 +74,38 @@ dc_find_component(DcEngine *e, DcKey key, DcComponent *component)
 		return DC_NOT_FOUND;
 	*component = describe_root(e, root);
 	return DC_OK;
+}
+
+DcStatus
+dc_find_core(DcEngine *e, DcKey key, DcKey *core)
+{
+	DcStatus status = engine_enter(e, PHASE_READY);
+
+	if (status != DC_OK)
+		return status;
+
+	Place place = place_of_key(e, key);
+
+	if (place.ref != 0 && e->dense)
+		place = density_core_of(e, place);
+	if (place.ref == 0)
+		return DC_NOT_FOUND;
+	*core = key_export(e, place_site(e, place).key);
+	return DC_OK;
+}
+
+DcStatus
+dc_is_core(DcEngine *e, DcKey key, bool *core)
+{
+	DcStatus status = engine_enter(e, PHASE_READY);
+
+	if (status != DC_OK)
+		return status;
+
+	Place place = place_of_key(e, key);
+
+	*core = place.ref != 0 && place_vertex(e, place) != 0;
+	return place.ref != 0 ? DC_OK : DC_NOT_FOUND;
 }
 
 /* The vertex of a site of a subtree, all with about the same chance; or zero. */
@@ -161,110 +190,4 @@ dc_stored_disk(const DcEngine *e, DcDisk disk)
 	Site site = site_from_disk(&e->geometry, 0, disk);
 
 	return site_disk(&e->geometry, &site);
-}
-
-static void
-search_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
-{
-	Site site = place_site(e, member);
-	Bfs bfs;
-
-	bfs_begin(&bfs, e, tree_over(e, member.ref));
-	bfs_start_beside(&bfs, &site);
-	while (bfs.expanded < bfs.count)
-		bfs_advance(&bfs);
-	for (size_t i = 0; i < bfs.count; i++)
-	{
-		visit(arg, key_export(e, bfs_site(e, &bfs.queue[i]).key));
-		engine_poll(e, 1);
-	}
-	bfs_end(&bfs);
-}
-
-DcStatus
-dc_visit_members(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
-{
-	ENTER(e, PHASE_READY);
-
-	Place place = place_of_key(e, key);
-
-	if (place.ref == 0)
-		return DC_NOT_FOUND;
-	if (!strategy_of(e)->reader->visit_members(e, place, visit, arg))
-		search_members(e, place, visit, arg);
-	return DC_OK;
-}
-
-typedef struct Listing
-{
-	DcComponentVisitor visit;
-	void *arg;
-} Listing;
-
-static void
-list_root(DcEngine *e, Ref root, void *arg)
-{
-	const Listing *listing = arg;
-
-	listing->visit(listing->arg, describe_root(e, root));
-}
-
-static void
-list_roots(DcEngine *e, Listing listing)
-{
-	uint64_t position = 0;
-	const Node *tree;
-
-	while ((tree = tree_iterate(e, &position)) != NULL)
-		strategy_of(e)->reader->visit_roots(e, tree, list_root, &listing);
-}
-
-DcStatus
-dc_visit_components(DcEngine *e, DcComponentVisitor visit, void *arg)
-{
-	ENTER(e, PHASE_READY);
-	list_roots(e, (Listing){visit, arg});
-	return DC_OK;
-}
-
-typedef struct Labelling
-{
-	DcLabelVisitor visit;
-	void *arg;
-} Labelling;
-
-static void
-label_node(DcEngine *e, Ref ref, void *arg)
-{
-	const Labelling *labelling = arg;
-	const Node *node = node_at(e, ref);
-
-	for (uint32_t first = 0; first < node->used; first += MASK_SLOTS)
-	{
-		SiteBlock *blocks = block_of(e, node_blocks(e, node), first);
-		uint32_t count =
-			node->used - first < MASK_SLOTS ? node->used - first : MASK_SLOTS;
-
-		for (Mask rest = node_window(e, node, first); mask_any(rest);)
-		{
-			Ref vertex = *slot_vertex(e, blocks, mask_lowest(rest));
-			Mask members = mask_and(rest, blocks_of_vertex(e, blocks, count, vertex));
-			DcComponent component = describe_root(e, root_of(e, vertex));
-			uint32_t slot;
-
-			rest = mask_minus(rest, members);
-			while (mask_take(&members, &slot))
-				labelling->visit(labelling->arg,
-								 key_export(e, slot_key(e, blocks, slot)), component);
-		}
-		engine_poll(e, (int32_t) count);
-	}
-}
-
-DcStatus
-dc_visit_labels(DcEngine *e, DcLabelVisitor visit, void *arg)
-{
-	ENTER(e, PHASE_READY);
-	tree_visit_all(e, label_node, &(Labelling){visit, arg});
-	return DC_OK;
 }

@@ -107,6 +107,8 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 	Place *removed = scratch_alloc(e, count * sizeof(Place));
 	DcStats stats;
 
+	/* Sites that come later must not outgrow the horizon, each time at the cost of a build. */
+	replay.engine->tree->widest = e->tree->widest;
 	map_reserve(notes, &replay.leaving,
 				count < e->tree->sites ? (uint32_t) count : e->tree->sites);
 	for (size_t i = 0; i < count; i++)
@@ -143,6 +145,8 @@ DcStatus
 dc_simulate_removal(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 {
 	ENTER(e, PHASE_READY);
+	if (e->dense)
+		return DC_UNSUPPORTED;
 	simulate(e, keys, count, steps);
 	return DC_OK;
 }

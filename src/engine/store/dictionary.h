@@ -18,10 +18,14 @@ typedef struct Entry
 	uint32_t length;
 	union
 	{
-		struct /* of a group */
+		struct /* of a group, or of a stand-in for one, which has no references */
 		{
 			Ref tree;
-			uint32_t hash;
+			union
+			{
+				uint32_t hash;
+				Ref owner; /* the group that a stand-in's sites are in, if any */
+			};
 		};
 		struct /* of a key: where its site is, if anywhere */
 		{

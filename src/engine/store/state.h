@@ -81,6 +81,13 @@ typedef struct RefList
 	size_t capacity;
 } RefList;
 
+typedef struct KeyList
+{
+	Key *items;
+	size_t count;
+	size_t capacity;
+} KeyList;
+
 typedef struct SiteList
 {
 	Site *items;
@@ -125,9 +132,14 @@ struct DcEngine
 	struct RevealWork *reveal_work;
 	struct StrategyWork *strategy_work;
 	struct ProxyWork *proxy_work;
+	struct DensityWork *density_work;
 
 	bool byte_keys;
 	bool anonymous; /* no site will be looked up by its key */
+	bool dense;     /* min_points is over 1 */
+	bool extras;    /* that, or the metric is timed: blocks have more columns */
+	uint8_t time_column;
+	uint8_t density_column;
 	uint32_t block_size;
 	Vectors vectors;
 	Geometry geometry;
@@ -217,6 +229,16 @@ list_push(DcEngine *e, RefList *list, Ref ref)
 		list->items =
 			scratch_grow(e, list->items, list->count, &list->capacity, sizeof(Ref));
 	list->items[list->count++] = ref;
+}
+
+/* Appends a key to a list, whose items may move. */
+static inline void
+key_list_push(DcEngine *e, KeyList *list, Key key)
+{
+	if (list->count == list->capacity)
+		list->items =
+			scratch_grow(e, list->items, list->count, &list->capacity, sizeof(Key));
+	list->items[list->count++] = key;
 }
 
 /* Appends a copy of a site to a list, whose items may move. */

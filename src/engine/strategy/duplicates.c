@@ -22,7 +22,7 @@ hash_row(const Site *site, Ref group)
 {
 	/* Adding zero makes -0 hash as 0. */
 	const double values[] = {site->radius + 0.0, site->at[0], site->at[1]};
-	uint64_t hash = hash_word((uint64_t) site->key) + group;
+	uint64_t hash = hash_word((uint64_t) site->key) + group + site->time;
 
 	for (int i = 0; i < 3; i++)
 	{
@@ -81,16 +81,7 @@ void
 duplicate_defer(DcEngine *e, const Site *site, Ref group)
 {
 	duplicate_add(e, site, group);
-	list_push(e, &e->strategy_work->deferred, (uint32_t) site->key);
-	list_push(e, &e->strategy_work->deferred, (uint32_t) ((uint64_t) site->key >> 32));
-}
-
-Key
-duplicate_next_deferred(DcEngine *e)
-{
-	uint64_t high = list_pop(&e->strategy_work->deferred);
-
-	return (Key) (high << 32 | list_pop(&e->strategy_work->deferred));
+	key_list_push(e, &e->strategy_work->deferred, site->key);
 }
 
 static void

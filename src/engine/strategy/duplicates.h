@@ -26,9 +26,6 @@ extern void duplicate_add(DcEngine *e, const Site *site, Ref group);
  */
 extern void duplicate_defer(DcEngine *e, const Site *site, Ref group);
 
-/* Pops the key of the site that was deferred last.  There must be one. */
-extern Key duplicate_next_deferred(DcEngine *e);
-
 /* Takes out one copy of this very row.  Returns whether there was one. */
 extern bool duplicate_remove(DcEngine *e, const Site *site, Ref group);
 

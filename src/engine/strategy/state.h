@@ -16,7 +16,7 @@ typedef struct StrategyState
 
 typedef struct StrategyWork
 {
-	RefList deferred; /* the keys that duplicate_defer() was given, in halves */
+	KeyList deferred; /* the keys that duplicate_defer() was given */
 } StrategyWork;
 
 #endif

@@ -9,9 +9,12 @@
 #include "engine/tree/tree.h"
 
 Ref
-bare_tree_create(DcEngine *e)
+bare_tree_create(DcEngine *e, Ref owner)
 {
-	return arena_alloc_zero(e, sizeof(Entry));
+	Ref ref = arena_alloc_zero(e, sizeof(Entry));
+
+	entry_at(e, ref)->owner = owner;
+	return ref;
 }
 
 void

@@ -7,8 +7,8 @@
 
 #include "engine/tree/places.h"
 
-/* Makes a stand-in for a group, to hold a tree.  It is in no dictionary. */
-extern Ref bare_tree_create(DcEngine *e);
+/* Makes a stand-in for a group, to hold a tree.  Its sites are in the owner, if any. */
+extern Ref bare_tree_create(DcEngine *e, Ref owner);
 
 /* Adds a site to such a tree. */
 extern void bare_tree_insert(DcEngine *e, Ref group, const Site *site);

@@ -131,9 +131,91 @@ touching_word(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *
 	return touching;
 }
 
+void
+blocks_lay_out(DcEngine *e)
+{
+	uint32_t columns = is_globe(&e->geometry) ? 5 : 2;
+
+	e->time_column = (uint8_t) columns;
+	columns += e->geometry.timed;
+	e->density_column = (uint8_t) columns;
+	e->block_size =
+		(uint32_t) (sizeof(SiteBlock) + columns * sizeof(double[BLOCK_SLOTS]) +
+					(e->dense ? sizeof(DensityColumns) : 0));
+}
+
+#ifdef HAVE_X86_VECTORS
+__attribute__((target("avx512f"))) static uint64_t
+during_avx512(const DcEngine *e, SiteBlock *blocks, uint64_t among, Period period)
+{
+	__m512i first = _mm512_set1_epi64((int64_t) period.first);
+	__m512i length = _mm512_set1_epi64((int64_t) (period.last - period.first));
+	uint64_t found = 0;
+
+	for (uint32_t slot = 0; slot < 64 && among >> slot != 0; slot += BLOCK_SLOTS)
+		found |= (uint64_t) _mm512_cmple_epu64_mask(
+					 _mm512_sub_epi64(
+						 _mm512_loadu_si512(block_times(e, block_of(e, blocks, slot))),
+						 first),
+					 length)
+				 << slot;
+	return found & among;
+}
+#endif
+
+static inline uint64_t
+during_word(const DcEngine *e, SiteBlock *blocks, uint64_t among, Period period)
+{
+	uint64_t found = 0;
+
+#ifdef HAVE_X86_VECTORS
+	if (e->vectors == VECTORS_AVX512)
+		return during_avx512(e, blocks, among, period);
+#endif
+	for (; among != 0; among &= among - 1)
+	{
+		uint32_t slot = (uint32_t) __builtin_ctzll(among);
+		Instant time =
+			block_times(e, block_of(e, blocks, slot))->time[slot % BLOCK_SLOTS];
+
+		found |= (uint64_t) (time - period.first <= period.last - period.first) << slot;
+	}
+	return found;
+}
+
+Mask
+blocks_during(const DcEngine *e, SiteBlock *blocks, Mask among, Period period)
+{
+	if (!e->geometry.timed)
+		return among;
+	return (Mask){
+		among.low ? during_word(e, blocks, among.low, period) : 0,
+		among.high ? during_word(e, block_of(e, blocks, 64), among.high, period) : 0};
+}
+
+Period
+blocks_period(const DcEngine *e, SiteBlock *blocks, Mask slots)
+{
+	Period period = {UINT64_MAX, 0};
+	uint32_t slot;
+
+	if (!e->geometry.timed)
+		return ALL_TIME;
+	while (mask_take(&slots, &slot))
+		period = period_join(
+			period,
+			period_around(
+				&e->geometry,
+				block_times(e, block_of(e, blocks, slot))->time[slot % BLOCK_SLOTS]));
+	return period;
+}
+
 Mask
 blocks_touching(const DcEngine *e, SiteBlock *blocks, Mask among, const Site *site)
 {
+	if (e->geometry.timed)
+		among =
+			blocks_during(e, blocks, among, period_around(&e->geometry, site->time));
 	return (Mask){
 		among.low ? touching_word(e, blocks, among.low, site) : 0,
 		among.high ? touching_word(e, block_of(e, blocks, 64), among.high, site) : 0};

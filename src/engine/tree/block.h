@@ -19,16 +19,37 @@ typedef struct SiteBlock
 	Key key[BLOCK_SLOTS];
 	double radius[BLOCK_SLOTS];
 
-	/* The position; then, on the globe, longitude and latitude. */
+	/* The position; on the globe, longitude and latitude; then any of the two below. */
 	double column[][BLOCK_SLOTS];
 } SiteBlock;
 
-/* The bytes in one block of sites, under this metric. */
-static inline uint32_t
-block_size(const Geometry *g)
+typedef struct TimeColumn
 {
-	return (uint32_t) (sizeof(SiteBlock) +
-					   sizeof(double[BLOCK_SLOTS]) * (is_globe(g) ? 5 : 2));
+	Instant time[BLOCK_SLOTS];
+} TimeColumn;
+
+typedef struct DensityColumns
+{
+	Key least[BLOCK_SLOTS];
+	uint32_t weight[BLOCK_SLOTS];
+	uint32_t neighbors[BLOCK_SLOTS];
+} DensityColumns;
+
+/* Works out which columns an engine's blocks have. */
+extern void blocks_lay_out(DcEngine *e);
+
+/* A block's times, in an engine that has them. */
+static inline TimeColumn *
+block_times(const DcEngine *e, const SiteBlock *block)
+{
+	return (void *) block->column[e->time_column];
+}
+
+/* A block's columns for min_points, in an engine that has them. */
+static inline DensityColumns *
+block_density(const DcEngine *e, const SiteBlock *block)
+{
+	return (void *) block->column[e->density_column];
 }
 
 /* The block that has a slot.  Slots count from the first of an array of blocks. */
@@ -84,6 +105,14 @@ slot_site(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 		site.longitude = block->column[3][i];
 		site.latitude = block->column[4][i];
 	}
+	if (e->geometry.timed)
+		site.time = block_times(e, block)->time[i];
+	if (e->dense)
+	{
+		site.least = block_density(e, block)->least[i];
+		site.weight = block_density(e, block)->weight[i];
+		site.neighbors = block_density(e, block)->neighbors[i];
+	}
 	return site;
 }
 
@@ -105,12 +134,21 @@ slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
 		block->column[3][i] = site->longitude;
 		block->column[4][i] = site->latitude;
 	}
+	if (e->geometry.timed)
+		block_times(e, block)->time[i] = site->time;
+	if (e->dense)
+	{
+		block_density(e, block)->least[i] = site->least;
+		block_density(e, block)->weight[i] = site->weight;
+		block_density(e, block)->neighbors[i] = site->neighbors;
+	}
 }
 
 /* Room for one block outside the arena. */
 typedef union LocalBlock
 {
-	unsigned char bytes[sizeof(SiteBlock) + sizeof(double[5][BLOCK_SLOTS])];
+	unsigned char bytes[sizeof(SiteBlock) + sizeof(double[5][BLOCK_SLOTS]) +
+						sizeof(TimeColumn) + sizeof(DensityColumns)];
 	SiteBlock block;
 } LocalBlock;
 
@@ -138,6 +176,13 @@ extern Mask blocks_touching(const DcEngine *e, SiteBlock *blocks, Mask among,
  */
 extern Mask blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among,
 						   const Box *extent);
+
+/* Which of the slots in among have sites whose times are in a period. */
+extern Mask blocks_during(const DcEngine *e, SiteBlock *blocks, Mask among,
+						  Period period);
+
+/* The times that are near enough to those of the sites in some slots. */
+extern Period blocks_period(const DcEngine *e, SiteBlock *blocks, Mask slots);
 
 /* The box around all that the sites in some slots reach.  Sets their widest radius. */
 extern Box blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots,

@@ -56,6 +56,55 @@ spread_bits(uint64_t value, int axes)
 	return (value | value << 2) & 0x09249249;
 }
 
+/* How to read a site's path through some levels off its position and its time. */
+typedef struct Coder
+{
+	int steps;
+	int exponent;     /* of the cells by whose numbers it goes */
+	int skipped;      /* space levels between those and the path's end */
+	int time_bit;     /* the lowest on the path */
+	uint32_t in_time; /* which steps, counted from the path's end, halve the time */
+} Coder;
+
+static Coder
+make_coder(const Geometry *g, int top, int steps)
+{
+	int time_steps = grid_time_steps(g, top - steps);
+	int space_level = top - steps - time_steps;
+	int whole = per_axis(g, space_level);
+	Coder coder = {steps, whole + g->min_exponent, space_level - whole * g->axes,
+				   g->time_shift + time_steps, 0};
+
+	for (int step = 0; step < steps && g->timed; step++)
+		if (grid_time_steps(g, top - steps + step + 1) >
+			grid_time_steps(g, top - steps + step))
+			coder.in_time |= 1U << step;
+	return coder;
+}
+
+static inline uint64_t
+find_path(const Geometry *g, const Coder *coder, const Site *site)
+{
+	uint64_t path = 0;
+
+	for (int axis = 0; axis < g->axes; axis++)
+		path |= spread_bits(grid_index(site->at[axis], coder->exponent), g->axes)
+				<< axis;
+	path >>= coder->skipped;
+
+	/* Each bit of the time pushes the higher ones up. */
+	int bit = coder->time_bit;
+
+	for (uint32_t rest = coder->in_time; rest != 0; rest &= rest - 1)
+	{
+		uint64_t step = rest & -rest;
+
+		path = (path & (step - 1)) | (path & -step) << 1 |
+			   (site->time >> bit++ & 1 ? step : 0);
+	}
+	return path & ((UINT64_C(1) << coder->steps) - 1);
+}
+
 /* Codes and sorts a range, from the level of the smallest cell that can hold it all. */
 static CodeLevel
 encode(const BulkLoad *load, SortItem *items, size_t count)
@@ -63,6 +112,7 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 	DcEngine *e = load->e;
 	const Geometry *g = &e->geometry;
 	Box centres = empty_box();
+	Period times = {UINT64_MAX, 0};
 	double widest = 0;
 
 	for (size_t i = 0; i < count; i++)
@@ -71,21 +121,21 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 		Box centre = point_box(site.at);
 
 		box_include(&centres, &centre);
+		times = period_join(times, (Period){site.time, site.time});
 		widest = greater(widest, site.radius);
 		engine_poll(e, 1);
 	}
 
-	int top =
-		grid_common_level(g, grid_site_level(g, widest), centres.low, centres.high);
+	Cell first = grid_cell(g, grid_site_level(g, widest), centres.low, times.first);
+	int top = grid_common_level(g, &first, centres.high, times.last);
 	int steps = top < PATH_BITS ? top : PATH_BITS;
-	int whole = per_axis(g, top - steps); /* rounds of all the axes, below the path */
+	Coder coder = make_coder(g, top, steps);
 	double radius = -1;
 	int depth = 0;
 
 	for (size_t i = 0; i < count; i++)
 	{
 		Site site = read_site(e, items, i, count);
-		uint64_t path = 0;
 
 		if (site.radius != radius)
 		{
@@ -94,12 +144,8 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 			depth = depth < steps ? depth : steps;
 		}
 
-		/* Bit b is the step into level whole * axes + b. */
-		for (int axis = 0; axis < g->axes; axis++)
-			path |=
-				spread_bits(grid_index(site.at[axis], whole + g->min_exponent), g->axes)
-				<< axis;
-		path = path >> (top - depth - whole * g->axes) & ((1U << depth) - 1);
+		uint64_t path = find_path(g, &coder, &site) >> (steps - depth);
+
 		items[i] = sort_item((uint32_t) (path << (32 - depth)) | (uint32_t) depth,
 							 item_index(items[i]));
 		engine_poll(e, 1);
@@ -203,8 +249,8 @@ grow(const BulkLoad *load, Ref parent, int level, CodeLevel coded, SortItem *ite
 		lower_end = count_below(items, count, path | 1U << (31 - depth));
 	}
 
-	Ref ref = node_create(e, load->group, parent, level,
-						  staging_site(e, item_index(items[0])).at, is_tile);
+	Site any = staging_site(e, item_index(items[0]));
+	Ref ref = node_create(e, load->group, parent, level, &any, is_tile);
 	Node *node = node_at(e, ref);
 
 	if (own > 0)

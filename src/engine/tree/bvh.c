@@ -28,14 +28,16 @@ bounds_include(const DcEngine *e, Bounds *bounds, const Bounds *other)
 	box_include(&bounds->extent, &other->extent);
 	bounds->narrowest = lesser(bounds->narrowest, other->narrowest);
 	bounds->widest = greater(bounds->widest, other->widest);
+	bounds->times = period_join(bounds->times, other->times);
 	summary_include(e, &bounds->summary, other->summary);
+	bounds->count += other->count;
 }
 
 static Bounds
 measure(const DcEngine *e, const Node *node, uint32_t i)
 {
 	const Bvh *bvh = bvh_of(e, node);
-	Bounds bounds = {empty_box(), empty_box(), INFINITY, 0, {0, 0}};
+	Bounds bounds = {empty_box(), empty_box(), INFINITY, 0, {UINT64_MAX, 0}, {0, 0}, 0};
 
 	if (i < bvh->leaves)
 	{
@@ -56,7 +58,9 @@ measure(const DcEngine *e, const Node *node, uint32_t i)
 									 site_extent(&e->geometry, &site),
 									 site.radius,
 									 site.radius,
-									 {site.key, 1}});
+									 {site.time, site.time},
+									 site_summary(e, &site),
+									 1});
 	}
 	return bounds;
 }
@@ -114,7 +118,7 @@ bvh_sort(DcEngine *e, Site *sites, size_t count)
 	size_t half = (size_t) 1 << (bit_length(count - 1) - 1);
 
 	engine_poll(e, (int32_t) (count / 2));
-	if (!split_sites(sites, count, half))
+	if (!split_sites(&e->geometry, sites, count, half))
 		return false;
 	bvh_sort(e, sites, half);
 	bvh_sort(e, sites + half, count - half);
@@ -254,12 +258,14 @@ bvh_is_sound(const DcEngine *e, const Node *node)
 		const Bounds *held = &bvh->bounds[i];
 		Bounds right = measure(e, node, i);
 
-		if (held->summary.weight != right.summary.weight ||
-			(right.summary.weight > 0 && held->summary.least != right.summary.least) ||
+		if (held->count != right.count ||
+			!summaries_equal(held->summary, right.summary) ||
+			held->times.first != right.times.first ||
+			held->times.last != right.times.last ||
 			!box_contains(&held->centres, &right.centres) ||
 			held->narrowest != right.narrowest || held->widest != right.widest)
 			return false;
 	}
 	return node->used <= bvh->leaves * LEAF_SLOTS &&
-		   bvh->bounds[1].summary.weight == node->count;
+		   bvh->bounds[1].count == node->count;
 }

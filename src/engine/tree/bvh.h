@@ -16,7 +16,9 @@ typedef struct Bounds
 	Box extent;
 	double narrowest;
 	double widest;
+	Period times;
 	Summary summary;
+	uint32_t count;
 } Bounds;
 
 /* What slow searches have shown about a run of slots. */
@@ -88,6 +90,13 @@ extern void bvh_appended(DcEngine *e, Node *node);
  * vacant.  Returns whether it did that, which moves sites.
  */
 extern bool bvh_vacated(DcEngine *e, Ref ref, uint32_t slot);
+
+/* Whether a large clique would still be one, with a site less. */
+static inline bool
+bvh_outlasts_removal(const Node *node)
+{
+	return node->count - 1 > node->used / 2 || node->count - 1 > TILE_SLOTS;
+}
 
 /*
  * Call after appending to any node.  Sorts a large clique's last slots if that is due.

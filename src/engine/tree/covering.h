@@ -9,6 +9,9 @@
  *
  * Each step of the test is monotonic, so a site that covers a node passes the test
  * for the node's descendants too, to the last bit.
+ *
+ * Nothing covers if sites have times: what touches the narrow one could be too late for the
+ * wide one.
  */
 #ifndef DISKCONN_TREE_COVERING_H
 #define DISKCONN_TREE_COVERING_H
@@ -26,7 +29,7 @@ typedef struct CoverTarget
 static inline bool
 wide_enough(const Geometry *g, double radius, int level)
 {
-	return radius > power_of_two(grid_exponent(g, level, 0));
+	return !g->timed && radius > power_of_two(grid_exponent(g, level, 0));
 }
 
 /* What a cover must have to spare, under the present horizon. */
@@ -80,9 +83,10 @@ site_covers(const Geometry *g, const Site *site, const CoverTarget *target)
 static inline bool
 site_covers_site(const DcEngine *e, const Site *site, const Site *other)
 {
-	return site_covers(
-		&e->geometry, site,
-		&(CoverTarget){point_box(other->at), other->radius + cover_margin(e)});
+	return !e->geometry.timed &&
+		   site_covers(
+			   &e->geometry, site,
+			   &(CoverTarget){point_box(other->at), other->radius + cover_margin(e)});
 }
 
 /* Whether a site covers a node.  Most fail early, before a target is made. */

@@ -26,7 +26,7 @@ subset_weight(const DcEngine *e, Subset subset)
 	const Bounds *bounds = subset_bounds(e, subset);
 
 	if (bounds != NULL)
-		return bounds->summary.weight;
+		return bounds->count;
 	return subset.run == 0 ? subset.node->total : subset.node->count;
 }
 
@@ -118,10 +118,11 @@ may_touch(const DcEngine *e, Subset run, const Bounds *bounds, const DiskQuery *
 	const Geometry *g = &e->geometry;
 	const Site *site = query->touched;
 
-	if (!box_is_within(&bounds->centres, site->at,
+	if (!periods_meet(bounds->times, period_around(g, site->time)) ||
+		!box_is_within(&bounds->centres, site->at,
 					   reach(g, chord_beyond(g, site->radius + bounds->widest))))
 		return false;
-	if (query->ignore_covering != NULL &&
+	if (query->ignore_covering != NULL && !g->timed &&
 		box_covers(g, &bounds->centres, bounds->narrowest * (1 - RADIUS_TOLERANCE),
 				   query->ignore_covering))
 		return false;
@@ -130,10 +131,14 @@ may_touch(const DcEngine *e, Subset run, const Bounds *bounds, const DiskQuery *
 }
 
 static bool
-extent_may_match(const Geometry *g, const Box *extent, const DiskQuery *query)
+node_may_match(const DcEngine *e, const Node *node, const DiskQuery *query)
 {
+	const Geometry *g = &e->geometry;
+	const Box *extent = &node->extent;
+
 	if (query->touched != NULL)
-		return site_meets(g, query->touched, extent);
+		return site_meets(g, query->touched, extent) &&
+			   node_is_during(e, node, period_around(g, query->touched->time));
 	return query->met != NULL ? boxes_meet(extent, query->met)
 							  : box_contains(extent, &query->covered->box);
 }
@@ -148,9 +153,9 @@ subset_may_match(const DcEngine *e, Subset subset, const DiskQuery *query)
 		   1);
 	e->counts->bounds++;
 	if (bounds == NULL)
-		return extent_may_match(g, &subset.node->extent, query) &&
+		return node_may_match(e, subset.node, query) &&
 			   (subset.run == 0 || subset.node->count > 0);
-	if (bounds->summary.weight == 0)
+	if (bounds->count == 0)
 		return false;
 	if (query->touched != NULL)
 		return may_touch(e, subset, bounds, query);
@@ -225,8 +230,8 @@ run_pick_half(DcEngine *e, Subset run)
 {
 	const Bounds *bounds = bvh_bounds(e, run.node);
 
-	return 2 * run.run + (engine_random(e, bounds[run.run].summary.weight) >=
-						  bounds[2 * (size_t) run.run].summary.weight);
+	return 2 * run.run + (engine_random(e, bounds[run.run].count) >=
+						  bounds[2 * (size_t) run.run].count);
 }
 
 uint32_t

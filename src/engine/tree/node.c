@@ -7,11 +7,11 @@
 #include <string.h>
 
 Ref
-node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
+node_create(DcEngine *e, Ref group, Ref parent, int level, const Site *site,
 			bool is_tile)
 {
 	Ref ref = arena_alloc(e, sizeof(Node));
-	Cell cell = grid_cell(&e->geometry, level, at);
+	Cell cell = grid_cell(&e->geometry, level, site->at, site->time);
 
 	*node_at(e, ref) =
 		(Node){.extent = empty_box(),
@@ -19,7 +19,8 @@ node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
 			   .is_tile = is_tile,
 			   .parent = parent,
 			   .group = group,
-			   .corner = {cell.corner[0], cell.corner[1], cell.corner[2]}};
+			   .corner = {cell.corner[0], cell.corner[1], cell.corner[2]},
+			   .start = cell.start};
 	return ref;
 }
 
@@ -88,6 +89,13 @@ node_summary(const DcEngine *e, const Node *node, Mask slots)
 	uint32_t slot;
 
 	while (mask_take(&slots, &slot))
-		summary_include(e, &summary, (Summary){slot_key(e, blocks, slot), 1});
+	{
+		const DensityColumns *density = block_density(e, block_of(e, blocks, slot));
+		uint32_t i = slot % BLOCK_SLOTS;
+
+		summary_include(e, &summary,
+						e->dense ? (Summary){density->least[i], density->weight[i]}
+								 : (Summary){slot_key(e, blocks, slot), 1});
+	}
 	return summary;
 }

@@ -23,7 +23,7 @@
 #include "engine/tree/state.h"
 
 #define TILE_SLOTS MASK_SLOTS
-#define NODE_ANNEX 64
+#define NODE_ANNEX 56
 
 typedef struct Node
 {
@@ -48,6 +48,8 @@ typedef struct Node
 	Ref bvh;         /* of a large clique; otherwise zero */
 	uint32_t credit; /* see envelope.c */
 	double corner[MAX_AXES];
+	Instant start;
+
 	Ref envelopes;
 
 	/* For the strategy in force to lay out.  Zero in a new node. */
@@ -90,7 +92,44 @@ node_prefetch_blocks(const DcEngine *e, const Node *node)
 static inline Cell
 node_cell(const Node *node)
 {
-	return (Cell){{node->corner[0], node->corner[1], node->corner[2]}, node->level};
+	return (Cell){
+		{node->corner[0], node->corner[1], node->corner[2]}, node->start, node->level};
+}
+
+/* Whether a node's cell lasts into a period. */
+static inline bool
+node_is_during(const DcEngine *e, const Node *node, Period period)
+{
+	return !e->geometry.timed ||
+		   periods_meet(period, (Period){node->start,
+										 node->start | grid_time_mask(&e->geometry,
+																	  node->level)});
+}
+
+/* The times that are near enough to some in a node's cell. */
+static inline Period
+node_period(const DcEngine *e, const Node *node)
+{
+	const Geometry *g = &e->geometry;
+
+	return period_join(period_around(g, node->start),
+					   period_around(g, node->start | grid_time_mask(g, node->level)));
+}
+
+/* The group that a node's sites are in, whichever of its trees they are in. */
+static inline Ref
+node_group(const DcEngine *e, const Node *node)
+{
+	return e->dense && entry_at(e, node->group)->references == 0
+			   ? entry_at(e, node->group)->owner
+			   : node->group;
+}
+
+/* What a site adds to its component. */
+static inline Summary
+site_summary(const DcEngine *e, const Site *site)
+{
+	return e->dense ? (Summary){site->least, site->weight} : (Summary){site->key, 1};
 }
 
 /* The vertex of a node that has just one. */
@@ -111,10 +150,10 @@ node_members(const DcEngine *e, const Node *node, Ref vertex)
 }
 
 /*
- * Makes an empty node for the cell of this level that holds a position.  The caller
+ * Makes an empty node for the cell of this level that holds a site.  The caller
  * must point the parent at it.
  */
-extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const double *at,
+extern Ref node_create(DcEngine *e, Ref group, Ref parent, int level, const Site *site,
 					   bool is_tile);
 
 /* Writes the node's vertices to an array of TILE_SLOTS, and returns how many. */

@@ -28,8 +28,5 @@ staging_add(DcEngine *e, const Site *site)
 
 	if (staging->count == staging->page_count * STAGING_PAGE)
 		add_pages(e, staging);
-	if (is_globe(&e->geometry))
-		memcpy(staging_record(e, staging->count++), site, offsetof(Site, vertex));
-	else
-		memcpy(staging_record(e, staging->count++), site, offsetof(Site, at[2]));
+	staging_copy(e, staging_record(e, staging->count++), site);
 }

@@ -12,8 +12,14 @@ typedef struct TreeState
 	uint32_t sites;
 	Lookup places; /* see places.c */
 	Map high_places;
-	double widest;  /* radius since the last build */
-	double horizon; /* no radius in the plane exceeds it; see covering.h */
+	double widest; /* radius since the last build */
+	double
+		horizon; /* no radius exceeds it, unless on the globe with no time; see covering.h */
+
+	int time_level; /* see grid.h */
+
+	/* From a group to the stand-in that has its sites that are not core, if it has any. */
+	Map fringes;
 
 	/* The stand-in for a group that has the overview's tree, or zero; and its places. */
 	Ref overview;

@@ -38,10 +38,13 @@ void
 tree_visit_all(DcEngine *e, NodeVisitor visit, void *arg)
 {
 	uint64_t position = 0;
-	const Node *root;
+	Ref group;
 
-	while ((root = tree_iterate(e, &position)) != NULL)
-		tree_visit(e, entry_at(e, root->group)->tree, visit, arg);
+	while ((group = lookup_iterate(e, &e->shared->groups, &position)) != 0)
+	{
+		tree_visit(e, entry_at(e, group)->tree, visit, arg);
+		tree_visit(e, tree_fringe(e, group), visit, arg);
+	}
 }
 
 typedef struct SiteVisit
@@ -61,7 +64,7 @@ visit_node_sites(DcEngine *e, Ref ref, void *arg)
 		Site site = slot_site(e, node_blocks(e, node), slot);
 
 		if (!slot_is_vacant(e, node_blocks(e, node), slot))
-			sites->visit(e, &site, node->group, sites->arg);
+			sites->visit(e, &site, node_group(e, node), sites->arg);
 		engine_poll(e, 2);
 	}
 }
@@ -138,17 +141,18 @@ tree_rebuild(DcEngine *e, Ref ref, const Site *extra)
 
 /* Puts a new node at a link, above what was there, if anything. */
 static void
-insert_node(DcEngine *e, Ref *link, Ref group, Ref parent, int level, const double *at)
+insert_node(DcEngine *e, Ref *link, Ref group, Ref parent, int level, const Site *site)
 {
 	Ref below = *link;
-	Ref ref = node_create(e, group, parent, level, at, below == 0);
+	Ref ref = node_create(e, group, parent, level, site, below == 0);
 
 	if (below != 0)
 	{
 		Node *child = node_at(e, below);
 		Node *node = node_at(e, ref);
+		Cell cell = node_cell(child);
 
-		node->child[grid_half(&e->geometry, level, child->corner)] = below;
+		node->child[grid_half(&e->geometry, level, &cell)] = below;
 		node->extent = child->extent;
 		node->total = child->total;
 		child->parent = ref;
@@ -166,22 +170,22 @@ tree_make_room(DcEngine *e, Ref group, const Site *site)
 	Box extent = site_extent(g, site);
 	Ref *link = &entry_at(e, group)->tree;
 	Ref parent = 0;
-	Route route = grid_route(g, site->at);
+	Route route = grid_route(g, site->at, site->time);
 
 	for (;;)
 	{
 		if (*link == 0)
-			insert_node(e, link, group, parent, ceiling, site->at);
+			insert_node(e, link, group, parent, ceiling, site);
 		else if (node_at(e, *link)->level < ceiling)
 		{
 			Cell cell = node_cell(node_at(e, *link));
 
-			if (level > cell.level || !grid_holds(g, &cell, site->at))
+			if (level > cell.level || !grid_holds(g, &cell, site->at, site->time))
+			{
+				cell.level = level > cell.level ? level : cell.level;
 				insert_node(e, link, group, parent,
-							grid_common_level(g,
-											  level > cell.level ? level : cell.level,
-											  cell.corner, site->at),
-							site->at);
+							grid_common_level(g, &cell, site->at, site->time), site);
+			}
 		}
 
 		Node *node = node_at(e, *link);
@@ -214,7 +218,7 @@ tree_discount(DcEngine *e, Ref ref, const Site *site)
 	const Geometry *g = &e->geometry;
 	Box extent = site_extent(g, site);
 	Node *node = node_at(e, ref);
-	Route route = grid_route(g, site->at);
+	Route route = grid_route(g, site->at, site->time);
 
 	/* Going down reads one cache line of each node; going up would read two. */
 	for (Node *above = node_at(e, entry_at(e, node->group)->tree); above != node;

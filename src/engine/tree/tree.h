@@ -18,20 +18,29 @@ typedef void (*SiteVisitor)(DcEngine *e, const Site *site, Ref group, void *arg)
  */
 extern void tree_visit(DcEngine *e, Ref ref, NodeVisitor visit, void *arg);
 
-/* Calls visit on each node of every group's tree, parents first. */
+/* Calls visit on each node of every group's trees, parents first. */
 extern void tree_visit_all(DcEngine *e, NodeVisitor visit, void *arg);
 
 /* Calls visit on every site, one group after another. */
 extern void tree_visit_sites(DcEngine *e, SiteVisitor visit, void *arg);
 
-/* The root of the tree that a node is in. */
+/* The root of the tree of core sites in a node's group, which must have some. */
 static inline const Node *
 tree_over(const DcEngine *e, Ref ref)
 {
-	return node_at(e, entry_at(e, node_at(e, ref)->group)->tree);
+	return node_at(e, entry_at(e, node_group(e, node_at(e, ref)))->tree);
 }
 
-/* The root of each group's tree in turn, then NULL.  *position starts at zero. */
+/* The root of the tree of a group's other sites, or zero. */
+static inline Ref
+tree_fringe(const DcEngine *e, Ref group)
+{
+	const MapEntry *fringe = e->dense ? map_find(e, &e->tree->fringes, group) : NULL;
+
+	return fringe != NULL ? entry_at(e, fringe->ref)->tree : 0;
+}
+
+/* The root of each group's tree of core sites in turn, then NULL.  *position starts at zero. */
 extern const Node *tree_iterate(const DcEngine *e, uint64_t *position);
 
 /*

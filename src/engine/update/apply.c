@@ -20,11 +20,11 @@
 /* Less waste than this is not worth a rebuild. */
 #define TOLERATED_WASTE ((uint64_t) 64 * 1024)
 
-/* Rebuilds for a change that the strategy cannot make.  Every Ref goes stale. */
+/* Every Ref goes stale. */
 static void
-turn_dynamic(DcEngine *e)
+rebuild_or_fail(DcEngine *e, DcStrategy strategy)
 {
-	DcStatus status = engine_rebuild(e, DC_DYNAMIC, e->tree->widest);
+	DcStatus status = engine_rebuild(e, strategy, e->tree->widest);
 
 	if (status != DC_OK)
 		engine_fail(e, status);
@@ -51,11 +51,12 @@ remove_row(DcEngine *e, const DcRow *row)
 
 		Site stored = place_site(e, place);
 
-		if (node_at(e, place.ref)->group != group || !sites_coincide(&stored, &site))
+		if (node_group(e, node_at(e, place.ref)) != group ||
+			!sites_coincide(&stored, &site))
 			return false;
 		if (!strategy_of(e)->remove(e, place))
 		{
-			turn_dynamic(e);
+			rebuild_or_fail(e, DC_DYNAMIC);
 			return remove_row(e, row);
 		}
 	}
@@ -81,7 +82,7 @@ insert_site(DcEngine *e, Ref group, const Site *site)
 		return;
 	}
 	duplicate_add(e, site, group);
-	turn_dynamic(e);
+	rebuild_or_fail(e, DC_DYNAMIC);
 }
 
 static void
@@ -111,13 +112,15 @@ promote_duplicate(DcEngine *e, Key key)
 static void
 promote_deferred(DcEngine *e)
 {
-	while (e->strategy_work->deferred.count > 0)
-		promote_duplicate(e, duplicate_next_deferred(e));
+	KeyList *deferred = &e->strategy_work->deferred;
+
+	while (deferred->count > 0)
+		promote_duplicate(e, deferred->items[--deferred->count]);
 }
 
 /*
  * Moves the horizon out past the batch's widest disk.  That widens the margin of the
- * covering test, so anything covered under the old one means a rebuild.
+ * covering test, so anything covered under the old one means a rebuild.  So do times.
  */
 static void
 extend_horizon(DcEngine *e, const DcChange *changes, size_t count)
@@ -127,12 +130,15 @@ extend_horizon(DcEngine *e, const DcChange *changes, size_t count)
 	for (size_t i = 0; i < count; i++)
 		if (changes[i].add && changes[i].row.disk.radius <= DC_MAX_MAGNITUDE)
 			e->tree->widest = greater(e->tree->widest, changes[i].row.disk.radius);
-	if (e->tree->widest <= e->tree->horizon || is_globe(&e->geometry))
+	if (e->tree->widest <= e->tree->horizon ||
+		(is_globe(&e->geometry) && !e->geometry.timed))
 		return;
-	if (strategy->relies_on_horizon != NULL && strategy->relies_on_horizon(e))
-		turn_dynamic(e);
+	if (e->geometry.timed)
+		rebuild_or_fail(e, e->shared->options.strategy);
+	else if (strategy->relies_on_horizon != NULL && strategy->relies_on_horizon(e))
+		rebuild_or_fail(e, DC_DYNAMIC);
 	else
-		e->tree->horizon = horizon_for(e->tree->widest);
+		e->tree->horizon = next_horizon(e);
 }
 
 /* A rebuild ends a one-way strategy's history, so those put it off for longer. */

@@ -6,6 +6,7 @@
  * cost is near-linear however many pairs touch, since a pair of vertices stops
  * looking at its first witness.
  */
+#include "engine/density/classify.h"
 #include "engine/strategy/duplicates.h"
 #include "engine/tree/bulk_load.h"
 #include "engine/tree/places.h"
@@ -13,6 +14,7 @@
 #include "engine/update/lifecycle.h"
 #include "engine/update/overview.h"
 #include "engine/update/strategies.h"
+#include "engine/update/temporary.h"
 
 DcStatus
 dc_load(DcEngine *e, const DcRow *rows, size_t count)
@@ -124,6 +126,30 @@ make_items(DcEngine *e, SortItem *items, SortItem *buffer)
 	return count;
 }
 
+/* Classifies the sites, and files those that are not core under their group's fringe. */
+static void
+separate_fringes(DcEngine *e, SortItem *items, SortItem *buffer, size_t count)
+{
+	DcEngine *counter = engine_create_temporary(e, DC_DYNAMIC, false);
+
+	for (size_t first = 0, end = 0; first < count; first = end)
+	{
+		Ref group = item_code(items[first]);
+
+		while (end < count && item_code(items[end]) == group)
+			end++;
+		classify_staged(e, counter, e->shared->options.min_points, items + first,
+						buffer, end - first);
+		for (size_t i = first; i < end; i++)
+			if (staging_site(e, item_index(items[i])).neighbors <
+				e->shared->options.min_points)
+				items[i] =
+					sort_item(density_open_fringe(e, group), item_index(items[i]));
+	}
+	dc_destroy(counter);
+	radix_sort(e, items, buffer, count);
+}
+
 /* Bulk loads each group's tree, and lists the trees. */
 static void
 load_trees(DcEngine *e, RefList *trees)
@@ -135,6 +161,8 @@ load_trees(DcEngine *e, RefList *trees)
 	places_reserve(e, (uint32_t) count);
 	if (e->shared->options.grouped)
 		radix_sort(e, items, buffer, count);
+	if (e->dense)
+		separate_fringes(e, items, buffer, count);
 	for (size_t first = 0, end = 0; first < count; first = end)
 	{
 		Ref group = item_code(items[first]);
@@ -144,7 +172,8 @@ load_trees(DcEngine *e, RefList *trees)
 		entry_at(e, group)->tree =
 			tree_bulk_load(e, group, 0, grid_top_level(&e->geometry), items + first,
 						   buffer, end - first);
-		list_push(e, trees, entry_at(e, group)->tree);
+		if (entry_at(e, group)->references > 0)
+			list_push(e, trees, entry_at(e, group)->tree);
 	}
 	places_trim(e);
 	scratch_free(e, items);
@@ -156,7 +185,9 @@ build(DcEngine *e)
 {
 	RefList trees = {0};
 
-	e->tree->horizon = horizon_for(e->tree->widest);
+	e->tree->horizon = next_horizon(e);
+	e->tree->time_level = e->geometry.time_level =
+		grid_time_level_for(&e->geometry, e->tree->widest);
 	load_trees(e, &trees);
 	for (size_t i = 0; i < trees.count; i++)
 		strategy_of(e)->connect(e, trees.items[i]);

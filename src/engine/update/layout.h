@@ -6,6 +6,7 @@
 #define DISKCONN_UPDATE_LAYOUT_H
 
 #include "engine/decremental/state.h"
+#include "engine/density/state.h"
 #include "engine/graph/state.h"
 #include "engine/incremental/state.h"
 #include "engine/proxy/state.h"
@@ -41,6 +42,7 @@ typedef struct LocalEngine
 	RevealWork reveal;
 	StrategyWork strategy;
 	ProxyWork proxy;
+	DensityWork density;
 } LocalEngine;
 
 /* The whole of an engine's shared state. */

@@ -32,6 +32,7 @@ make_local(const DcHost *host, DcHandle handle)
 									  .reveal_work = &local->reveal,
 									  .strategy_work = &local->strategy,
 									  .proxy_work = &local->proxy,
+									  .density_work = &local->density,
 									  .handle = handle,
 									  .host = *host,
 									  .vectors = best_vectors(),
@@ -39,8 +40,19 @@ make_local(const DcHost *host, DcHandle handle)
 	geometry_init(&e->geometry, &e->shared->options.metric);
 	e->counts = host->work != NULL ? host->work : &e->own_counts;
 	e->byte_keys = e->shared->options.byte_keys;
-	e->block_size = block_size(&e->geometry);
+	e->dense = e->shared->options.min_points > 1;
+	e->extras = e->dense || e->geometry.timed;
+	blocks_lay_out(e);
 	return e;
+}
+
+DcStrategy
+dc_usable_strategy(const DcOptions *options)
+{
+	if (options->min_points > 1 ||
+		(options->metric.timed && options->strategy == DC_DECREMENTAL))
+		return DC_DYNAMIC;
+	return options->strategy;
 }
 
 DcStatus
@@ -56,6 +68,7 @@ dc_create(const DcHost *host, const DcOptions *options, DcEngine **engine)
 
 	memset(state, 0, sizeof(EngineState));
 	state->shared.options = *options;
+	state->shared.options.strategy = dc_usable_strategy(options);
 	state->shared.phase = PHASE_LOADING;
 	*engine = make_local(host, handle);
 	if (*engine == NULL)
@@ -113,6 +126,7 @@ engine_enter(DcEngine *e, Phase phase)
 {
 	if (e->shared->phase != phase || e->shared->writing)
 		return DC_BROKEN;
+	e->geometry.time_level = e->tree->time_level;
 	return arena_attach(e) ? DC_OK : DC_NO_MEMORY;
 }
 

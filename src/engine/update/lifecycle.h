@@ -35,11 +35,14 @@ extern void engine_release(const DcHost *host, DcHandle handle);
 /* Counts a new row, or fails if it cannot be held. */
 extern void engine_admit(DcEngine *e, DcDisk disk);
 
-/* The horizon for an engine whose widest site this is. */
+/*
+ * The horizon for an engine's widest site.  With times, a site much wider than the grid
+ * allowed for would lie in cells far too small for it.
+ */
 static inline double
-horizon_for(double widest)
+next_horizon(const DcEngine *e)
 {
-	return widest * 0x1p12;
+	return e->tree->widest * (e->geometry.timed ? 16 : 0x1p12);
 }
 
 #endif

@@ -13,12 +13,24 @@
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
 
+/* It must add nothing to a summary, whose key could leave without it. */
+static Site
+copy_of(const Site *site)
+{
+	Site copy = *site;
+
+	copy.weight = 0;
+	return copy;
+}
+
 static void
 stage(DcEngine *e, const Site *site, Ref group, void *unused)
 {
+	Site copy = copy_of(site);
+
 	(void) group;
 	(void) unused;
-	staging_add(e, site);
+	staging_add(e, &copy);
 }
 
 void
@@ -26,7 +38,7 @@ overview_build(DcEngine *e)
 {
 	uint32_t count = e->tree->sites;
 	SortItem *items = scratch_alloc(e, 2 * (size_t) count * sizeof(SortItem));
-	Ref overview = e->tree->overview = bare_tree_create(e);
+	Ref overview = e->tree->overview = bare_tree_create(e, 0);
 
 	e->tree_work->staging.count = 0;
 	tree_visit_sites(e, stage, NULL);
@@ -56,6 +68,7 @@ overview_update(DcEngine *e, DcKey given)
 		return;
 	if (copied.ref != 0)
 		bare_tree_remove(e, copied);
+	site = copy_of(&site);
 	if (present.ref != 0)
 		bare_tree_insert(e, e->tree->overview, &site);
 	engine_poll(e, 20);

@@ -17,7 +17,7 @@ descend(const DcEngine *e, const Site *sites, const Node **nodes, size_t count)
 	Route routes[PREFETCH_SITES];
 
 	for (size_t i = 0; i < count; i++)
-		routes[i] = grid_route(&e->geometry, sites[i].at);
+		routes[i] = grid_route(&e->geometry, sites[i].at, sites[i].time);
 	for (bool moved = true; moved;)
 	{
 		moved = false;

@@ -84,6 +84,7 @@ engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 		*engine_state(e) = *engine_state(fresh);
 		e->shared->writing = old.shared.writing;
 		e->generation = e->shared->arena.generation = old.shared.arena.generation + 1;
+		e->geometry = fresh->geometry;
 		e->base = fresh->base;
 		e->base_capacity = fresh->base_capacity;
 		*engine_state(fresh) = old;

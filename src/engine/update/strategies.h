@@ -6,6 +6,7 @@
 #define DISKCONN_UPDATE_STRATEGIES_H
 
 #include "engine/decremental/decremental.h"
+#include "engine/density/density.h"
 #include "engine/dynamic/dynamic.h"
 #include "engine/incremental/incremental.h"
 
@@ -13,6 +14,8 @@
 static inline const Strategy *
 strategy_of(const DcEngine *e)
 {
+	if (e->dense)
+		return &density_strategy;
 	switch (e->shared->options.strategy)
 	{
 		case DC_INCREMENTAL:
@@ -37,6 +40,15 @@ static inline Ref
 root_of(const DcEngine *e, Ref vertex)
 {
 	return strategy_of(e)->reader->root_of(e, vertex);
+}
+
+/* The root of the component of the site in a place.  Zero for noise, and for no place. */
+static inline Ref
+root_at(const DcEngine *e, Place place)
+{
+	if (place.ref != 0 && e->dense)
+		place = density_core_of(e, place);
+	return place.ref != 0 ? root_of(e, place_vertex(e, place)) : 0;
 }
 
 /* A component's id and size, given its root. */

@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#include "engine/update/layout.h"
+
 static void *
 allocate_scratch(void *owner, size_t size)
 {
@@ -70,5 +72,7 @@ engine_create_temporary(DcEngine *e, DcStrategy strategy, bool grouped)
 
 	dc_create(&host, &options, &temporary);
 	temporary->owner = e;
+	engine_state(temporary)->tree.time_level = temporary->geometry.time_level =
+		e->geometry.time_level;
 	return temporary;
 }

@@ -15,6 +15,7 @@ typedef struct Audit
 	const DcRow *rows;
 	uint32_t count;
 	Key *keys;
+	bool *is_core;
 	uint32_t *parent; /* the rows' true components, as a union-find forest */
 } Audit;
 
@@ -36,10 +37,10 @@ find_row(const Audit *audit, uint32_t i)
 
 	if (!sites_coincide(&stored, &site))
 		report_mismatch(e, audit->mismatch, "a row's disk differs", &row->key);
-	if (node->group != group_find(e, &row->group))
+	if (node_group(e, node) != group_find(e, &row->group))
 		report_mismatch(e, audit->mismatch, "a row's group differs", &row->key);
 	audit->keys[i] = stored.key;
-	return node->group;
+	return node_group(e, node);
 }
 
 static void
@@ -53,6 +54,7 @@ cluster_rows(const Audit *audit)
 	{
 		items[i] = sort_item(find_row(audit, i), i);
 		audit->parent[i] = i;
+		audit->is_core[i] = false;
 		engine_poll(e, 20);
 	}
 	radix_sort(e, items, items + audit->count, audit->count);
@@ -64,8 +66,13 @@ cluster_rows(const Audit *audit)
 			uint32_t i = item_index(items[end]);
 
 			sites[end] = site_from_disk(&e->geometry, i, audit->rows[i].disk);
+			sites[end].least = audit->keys[i];
 		}
-		recluster(e, sites + first, end - first, audit->parent);
+
+		size_t cores = recluster(e, sites + first, end - first, audit->parent);
+
+		for (size_t i = first; i < first + cores; i++)
+			audit->is_core[sites[i].key] = true;
 	}
 	scratch_free(e, sites);
 	scratch_free(e, items);
@@ -81,6 +88,8 @@ compare_components(const Audit *audit)
 	memset(summaries, 0, audit->count * sizeof(Summary));
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
+		if (audit->parent[i] == RECLUSTER_NOISE)
+			continue;
 		summary_include(e, &summaries[recluster_find(audit->parent, i)],
 						(Summary){audit->keys[i], 1});
 		components += audit->parent[i] == i;
@@ -88,8 +97,17 @@ compare_components(const Audit *audit)
 	for (uint32_t i = 0; i < audit->count; i++)
 	{
 		Place place = place_of(e, audit->keys[i]);
-		Summary held =
-			strategy_of(e)->reader->summary_of(e, root_of(e, place_vertex(e, place)));
+		Ref root = root_at(e, place);
+
+		if ((place_vertex(e, place) != 0) != audit->is_core[i] ||
+			(root == 0) != (audit->parent[i] == RECLUSTER_NOISE))
+			report_mismatch(e, audit->mismatch,
+							"a row is not rightly core, border or noise",
+							&audit->rows[i].key);
+		if (root == 0)
+			continue;
+
+		Summary held = strategy_of(e)->reader->summary_of(e, root);
 		Summary right = summaries[recluster_find(audit->parent, i)];
 
 		if (held.least != right.least)
@@ -111,10 +129,11 @@ run_audit(DcEngine *e, const DcRow *rows, size_t count, DcMismatch *mismatch)
 	if (count > MAX_ROWS)
 		engine_fail(e, DC_TOO_LARGE);
 
-	Audit audit = {e, mismatch, rows, (uint32_t) count, NULL, NULL};
+	Audit audit = {e, mismatch, rows, (uint32_t) count, NULL, NULL, NULL};
 
 	check_invariants(e, mismatch);
 	audit.keys = scratch_alloc(e, count * sizeof(Key));
+	audit.is_core = scratch_alloc(e, count * sizeof(bool));
 	audit.parent = scratch_alloc(e, count * sizeof(uint32_t));
 	cluster_rows(&audit);
 	if (count != e->shared->rows)
@@ -122,6 +141,7 @@ run_audit(DcEngine *e, const DcRow *rows, size_t count, DcMismatch *mismatch)
 						NULL);
 	compare_components(&audit);
 	scratch_free(e, audit.parent);
+	scratch_free(e, audit.is_core);
 	scratch_free(e, audit.keys);
 }
 

@@ -247,7 +247,8 @@ check_vertices(Check *check, Ref ref)
 		check_vertex(check, ref, vertices[i]);
 		weight += cover_own_summary(e, vertices[i]).weight;
 	}
-	require(check, weight == node->count, "a node's vertices miss some of its sites");
+	require(check, weight == (node->count > 0 ? node_whole_summary(e, node).weight : 0),
+			"a node's vertices miss some of its sites");
 }
 
 static void
@@ -289,7 +290,7 @@ check_sites(Check *check, Ref ref)
 		require(check, place.ref == ref && place.slot == slot,
 				"a key does not lead to its site");
 		require(check,
-				grid_holds(g, &cell, site.at) &&
+				grid_holds(g, &cell, site.at, site.time) &&
 					(node->is_tile ? level <= cell.level : level == cell.level),
 				"a site is in the wrong node");
 		count++;
@@ -361,11 +362,14 @@ check_node(DcEngine *e, Ref ref, void *arg)
 
 		if (child == NULL)
 			continue;
+
+		Cell below = node_cell(child);
+
 		require(check,
 				!node->is_tile && child->parent == ref && child->group == node->group &&
 					child->level < node->level &&
-					grid_holds(&e->geometry, &cell, child->corner) &&
-					grid_half(&e->geometry, node->level, child->corner) == half,
+					grid_holds(&e->geometry, &cell, child->corner, child->start) &&
+					grid_half(&e->geometry, node->level, &below) == half,
 				"a node is out of place");
 		require(check,
 				!check->has_graph || !proxy_node(node)->tally_is_fresh ||
@@ -376,6 +380,8 @@ check_node(DcEngine *e, Ref ref, void *arg)
 	check_sites(check, ref);
 	require(check, one_way ? node->total >= total : node->total == total,
 			"a node's total is wrong");
+	if (entry_at(e, node->group)->references == 0)
+		return;
 	if (check->has_graph)
 	{
 		check_vertices(check, ref);

@@ -26,15 +26,22 @@
 
 #include "pg/catalog/definition.h"
 #include "pg/catalog/view.h"
+#include "pg/types/instant.h"
 
-#define DEFINITION_VERSION 1
+/* Version 2 is for time and density, which 0.1.0 must refuse rather than overlook. */
+#define PLAIN_VERSION 1
+#define DEFINITION_VERSION 2
 
 const char *
 role_name(ColumnRole role)
 {
-	static const char *const names[NUM_ROLES] = {
-		[ROLE_KEY] = "key", [ROLE_LOCATION] = "location", [ROLE_X] = "x",
-		[ROLE_Y] = "y",     [ROLE_RADIUS] = "radius",     [ROLE_GROUP] = "group_by"};
+	static const char *const names[NUM_ROLES] = {[ROLE_KEY] = "key",
+												 [ROLE_LOCATION] = "location",
+												 [ROLE_X] = "x",
+												 [ROLE_Y] = "y",
+												 [ROLE_RADIUS] = "radius",
+												 [ROLE_GROUP] = "group_by",
+												 [ROLE_TIME] = "time_column"};
 
 	return names[role];
 }
@@ -49,6 +56,19 @@ strategy_name(DcStrategy strategy)
 	return strategy_names[strategy];
 }
 
+DcOptions
+definition_options(const Definition *definition)
+{
+	DcOptions options = {.metric = definition->metric,
+						 .byte_keys = definition->key_kind != KEY_INTEGER,
+						 .grouped = definition_has(definition, ROLE_GROUP),
+						 .strategy = definition->strategy,
+						 .min_points = (uint32) definition->min_points};
+
+	options.strategy = dc_usable_strategy(&options);
+	return options;
+}
+
 const char *
 definition_begin(Definition *definition, Oid table)
 {
@@ -57,6 +77,7 @@ definition_begin(Definition *definition, Oid table)
 	if (get_rel_relkind(table) == RELKIND_VIEW)
 		view = view_load(table);
 	*definition = (Definition){.table = table,
+							   .min_points = 1,
 							   .base = view.base,
 							   .security_invoker = view.security_invoker,
 							   .has_granted_functions = view.granted_functions != NIL,
@@ -98,6 +119,10 @@ definition_set_column(Definition *definition, ColumnRole role, AttrNumber attnum
 								   &definition->group_type))
 				return "Use a column whose type has a default hash operator class.";
 			break;
+		case ROLE_TIME:
+			if (!is_time_type(column->base_type))
+				return "Use a column of type timestamptz, timestamp or date. For a number, index a view that converts it with to_timestamp().";
+			break;
 	}
 	return NULL;
 }
@@ -113,7 +138,10 @@ void
 definition_encode(const Definition *definition, List **columns, List **arguments)
 {
 	*columns = NIL;
-	*arguments = add_argument(NIL, "version", DEFINITION_VERSION);
+	*arguments = add_argument(NIL, "version",
+							  definition->metric.timed || definition->min_points > 1
+								  ? DEFINITION_VERSION
+								  : PLAIN_VERSION);
 
 	for (ColumnRole role = 0; role < NUM_ROLES; role++)
 	{
@@ -137,6 +165,12 @@ definition_encode(const Definition *definition, List **columns, List **arguments
 	*arguments = add_argument(*arguments, "srid", definition->srid);
 	if (definition->strategy != DC_DYNAMIC)
 		*arguments = add_argument(*arguments, "strategy", definition->strategy);
+	if (definition->metric.timed)
+		*arguments = lappend(*arguments,
+							 makeString(psprintf("max_gap=" INT64_FORMAT,
+												 (int64) definition->metric.max_gap)));
+	if (definition->min_points > 1)
+		*arguments = add_argument(*arguments, "min_points", definition->min_points);
 	if (definition->openness != SETTLED)
 		*arguments = add_argument(*arguments, "srid_open", definition->openness);
 	if (definition->metric.geodesic)
@@ -148,9 +182,9 @@ definition_encode(const Definition *definition, List **columns, List **arguments
 	}
 }
 
-/* NaN if it is absent or no number, which fails every comparison made of it. */
-static double
-get_argument(const TriggerRow *trigger, const char *name)
+/* The text after a name, or "" if it is absent. */
+static const char *
+find_argument(const TriggerRow *trigger, const char *name)
 {
 	size_t length = strlen(name);
 	ListCell *cell;
@@ -158,15 +192,22 @@ get_argument(const TriggerRow *trigger, const char *name)
 	foreach(cell, trigger->arguments)
 	{
 		const char *argument = lfirst(cell);
-		char *end;
-		double value;
 
-		if (strncmp(argument, name, length) != 0 || argument[length] != '=')
-			continue;
-		value = strtod(argument + length + 1, &end);
-		return *end == '\0' ? value : NAN;
+		if (strncmp(argument, name, length) == 0 && argument[length] == '=')
+			return argument + length + 1;
 	}
-	return NAN;
+	return "";
+}
+
+/* NaN if it is absent or no number, which fails every comparison made of it. */
+static double
+get_argument(const TriggerRow *trigger, const char *name)
+{
+	const char *text = find_argument(trigger, name);
+	char *end;
+	double value = strtod(text, &end);
+
+	return end > text && *end == '\0' ? value : NAN;
 }
 
 static bool
@@ -197,6 +238,24 @@ decode_columns(const TriggerRow *trigger, Definition *definition)
 			   definition_has(definition, ROLE_LOCATION);
 }
 
+static bool
+decode_rules(const TriggerRow *trigger, Definition *definition)
+{
+	const char *gap = find_argument(trigger, "max_gap");
+	double min_points = get_argument(trigger, "min_points");
+	char *end;
+
+	if (within(min_points, 1, PG_INT32_MAX))
+		definition->min_points = (int32) min_points;
+	else if (!isnan(min_points))
+		return false;
+	if (!definition_has(definition, ROLE_TIME))
+		return true;
+	definition->metric.timed = true;
+	definition->metric.max_gap = strtoi64(gap, &end, 10);
+	return end > gap && *end == '\0' && definition->metric.max_gap >= 0;
+}
+
 /* Differs between definitions that would decode a row differently. */
 static uint32
 checksum(const TriggerRow *trigger, uint32 hash)
@@ -223,8 +282,9 @@ definition_decode(const TriggerRow *trigger, Definition *definition)
 		return false;
 	definition->trigger = trigger->oid;
 	definition->checksum = checksum(trigger, definition->checksum);
-	if (get_argument(trigger, "version") != DEFINITION_VERSION ||
-		!decode_columns(trigger, definition) || !within(srid, 0, PG_INT32_MAX))
+	if (!within(get_argument(trigger, "version"), PLAIN_VERSION, DEFINITION_VERSION) ||
+		!decode_columns(trigger, definition) || !decode_rules(trigger, definition) ||
+		!within(srid, 0, PG_INT32_MAX))
 		return false;
 	definition->srid = (int32) srid;
 	if (within(strategy, DC_INCREMENTAL, DC_DECREMENTAL))

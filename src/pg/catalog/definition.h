@@ -19,10 +19,11 @@ typedef enum ColumnRole
 	ROLE_X,
 	ROLE_Y,
 	ROLE_RADIUS,
-	ROLE_GROUP
+	ROLE_GROUP,
+	ROLE_TIME
 } ColumnRole;
 
-#define NUM_ROLES (ROLE_GROUP + 1)
+#define NUM_ROLES (ROLE_TIME + 1)
 
 typedef struct IndexedColumn
 {
@@ -50,7 +51,8 @@ typedef struct Definition
 	int32 srid;
 	SridOpenness openness;
 	DcMetric metric;
-	DcStrategy strategy; /* its values are stored */
+	DcStrategy strategy; /* as it was asked for; its values are stored */
+	int32 min_points;
 
 	/* These follow from the above. */
 	Oid base; /* see base_table() */
@@ -80,6 +82,9 @@ srid_fits(const Definition *definition, int32 srid)
 	return srid == definition->srid ||
 		   effective_srid(srid, definition->metric.geodesic) == definition->srid;
 }
+
+/* What its engines are made with.  The strategy is the one that can serve it. */
+extern DcOptions definition_options(const Definition *definition);
 
 /* A role's name, which is also that of its argument of dc_create_index(). */
 extern const char *role_name(ColumnRole role);

@@ -24,12 +24,21 @@
 #include "pg/catalog/srid.h"
 #include "pg/catalog/suggest.h"
 #include "pg/catalog/view.h"
+#include "pg/types/instant.h"
 
 static _Noreturn void
 refuse(const char *message, const char *hint)
 {
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("%s", message),
 			errhint("%s", hint));
+}
+
+void
+check_min_points(int32 min_points)
+{
+	if (min_points < 1)
+		refuse(psprintf("min_points %d is out of range", min_points),
+			   "A row counts itself, so min_points is at least 1.");
 }
 
 static void
@@ -50,6 +59,13 @@ check_combination(const IndexOptions *options)
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 				errmsg("fixed_radius %s is out of range", float8out_internal(*fixed)),
 				errhint("A radius lies between 0 and 1e15."));
+	if (options->columns[ROLE_TIME] != NULL && options->max_gap == NULL)
+		refuse(
+			"time_column needs a max_gap",
+			"Pass the longest time between two rows that touch, as in max_gap => '1 day'.");
+	if (options->columns[ROLE_TIME] == NULL && options->max_gap != NULL)
+		refuse("max_gap needs a time_column", "Pass time_column => 'column' too.");
+	check_min_points(options->min_points);
 }
 
 /* The place of a value among the choices, in any letter case. */
@@ -228,16 +244,16 @@ primary_key_column(const Definition *definition)
 }
 
 static void
-resolve_metric(const char *metric, List *members, Definition *definition)
+resolve_metric(bool given, bool geodesic, List *members, Definition *definition)
 {
 	bool geography = definition->location_type.kind == LOCATION_GEOGRAPHY;
-	bool geodesic = metric != NULL ? choose_geodesic(metric) : geography;
 
+	geodesic = given ? geodesic : geography;
 	if (geography && !geodesic)
 		refuse(psprintf("geography column \"%s\" cannot have a planar metric",
 						NameStr(definition->columns[ROLE_LOCATION].name)),
 			   "Leave the metric out, or index a geometry column.");
-	srid_resolve(definition, members, geodesic, metric != NULL);
+	srid_resolve(definition, members, geodesic, given);
 }
 
 void
@@ -245,12 +261,16 @@ resolve_options(Oid table, List *members, const IndexOptions *options,
 				Definition *definition)
 {
 	const char *why = definition_begin(definition, table);
+	bool geodesic;
 
 	if (why != NULL)
 		report_unsuitable_view(table, why);
 	check_combination(options);
-	if (options->metric != NULL)
-		(void) choose_geodesic(options->metric);
+	geodesic = options->metric != NULL && choose_geodesic(options->metric);
+	definition->min_points = options->min_points;
+	definition->metric.timed = options->max_gap != NULL;
+	if (options->max_gap != NULL)
+		definition->metric.max_gap = gap_from_interval(options->max_gap);
 	if (options->strategy != NULL)
 		definition->strategy = choose_strategy(options->strategy);
 	for (ColumnRole role = 0; role < NUM_ROLES; role++)
@@ -264,5 +284,5 @@ resolve_options(Oid table, List *members, const IndexOptions *options,
 	check_projection(definition);
 	if (options->fixed_radius != NULL)
 		definition->fixed_radius = *options->fixed_radius;
-	resolve_metric(options->metric, members, definition);
+	resolve_metric(options->metric != NULL, geodesic, members, definition);
 }

@@ -15,6 +15,7 @@
 #include "utils/varlena.h"
 
 #include "pg/catalog/suggest.h"
+#include "pg/types/instant.h"
 
 static char *
 view_with(Oid table, const char *expression, const char *column)
@@ -136,6 +137,11 @@ suggest_create_index(const Definition *definition)
 	if (definition->strategy != DC_DYNAMIC)
 		appendStringInfo(&call, ", strategy => '%s'",
 						 strategy_name(definition->strategy));
+	if (definition->metric.timed)
+		appendStringInfo(&call, ", max_gap => '%s'",
+						 gap_to_cstring(definition->metric.max_gap));
+	if (definition->min_points > 1)
+		appendStringInfo(&call, ", min_points => %d", definition->min_points);
 	appendStringInfoChar(&call, ')');
 	return call.data;
 }

@@ -4,7 +4,7 @@
  *
  * One format serves a transaction's journal, the log, and the uncommitted changes that
  * an engine carries.  It holds no pointers, lists concatenate, and each change is its
- * own inverse but for one bit.  A change takes 40 bytes plus its group and byte key.
+ * own inverse but for one bit.  A change takes 40 bytes plus its time, group and byte key.
  *
  * The log stores these bytes, so altering them means a new LOG_VERSION.
  */
@@ -16,26 +16,35 @@
 #include "pg/log/change.h"
 #include "pg/row/decode.h"
 
-/* Followed by the group and then any byte key, padded with zeroes to 8 bytes. */
+/* Followed by any time, the group and any byte key, padded with zeroes to 8 bytes. */
 typedef struct Change
 {
 	int64 key; /* the integer, or the length of the bytes */
-	DcDisk disk;
+	double x;
+	double y;
+	double radius;
 	uint32 unused; /* version 1 of the log has the group's hash here */
-	uint32 info;   /* the group's length, and two flags */
+	uint32 info;   /* the group's length, and three flags */
 } Change;
 
 #define CHANGE_ADD 0x80000000U
 #define CHANGE_BYTE_KEY 0x40000000U
-#define CHANGE_GROUP_LENGTH 0x3FFFFFFFU
+#define CHANGE_TIME 0x20000000U /* it is not zero */
+#define CHANGE_GROUP_LENGTH 0x1FFFFFFFU
 
 /* Left-out rows are only counted, so all of them look alike. */
 #define LEFT_OUT_RADIUS (-1.0)
 
+static inline size_t
+group_offset(const Change *change)
+{
+	return sizeof(Change) + ((change->info & CHANGE_TIME) != 0 ? sizeof(int64) : 0);
+}
+
 static inline int
 change_size(const Change *change)
 {
-	size_t size = sizeof(Change) + (change->info & CHANGE_GROUP_LENGTH);
+	size_t size = group_offset(change) + (change->info & CHANGE_GROUP_LENGTH);
 
 	if ((change->info & CHANGE_BYTE_KEY) != 0)
 		size += change->key;
@@ -59,21 +68,32 @@ changes_add_row(StringInfo list, const DcRow *row, bool byte_key, bool add)
 {
 	DcBytes group = row->group.value;
 	Change change = {.key = byte_key ? (int64) row->key.bytes.length : row->key.integer,
-					 .disk = row->disk,
+					 .x = row->disk.x,
+					 .y = row->disk.y,
+					 .radius = row->disk.radius,
 					 .info = (uint32) group.length | (add ? CHANGE_ADD : 0) |
-							 (byte_key ? CHANGE_BYTE_KEY : 0)};
+							 (byte_key ? CHANGE_BYTE_KEY : 0) |
+							 (row->disk.time != 0 ? CHANGE_TIME : 0)};
 	int size = change_size(&change);
 	char *out;
+
+	if (group.length > CHANGE_GROUP_LENGTH)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("a group of %zu bytes is too long for a diskconn index",
+					   group.length));
 
 	/* Either the whole change is added or none of it. */
 	enlargeStringInfo(list, size);
 	out = list->data + list->len;
 	memset(out + size - 8, 0, 8);
 	memcpy(out, &change, sizeof(Change));
+	if (row->disk.time != 0)
+		memcpy(out + sizeof(Change), &row->disk.time, sizeof(int64));
 	if (group.length > 0)
-		memcpy(out + sizeof(Change), group.data, group.length);
+		memcpy(out + group_offset(&change), group.data, group.length);
 	if (byte_key)
-		memcpy(out + sizeof(Change) + group.length, row->key.bytes.data, change.key);
+		memcpy(out + group_offset(&change) + group.length, row->key.bytes.data,
+			   change.key);
 	list->len += size;
 }
 
@@ -198,7 +218,7 @@ changes_tally(const char *changes, int length)
 		const Change *change = change_at(changes, at);
 
 		tally.changes++;
-		if (change->disk.radius == LEFT_OUT_RADIUS)
+		if (change->radius == LEFT_OUT_RADIUS)
 			tally.left_out += change_sign(change);
 		else
 		{
@@ -212,12 +232,14 @@ changes_tally(const char *changes, int length)
 static inline DcRow
 change_row(const Change *change)
 {
-	DcBytes group = {change + 1, change->info & CHANGE_GROUP_LENGTH};
+	DcBytes group = {(const char *) change + group_offset(change),
+					 change->info & CHANGE_GROUP_LENGTH};
 	DcKey key = {.integer = change->key};
+	int64 time = (change->info & CHANGE_TIME) != 0 ? *(const int64 *) (change + 1) : 0;
 
 	if ((change->info & CHANGE_BYTE_KEY) != 0)
 		key.bytes = (DcBytes){(const char *) group.data + group.length, change->key};
-	return (DcRow){key, change->disk, {.value = group}};
+	return (DcRow){key, {change->x, change->y, change->radius, time}, {.value = group}};
 }
 
 uint64
@@ -229,7 +251,7 @@ changes_digest(const char *changes, int length)
 	{
 		const Change *change = change_at(changes, at);
 		DcRow row = change_row(change);
-		uint64 hash = row_hash(change->disk.radius != LEFT_OUT_RADIUS ? &row : NULL,
+		uint64 hash = row_hash(change->radius != LEFT_OUT_RADIUS ? &row : NULL,
 							   (change->info & CHANGE_BYTE_KEY) != 0);
 
 		digest += change_sign(change) > 0 ? hash : -hash;
@@ -248,7 +270,7 @@ changes_unpack(const char *changes, int length, size_t *count)
 	{
 		const Change *change = change_at(changes, at);
 
-		if (change->disk.radius != LEFT_OUT_RADIUS)
+		if (change->radius != LEFT_OUT_RADIUS)
 			result[(*count)++] =
 				(DcChange){change_row(change), change_sign(change) > 0};
 	}

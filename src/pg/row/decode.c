@@ -18,6 +18,7 @@
 #include "pg/catalog/view.h"
 #include "pg/row/decode.h"
 #include "pg/types/group.h"
+#include "pg/types/instant.h"
 
 typedef enum RowFault
 {
@@ -83,6 +84,14 @@ complain_of_disk(const DcMetric *metric, bool xy, DcDisk disk)
 			complaint.hint =
 				"A latitude lies between -90 and 90. Perhaps x and y are swapped: x is the longitude.";
 			break;
+		case DC_DISK_BAD_TIME:
+			complaint.sqlstate = ERRCODE_DATETIME_VALUE_OUT_OF_RANGE;
+			complaint.role = ROLE_TIME;
+			complaint.value = disk.time < 0
+								  ? "time -infinity"
+								  : "an infinite time, or one past the year 294276";
+			complaint.hint = "A time must be finite. Use NULL to leave the row out.";
+			break;
 		default:
 			complaint.role = ROLE_RADIUS;
 			complaint.value = psprintf("radius %s", float8out_internal(disk.radius));
@@ -114,10 +123,11 @@ complain_of_srid(const Definition *definition, const Location *location)
 }
 
 DcDisk
-disk_from_arguments(const Location *location, double radius, const DcMetric *metric)
+disk_from_arguments(const Location *location, double radius, int64 time,
+					const DcMetric *metric)
 {
 	bool point = location->shape == SHAPE_POINT;
-	DcDisk disk = {point ? location->x : 0, point ? location->y : 0, radius};
+	DcDisk disk = {point ? location->x : 0, point ? location->y : 0, radius, time};
 	Complaint complaint;
 
 	if (location->shape == SHAPE_OTHER)
@@ -127,7 +137,8 @@ disk_from_arguments(const Location *location, double radius, const DcMetric *met
 	else
 		return disk;
 	ereport(ERROR, errcode(complaint.sqlstate),
-			errmsg("invalid %s", role_name(complaint.role)),
+			errmsg("invalid %s",
+				   complaint.role == ROLE_TIME ? "time" : role_name(complaint.role)),
 			errdetail("The call gives %s.", complaint.value),
 			errhint("%s", complaint.hint));
 }
@@ -213,13 +224,17 @@ decode_disk(const RowDecoder *decoder, TupleTableSlot *slot, Location *location,
 		else if (!srid_fits(definition, location->srid))
 			return FAULT_SRID;
 		else
-			*disk = (DcDisk){location->x, location->y, disk->radius};
+			*disk = (DcDisk){location->x, location->y, disk->radius, 0};
 	}
 	else
 		*complete = false;
 
 	if (definition_has(definition, ROLE_RADIUS))
 		*complete &= get_number(decoder, slot, ROLE_RADIUS, &disk->radius);
+	if (definition->metric.timed && get_column(decoder, slot, ROLE_TIME, &value))
+		disk->time = time_from_datum(value, definition->columns[ROLE_TIME].base_type);
+	else if (definition->metric.timed)
+		*complete = false;
 	return dc_disk_fault(&definition->metric, *disk) == DC_DISK_OK ? FAULT_NONE
 																   : FAULT_DISK;
 }

@@ -69,7 +69,7 @@ extern bool inputs_look_alike(const Projection *projection, TupleTableSlot *a,
  * Checks a disk that a call gives, and fails if it is bad.  An empty location is put at
  * the origin.
  */
-extern DcDisk disk_from_arguments(const Location *location, double radius,
+extern DcDisk disk_from_arguments(const Location *location, double radius, int64 time,
 								  const DcMetric *metric);
 
 #endif

@@ -309,11 +309,7 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 {
 	const IndexedTable *indexed = instance->indexed;
 	const Definition *definition = &indexed->definition;
-	DcOptions options = {.metric = definition->metric,
-						 .byte_keys = definition->key_kind != KEY_INTEGER,
-						 .grouped = definition_has(definition, ROLE_GROUP),
-						 .strategy = instance_is_shared(instance) ? definition->strategy
-																  : DC_DYNAMIC};
+	DcOptions options = definition_options(definition);
 	ChangeTally own =
 		changes_tally(own_changes_data(&position->own), position->own.length);
 	EngineState *state = instance->state;
@@ -322,7 +318,9 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 	int64 polls = host->polls;
 	uint64 *digests = NULL;
 
-	if (instance_is_shared(instance))
+	if (!instance_is_shared(instance))
+		options.strategy = DC_DYNAMIC;
+	else
 	{
 		if (indexed->storage.partitioned)
 			digests = palloc0(list_length(leaves) * sizeof(uint64));

@@ -247,9 +247,10 @@ apply_in_slices(Instance *instance, const Position *to, Move *move, double allow
 static DcStatus
 apply_move(Instance *instance, const Position *to, Move *move, double allowance)
 {
-	DcStrategy promised = instance_is_shared(instance)
-							  ? instance->indexed->definition.strategy
-							  : DC_DYNAMIC;
+	DcStrategy promised =
+		instance_is_shared(instance)
+			? definition_options(&instance->indexed->definition).strategy
+			: DC_DYNAMIC;
 	StrategyState *strategy = &instance->state->strategy;
 	DcStatus status = DC_OK;
 

@@ -3,21 +3,33 @@
  *	  The window function dc_cluster(), which needs no index.
  *
  * The first call for a partition reads all of it and labels every row.  That takes
- * about 130 bytes a row of backend memory at its peak, whatever work_mem says.
+ * about 130 bytes a row of backend memory at its peak, or twice that with time or min_points, whatever work_mem says.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
+#include "utils/timestamp.h"
 #include "windowapi.h"
 
+#include "pg/catalog/options.h"
 #include "pg/memory/host.h"
 #include "pg/row/decode.h"
+#include "pg/types/instant.h"
 #include "pg/types/spheroid.h"
 
-#define LEFT_OUT PG_UINT32_MAX
 #define ROWS_PER_RESET 1024
+
+enum
+{
+	ARG_LOCATION,
+	ARG_RADIUS,
+	ARG_MIN_POINTS,
+	ARG_TIME,
+	ARG_MAX_GAP,
+	MAX_ARGS
+};
 
 typedef struct Space
 {
@@ -36,7 +48,9 @@ typedef struct Reader
 {
 	FunctionCallInfo fcinfo;
 	CallSite *site;
-	bool constant_radius;
+	bool constant[MAX_ARGS];
+	int32 min_points; /* these two are those of the first row */
+	int64 max_gap;
 	const Space *space; /* that of the first point */
 } Reader;
 
@@ -112,44 +126,93 @@ check_srid(Reader *reader, int32 srid)
 }
 
 /* Until a point has been read, any metric will do. */
-static const DcMetric *
+static DcMetric
 get_metric(const Reader *reader)
 {
-	static const DcMetric planar;
+	DcMetric metric = reader->space != NULL ? reader->space->metric : (DcMetric){0};
 
-	return reader->space != NULL ? &reader->space->metric : &planar;
+	metric.timed = reader->fcinfo->nargs > ARG_TIME;
+	metric.max_gap = reader->max_gap;
+	return metric;
 }
 
-/* Fetching a row again is slow, so a constant radius is taken from the current one. */
+/* Fetching a row again is slow, so a constant is taken from the current one. */
+static inline Datum
+read_argument(const Reader *reader, int argument, int row, bool *null)
+{
+	FunctionCallInfo fcinfo = reader->fcinfo;
+
+	if (reader->constant[argument])
+		return WinGetFuncArgCurrent(PG_WINDOW_OBJECT(), argument, null);
+	return WinGetFuncArgInPartition(PG_WINDOW_OBJECT(), argument, row, WINDOW_SEEK_HEAD,
+									false, null, NULL);
+}
+
+static Datum
+read_rule(const Reader *reader, int argument, const char *name, int row)
+{
+	bool null;
+	Datum value = read_argument(reader, argument, row, &null);
+
+	if (null)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("%s cannot be NULL", name));
+	return value;
+}
+
+static void
+read_rules(Reader *reader, int row)
+{
+	int32 min_points = reader->min_points;
+	int64 max_gap = reader->max_gap;
+
+	if (reader->fcinfo->nargs > ARG_MIN_POINTS &&
+		(row == 0 || !reader->constant[ARG_MIN_POINTS]))
+		reader->min_points =
+			DatumGetInt32(read_rule(reader, ARG_MIN_POINTS, "min_points", row));
+	if (reader->fcinfo->nargs > ARG_MAX_GAP &&
+		(row == 0 || !reader->constant[ARG_MAX_GAP]))
+		reader->max_gap = gap_from_interval(
+			DatumGetIntervalP(read_rule(reader, ARG_MAX_GAP, "max_gap", row)));
+	if (row == 0)
+		check_min_points(reader->min_points);
+	else if (min_points != reader->min_points || max_gap != reader->max_gap)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("%s differs between rows of one partition",
+					   min_points != reader->min_points ? "min_points" : "max_gap"),
+				errhint("Partition the window by it."));
+}
+
+/* Returns false if the row is left out. */
 static bool
 read_disk(Reader *reader, int row, DcDisk *disk)
 {
-	FunctionCallInfo fcinfo = reader->fcinfo;
-	WindowObject window = PG_WINDOW_OBJECT();
 	Location location = {.shape = SHAPE_EMPTY};
+	DcMetric metric;
+	bool no_time = false;
+	int64 time = 0;
 	bool null;
-	Datum value =
-		WinGetFuncArgInPartition(window, 0, row, WINDOW_SEEK_HEAD, false, &null, NULL);
+	Datum value = read_argument(reader, ARG_LOCATION, row, &null);
 
 	if (!null)
 		location = location_from_datum(value, &reader->site->type);
 	if (location.shape == SHAPE_POINT)
 		check_srid(reader, location.srid);
-	value = reader->constant_radius
-				? WinGetFuncArgCurrent(window, 1, &null)
-				: WinGetFuncArgInPartition(window, 1, row, WINDOW_SEEK_HEAD, false,
-										   &null, NULL);
+	read_rules(reader, row);
+	metric = get_metric(reader);
+	if (metric.timed)
+		time = DatumGetTimestampTz(read_argument(reader, ARG_TIME, row, &no_time));
+	value = read_argument(reader, ARG_RADIUS, row, &null);
 	*disk = disk_from_arguments(&location, null ? 0 : DatumGetFloat8(value),
-								get_metric(reader));
-	return location.shape == SHAPE_POINT && !null;
+								no_time ? 0 : time, &metric);
+	return location.shape == SHAPE_POINT && !null && !no_time;
 }
 
 static void
 label_partition(FunctionCallInfo fcinfo, int rows, uint32 *labels)
 {
-	Reader reader = {.fcinfo = fcinfo,
-					 .site = get_call_site(fcinfo->flinfo),
-					 .constant_radius = get_fn_expr_arg_stable(fcinfo->flinfo, 1)};
+	Reader reader = {
+		.fcinfo = fcinfo, .site = get_call_site(fcinfo->flinfo), .min_points = 1};
 	MemoryContext work = AllocSetContextCreate(CurrentMemoryContext, "dc_cluster",
 											   ALLOCSET_DEFAULT_SIZES);
 	MemoryContext garbage =
@@ -158,26 +221,30 @@ label_partition(FunctionCallInfo fcinfo, int rows, uint32 *labels)
 	size_t count = 0;
 	DcDisk *disks;
 	uint32 *found;
+	DcMetric metric;
 	Host host;
 
+	for (int i = 0; i < PG_NARGS(); i++)
+		reader.constant[i] = get_fn_expr_arg_stable(fcinfo->flinfo, i);
 	host_init(&host, NULL, work, work);
 	disks = host.functions.scratch_allocate(&host, rows * sizeof(DcDisk));
 	for (int row = 0; row < rows; row++)
 	{
 		bool present = read_disk(&reader, row, &disks[count]);
 
-		labels[row] = present ? count++ : LEFT_OUT;
+		labels[row] = present ? count++ : DC_NOISE;
 		if (row % ROWS_PER_RESET == 0)
 			MemoryContextReset(garbage);
 		CHECK_FOR_INTERRUPTS();
 	}
 
 	found = host.functions.scratch_allocate(&host, count * sizeof(uint32));
-	engine_check(
-		dc_label_disks(&host.functions, get_metric(&reader), disks, count, found));
+	metric = get_metric(&reader);
+	engine_check(dc_label_disks(&host.functions, &metric, (uint32) reader.min_points,
+								disks, count, found));
 	for (int row = 0; row < rows; row++)
 	{
-		if (labels[row] != LEFT_OUT)
+		if (labels[row] != DC_NOISE)
 			labels[row] = found[labels[row]];
 	}
 	MemoryContextSwitchTo(caller);
@@ -204,7 +271,7 @@ diskconn_cluster(PG_FUNCTION_ARGS)
 	partition->labelled = true;
 
 	label = partition->labels[WinGetCurrentPosition(window)];
-	if (label == LEFT_OUT)
+	if (label == DC_NOISE)
 		PG_RETURN_NULL();
 	PG_RETURN_INT32((int32) label);
 }

@@ -50,6 +50,19 @@ component_size(FunctionCallInfo fcinfo, KeyKind overload)
 }
 KEY_OVERLOADS(component_size);
 
+static Datum
+is_core(FunctionCallInfo fcinfo, KeyKind overload)
+{
+	DcKey key;
+	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
+	bool core;
+
+	fcinfo->isnull = !engine_found(dc_is_core(serve_engine(snap), key, &core));
+	serve_done(snap);
+	PG_RETURN_BOOL(core);
+}
+KEY_OVERLOADS(is_core);
+
 PG_FUNCTION_INFO_V1(diskconn_component_count);
 
 Datum

@@ -10,6 +10,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
+#include "utils/timestamp.h"
 
 #include "pg/catalog/options.h"
 #include "pg/catalog/privilege.h"
@@ -35,7 +36,12 @@ enum
 	ARG_METRIC,
 	ARG_GROUP_BY,
 	ARG_STRATEGY,
-	ARG_IF_NOT_EXISTS /* not in the signature of 0.1.0, whose columns are of type name */
+
+	/* These are not in the signature of 0.1.0, whose columns are of type name. */
+	ARG_TIME_COLUMN,
+	ARG_MAX_GAP,
+	ARG_MIN_POINTS,
+	ARG_IF_NOT_EXISTS
 };
 
 /* Keeps writers out, and makes sure that no statement of ours is one. */
@@ -56,6 +62,12 @@ lock_members(Oid table)
 	return members;
 }
 
+static bool
+has_argument(FunctionCallInfo fcinfo, int n)
+{
+	return n < PG_NARGS() && !PG_ARGISNULL(n);
+}
+
 static const char *
 text_argument(FunctionCallInfo fcinfo, int n)
 {
@@ -65,9 +77,9 @@ text_argument(FunctionCallInfo fcinfo, int n)
 static const char *
 name_argument(FunctionCallInfo fcinfo, int n)
 {
-	if (PG_NARGS() > ARG_IF_NOT_EXISTS)
+	if (PG_NARGS() > ARG_TIME_COLUMN && n != ARG_TIME_COLUMN)
 		return text_argument(fcinfo, n);
-	return PG_ARGISNULL(n) ? NULL : NameStr(*PG_GETARG_NAME(n));
+	return has_argument(fcinfo, n) ? NameStr(*PG_GETARG_NAME(n)) : NULL;
 }
 
 static void
@@ -116,14 +128,18 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 					[ROLE_X] = name_argument(fcinfo, ARG_X),
 					[ROLE_Y] = name_argument(fcinfo, ARG_Y),
 					[ROLE_RADIUS] = name_argument(fcinfo, ARG_RADIUS),
-					[ROLE_GROUP] = name_argument(fcinfo, ARG_GROUP_BY)},
+					[ROLE_GROUP] = name_argument(fcinfo, ARG_GROUP_BY),
+					[ROLE_TIME] = name_argument(fcinfo, ARG_TIME_COLUMN)},
 		.fixed_radius = PG_ARGISNULL(ARG_FIXED_RADIUS) ? NULL : &fixed_radius,
 		.metric = text_argument(fcinfo, ARG_METRIC),
-		.strategy = text_argument(fcinfo, ARG_STRATEGY)};
+		.strategy = text_argument(fcinfo, ARG_STRATEGY),
+		.max_gap = has_argument(fcinfo, ARG_MAX_GAP) ? PG_GETARG_INTERVAL_P(ARG_MAX_GAP)
+													 : NULL,
+		.min_points =
+			has_argument(fcinfo, ARG_MIN_POINTS) ? PG_GETARG_INT32(ARG_MIN_POINTS) : 1};
 	Oid table = PG_GETARG_OID(ARG_TABLE);
-	bool if_not_exists = PG_NARGS() > ARG_IF_NOT_EXISTS &&
-						 !PG_ARGISNULL(ARG_IF_NOT_EXISTS) &&
-						 PG_GETARG_BOOL(ARG_IF_NOT_EXISTS);
+	bool if_not_exists =
+		has_argument(fcinfo, ARG_IF_NOT_EXISTS) && PG_GETARG_BOOL(ARG_IF_NOT_EXISTS);
 	int64 rows;
 
 	if (PG_ARGISNULL(ARG_TABLE))

@@ -60,7 +60,7 @@ begin_disk_question(FunctionCallInfo fcinfo, KeyKind overload, DcDisk *disk)
 		return NULL;
 
 	location = location_from_datum(PG_GETARG_DATUM(1), &definition->location_type);
-	*disk = disk_from_arguments(&location, PG_GETARG_FLOAT8(2), &definition->metric);
+	*disk = disk_from_arguments(&location, PG_GETARG_FLOAT8(2), 0, &definition->metric);
 	if (location.shape == SHAPE_EMPTY)
 		return NULL;
 	if (srid_fits(definition, location.srid))

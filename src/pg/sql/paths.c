@@ -55,6 +55,7 @@ critical(FunctionCallInfo fcinfo, KeyKind overload)
 	{
 		TableSnapshot *snap = open_question(fcinfo, PG_GETARG_OID(0), overload, "");
 
+		refuse_density(fcinfo, snap);
 		results.kind = key_kind(snap);
 		engine_check(
 			dc_visit_critical(serve_private_engine(snap), add_critical, &results));

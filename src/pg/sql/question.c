@@ -42,6 +42,21 @@ report_wrong_overload(FunctionCallInfo fcinfo, const TableSnapshot *snap,
 						  arguments, extra));
 }
 
+void
+refuse_density(FunctionCallInfo fcinfo, const TableSnapshot *snap)
+{
+	if (snap->indexed->definition.min_points > 1)
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("%s() does not work on an index with min_points",
+				   get_func_name(fcinfo->flinfo->fn_oid)),
+			errdetail(
+				"Removing one row of \"%s\" could also make others cease to be core.",
+				get_rel_name(snap->indexed->relid)),
+			errhint(
+				"Try a DELETE in a transaction and roll it back, or index a view without min_points."));
+}
+
 bool
 awaits_srid(TableSnapshot *snap)
 {

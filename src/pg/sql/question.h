@@ -64,6 +64,9 @@ begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys
 	return snap;
 }
 
+/* Fails if the index has min_points over 1, which the function that is called cannot serve. */
+extern void refuse_density(FunctionCallInfo fcinfo, const TableSnapshot *snap);
+
 /* Whether the table has had no point yet to settle its SRID, so that any would fit. */
 extern bool awaits_srid(TableSnapshot *snap);
 

@@ -16,6 +16,7 @@
 
 #include "pg/base/compat.h"
 #include "pg/sql/question.h"
+#include "pg/types/instant.h"
 
 /* The argument "remove".  The engine sees only the elements that are not NULL. */
 typedef struct Removals
@@ -85,6 +86,7 @@ simulate(FunctionCallInfo fcinfo, KeyKind overload)
 	DcStep *states = allocate_array(removals.nkeys + 1, sizeof(DcStep));
 	size_t done = 0;
 
+	refuse_density(fcinfo, snap);
 	engine_check(dc_simulate_removal(serve_private_engine(snap), removals.keys,
 									 removals.nkeys, states));
 	serve_done(snap);
@@ -164,6 +166,19 @@ check_same_groups(const Definition *a, const Definition *b)
 }
 
 static void
+check_same_gap(const Definition *a, const Definition *b)
+{
+	if (a->metric.timed && b->metric.timed && a->metric.max_gap != b->metric.max_gap)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("the two tables do not measure time alike"),
+			errdetail("The max_gap of \"%s\" is %s, and that of \"%s\" is %s.",
+					  get_rel_name(a->table), gap_to_cstring(a->metric.max_gap),
+					  get_rel_name(b->table), gap_to_cstring(b->metric.max_gap)),
+			errhint("Index both with one max_gap, or only one of them with a time."));
+}
+
+static void
 add_revealed(void *results, size_t step, DcKey client)
 {
 	results_add(results, (DcComponent){client, step});
@@ -212,6 +227,7 @@ revealed(FunctionCallInfo fcinfo, KeyKind overload)
 	check_same_space(&cover->indexed->definition, &clients->indexed->definition,
 					 any_srid);
 	check_same_groups(&cover->indexed->definition, &clients->indexed->definition);
+	check_same_gap(&cover->indexed->definition, &clients->indexed->definition);
 	if (!any_srid)
 		gather_revealed(cover, clients, &removals, &results);
 

@@ -19,13 +19,14 @@
 #include "pg/memory/registry.h"
 #include "pg/memory/wakeup.h"
 #include "pg/track/step.h"
+#include "pg/types/instant.h"
 
 /* The result columns of dc_index_status(). */
 enum
 {
 	OUT_TABLE,
 	OUT_FIRST_ROLE,
-	OUT_FIXED_RADIUS = OUT_FIRST_ROLE + NUM_ROLES,
+	OUT_FIXED_RADIUS = OUT_FIRST_ROLE + ROLE_TIME,
 	OUT_METRIC,
 	OUT_SRID,
 	OUT_STRATEGY,
@@ -47,7 +48,8 @@ put_index(ReturnSetInfo *set, Definition *definition)
 	Oid table = definition->table;
 	EngineStatus status = registry_status(table);
 	bool capturing = member_not_capturing(find_members(table, NoLock, NULL)) == NULL;
-	DcStrategy active = status.strategy.broken ? DC_DYNAMIC : definition->strategy;
+	DcStrategy active =
+		status.strategy.broken ? DC_DYNAMIC : definition_options(definition).strategy;
 	const char *metric = definition->metric.geodesic ? "geodesic" : "planar";
 	Datum values[NUM_OUT] = {
 		[OUT_TABLE] = ObjectIdGetDatum(table),
@@ -71,7 +73,7 @@ put_index(ReturnSetInfo *set, Definition *definition)
 						   [OUT_SITES] = !status.loaded,
 						   [OUT_LEFT_OUT] = !status.loaded};
 
-	for (ColumnRole role = 0; role < NUM_ROLES; role++)
+	for (ColumnRole role = 0; role < ROLE_TIME; role++)
 	{
 		values[OUT_FIRST_ROLE + role] = NameGetDatum(&definition->columns[role].name);
 		nulls[OUT_FIRST_ROLE + role] = !definition_has(definition, role);
@@ -180,6 +182,25 @@ diskconn_index_history(PG_FUNCTION_ARGS)
 	get_call_result_type(fcinfo, NULL, &descriptor);
 	PG_RETURN_DATUM(
 		HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(descriptor), values, nulls)));
+}
+
+PG_FUNCTION_INFO_V1(diskconn_index_rules);
+
+Datum
+diskconn_index_rules(PG_FUNCTION_ARGS)
+{
+	Definition definition;
+	TupleDesc descriptor;
+
+	if (!load_if_visible(PG_GETARG_OID(0), &definition))
+		PG_RETURN_NULL();
+	get_call_result_type(fcinfo, NULL, &descriptor);
+	PG_RETURN_DATUM(HeapTupleGetDatum(heap_form_tuple(
+		BlessTupleDesc(descriptor),
+		(Datum[]){NameGetDatum(&definition.columns[ROLE_TIME].name),
+				  IntervalPGetDatum(gap_to_interval(definition.metric.max_gap)),
+				  Int32GetDatum(definition.min_points)},
+		(bool[]){!definition.metric.timed, !definition.metric.timed, false})));
 }
 
 PG_FUNCTION_INFO_V1(diskconn_tracking);

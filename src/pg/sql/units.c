@@ -39,9 +39,9 @@ add_rows(void *arg, const DcRow *rows, size_t count)
 		if (sample->rows++ == 0)
 			sample->low = sample->high = disk;
 		sample->low = (DcDisk){Min(sample->low.x, disk.x), Min(sample->low.y, disk.y),
-							   Min(sample->low.radius, disk.radius)};
+							   Min(sample->low.radius, disk.radius), 0};
 		sample->high =
-			(DcDisk){Max(sample->high.x, disk.x), Max(sample->high.y, disk.y), 0};
+			(DcDisk){Max(sample->high.x, disk.x), Max(sample->high.y, disk.y), 0, 0};
 		sample->wide += disk.radius >= 1;
 		sample->implausible += disk.radius >= IMPLAUSIBLE_RADIUS;
 		sample->out_of_range |= fabs(disk.x) > 360 || fabs(disk.y) > 90;

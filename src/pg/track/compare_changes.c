@@ -10,6 +10,10 @@
  *
  * One key of a piece tells its cluster in the members table, and its component in the
  * engine. Its rows are listed only if those two turn out to have different ids.
+ *
+ * With min_points, a core of those rows is one before and after too.  But a row that is not
+ * may be core if it touches a change, and may belong elsewhere if it touches one that does.
+ * So those two rings of rows are taken out of their pieces, and looked at singly.
  */
 #include "postgres.h"
 
@@ -21,15 +25,16 @@
 #include "pg/track/compare.h"
 #include "pg/track/key_map.h"
 
-/* A piece, or a changed row. */
+/* A piece, or a single row. */
 typedef struct Part
 {
 	DcKey key;
 	int64 size;
 	bool is_piece;
-	bool was_there;
-	bool is_there;
-	uint64 old_digest; /* of a changed row */
+	bool
+		was_there; /* in a cluster, once those have been read; until then, in the table */
+	bool is_there;     /* in a component, likewise */
+	uint64 old_digest; /* of a single row */
 	uint64 new_digest;
 	OldCluster *cluster;
 	Component *component;
@@ -44,6 +49,11 @@ typedef struct Survey
 	StringInfoData additions;
 	List *parts;
 	KeyMap *by_key;
+	KeyMap *pieces; /* by their ids */
+	bool dense;
+	List *
+		fringe; /* the DcRows that are looked at singly, though they have not changed */
+	DcGroup group; /* of the rows that are being visited */
 	Part *listing; /* the piece whose rows are being visited */
 } Survey;
 
@@ -80,12 +90,84 @@ read_changes(Survey *survey, const StringInfoData *changes)
 }
 
 static void
-add_piece(void *survey, DcComponent component)
+add_piece(void *arg, DcComponent component)
 {
-	Part *piece = get_part(survey, component.id);
+	Survey *survey = arg;
+	Part *piece;
 
-	piece->size = (int64) component.size;
-	piece->is_piece = piece->was_there = piece->is_there = true;
+	if (key_map_find(survey->pieces, component.id) != NULL)
+		return;
+	piece = palloc(sizeof(Part));
+	*piece = (Part){.key = key_copy(component.id, survey->transition->kind),
+					.size = (int64) component.size,
+					.is_piece = true,
+					.was_there = true,
+					.is_there = true};
+	key_map_set(survey->pieces, piece->key, piece);
+	survey->parts = lappend(survey->parts, piece);
+}
+
+static void
+add_fringe_row(void *arg, DcKey key, DcDisk disk)
+{
+	Survey *survey = arg;
+	Part *part = get_part(survey, key);
+	DcRow *row;
+
+	if (part->was_there)
+		return;
+	part->was_there = part->is_there = true;
+	part->old_digest = part->new_digest =
+		row_digest(key, survey->transition->kind, disk);
+	row = palloc(sizeof(DcRow));
+	*row = (DcRow){part->key, disk, survey->group};
+	survey->fringe = lappend(survey->fringe, row);
+}
+
+static void
+look_around(Survey *survey, DcEngine *engine, const DcRow *row, bool for_fringe)
+{
+	survey->group = row->group;
+	engine_check(dc_visit_adjacent(engine, row, add_piece, survey));
+	if (for_fringe)
+		engine_check(dc_visit_fringe(engine, row, add_fringe_row, survey));
+}
+
+static void
+single_out_fringe(Survey *survey, DcEngine *engine)
+{
+	int first_ring = list_length(survey->fringe);
+
+	for (int i = 0; i < list_length(survey->fringe); i++)
+	{
+		const DcRow *row = list_nth(survey->fringe, i);
+		DcComponent component;
+
+		look_around(survey, engine, row, i < first_ring);
+		if (engine_found(dc_find_component(engine, row->key, &component)))
+			((Part *) key_map_find(survey->pieces, component.id))->size--;
+	}
+}
+
+/* A piece goes by a core row, since its id may be one that has been taken out. */
+static void
+name_pieces(Survey *survey, DcEngine *engine)
+{
+	ListCell *cell;
+
+	foreach(cell, survey->parts)
+	{
+		Part *part = lfirst(cell);
+		DcKey core;
+
+		if (part->is_piece && survey->dense)
+		{
+			engine_check(dc_find_core(engine, part->key, &core));
+			part->key = key_copy(core, survey->transition->kind);
+		}
+		if (part->is_piece)
+			key_map_set(survey->by_key, part->key, part);
+	}
 }
 
 static void
@@ -102,8 +184,10 @@ find_parts(Survey *survey)
 
 		*(change->add ? &part->is_there : &part->was_there) = true;
 		*(change->add ? &part->new_digest : &part->old_digest) = digest;
-		engine_check(dc_visit_adjacent(engine, &change->row, add_piece, survey));
+		look_around(survey, engine, &change->row, survey->dense);
 	}
+	single_out_fringe(survey, engine);
+	name_pieces(survey, engine);
 	serve_done(survey->snap);
 }
 
@@ -118,10 +202,10 @@ find_components(Survey *survey)
 		Part *part = lfirst(cell);
 		DcComponent component;
 
-		if (!part->is_there)
-			continue;
-		engine_check(dc_find_component(engine, part->key, &component));
-		part->component = transition_component(survey->transition, component);
+		part->is_there = part->is_there &&
+						 engine_found(dc_find_component(engine, part->key, &component));
+		if (part->is_there)
+			part->component = transition_component(survey->transition, component);
 	}
 	serve_done(survey->snap);
 }
@@ -155,8 +239,10 @@ find_clusters(Survey *survey, const Store *store)
 
 	foreach(cell, survey->parts)
 	{
-		const Part *part = lfirst(cell);
+		Part *part = lfirst(cell);
 
+		if (survey->dense && !part->is_piece && part->cluster == NULL)
+			part->was_there = false;
 		if (part->was_there != (part->cluster != NULL))
 			return false;
 		if (part->was_there)
@@ -177,9 +263,12 @@ static void
 relabel(void *arg, DcKey key)
 {
 	const Survey *survey = arg;
+	const Part *part = survey->dense ? key_map_find(survey->by_key, key) : NULL;
 
-	add_membership(&survey->transition->relabelled,
-				   key_copy(key, survey->transition->kind), survey->listing->component);
+	if (part == NULL || part->is_piece)
+		add_membership(&survey->transition->relabelled,
+					   key_copy(key, survey->transition->kind),
+					   survey->listing->component);
 }
 
 /* Lists a piece's rows as relabelled, and finds their digest. */
@@ -245,9 +334,9 @@ settle_parts(const Survey *survey)
 		if (part->is_there)
 			part->component->digest += part->new_digest;
 
-		if (!part->is_there)
+		if (part->was_there && !part->is_there)
 			add_membership(&transition->left, part->key, NULL);
-		else if (!part->was_there)
+		else if (part->is_there && !part->was_there)
 			add_membership(&transition->came, part->key, part->component);
 		else if (!part->is_piece && changes_cluster(part))
 			add_membership(&transition->relabelled, part->key, part->component);
@@ -266,7 +355,9 @@ compare_changes(TableSnapshot *snap, Store *store, const StringInfoData *changes
 {
 	Survey survey = {.snap = snap,
 					 .transition = transition_create(store->kind),
-					 .by_key = key_map_create(store->kind, 64)};
+					 .by_key = key_map_create(store->kind, 64),
+					 .pieces = key_map_create(store->kind, 64),
+					 .dense = snap->indexed->definition.min_points > 1};
 	ListCell *cell;
 
 	read_changes(&survey, changes);

@@ -246,5 +246,7 @@ row_digest(DcKey key, KeyKind kind, DcDisk stored)
 					  ? (uint64) key.integer
 					  : hash_bytes_extended(key.bytes.data, (int) key.bytes.length, 0);
 
-	return hash_bytes_extended((const unsigned char *) numbers, sizeof(numbers), seed);
+	return hash_bytes_extended((const unsigned char *) numbers, sizeof(numbers),
+							   seed + (uint64) stored.time *
+										  UINT64CONST(0x9e3779b97f4a7c15));
 }

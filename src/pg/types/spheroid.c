@@ -125,7 +125,7 @@ read_spatial_ref_sys(int32 srid, DcMetric *metric)
 bool
 spheroid_of_srid(int32 srid, DcMetric *metric)
 {
-	*metric = (DcMetric){.geodesic = false};
+	*metric = (DcMetric){.timed = metric->timed, .max_gap = metric->max_gap};
 	if (srid == SRID_WGS84)
 	{
 		metric->geodesic = true;

@@ -1,6 +1,9 @@
 # DDL that changes a table's rows, beside readers whose snapshots are older.  Each race
 # runs at all three isolation levels.  An answer lists key:component.
 
+# The tester's own connection keeps its caches, even where the sessions do not.
+setup { SET debug_discard_caches = 0; }
+
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8) PARTITION BY RANGE (id);

@@ -1,6 +1,9 @@
 # Two writers bring the first points to an empty table with an untyped column.  The second
 # waits to see whether the first settles the SRID.  The two disks touch.
 
+# The tester's own connection keeps its caches, even where the sessions do not.
+setup { SET debug_discard_caches = 0; }
+
 setup
 {
 	SET client_min_messages = warning;

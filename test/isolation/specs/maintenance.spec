@@ -1,6 +1,9 @@
 # Maintenance beside writers and readers, on a chain of three disks at x = 0, 2 and 4.
 # "parted" starts without the middle one, and so does "grouped".
 
+# The tester's own connection keeps its caches, even where the sessions do not.
+setup { SET debug_discard_caches = 0; }
+
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8, n integer);

@@ -1,6 +1,9 @@
 # Readers and writers at different snapshots share one engine.  Each race runs at all
 # three isolation levels.  An answer lists key:component for a chain of six disks.
 
+# The tester's own connection keeps its caches, even where the sessions do not.
+setup { SET debug_discard_caches = 0; }
+
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8);

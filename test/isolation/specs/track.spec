@@ -1,6 +1,9 @@
 # Steps of the tracker beside each other and beside writers.  Rows 2 and 3 are redundant
 # relays between rows 1 and 4.
 
+# The tester's own connection keeps its caches, even where the sessions do not.
+setup { SET debug_discard_caches = 0; }
+
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8);

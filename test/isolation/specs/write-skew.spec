@@ -2,6 +2,9 @@
 # still connected.  SERIALIZABLE must fail one of them, in whatever order they work; the
 # other levels must fail neither.  Only the index is read, so only it can notice.
 
+# The tester's own connection keeps its caches, even where the sessions do not.
+setup { SET debug_discard_caches = 0; }
+
 setup
 {
 	CREATE TABLE t (id integer PRIMARY KEY, p point, r float8);
