@@ -67,6 +67,7 @@ UNIT_MAINS = $(sort $(wildcard test/unit/test_*.c))
 UNIT_PROGRAMS = $(UNIT_MAINS:test/unit/%.c=build/%)
 TESTED_SOURCES = $(ENGINE_SOURCES) $(filter-out $(UNIT_MAINS),$(wildcard test/unit/*.c))
 WORKLOAD_SOURCES = $(addprefix test/unit/,host.c layouts.c tap.c workload.c)
+BENCH_SOURCES = $(filter-out %/basics.c,$(wildcard bench/engine/*.c))
 
 CLANG ?= clang
 PROGRAM_CFLAGS = $(COMMON_CFLAGS) $(C11_CFLAGS) -D_GNU_SOURCE -Isrc -Itest/unit \
@@ -99,8 +100,10 @@ build/fuzz_%: build/fuzz/test/fuzz/fuzz_%.o $(TESTED_SOURCES:%.c=build/fuzz/%.o)
 	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(ENGINE_LIBS)
 
 # Linked with the very objects that the extension is made of.
-build/bench_engine: $(patsubst %.c,build/bench/%.o,$(wildcard bench/engine/*.c) $(WORKLOAD_SOURCES)) \
-		$(ENGINE_OBJS)
+build/bench_engine: $(patsubst %.c,build/bench/%.o,$(BENCH_SOURCES) $(WORKLOAD_SOURCES)) $(ENGINE_OBJS)
+	$(CC) $(CFLAGS) -o $@ $^ $(ENGINE_LIBS)
+
+build/bench_basics: $(addprefix build/bench/bench/engine/,basics.o rig.o) $(ENGINE_OBJS)
 	$(CC) $(CFLAGS) -o $@ $^ $(ENGINE_LIBS)
 
 .PRECIOUS: build/fuzz/%.o
@@ -153,8 +156,9 @@ soak:
 
 bench:
 	@scripts/install-packages build postgis bench
-	@$(MAKE) $(BUILD) all build/bench_engine
-	@scripts/with-cluster --config bench/postgresql.conf bench/run $(BENCH)
+	@$(MAKE) $(BUILD) all build/bench_engine build/bench_basics
+	@$(if $(BASE),scripts/build-base $(BASE))
+	@scripts/with-cluster --config bench/postgresql.conf bench/run $(if $(BASE),--base=$(BASE)) $(BENCH)
 
 lint:
 	@scripts/install-packages build test bench lint

@@ -4,6 +4,7 @@
  */
 #include "scenario.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "engine/store/state.h"
@@ -117,6 +118,34 @@ change_freely(Scenario *scenario, uint32_t operations, uint32_t style)
 	return count;
 }
 
+/* Moves rows a little, each change beside the other of its row, as updates leave them. */
+static size_t
+take_steps(Scenario *scenario, uint32_t operations)
+{
+	Dice *dice = scenario->dice;
+	Model *model = scenario->model;
+	size_t count = 0;
+
+	for (uint32_t i = 0; i < operations; i++)
+	{
+		uint32_t row = i % 16 == 15 ? widest_row(model) : random_row(scenario, true);
+		DcDisk disk = model->disk[row];
+		double unit = ldexp(disk.radius / (model->options.metric.geodesic ? 111000 : 1), -(int) dice_below(dice, 6));
+		bool backward = dice_below(dice, 4) == 0;
+
+		disk.x += unit * ((int) dice_below(dice, 5) - 2);
+		disk.y += unit * ((int) dice_below(dice, 5) - 2);
+		disk.time ^= dice_below(dice, model->options.metric.timed ? 4 : 1);
+		if (dc_disk_fault(&model->options.metric, disk) != DC_DISK_OK)
+			continue;
+		scenario->batch[count + backward] = take(scenario, row);
+		model_add(model, row, disk, model->group[row]);
+		scenario->batch[count + !backward] = (DcChange){model_row(model, row), true};
+		count += 2;
+	}
+	return count;
+}
+
 /* Takes back one of the latest changes, not always the very last. */
 static DcChange
 take_back(Scenario *scenario)
@@ -162,10 +191,12 @@ scenario_step(Scenario *scenario)
 	Dice *dice = scenario->dice;
 	uint32_t operations = sizes[dice_choose(dice, 8)];
 	uint32_t style = dice_choose(dice, 16);
-	size_t count =
-		scenario->model->options.strategy == DC_DYNAMIC || scenario->promise_broken
-			? change_freely(scenario, operations, style)
-			: keep_promise(scenario, operations, style);
+	bool freely = scenario->model->options.strategy == DC_DYNAMIC || scenario->promise_broken;
+
+	if (freely && style >= 12 && scenario->model->count > 0)
+		return take_steps(scenario, operations);
+
+	size_t count = freely ? change_freely(scenario, operations, style) : keep_promise(scenario, operations, style);
 
 	for (size_t i = count; i > 1; i--)
 	{

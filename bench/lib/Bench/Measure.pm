@@ -13,7 +13,8 @@ use Time::HiRes qw(clock_gettime sleep CLOCK_MONOTONIC);
 
 our @EXPORT_OK = qw(
   configure option session db sql value timed time_sql median in_turns
-  beside_writer throughput engine_cost engine_time with_worker restart_server);
+  beside_writer throughput engine_cost engine_time with_worker restart_server
+  start_server on_server stop_server);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 my (%options, $db);
@@ -69,6 +70,43 @@ sub restart_server
 	$db->disconnect;
 	system($ENV{RESTART_SERVER}) == 0 or die "cannot restart the server\n";
 	$db = session();
+	return;
+}
+
+# Starts another server, with the diskconn of a checkout.  It lasts until its input ends.
+sub start_server
+{
+	my ($checkout) = @_;
+	my %server = (input => '', output => '');
+
+	$server{process} = start([ "$checkout/scripts/with-cluster", '--config', 'bench/postgresql.conf', 'sh', '-c', 'echo "$PGHOST"; cat' ],
+		\$server{input}, \$server{output});
+	$server{process}->pump until $server{output} =~ /\n/;
+	($server{host}) = $server{output} =~ /(.*)/;
+	local $ENV{PGHOST} = $server{host};
+	$server{db} = session();
+	return \%server;
+}
+
+# Does some work with that server in place of the first.
+sub on_server
+{
+	my ($server, $work) = @_;
+	my $first = $db;
+
+	local $ENV{PGHOST} = $server->{host};
+	$db = $server->{db};
+	my $result = $work->();
+	$db = $first;
+	return $result;
+}
+
+sub stop_server
+{
+	my ($server) = @_;
+
+	$server->{db}->disconnect;
+	$server->{process}->finish or die "a server failed\n";
 	return;
 }
 

@@ -26,6 +26,7 @@ my %COLUMNS = (
 	views => [ @COMPARISON, $TARGET ],
 	bounds => [ @COMPARISON, $TARGET ],
 	density => [ @COMPARISON, $TARGET ],
+	base => [ @COMPARISON, $TARGET ],
 	plans => [ @COMPARISON, $TARGET ],
 	analyses => [ @COMPARISON, $TARGET ],
 	strategies => [ @COMPARISON, $TARGET ],

@@ -195,26 +195,17 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 
 	uint32_t slot = node_append(e, ref, &site);
 
-	if (!node->dormant)
+	if (!node->dormant && !(node->is_tile && tree_is_inland(e, node, &site)))
 		link_newcomer(e, ref, slot, LINK_ALL_LEVELS);
 	proxy_tidy(e, ref);
 }
 
-/* Deals with a vertex that has lost a site and still has others. */
+/* Finds new witnesses for a vertex's edges that rest on some sites, or else cuts them. */
 static void
-mend_vertex(DcEngine *e, const Site *site)
+mend_edges(DcEngine *e, Ref ref, const Departed *departed)
 {
-	const Vertex *vertex = vertex_at(e, site->vertex);
+	const Vertex *vertex = vertex_at(e, ref);
 	RefList *stack = &e->work.stack;
-	const Node *node = node_at(e, vertex->node);
-	Departed departed;
-	Mask moved =
-		proxy_shrink(e, site->vertex, site, node->is_tile && !node->dormant, &departed);
-
-	cover_release(e, site->vertex, &departed);
-	if (mask_any(moved))
-		link_slots(e, vertex->node, moved, LINK_ALL_LEVELS);
-
 	size_t height = stack->count;
 
 	e->counts->bounds += vertex->degree / 16;
@@ -224,16 +215,32 @@ mend_vertex(DcEngine *e, const Site *site)
 	{
 		HalfEdge *edge = &vertex_edges(e, vertex)[i];
 
-		if (!has_departed(&departed, edge->witness))
+		if (!has_departed(departed, edge->witness))
 			continue;
 
 		/* A new witness might not shelter anything, so the edge is looked for afresh. */
-		if (is_sheltered(e, edge->other) || is_sheltered(e, site->vertex) ||
-			!witness_renew(e, site->vertex, edge))
+		if (is_sheltered(e, edge->other) || is_sheltered(e, ref) ||
+			!witness_renew(e, ref, edge))
 			list_push(e, stack, edge->other);
 	}
 	while (stack->count > height)
-		vertex_cut(e, site->vertex, adjacency_find(e, site->vertex, list_pop(stack)));
+		vertex_cut(e, ref, adjacency_find(e, ref, list_pop(stack)));
+}
+
+/* Deals with a vertex that has lost a site and still has others. */
+static void
+mend_vertex(DcEngine *e, const Site *site)
+{
+	Ref ref = vertex_at(e, site->vertex)->node;
+	const Node *node = node_at(e, ref);
+	Departed departed;
+	Mask moved =
+		proxy_shrink(e, site->vertex, site, node->is_tile && !node->dormant, &departed);
+
+	cover_release(e, site->vertex, &departed);
+	if (mask_any(moved))
+		link_slots(e, ref, moved, LINK_ALL_LEVELS);
+	mend_edges(e, site->vertex, &departed);
 }
 
 /* Takes out the nodes that a removal has left idle, and merges thin ones. */
@@ -275,6 +282,45 @@ remove_site(DcEngine *e, Place place)
 	return true;
 }
 
+/* Within a tile, a short step seldom changes which sites touch, and then no vertex does. */
+static bool
+shift_site(DcEngine *e, Place place, const Site *to)
+{
+	const Node *node = node_at(e, place.ref);
+	Cell cell = node_cell(node);
+
+	if (!node->is_tile || node->dormant || !grid_holds(&e->geometry, &cell, to->at, to->time))
+		return false;
+
+	SiteBlock *blocks = node_blocks(e, node);
+	Site from = place_site(e, place);
+	Site site = *to;
+	Mask self = mask_of(place.slot);
+	Mask others = mask_minus(mask_first(node->count), self);
+	Mask before = blocks_touching(e, blocks, others, &from);
+	Mask after = blocks_touching(e, blocks, others, &site);
+	Mask moved = NO_SLOTS;
+	Departed departed;
+
+	site.vertex = from.vertex;
+	tree_shift(e, place, &site);
+	if (mask_any(mask_minus(after, before)))
+		site.vertex = tile_merge_around(e, place.ref, &site);
+	departed.count = 0;
+	if (mask_any(mask_minus(before, after)))
+		moved = proxy_split(e, site.vertex, mask_or(mask_minus(before, after), self), &departed);
+	if (!mask_any(moved) && tree_is_inland(e, node, &from) && tree_is_inland(e, node, &site))
+		return true;
+
+	if (!mask_any(mask_and(moved, self)))
+		departed.tags[departed.count++] = key_tag(site.key);
+	shelter_end(e, site.vertex);
+	cover_release(e, site.vertex, &departed);
+	link_slots(e, place.ref, mask_or(moved, self), LINK_ALL_LEVELS);
+	mend_edges(e, site.vertex, &departed);
+	return true;
+}
+
 static bool
 has_covers(const DcEngine *e)
 {
@@ -284,7 +330,8 @@ has_covers(const DcEngine *e)
 const Strategy dynamic_strategy = {.connect = connect_tree,
 								   .insert = insert_site,
 								   .remove = remove_site,
-								   .settle = settle,
+								   .shift = shift_site,
+.settle = settle,
 								   .relies_on_horizon = has_covers,
 								   .prefetch = proxy_prefetch,
 								   .reader = &proxy_reader};

@@ -64,6 +64,26 @@ forest_root(const DcEngine *e, Ref ref)
 	return ref;
 }
 
+/*
+ * Whether two vertices have one root.  It climbs from both in step, so that their cache
+ * misses overlap, and knows by the sizes that a small root is not over a large cluster.
+ */
+static inline bool
+forest_are_joined(const DcEngine *e, Ref u, Ref v)
+{
+	while (u != v)
+	{
+		const Cluster *a = cluster_at(e, u);
+		const Cluster *b = cluster_at(e, v);
+
+		if ((a->parent == 0 && a->size <= b->size) || (b->parent == 0 && b->size <= a->size))
+			return false;
+		u = a->parent != 0 ? a->parent : u;
+		v = b->parent != 0 ? b->parent : v;
+	}
+	return true;
+}
+
 /* The highest cluster over ref whose level is less than this, or else ref itself. */
 static inline Ref
 forest_top_below(const DcEngine *e, Ref ref, unsigned level)

@@ -9,11 +9,11 @@
 #include "engine/proxy/proxy.h"
 
 #define PREFETCH_EDGES 24
-#define MAX_CLIMBS ((size_t) 2 * PREFETCH_SITES * PREFETCH_VERTICES)
+#define MAX_CLIMBS ((size_t) 2 * PREFETCH_NODES * PREFETCH_VERTICES)
 
 /* Adds the far ends of the edges that a site witnesses; returns the new count. */
 static size_t
-list_witnessed(const DcEngine *e, const Site *site, const Vertex *vertex, Ref *vertices,
+list_witnessed(const DcEngine *e, Key key, const Vertex *vertex, Ref *vertices,
 			   size_t count)
 {
 	const HalfEdge *edges = vertex_edges(e, vertex);
@@ -21,7 +21,7 @@ list_witnessed(const DcEngine *e, const Site *site, const Vertex *vertex, Ref *v
 	for (uint32_t i = 0; i < vertex->degree && i < PREFETCH_EDGES && count < MAX_CLIMBS;
 		 i++)
 	{
-		if (edges[i].witness != key_tag(site->key))
+		if (edges[i].witness != key_tag(key))
 			continue;
 		vertices[count++] = edges[i].other;
 		__builtin_prefetch(vertex_at(e, edges[i].other));
@@ -63,20 +63,25 @@ void
 proxy_prefetch(const DcEngine *e, const TouchedVertices *touched)
 {
 	Ref vertices[MAX_CLIMBS];
-	size_t near = touched->first[touched->count];
+	size_t near = touched->count;
 	size_t all = near;
 
 	memcpy(vertices, touched->vertices, sizeof(touched->vertices));
 	for (size_t i = 0; i < near; i++)
 		prefetch_edges(e, vertex_at(e, vertices[i]));
-	for (size_t i = 0; i < touched->count; i++)
-		for (size_t j = touched->first[i]; j < touched->first[i + 1]; j++)
-			all = list_witnessed(e, &touched->sites[i], vertex_at(e, vertices[j]),
-								 vertices, all);
+	for (size_t i = 0; i < near; i++)
+		all = list_witnessed(e, touched->keys[i], vertex_at(e, vertices[i]), vertices, all);
 	for (size_t i = near; i < all; i++)
 	{
 		prefetch_edges(e, vertex_at(e, vertices[i]));
 		prefetch_range(node_at(e, vertex_at(e, vertices[i])->node), 2 * (size_t) 64);
+	}
+	for (size_t i = near; i < all; i++)
+	{
+		const Node *far = node_at(e, vertex_at(e, vertices[i])->node);
+
+		if (far->bvh == 0)
+			node_prefetch_blocks(e, far);
 	}
 	climb(e, vertices, all);
 }

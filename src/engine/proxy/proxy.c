@@ -17,25 +17,46 @@ proxy_list_vertices(DcEngine *e, Ref ref, void *list)
 		list_push(e, list, vertices[i]);
 }
 
-Mask
-proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
+/* Takes from a vertex's summary the sites in some slots, and those departed already. */
+static void
+discount(DcEngine *e, Ref vertex, Mask moved, Departed *departed)
 {
-	ASSERT(!proxy_is_last(e, site));
-
 	Summary summary = cover_own_summary(e, vertex);
 	const Node *node = node_at(e, vertex_at(e, vertex)->node);
-	Mask moved = split ? tile_split_around(e, vertex, site) : NO_SLOTS;
 	uint32_t slot;
 
-	departed->count = 1;
-	departed->tags[0] = key_tag(site->key);
-	for (Mask rest = moved; mask_take(&rest, &slot);)
+	while (mask_take(&moved, &slot))
 		departed->tags[departed->count++] =
 			key_tag(slot_key(e, node_blocks(e, node), slot));
 	summary.weight -= departed->count;
 	if (e->dense || has_departed(departed, key_tag(summary.least)))
 		summary = node_vertex_summary(e, node, vertex);
 	cover_set_own_summary(e, vertex, summary);
+}
+
+Mask
+proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *departed)
+{
+	const Node *node = node_at(e, vertex_at(e, vertex)->node);
+	Mask moved = NO_SLOTS;
+
+	ASSERT(!proxy_is_last(e, site));
+	if (split)
+		moved = tile_split(e, vertex, blocks_touching(e, node_blocks(e, node), mask_first(node->count), site));
+	departed->count = 1;
+	departed->tags[0] = key_tag(site->key);
+	discount(e, vertex, moved, departed);
+	return moved;
+}
+
+Mask
+proxy_split(DcEngine *e, Ref vertex, Mask bereft, Departed *departed)
+{
+	Mask moved = tile_split(e, vertex, bereft);
+
+	departed->count = 0;
+	if (mask_any(moved))
+		discount(e, vertex, moved, departed);
 	return moved;
 }
 
@@ -53,6 +74,14 @@ static uint64_t
 count_components(const DcEngine *e)
 {
 	return e->graph->components - e->proxy->hung_components;
+}
+
+static bool
+are_joined(const DcEngine *e, Ref u, Ref v)
+{
+	if (e->proxy->hung_components > 0)
+		return cover_main_root(e, u) == cover_main_root(e, v);
+	return forest_are_joined(e, u, v);
 }
 
 static Summary
@@ -131,6 +160,7 @@ visit_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
 
 const ComponentReader proxy_reader = {.count = count_components,
 									  .root_of = cover_main_root,
-									  .summary_of = summary_of,
+									  .are_joined = are_joined,
+.summary_of = summary_of,
 									  .visit_members = visit_members,
 									  .visit_roots = visit_roots};

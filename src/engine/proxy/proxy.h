@@ -30,6 +30,9 @@ proxy_is_last(const DcEngine *e, const Site *site)
 extern Mask proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split,
 						 Departed *departed);
 
+/* The same when none has left, but the sites in some slots of a tile have lost neighbours. */
+extern Mask proxy_split(DcEngine *e, Ref vertex, Mask bereft, Departed *departed);
+
 /* Adds to a vertex's summary a site that is joining it. */
 extern void proxy_enlarge(DcEngine *e, Ref vertex, const Site *site);
 

@@ -118,17 +118,17 @@ advance(const DcEngine *e, SiteBlock *blocks, Mask members, Flood *floods,
 }
 
 /*
- * Floods from all the site's neighbours in turn, until they have met or all but one
+ * Floods from all those sites in turn, until they have met or all but one
  * has run dry.  So the work is about that of the smaller parts.
  */
 Mask
-tile_split_around(DcEngine *e, Ref vertex, const Site *site)
+tile_split(DcEngine *e, Ref vertex, Mask bereft)
 {
 	Ref ref = vertex_at(e, vertex)->node;
 	const Node *node = node_at(e, ref);
 	SiteBlock *blocks = node_blocks(e, node);
 	Mask members = node_members(e, node, vertex);
-	Mask neighbors = blocks_touching(e, blocks, members, site);
+	Mask neighbors = mask_and(members, bereft);
 	Mask moved = NO_SLOTS;
 	Flood floods[TILE_SLOTS];
 	uint32_t count = 0;

@@ -20,9 +20,9 @@ extern void tile_give_vertices(DcEngine *e, Ref ref);
 extern Ref tile_merge_around(DcEngine *e, Ref ref, const Site *site);
 
 /*
- * Call when a site has left a vertex of a tile.  If the rest fall apart, gives new
- * vertices to all parts but one.  Returns the slots that changed vertex.
+ * Call when some sites of a tile's vertex have lost neighbours.  If it has fallen apart,
+ * gives new vertices to all parts but one.  Returns the slots that changed vertex.
  */
-extern Mask tile_split_around(DcEngine *e, Ref vertex, const Site *site);
+extern Mask tile_split(DcEngine *e, Ref vertex, Mask bereft);
 
 #endif

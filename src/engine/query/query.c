@@ -53,11 +53,23 @@ dc_are_connected(DcEngine *e, DcKey a, DcKey b, bool *connected)
 	if (status != DC_OK)
 		return status;
 
-	Ref first = root_of_key(e, a);
-	Ref second = root_of_key(e, b);
+	const ComponentReader *reader = strategy_of(e)->reader;
+	Place places[2];
+	Ref vertices[2];
 
-	*connected = first == second;
-	return first != 0 && second != 0 ? DC_OK : DC_NOT_FOUND;
+	*connected = false;
+	places_of_two(e, (DcKey[]){a, b}, places);
+	for (int i = 0; i < 2; i++)
+	{
+		if (places[i].ref != 0 && e->dense)
+			places[i] = density_core_of(e, places[i]);
+		if (places[i].ref == 0)
+			return DC_NOT_FOUND;
+		vertices[i] = place_vertex(e, places[i]);
+	}
+	*connected = reader->are_joined != NULL ? reader->are_joined(e, vertices[0], vertices[1])
+		: root_of(e, vertices[0]) == root_of(e, vertices[1]);
+	return DC_OK;
 }
 
 DcStatus

@@ -71,8 +71,7 @@ put_back(DcEngine *e, Replay *replay, Place place)
 static void
 look_ahead(const DcEngine *e, const Replay *replay, const Place *removed)
 {
-	Site sites[PREFETCH_SITES];
-	Ref groups[PREFETCH_SITES];
+	Upcoming sites[PREFETCH_SITES];
 	size_t count = 0;
 
 	for (size_t i = 0; i < PREFETCH_SITES; i++)
@@ -90,11 +89,11 @@ look_ahead(const DcEngine *e, const Replay *replay, const Place *removed)
 
 		DcGroup group = replayed_group(&node_at(e, removed[i].ref)->group);
 
-		sites[count] = place_site(e, removed[i]);
-		sites[count].key = replay->next_key + (int64_t) count;
-		groups[count++] = group_find(replay->engine, &group);
+		sites[count] = (Upcoming){place_site(e, removed[i]), group_find(replay->engine, &group), true};
+		sites[count].site.key = replay->next_key + (int64_t) count;
+		count++;
 	}
-	prefetch_sites(replay->engine, sites, groups, count);
+	prefetch_sites(replay->engine, sites, count);
 }
 
 static void

@@ -11,17 +11,17 @@
 /* How many of its latest changes a one-way strategy can take back, at least. */
 #define HISTORY_LENGTH 8192
 
-/* How many sites are prefetched for at once, and how many vertices for each. */
+/* How many sites are prefetched for at once, in how many nodes, and how many vertices in each. */
 #define PREFETCH_SITES 16
+#define PREFETCH_NODES (2 * PREFETCH_SITES)
 #define PREFETCH_VERTICES 2
 
-/* Sites about to be inserted or removed, and a few vertices that each touches. */
+/* Vertices that the next few changes touch, each with the key of the site that does. */
 typedef struct TouchedVertices
 {
-	const Site *sites;
 	size_t count;
-	size_t first[PREFETCH_SITES + 1]; /* where each site's vertices start */
-	Ref vertices[PREFETCH_SITES * PREFETCH_VERTICES];
+	Ref vertices[PREFETCH_NODES * PREFETCH_VERTICES];
+	Key keys[PREFETCH_NODES * PREFETCH_VERTICES];
 } TouchedVertices;
 
 /* A component is named by a root, which means nothing outside its strategy. */
@@ -35,6 +35,9 @@ typedef struct ComponentReader
 
 	/* The root of the component of a site that has this vertex. */
 	Ref (*root_of)(const DcEngine *e, Ref vertex);
+
+	/* Whether the sites that have these vertices are in one component.  Optional. */
+	bool (*are_joined)(const DcEngine *e, Ref u, Ref v);
 
 	/* A component's size and smallest key. */
 	Summary (*summary_of)(const DcEngine *e, Ref root);
@@ -62,6 +65,12 @@ typedef struct Strategy
 
 	/* Removes the site in a place.  Returns false, doing nothing, if it cannot. */
 	bool (*remove)(DcEngine *e, Place place);
+
+	/*
+	 * Gives the site in a place a new centre and time, if that is cheaper than removing
+	 * and inserting it.  Returns whether it did.  Optional.
+	 */
+	bool (*shift)(DcEngine *e, Place place, const Site *to);
 
 	/* Does what was put off until the end of a build or a batch.  Optional. */
 	void (*settle)(DcEngine *e);

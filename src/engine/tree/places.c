@@ -32,6 +32,29 @@ place_of_key(const DcEngine *e, DcKey key)
 	return key_find(e, key, &word) ? place_of(e, word) : (Place){0, 0};
 }
 
+/* Fetches each link of both chains before it reads either. */
+void
+places_of_two(const DcEngine *e, const DcKey *keys, Place *places)
+{
+	const LookupEntry *likely[2] = {NULL, NULL};
+
+	for (int i = 0; i < 2 && !e->byte_keys; i++)
+		places_prefetch(e, keys[i].integer);
+	for (int i = 0; i < 2 && !e->byte_keys; i++)
+	{
+		Probe probe = lookup_probe(e, &e->tree->places, (uint64_t) keys[i].integer);
+
+		likely[i] = probe_next(&probe);
+		if (likely[i] != NULL)
+			prefetch_range(&node_at(e, likely[i]->ref)->blocks, 1);
+	}
+	for (int i = 0; i < 2; i++)
+		if (likely[i] != NULL)
+			prefetch_range(block_of(e, node_blocks(e, node_at(e, likely[i]->ref)), likely[i]->note), 128);
+	for (int i = 0; i < 2; i++)
+		places[i] = place_of_key(e, keys[i]);
+}
+
 Place
 place_in_overview(const DcEngine *e, Key key)
 {

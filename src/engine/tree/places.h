@@ -33,6 +33,9 @@ extern Place place_of(const DcEngine *e, Key key);
 /* The same for a caller's key. */
 extern Place place_of_key(const DcEngine *e, DcKey key);
 
+/* The same for two, in little more than the time of one. */
+extern void places_of_two(const DcEngine *e, const DcKey *keys, Place *places);
+
 /* Where the overview has its copy of a key's site. */
 extern Place place_in_overview(const DcEngine *e, Key key);
 

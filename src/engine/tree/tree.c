@@ -212,6 +212,18 @@ reaches_edge(const Geometry *g, const Box *inner, const Box *outer)
 	return reaches;
 }
 
+/* Corrects the extents from a node up, after a change within a box. */
+static void
+remeasure(DcEngine *e, Node *node, const Box *changed)
+{
+	for (; reaches_edge(&e->geometry, changed, &node->extent); node = node_at(e, node->parent))
+	{
+		node->extent = node_measure(e, node);
+		if (node->parent == 0)
+			break;
+	}
+}
+
 void
 tree_discount(DcEngine *e, Ref ref, const Site *site)
 {
@@ -226,12 +238,40 @@ tree_discount(DcEngine *e, Ref ref, const Site *site)
 		above->total--;
 	node->total--;
 
-	for (; reaches_edge(g, &extent, &node->extent); node = node_at(e, node->parent))
+	remeasure(e, node, &extent);
+}
+
+void
+tree_shift(DcEngine *e, Place place, const Site *to)
+{
+	Node *node = node_at(e, place.ref);
+	Site from = place_site(e, place);
+	Box extent = site_extent(&e->geometry, &from);
+	Box after = site_extent(&e->geometry, to);
+
+	ASSERT(node->is_tile);
+	slot_fill(e, node_blocks(e, node), place.slot, to);
+	box_include(&extent, &after);
+	remeasure(e, node, &extent);
+}
+
+bool
+tree_is_inland(const DcEngine *e, const Node *tile, const Site *site)
+{
+	const Geometry *g = &e->geometry;
+	Cell cell = node_cell(tile);
+	Box box = grid_box(g, &cell);
+	Period period = period_around(g, site->time);
+	bool inland = !g->timed || (period.first >= cell.start && period.last <= (cell.start | grid_time_mask(g, cell.level)));
+
+	/* With such a margin, the widest site is of a lower level, and so in no node above. */
+	for (int axis = 0; axis < g->axes; axis++)
 	{
-		node->extent = node_measure(e, node);
-		if (node->parent == 0)
-			break;
+		double margin = extent_margin(g, site->at[axis], site->radius) + extent_margin(g, site->at[axis], e->tree->widest);
+
+		inland &= site->at[axis] - margin > box.low[axis] && site->at[axis] + margin < box.high[axis];
 	}
+	return inland;
 }
 
 Ref

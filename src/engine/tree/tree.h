@@ -7,7 +7,7 @@
 #ifndef DISKCONN_TREE_TREE_H
 #define DISKCONN_TREE_TREE_H
 
-#include "engine/tree/node.h"
+#include "engine/tree/places.h"
 
 typedef void (*NodeVisitor)(DcEngine *e, Ref ref, void *arg);
 typedef void (*SiteVisitor)(DcEngine *e, const Site *site, Ref group, void *arg);
@@ -82,5 +82,11 @@ extern Ref tree_splice(DcEngine *e, Ref ref);
  * so few sites that it should be one tile; or zero.
  */
 extern Ref tree_find_thin(const DcEngine *e, Ref ref);
+
+/* Puts another site of the same key, radius and vertex in a place of a tile that holds it. */
+extern void tree_shift(DcEngine *e, Place place, const Site *to);
+
+/* True only if a site is too far inside its tile to touch any in another node. */
+extern bool tree_is_inland(const DcEngine *e, const Node *tile, const Site *site);
 
 #endif

@@ -5,8 +5,12 @@
  * A batch is in no order, and may name one key many times.  First go the removals
  * that can; then the additions, as duplicates where the key is taken; then the other
  * removals, which mostly find duplicates; and last, duplicates move into keys that came
- * free.  So however often a row changed, the structure sees it change at most twice.
+ * free.  So however often a row changed, it is removed and inserted at most once each.
+ *
+ * A row that is added right beside its removal, as by an update, may just be shifted.
  */
+#include <string.h>
+
 #include "engine/strategy/duplicates.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/overview.h"
@@ -16,6 +20,9 @@
 
 /* An engine this small is likely to be in the cache already. */
 #define CACHED_BYTES ((uint64_t) 1024 * 1024)
+
+/* A move of more radii than this is likely to leave its tile. */
+#define STEP_RADII 8
 
 /* Less waste than this is not worth a rebuild. */
 #define TOLERATED_WASTE ((uint64_t) 64 * 1024)
@@ -28,6 +35,20 @@ rebuild_or_fail(DcEngine *e, DcStrategy strategy)
 
 	if (status != DC_OK)
 		engine_fail(e, status);
+}
+
+/* Where the structure has this very site, if anywhere. */
+static Place
+find_site(const DcEngine *e, const Site *site, Ref group)
+{
+	Place place = place_of(e, site->key);
+
+	if (place.ref == 0)
+		return place;
+
+	Site stored = place_site(e, place);
+
+	return node_group(e, node_at(e, place.ref)) == group && sites_coincide(&stored, site) ? place : (Place){0, 0};
 }
 
 /* Returns whether the row was there. */
@@ -44,15 +65,9 @@ remove_row(DcEngine *e, const DcRow *row)
 
 	if (!duplicate_remove(e, &site, group))
 	{
-		Place place = place_of(e, key);
+		Place place = find_site(e, &site, group);
 
 		if (place.ref == 0)
-			return false;
-
-		Site stored = place_site(e, place);
-
-		if (node_group(e, node_at(e, place.ref)) != group ||
-			!sites_coincide(&stored, &site))
 			return false;
 		if (!strategy_of(e)->remove(e, place))
 		{
@@ -169,64 +184,155 @@ compact(DcEngine *e)
 		engine_state(e)->compact_below = shared->arena.used / 2 + 1;
 }
 
-/* Prefetches for the next few additions, or removals, and returns where they end. */
-static size_t
-look_ahead(const DcEngine *e, const DcChange *changes, size_t first, size_t count,
-		   bool add)
+/* Whether two changes take one row a short way, and leave it otherwise as it was. */
+static bool
+is_step(const DcEngine *e, const DcChange *a, const DcChange *b)
 {
-	Site sites[PREFETCH_SITES];
-	Ref groups[PREFETCH_SITES];
-	size_t found = 0;
-	size_t end = first;
+	const DcDisk *from = &a->row.disk;
+	const DcDisk *to = &b->row.disk;
+	double far = STEP_RADII * from->radius;
 
-	for (; end < count && found < PREFETCH_SITES; end++)
+	if (a->add == b->add || from->radius != to->radius)
+		return false;
+	if (is_globe(&e->geometry))
+		far *= 180 / PI / e->geometry.semi_major;
+	if (!(fabs(from->x - to->x) <= far && fabs(from->y - to->y) <= far))
+		return false;
+	if (!e->byte_keys)
+		return a->row.key.integer == b->row.key.integer;
+	return a->row.key.bytes.length == b->row.key.bytes.length &&
+		   memcmp(a->row.key.bytes.data, b->row.key.bytes.data, a->row.key.bytes.length) == 0;
+}
+
+/* Returns whether it made both changes of a step. */
+static bool
+shift_row(DcEngine *e, const DcChange *pair)
+{
+	const DcRow *old = &pair[pair[0].add].row;
+	const DcRow *new = &pair[!pair[0].add].row;
+	Ref group = group_find(e, &old->group);
+	Key key;
+
+	if (group == 0 || group_find(e, &new->group) != group || !key_find(e, old->key, &key) ||
+		dc_disk_fault(&e->shared->options.metric, new->disk) != DC_DISK_OK)
+		return false;
+
+	Site from = site_from_disk(&e->geometry, key, old->disk);
+	Site to = site_from_disk(&e->geometry, key, new->disk);
+	Place place = find_site(e, &from, group);
+
+	return place.ref != 0 && strategy_of(e)->shift(e, place, &to);
+}
+
+/* What is to be done with each change of a batch.  A list has their indexes. */
+typedef struct Agenda
+{
+	const DcChange *changes;
+	RefList steps; /* the first change of each */
+	RefList removals;
+	RefList additions;
+} Agenda;
+
+static void
+schedule(DcEngine *e, Agenda *agenda, uint32_t index)
+{
+	list_push(e, agenda->changes[index].add ? &agenda->additions : &agenda->removals, index);
+}
+
+static size_t
+list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list, size_t first, Upcoming *sites)
+{
+	size_t count = 0;
+
+	for (size_t i = first; i < list->count && i < first + PREFETCH_SITES; i++)
 	{
-		const DcRow *row = &changes[end].row;
+		const DcRow *row = &agenda->changes[list->items[i]].row;
 
-		if (changes[end].add != add ||
-			dc_disk_fault(&e->shared->options.metric, row->disk) != DC_DISK_OK)
+		if (dc_disk_fault(&e->shared->options.metric, row->disk) != DC_DISK_OK)
 			continue;
-		sites[found] = site_from_disk(&e->geometry, 0, row->disk);
-		key_find(e, row->key, &sites[found].key);
-		groups[found++] = group_find(e, &row->group);
+		sites[count] = (Upcoming){site_from_disk(&e->geometry, 0, row->disk), group_find(e, &row->group), list != &agenda->removals};
+		key_find(e, row->key, &sites[count++].site.key);
 	}
-	if (found > 1)
-		prefetch_sites(e, sites, groups, found);
-	return end;
+	return count;
+}
+
+/* Prefetches for some changes of a list, if the one at this position is the first of those. */
+static void
+look_ahead(const DcEngine *e, const Agenda *agenda, const RefList *list, size_t position)
+{
+	Upcoming sites[PREFETCH_SITES];
+	bool together = agenda->removals.count + agenda->additions.count <= PREFETCH_SITES;
+
+	if (position % PREFETCH_SITES != 0 || e->shared->arena.used <= CACHED_BYTES ||
+		(together && list == &agenda->additions && agenda->removals.count > 0))
+		return;
+
+	size_t count = list_upcoming(e, agenda, list, position, sites);
+
+	if (together && list == &agenda->removals)
+		count += list_upcoming(e, agenda, &agenda->additions, 0, sites + count);
+	prefetch_sites(e, sites, count);
+}
+
+static void
+change_rows(DcEngine *e, Agenda *agenda)
+{
+	const DcChange *changes = agenda->changes;
+	RefList *removals = &agenda->removals;
+	size_t postponed = 0;
+
+	for (size_t i = 0; i < agenda->steps.count; i++)
+	{
+		uint32_t first = agenda->steps.items[i];
+
+		look_ahead(e, agenda, &agenda->steps, i);
+		if (!shift_row(e, &changes[first]))
+		{
+			schedule(e, agenda, first);
+			schedule(e, agenda, first + 1);
+		}
+		engine_poll(e, 30);
+	}
+	for (size_t i = 0; i < removals->count; i++)
+	{
+		look_ahead(e, agenda, removals, i);
+		if (!remove_row(e, &changes[removals->items[i]].row))
+			removals->items[postponed++] = removals->items[i];
+		engine_poll(e, 50);
+	}
+	for (size_t i = 0; i < agenda->additions.count; i++)
+	{
+		look_ahead(e, agenda, &agenda->additions, i);
+		add_row(e, &changes[agenda->additions.items[i]].row);
+		engine_poll(e, 50);
+	}
+	while (postponed > 0)
+	{
+		if (!remove_row(e, &changes[removals->items[--postponed]].row))
+			engine_fail(e, DC_NOT_FOUND);
+		engine_poll(e, 50);
+	}
 }
 
 static void
 apply(DcEngine *e, const DcChange *changes, size_t count)
 {
-	bool prefetching = count > 2 && e->shared->arena.used > CACHED_BYTES;
-	RefList postponed = {0};
+	Agenda agenda = {.changes = changes};
 
 	if (count > UINT32_MAX)
 		engine_fail(e, DC_TOO_LARGE);
 	extend_horizon(e, changes, count);
-	for (size_t i = 0, fetched = 0; i < count; i++)
+	for (uint32_t i = 0; i < count; i++)
 	{
-		if (prefetching && i == fetched)
-			fetched = look_ahead(e, changes, i, count, false);
-		if (!changes[i].add && !remove_row(e, &changes[i].row))
-			list_push(e, &postponed, (uint32_t) i);
-		engine_poll(e, 50);
+		if (i + 1 < count && strategy_of(e)->shift != NULL && is_step(e, &changes[i], &changes[i + 1]))
+			list_push(e, &agenda.steps, i++);
+		else
+			schedule(e, &agenda, i);
 	}
-	for (size_t i = 0, fetched = 0; i < count; i++)
-	{
-		if (prefetching && i == fetched)
-			fetched = look_ahead(e, changes, i, count, true);
-		if (changes[i].add)
-			add_row(e, &changes[i].row);
-		engine_poll(e, 50);
-	}
-	while (postponed.count > 0)
-	{
-		if (!remove_row(e, &changes[list_pop(&postponed)].row))
-			engine_fail(e, DC_NOT_FOUND);
-		engine_poll(e, 50);
-	}
-	scratch_free(e, postponed.items);
+	change_rows(e, &agenda);
+	scratch_free(e, agenda.steps.items);
+	scratch_free(e, agenda.removals.items);
+	scratch_free(e, agenda.additions.items);
 	for (size_t i = 0; i < count && e->strategy->duplicates_by_key.count > 0; i++)
 	{
 		Key key;

@@ -7,11 +7,15 @@
 
 #include "engine/strategy/strategy.h"
 
-/*
- * Starts fetching what inserting or removing up to PREFETCH_SITES sites will read.
- * groups has each one's group, or zero where that does not exist yet.
- */
-extern void prefetch_sites(const DcEngine *e, const Site *sites, const Ref *groups,
-						   size_t count);
+/* A site that is about to come or to go.  One that moves a little counts as coming. */
+typedef struct Upcoming
+{
+	Site site;
+	Ref group; /* zero if that does not exist yet */
+	bool comes;
+} Upcoming;
+
+/* Starts fetching what up to PREFETCH_SITES such changes will read. */
+extern void prefetch_sites(const DcEngine *e, const Upcoming *sites, size_t count);
 
 #endif
