@@ -98,3 +98,7 @@ REVOKE ALL ON FUNCTION dc_create_index(regclass, name, name, name, float8, name,
 SET LOCAL ROLE regress_creator;
 SELECT dc_create_index('d', 'g', fixed_radius => 1);
 ROLLBACK;
+
+-- The first rows of a table that is stored by place do not speak for it.
+CREATE TABLE ring AS SELECT i AS id, point(2 * cos(i / 25000.0), 2 * sin(i / 25000.0)) AS p FROM generate_series(1, 30000) AS i;
+SELECT dc_create_index('ring', 'p', key => 'id', fixed_radius => 1);

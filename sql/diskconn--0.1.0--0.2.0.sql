@@ -91,6 +91,15 @@ CREATE FUNCTION dc_cluster(location anyelement, radius float8, min_points intege
 		at timestamptz, max_gap interval) RETURNS integer
 	AS 'MODULE_PATHNAME', 'diskconn_cluster' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 200;
 
+-- A cast to timestamptz would make a day 25 hours long once a year, which no index does.
+CREATE FUNCTION dc_cluster(location anyelement, radius float8, min_points integer,
+		at timestamp, max_gap interval) RETURNS integer
+	AS 'MODULE_PATHNAME', 'diskconn_cluster' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 200;
+
+CREATE FUNCTION dc_cluster(location anyelement, radius float8, min_points integer,
+		at date, max_gap interval) RETURNS integer
+	AS 'MODULE_PATHNAME', 'diskconn_cluster' LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 200;
+
 -- Each new signature of a function gets the comment and the grants of the first.
 DO $$
 DECLARE

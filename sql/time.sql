@@ -53,6 +53,12 @@ SELECT dc_create_index(tbl, 'p', fixed_radius => 0, time_column => 'at', max_gap
 FROM unnest('{days, wall, dates}'::regclass[]) AS tbl;
 SET timezone = 'Asia/Tokyo';
 SELECT dc_connected(tbl, 1, 2), dc_connected(tbl, 3, 4) FROM unnest('{days, wall, dates}'::regclass[]) AS tbl;
+SET timezone = 'Europe/Berlin';
+CREATE DOMAIN day AS date;
+SELECT id, dc_cluster(p, 0, 1, days.at, '1 day') OVER w, dc_cluster(p, 0, 1, wall.at, '1 day') OVER w,
+	dc_cluster(p, 0, 1, (dates.at + 1)::day, '1 day') OVER w
+FROM days JOIN (SELECT id, at FROM wall) AS wall USING (id) JOIN (SELECT id, at FROM dates) AS dates USING (id)
+WINDOW w AS (ORDER BY id);
 DROP VIEW wall, dates;
 DROP TABLE days;
 

@@ -327,6 +327,14 @@ extern DcStatus dc_visit_adjacent(DcEngine *engine, const DcRow *row,
 								  DcComponentVisitor visit, void *arg);
 
 /*
+ * Reads.  Sets *spared only if the engine has the key, and a batch would be sound and would
+ * leave the key's component, and the row of the other key if one is given, as they are.  The
+ * cost is quadratic in the batch.
+ */
+extern DcStatus dc_would_spare(DcEngine *engine, const DcChange *changes, size_t count,
+							   DcKey key, const DcKey *other, bool *spared);
+
+/*
  * Reads.  Visits each key in a row's component, or returns DC_NOT_FOUND.  Here and
  * below, visitors are called in no particular order, and must not call the engine.
  */

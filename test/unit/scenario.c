@@ -11,6 +11,8 @@
 #include "explain.h"
 #include "tap.h"
 
+#define SPARED_TRIES 64
+
 const DcMetric plane = {.geodesic = false};
 const DcMetric earth = {
 	.geodesic = true, .semi_major = 6378137, .semi_minor = 6356752.314245179};
@@ -130,7 +132,8 @@ take_steps(Scenario *scenario, uint32_t operations)
 	{
 		uint32_t row = i % 16 == 15 ? widest_row(model) : random_row(scenario, true);
 		DcDisk disk = model->disk[row];
-		double unit = ldexp(disk.radius / (model->options.metric.geodesic ? 111000 : 1), -(int) dice_below(dice, 6));
+		double unit = ldexp(disk.radius / (model->options.metric.geodesic ? 111000 : 1),
+							-(int) dice_below(dice, 6));
 		bool backward = dice_below(dice, 4) == 0;
 
 		disk.x += unit * ((int) dice_below(dice, 5) - 2);
@@ -191,12 +194,14 @@ scenario_step(Scenario *scenario)
 	Dice *dice = scenario->dice;
 	uint32_t operations = sizes[dice_choose(dice, 8)];
 	uint32_t style = dice_choose(dice, 16);
-	bool freely = scenario->model->options.strategy == DC_DYNAMIC || scenario->promise_broken;
+	bool freely =
+		scenario->model->options.strategy == DC_DYNAMIC || scenario->promise_broken;
 
 	if (freely && style >= 12 && scenario->model->count > 0)
 		return take_steps(scenario, operations);
 
-	size_t count = freely ? change_freely(scenario, operations, style) : keep_promise(scenario, operations, style);
+	size_t count = freely ? change_freely(scenario, operations, style)
+						  : keep_promise(scenario, operations, style);
 
 	for (size_t i = count; i > 1; i--)
 	{
@@ -232,6 +237,58 @@ vary(Scenario *scenario, TestHost *host, DcEngine *engine, bool mixing)
 	return engine;
 }
 
+/* The rows whose components a batch is said to spare, each with that one's id and size. */
+typedef struct Spared
+{
+	uint32_t count;
+	struct
+	{
+		uint32_t row;
+		uint32_t id;
+		uint64_t size;
+	} rows[SPARED_TRIES];
+} Spared;
+
+static Spared
+find_spared(const Scenario *scenario, DcEngine *engine, size_t count)
+{
+	const Model *model = scenario->model;
+	Spared found = {0};
+
+	for (uint32_t i = 0; i < SPARED_TRIES && count <= 40; i++)
+	{
+		uint32_t row = dice_below(scenario->dice, MODEL_ROWS);
+		DcKey key = model_row(model, row).key;
+		DcComponent component;
+		bool spared;
+
+		REQUIRE(dc_would_spare(engine, scenario->batch, count, key, NULL, &spared) ==
+				DC_OK);
+		if (!spared)
+			continue;
+		REQUIRE(dc_find_component(engine, key, &component) == DC_OK);
+		found.rows[found.count].row = row;
+		found.rows[found.count].id = model_number(model, component.id);
+		found.rows[found.count++].size = component.size;
+	}
+	return found;
+}
+
+static bool
+is_still_so(const Scenario *scenario, DcEngine *engine, const Spared *spared)
+{
+	DcComponent component;
+
+	for (uint32_t i = 0; i < spared->count; i++)
+		if (dc_find_component(engine,
+							  model_row(scenario->model, spared->rows[i].row).key,
+							  &component) != DC_OK ||
+			model_number(scenario->model, component.id) != spared->rows[i].id ||
+			component.size != spared->rows[i].size)
+			return false;
+	return true;
+}
+
 static const char *
 play_step(Scenario *scenario, TestHost *host, DcEngine *engine, uint32_t step)
 {
@@ -241,10 +298,13 @@ play_step(Scenario *scenario, TestHost *host, DcEngine *engine, uint32_t step)
 	/* Another view stands for another process, which must see the change. */
 	REQUIRE(dc_open(&host->host, dc_handle(engine), &other) == DC_OK);
 
-	DcStatus status =
-		dc_apply(step % 2 ? other : engine, scenario->batch, scenario_step(scenario));
+	size_t count = scenario_step(scenario);
+	Spared spared = find_spared(scenario, engine, count);
+	DcStatus status = dc_apply(step % 2 ? other : engine, scenario->batch, count);
 
 	dc_close(other);
+	if (status == DC_OK && !is_still_so(scenario, engine, &spared))
+		return "a component that was to be spared";
 	if (status != DC_OK || dc_get_stats(engine, &stats) != DC_OK)
 		return "the status of a batch";
 	if (!scenario->promise_broken &&

@@ -219,7 +219,7 @@ mend_edges(DcEngine *e, Ref ref, const Departed *departed)
 			continue;
 
 		/* A new witness might not shelter anything, so the edge is looked for afresh. */
-		if (is_sheltered(e, edge->other) || is_sheltered(e, ref) ||
+		if (shelter_of(e, edge->other) != 0 || shelter_of(e, ref) != 0 ||
 			!witness_renew(e, ref, edge))
 			list_push(e, stack, edge->other);
 	}
@@ -289,7 +289,8 @@ shift_site(DcEngine *e, Place place, const Site *to)
 	const Node *node = node_at(e, place.ref);
 	Cell cell = node_cell(node);
 
-	if (!node->is_tile || node->dormant || !grid_holds(&e->geometry, &cell, to->at, to->time))
+	if (!node->is_tile || node->dormant ||
+		!grid_holds(&e->geometry, &cell, to->at, to->time))
 		return false;
 
 	SiteBlock *blocks = node_blocks(e, node);
@@ -308,8 +309,10 @@ shift_site(DcEngine *e, Place place, const Site *to)
 		site.vertex = tile_merge_around(e, place.ref, &site);
 	departed.count = 0;
 	if (mask_any(mask_minus(before, after)))
-		moved = proxy_split(e, site.vertex, mask_or(mask_minus(before, after), self), &departed);
-	if (!mask_any(moved) && tree_is_inland(e, node, &from) && tree_is_inland(e, node, &site))
+		moved = proxy_split(e, site.vertex, mask_or(mask_minus(before, after), self),
+							&departed);
+	if (!mask_any(moved) && tree_is_inland(e, node, &from) &&
+		tree_is_inland(e, node, &site))
 		return true;
 
 	if (!mask_any(mask_and(moved, self)))
@@ -331,7 +334,7 @@ const Strategy dynamic_strategy = {.connect = connect_tree,
 								   .insert = insert_site,
 								   .remove = remove_site,
 								   .shift = shift_site,
-.settle = settle,
+								   .settle = settle,
 								   .relies_on_horizon = has_covers,
 								   .prefetch = proxy_prefetch,
 								   .reader = &proxy_reader};

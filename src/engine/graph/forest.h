@@ -22,8 +22,8 @@ typedef struct Cluster
 	unsigned level : 5; /* zero for a vertex; a bundle has its owner's */
 	unsigned count : 6; /* children */
 	unsigned bundle : 1;
-	unsigned side : 2; /* which search has reached it; see graph.c */
-	unsigned flag : 1; /* of a vertex, for the graph's user; it starts as zero */
+	unsigned side : 2;  /* which search has reached it; see graph.c */
+	unsigned flags : 2; /* of a vertex, for the graph's user; they start as zero */
 } Cluster;
 
 typedef struct Inner
@@ -76,7 +76,8 @@ forest_are_joined(const DcEngine *e, Ref u, Ref v)
 		const Cluster *a = cluster_at(e, u);
 		const Cluster *b = cluster_at(e, v);
 
-		if ((a->parent == 0 && a->size <= b->size) || (b->parent == 0 && b->size <= a->size))
+		if ((a->parent == 0 && a->size <= b->size) ||
+			(b->parent == 0 && b->size <= a->size))
 			return false;
 		u = a->parent != 0 ? a->parent : u;
 		v = b->parent != 0 ? b->parent : v;

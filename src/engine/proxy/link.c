@@ -66,8 +66,9 @@ link_to_large_clique(DcEngine *e, const LinkSearch *search, Mask active, Node *c
 	{
 		Site site = slot_site(e, search->blocks, slot);
 
-		if (site.vertex == linked || is_sheltered(e, site.vertex) ||
-			adjacency_find(e, site.vertex, v) != NULL)
+		if (is_sheltered_from(e, &site, clique))
+			continue;
+		if (site.vertex == linked || adjacency_find(e, site.vertex, v) != NULL)
 		{
 			linked = site.vertex;
 			continue;
@@ -98,7 +99,7 @@ link_site(DcEngine *e, const LinkSearch *search, uint32_t slot, const Node *othe
 	uint32_t start = other->is_tile ? 0 : engine_random(e, other->count);
 	Ref linked = 0;
 
-	while (mask_any(touching) && !is_sheltered(e, u))
+	while (mask_any(touching) && !is_sheltered_from(e, &site, other))
 	{
 		uint32_t found = mask_next(touching, start);
 		Ref v = *slot_vertex(e, blocks, found);
@@ -110,7 +111,8 @@ link_site(DcEngine *e, const LinkSearch *search, uint32_t slot, const Node *othe
 		{
 			Site neighbor = slot_site(e, blocks, found);
 
-			if (site_covers_node(e, &neighbor, search->node))
+			if (site_covers_node(e, &neighbor, search->node) ||
+				is_sheltered_from(e, &neighbor, search->node))
 				continue;
 			link_sites(e, search, &site, &neighbor, 0);
 		}

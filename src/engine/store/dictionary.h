@@ -9,6 +9,8 @@
 #ifndef DISKCONN_STORE_DICTIONARY_H
 #define DISKCONN_STORE_DICTIONARY_H
 
+#include <string.h>
+
 #include "engine/store/lookup.h"
 #include "engine/store/map.h"
 
@@ -91,5 +93,16 @@ extern void dictionary_retire(DcEngine *e, Key key, Ref group);
 
 /* Ends a batch: frees the retired keys and groups that no other row has. */
 extern void dictionary_release_retired(DcEngine *e);
+
+/* Whether two of a caller's keys are equal. */
+static inline bool
+keys_match(const DcEngine *e, DcKey a, DcKey b)
+{
+	if (!e->byte_keys)
+		return a.integer == b.integer;
+	return a.bytes.length == b.bytes.length &&
+		   (a.bytes.length == 0 ||
+			memcmp(a.bytes.data, b.bytes.data, a.bytes.length) == 0);
+}
 
 #endif

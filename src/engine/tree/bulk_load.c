@@ -16,13 +16,14 @@
 #define DEPTH_BITS 5
 #define PATH_BITS (32 - DEPTH_BITS)
 
-#define LOOKAHEAD 16
+#define LOOKAHEAD 48
 
 typedef struct BulkLoad
 {
 	DcEngine *e;
 	Ref group;
 	SortItem *buffer;
+	const SortItem *end; /* of all the items */
 } BulkLoad;
 
 /* One more than the level that a range's codes start from, or zero if it has none. */
@@ -156,8 +157,9 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 
 /* It must stay out of grow(), which recurses once for each level. */
 __attribute__((noinline)) static void
-fill(DcEngine *e, Ref ref, const SortItem *items, size_t count)
+fill(const BulkLoad *load, Ref ref, const SortItem *items, size_t count)
 {
+	DcEngine *e = load->e;
 	Node *node = node_at(e, ref);
 
 	node_set_capacity(e, node, (uint32_t) count);
@@ -165,12 +167,10 @@ fill(DcEngine *e, Ref ref, const SortItem *items, size_t count)
 
 	SiteBlock *blocks = node_blocks(e, node);
 
-	/* In stages, so that the cache misses of each overlap. */
-	for (size_t i = 0; i < count && i < LOOKAHEAD; i++)
-		__builtin_prefetch(staging_record(e, item_index(items[i])));
+	/* In stages, so that the cache misses of each overlap.  The next node's begin too. */
 	for (uint32_t slot = 0; slot < count; slot++)
 	{
-		Site site = read_site(e, items, slot, count);
+		Site site = read_site(e, items, slot, (size_t) (load->end - items));
 
 		slot_fill(e, blocks, slot, &site);
 		if (count <= TILE_SLOTS)
@@ -254,7 +254,7 @@ grow(const BulkLoad *load, Ref parent, int level, CodeLevel coded, SortItem *ite
 	Node *node = node_at(e, ref);
 
 	if (own > 0)
-		fill(e, ref, items, own);
+		fill(load, ref, items, own);
 	if (lower_end > own)
 		node->child[0] =
 			grow(load, ref, level - 1, coded, items + own, lower_end - own);
@@ -271,5 +271,6 @@ tree_bulk_load(DcEngine *e, Ref group, Ref parent, int level, SortItem *items,
 			   SortItem *buffer, size_t count)
 {
 	ASSERT(count > 0);
-	return grow(&(BulkLoad){e, group, buffer}, parent, level, 0, items, count);
+	return grow(&(BulkLoad){e, group, buffer, items + count}, parent, level, 0, items,
+				count);
 }

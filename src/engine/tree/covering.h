@@ -10,7 +10,7 @@
  * Each step of the test is monotonic, so a site that covers a node passes the test
  * for the node's descendants too, to the last bit.
  *
- * Nothing covers if sites have times: what touches the narrow one could be too late for the
+ * No node is covered if sites have times: what touches the narrow one could be too late for the
  * wide one.
  */
 #ifndef DISKCONN_TREE_COVERING_H
@@ -79,14 +79,13 @@ site_covers(const Geometry *g, const Site *site, const CoverTarget *target)
 	return site->radius > target->beyond && box_covers(g, &box, site->radius, target);
 }
 
-/* Whether a site's disk holds another's, with the same margin. */
+/* Whether a site's disk holds another's, with the same margin, whatever their times. */
 static inline bool
 site_covers_site(const DcEngine *e, const Site *site, const Site *other)
 {
-	return !e->geometry.timed &&
-		   site_covers(
-			   &e->geometry, site,
-			   &(CoverTarget){point_box(other->at), other->radius + cover_margin(e)});
+	return site_covers(
+		&e->geometry, site,
+		&(CoverTarget){point_box(other->at), other->radius + cover_margin(e)});
 }
 
 /* Whether a site covers a node.  Most fail early, before a target is made. */

@@ -9,8 +9,6 @@
  *
  * A row that is added right beside its removal, as by an update, may just be shifted.
  */
-#include <string.h>
-
 #include "engine/strategy/duplicates.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/overview.h"
@@ -48,7 +46,10 @@ find_site(const DcEngine *e, const Site *site, Ref group)
 
 	Site stored = place_site(e, place);
 
-	return node_group(e, node_at(e, place.ref)) == group && sites_coincide(&stored, site) ? place : (Place){0, 0};
+	return node_group(e, node_at(e, place.ref)) == group &&
+				   sites_coincide(&stored, site)
+			   ? place
+			   : (Place){0, 0};
 }
 
 /* Returns whether the row was there. */
@@ -196,12 +197,8 @@ is_step(const DcEngine *e, const DcChange *a, const DcChange *b)
 		return false;
 	if (is_globe(&e->geometry))
 		far *= 180 / PI / e->geometry.semi_major;
-	if (!(fabs(from->x - to->x) <= far && fabs(from->y - to->y) <= far))
-		return false;
-	if (!e->byte_keys)
-		return a->row.key.integer == b->row.key.integer;
-	return a->row.key.bytes.length == b->row.key.bytes.length &&
-		   memcmp(a->row.key.bytes.data, b->row.key.bytes.data, a->row.key.bytes.length) == 0;
+	return fabs(from->x - to->x) <= far && fabs(from->y - to->y) <= far &&
+		   keys_match(e, a->row.key, b->row.key);
 }
 
 /* Returns whether it made both changes of a step. */
@@ -213,7 +210,8 @@ shift_row(DcEngine *e, const DcChange *pair)
 	Ref group = group_find(e, &old->group);
 	Key key;
 
-	if (group == 0 || group_find(e, &new->group) != group || !key_find(e, old->key, &key) ||
+	if (group == 0 || group_find(e, &new->group) != group ||
+		!key_find(e, old->key, &key) ||
 		dc_disk_fault(&e->shared->options.metric, new->disk) != DC_DISK_OK)
 		return false;
 
@@ -236,11 +234,13 @@ typedef struct Agenda
 static void
 schedule(DcEngine *e, Agenda *agenda, uint32_t index)
 {
-	list_push(e, agenda->changes[index].add ? &agenda->additions : &agenda->removals, index);
+	list_push(e, agenda->changes[index].add ? &agenda->additions : &agenda->removals,
+			  index);
 }
 
 static size_t
-list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list, size_t first, Upcoming *sites)
+list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list,
+			  size_t first, Upcoming *sites)
 {
 	size_t count = 0;
 
@@ -250,7 +250,9 @@ list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list, size
 
 		if (dc_disk_fault(&e->shared->options.metric, row->disk) != DC_DISK_OK)
 			continue;
-		sites[count] = (Upcoming){site_from_disk(&e->geometry, 0, row->disk), group_find(e, &row->group), list != &agenda->removals};
+		sites[count] =
+			(Upcoming){site_from_disk(&e->geometry, 0, row->disk),
+					   group_find(e, &row->group), list != &agenda->removals};
 		key_find(e, row->key, &sites[count++].site.key);
 	}
 	return count;
@@ -258,7 +260,8 @@ list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list, size
 
 /* Prefetches for some changes of a list, if the one at this position is the first of those. */
 static void
-look_ahead(const DcEngine *e, const Agenda *agenda, const RefList *list, size_t position)
+look_ahead(const DcEngine *e, const Agenda *agenda, const RefList *list,
+		   size_t position)
 {
 	Upcoming sites[PREFETCH_SITES];
 	bool together = agenda->removals.count + agenda->additions.count <= PREFETCH_SITES;
@@ -324,7 +327,8 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 	extend_horizon(e, changes, count);
 	for (uint32_t i = 0; i < count; i++)
 	{
-		if (i + 1 < count && strategy_of(e)->shift != NULL && is_step(e, &changes[i], &changes[i + 1]))
+		if (i + 1 < count && strategy_of(e)->shift != NULL &&
+			is_step(e, &changes[i], &changes[i + 1]))
 			list_push(e, &agenda.steps, i++);
 		else
 			schedule(e, &agenda, i);

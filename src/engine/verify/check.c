@@ -174,6 +174,7 @@ check_edges(Check *check, Ref ref)
 static bool
 has_shelter(const DcEngine *e, Ref ref)
 {
+	unsigned given = 0;
 	const Vertex *vertex = vertex_at(e, ref);
 	Site site;
 
@@ -185,10 +186,9 @@ has_shelter(const DcEngine *e, Ref ref)
 			return true;
 		for (uint32_t slot = 0;
 			 find_tagged(e, edge->other, edge_twin(e, edge)->witness, &slot, &site);)
-			if (shelter_holds(e, ref, &site))
-				return true;
+			given |= shelter_given(e, ref, &site);
 	}
-	return false;
+	return (vertex->cluster.flags & ~given) == 0;
 }
 
 static void
@@ -208,9 +208,9 @@ check_vertex(Check *check, Ref node, Ref ref)
 	require(check, (vertex->claimant == 0) == (cover_first_claim(e, ref) == 0),
 			"a vertex is a claimant with no claim");
 	check_edges(check, ref);
-	require(check, !vertex->cluster.flag || has_shelter(e, ref),
+	require(check, vertex->cluster.flags == 0 || has_shelter(e, ref),
 			"a vertex has lost its shelter");
-	check->sheltered += vertex->cluster.flag;
+	check->sheltered += vertex->cluster.flags != 0;
 	for (Ref claim = cover_first_claim(e, ref); claim != 0;
 		 claim = proxy_at(e, claim)->next_claim)
 	{

@@ -37,6 +37,10 @@
 #define EVICTION_TRIES 200
 #define EVICTION_PAUSE_US 5000
 
+/* How a process waits for an engine before it joins the lock's queue. */
+#define POLLING_TRIES 40
+#define POLLING_PAUSE_US 20L
+
 typedef struct RegistryKey
 {
 	Oid database;
@@ -96,6 +100,17 @@ acquire(RegistryKey key, LOCKMODE mode, bool wait)
 	return LockAcquire(&tag, mode, false, !wait) != LOCKACQUIRE_NOT_AVAIL;
 }
 
+/*
+ * An engine is mostly held for microseconds.  But the lock manager hands a lock to a
+ * sleeping waiter, so once a queue has formed, every question would wait for a wake-up.
+ */
+static void
+acquire_soon(RegistryKey key, LOCKMODE mode)
+{
+	for (int tries = 1; !acquire(key, mode, tries > POLLING_TRIES); tries++)
+		pg_usleep(POLLING_PAUSE_US * tries);
+}
+
 static void
 release(RegistryKey key, LOCKMODE mode)
 {
@@ -136,7 +151,7 @@ entry_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
 #ifdef USE_ASSERT_CHECKING
 	last_locked = key;
 #endif
-	acquire(key, mode, true);
+	acquire_soon(key, mode);
 	if (mode == ShareLock)
 		entry = dshash_find(directory(), &key, false);
 	if (entry == NULL)

@@ -27,6 +27,9 @@
 #define FIRST_SLICE_CHANGES 64
 #define SLICE_CHANGES 4096
 
+/* Past this, a move is unlikely to spare a component, and slow to check. */
+#define SPARING_CHANGES 128
+
 /* A move's cost is foretold once it has spent this share of its allowance. */
 #define TRIAL_SHARE 0.125
 #define MAX_STRETCH 2
@@ -157,17 +160,43 @@ move_is_wasteful(const Instance *instance, const Move *move)
 	return (double) move->count * WORK_PER_CHANGE > build_work(instance, move);
 }
 
+static DcChange *
+unpack(const Instance *instance, const char *list, int length, size_t *count)
+{
+	DcChange *changes = changes_unpack(list, length, count);
+
+	for (size_t i = 0; i < *count; i++)
+		row_hash_group(&instance->indexed->definition, &changes[i].row);
+	return changes;
+}
+
+bool
+move_spares(Instance *instance, const Move *move, const DcKey *keys, int nkeys)
+{
+	bool spared = false;
+	DcChange *changes;
+	DcEngine *engine;
+	size_t count;
+
+	if (move->count > SPARING_CHANGES)
+		return false;
+	changes = unpack(instance, move->changes.data, move->changes.len, &count);
+	engine = instance_engine(instance);
+	for (int i = 0; i < nkeys && !spared; i++)
+		engine_check(dc_would_spare(engine, changes, count, keys[i],
+									nkeys > 1 ? &keys[1 - i] : NULL, &spared));
+	instance->in_use = false;
+	pfree(changes);
+	return spared;
+}
+
 static DcStatus
 apply_slice(Instance *instance, const char *slice, int length)
 {
 	size_t count;
-	DcChange *changes = changes_unpack(slice, length, &count);
-	DcStatus status = DC_OK;
+	DcChange *changes = unpack(instance, slice, length, &count);
+	DcStatus status = count > 0 ? dc_apply(instance->engine, changes, count) : DC_OK;
 
-	for (size_t i = 0; i < count; i++)
-		row_hash_group(&instance->indexed->definition, &changes[i].row);
-	if (count > 0)
-		status = dc_apply(instance->engine, changes, count);
 	pfree(changes);
 	return status;
 }

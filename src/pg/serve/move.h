@@ -35,6 +35,13 @@ extern bool move_plan(Instance *instance, const Position *to, bool use_log, Move
 extern bool move_plan_across_leaves(Instance *shared, const Position *to, List *leaves,
 									Move *move);
 
+/*
+ * Whether a short move is sure to leave as they are the component of one of these one or two
+ * keys, and the row of the other.
+ */
+extern bool move_spares(Instance *instance, const Move *move, const DcKey *keys,
+						int nkeys);
+
 /* Whether a build would plainly be less work. */
 extern bool move_is_wasteful(const Instance *instance, const Move *move);
 

@@ -272,9 +272,31 @@ bring_up_to_date(Instance *shared, TableSnapshot *snap, Move *move, Need need)
 	return need;
 }
 
+/* The keys that a question is about, if it is about nothing else. */
+typedef struct Subject
+{
+	const DcKey *keys;
+	int nkeys;
+	bool spared; /* the engine is right about those, though it has other rows */
+} Subject;
+
+/*
+ * Whoever waited while a newer snapshot's question moved the engine would take it back, for
+ * the next to bring forward again.  Mostly it can answer as it is.
+ */
+static bool
+serves_as_it_is(Instance *shared, const TableSnapshot *snap, const Move *move,
+				Subject *subject)
+{
+	if (subject == NULL || subject->nkeys == 0 || !move->backward ||
+		!holds_storage(shared, snap))
+		return false;
+	return subject->spared = move_spares(shared, move, subject->keys, subject->nkeys);
+}
+
 /* Returns the shared instance locked, or a copy of it, or NULL. */
 static Instance *
-try_shared(TableSnapshot *snap)
+try_shared(TableSnapshot *snap, Subject *subject)
 {
 	Instance *instance;
 	Move move = {0};
@@ -285,13 +307,17 @@ try_shared(TableSnapshot *snap)
 
 	instance = instance_lock_shared(snap->indexed, ShareLock);
 	need = assess(instance, snap, &move);
+	if (need == NEED_MOVE && serves_as_it_is(instance, snap, &move, subject))
+		return instance;
 	if (need == NEED_MOVE || need == NEED_BUILD)
 	{
 		/* Should we be cancelled, the worker is to finish. */
 		if (need == NEED_BUILD || move.count > HANDOVER_CHANGES)
 			wakeup_note_unfinished(snap->indexed->relid);
-		need = bring_up_to_date(instance, snap, &move,
-								reassess(instance, snap, &move, need));
+		need = reassess(instance, snap, &move, need);
+		need = need == NEED_MOVE && serves_as_it_is(instance, snap, &move, subject)
+				   ? NEED_NOTHING
+				   : bring_up_to_date(instance, snap, &move, need);
 	}
 	if (need == NEED_COPY)
 	{
@@ -330,11 +356,11 @@ try_derived(TableSnapshot *snap)
 }
 
 static Instance *
-try_existing(TableSnapshot *snap)
+try_existing(TableSnapshot *snap, Subject *subject)
 {
 	Instance *instance = try_private(snap);
 
-	return instance == NULL && snap->may_share ? try_shared(snap) : instance;
+	return instance == NULL && snap->may_share ? try_shared(snap, subject) : instance;
 }
 
 /* A private instance for a table snapshot that no other will serve. */
@@ -393,17 +419,18 @@ serve_upkeep(TableSnapshot *snap, bool may_build)
 }
 
 static Instance *
-find_instance(TableSnapshot *snap)
+find_instance(TableSnapshot *snap, Subject *subject)
 {
 	Instance *instance;
 
 	Assert(snap->key.xmax == GetActiveSnapshot()->xmax &&
 		   snap->key.curcid == GetActiveSnapshot()->curcid);
-	instance = try_existing(snap);
+	instance = try_existing(snap, subject);
 	if (instance == NULL)
 		instance = make_private(snap);
 	Assert(instance->state->sound && instance->lock != ExclusiveLock);
-	snap->written_at = instance->state->written_at;
+	if (subject == NULL || !subject->spared)
+		snap->written_at = instance->state->written_at;
 	snap->acquired = instance;
 	return instance;
 }
@@ -442,7 +469,7 @@ engine_without_duplicates(Instance *instance)
 DcEngine *
 serve_engine(TableSnapshot *snap)
 {
-	return engine_without_duplicates(find_instance(snap));
+	return engine_without_duplicates(find_instance(snap, NULL));
 }
 
 DcEngine *
@@ -464,7 +491,7 @@ serve_engine_for_any_group(TableSnapshot *snap)
 DcEngine *
 serve_private_engine(TableSnapshot *snap)
 {
-	Instance *instance = find_instance(snap);
+	Instance *instance = find_instance(snap, NULL);
 
 	if (instance == snap->indexed->shared)
 		snap->acquired = copy_shared(instance, snap);
@@ -489,7 +516,7 @@ serve_engine_without(TableSnapshot *snap, const StringInfoData *additions)
 	altered.position.own = (OwnChanges){.length = changes.len, .list = &changes};
 	altered.written_at = 0;
 
-	instance = try_existing(&altered);
+	instance = try_existing(&altered, NULL);
 	if (instance == NULL)
 	{
 		instance = make_private(snap);
@@ -519,16 +546,21 @@ serve_stats(TableSnapshot *snap)
 	return stats;
 }
 
-/* An engine for one question, or NULL if the table snapshot's labels will answer it. */
+/*
+ * An engine for one question about some keys, or NULL if the table snapshot's labels will
+ * answer it.  For a snapshot's first question, it need be right about those keys alone.
+ */
 static inline DcEngine *
-engine_unless_labelled(TableSnapshot *snap)
+engine_unless_labelled(TableSnapshot *snap, const DcKey *keys, int nkeys)
 {
+	Subject subject = {keys, snap->effort == 0 ? nkeys : 0, false};
 	DcEngine *engine;
 	Labels *labels;
 
 	if (snap->labels != NULL)
 		return NULL;
-	engine = serve_engine(snap);
+	engine = engine_without_duplicates(find_instance(snap, &subject));
+	Assert(!subject.spared || snap->effort + 1 < MIN_QUESTIONS);
 	if (++snap->effort <
 		Max(MIN_QUESTIONS, snap->acquired->state->sites / ROWS_LABELLED_PER_QUESTION))
 		return engine;
@@ -542,7 +574,7 @@ engine_unless_labelled(TableSnapshot *snap)
 bool
 serve_component(TableSnapshot *snap, DcKey key, DcComponent *component)
 {
-	DcEngine *engine = engine_unless_labelled(snap);
+	DcEngine *engine = engine_unless_labelled(snap, &key, 1);
 	bool found;
 
 	if (engine == NULL)
@@ -557,7 +589,7 @@ serve_component(TableSnapshot *snap, DcKey key, DcComponent *component)
 bool
 serve_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected)
 {
-	DcEngine *engine = engine_unless_labelled(snap);
+	DcEngine *engine = engine_unless_labelled(snap, (DcKey[]){a, b}, 2);
 	DcComponent of_a;
 	DcComponent of_b;
 	bool found;
@@ -594,7 +626,7 @@ serve_rebuild(TableSnapshot *snap)
 	instance_release(shared);
 	drop_private(snap->indexed->snapshots);
 	wakeup_note_question(snap->indexed->relid);
-	return count_and_release(find_instance(snap));
+	return count_and_release(find_instance(snap, NULL));
 }
 
 int64

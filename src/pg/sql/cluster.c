@@ -40,6 +40,7 @@ typedef struct Space
 typedef struct CallSite
 {
 	LocationType type;
+	Oid time_type;
 	List *spaces; /* those met so far, since looking an SRID up is slow */
 } CallSite;
 
@@ -74,6 +75,7 @@ get_call_site(FmgrInfo *function)
 			errmsg("cannot cluster values of type %s", format_type_be(type)),
 			errhint(
 				"A location is point, geometry or geography. For two numbers, use point(x, y)."));
+	site.time_type = get_fn_expr_argtype(function, ARG_TIME);
 	function->fn_extra = MemoryContextAlloc(function->fn_mcxt, sizeof(CallSite));
 	return memcpy(function->fn_extra, &site, sizeof(CallSite));
 }
@@ -201,7 +203,8 @@ read_disk(Reader *reader, int row, DcDisk *disk)
 	read_rules(reader, row);
 	metric = get_metric(reader);
 	if (metric.timed)
-		time = DatumGetTimestampTz(read_argument(reader, ARG_TIME, row, &no_time));
+		time = time_from_datum(read_argument(reader, ARG_TIME, row, &no_time),
+							   reader->site->time_type);
 	value = read_argument(reader, ARG_RADIUS, row, &null);
 	*disk = disk_from_arguments(&location, null ? 0 : DatumGetFloat8(value),
 								no_time ? 0 : time, &metric);

@@ -92,10 +92,10 @@ looks_like_degrees(const Definition *definition, const Sample *sample)
 		return names_say_degrees(definition) &&
 			   (definition_has(definition, ROLE_RADIUS) ||
 				definition->fixed_radius >= 1);
-	if (2 * sample->wide <= sample->rows)
+	if (sample->wide <= sample->rows / 2)
 		return false;
 	return names_say_degrees(definition) || is_huddled(sample) ||
-		   (sample->rows > 1 && 2 * sample->implausible > sample->rows);
+		   (sample->rows > 1 && sample->implausible > sample->rows / 2);
 }
 
 void
@@ -108,6 +108,12 @@ notice_if_degrees(const IndexedTable *indexed)
 		return;
 	scan_first_rows(definition, indexed->storage.leaves, SAMPLE_ROWS, add_rows,
 					&sample);
+
+	/* The first rows of a table that is stored by place are close together in any case. */
+	if (sample.rows == SAMPLE_ROWS && is_huddled(&sample) &&
+		looks_like_degrees(definition, &sample))
+		scan_first_rows(definition, indexed->storage.leaves, PG_INT32_MAX - SAMPLE_ROWS,
+						add_rows, &sample);
 	if (looks_like_degrees(definition, &sample))
 		ereport(
 			NOTICE,

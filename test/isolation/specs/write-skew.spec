@@ -65,6 +65,7 @@ step b_ask_elsewhere { SELECT dc_component_count('u'); }
 step b_commit { COMMIT; }
 
 session other
+setup { SET debug_discard_caches = 0; }
 step churn { CALL churn(); }
 step ask { SELECT checked(); }
 
