@@ -125,6 +125,11 @@ demo:
 	@mkdir -p build
 	@scripts/with-cluster examples/demo/run build/demo.svg
 
+demo-shards:
+	@scripts/install-packages build
+	@$(MAKE) $(BUILD) all
+	@scripts/with-shards 3 examples/shards/run
+
 test:
 	@scripts/install-packages build postgis test
 	@$(MAKE) $(BUILD) all $(UNIT_PROGRAMS) build/fuzz_engine
@@ -188,4 +193,4 @@ test-17:
 	@scripts/install-packages root
 	scripts/in-debian trixie make test
 
-.PHONY: unit demo test test-assert test-18 fuzz soak bench lint dist deb test-packages test-17
+.PHONY: unit demo demo-shards test test-assert test-18 fuzz soak bench lint dist deb test-packages test-17

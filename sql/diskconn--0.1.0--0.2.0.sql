@@ -131,6 +131,23 @@ BEGIN
 END $$;
 
 --
+-- Shards
+--
+
+CREATE FUNCTION dc_share(tbl regclass) RETURNS void
+	AS 'MODULE_PATHNAME', 'diskconn_share' LANGUAGE c VOLATILE STRICT;
+COMMENT ON FUNCTION dc_share IS 'let a coordinator use the index of a table as a shard';
+
+CREATE FUNCTION dc_unshare(tbl regclass, missing_ok boolean DEFAULT false) RETURNS void
+	AS 'MODULE_PATHNAME', 'diskconn_unshare' LANGUAGE c VOLATILE STRICT;
+COMMENT ON FUNCTION dc_unshare IS 'undo dc_share';
+
+CREATE FUNCTION dc_shard_reply(tbl regclass, row_type anyelement, request bytea) RETURNS SETOF bytea
+	AS 'MODULE_PATHNAME', 'diskconn_shard_reply' LANGUAGE c STABLE PARALLEL RESTRICTED COST 100 ROWS 1;
+COMMENT ON FUNCTION dc_shard_reply IS 'what the function that dc_share makes calls';
+GRANT EXECUTE ON FUNCTION dc_shard_reply TO PUBLIC;
+
+--
 -- Tracking clusters
 --
 

@@ -104,7 +104,7 @@ DELETE FROM t WHERE id = 60;
 SELECT checked('t');
 
 \if :tables
--- A foreign partition cannot be followed.
+-- Only postgres_fdw's foreign partitions can be followed.
 BEGIN;
 CREATE FOREIGN DATA WRAPPER nowhere;
 CREATE SERVER nowhere FOREIGN DATA WRAPPER nowhere;

@@ -209,12 +209,27 @@ typedef struct DcStep
 	uint64_t largest;
 } DcStep;
 
+/*
+ * A box in the engine's space and time, around all that some disks of a group reach.  It means
+ * the same to every engine of one metric.
+ */
+typedef struct DcPatch
+{
+	double low[3];
+	double high[3];
+	uint64_t first;
+	uint64_t last;
+	DcGroup group;
+} DcPatch;
+
 typedef struct DcEngine DcEngine;
 
 typedef void (*DcKeyVisitor)(void *arg, DcKey key);
 typedef void (*DcDiskVisitor)(void *arg, DcKey key, DcDisk disk);
 typedef void (*DcComponentVisitor)(void *arg, DcComponent component);
 typedef void (*DcLabelVisitor)(void *arg, DcKey key, DcComponent component);
+typedef void (*DcPatchVisitor)(void *arg, const DcPatch *patch);
+typedef void (*DcSiteVisitor)(void *arg, DcKey key, DcDisk disk, DcComponent component);
 typedef void (*DcCriticalVisitor)(void *arg, DcKey key, uint64_t stranded);
 typedef void (*DcRevealedVisitor)(void *arg, size_t step, DcKey client);
 
@@ -398,6 +413,21 @@ extern DcStatus dc_simulate_removal(DcEngine *engine, const DcKey *keys, size_t 
  */
 extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKey *keys,
 								  size_t count, DcRevealedVisitor visit, void *arg);
+
+/*
+ * Reads.  Visits patches that hold every row between them: a few hundred, and at least one for
+ * each group.  This and the next are DC_UNSUPPORTED with min_points.
+ */
+extern DcStatus dc_visit_ground(DcEngine *engine, DcPatchVisitor visit, void *arg);
+
+/* Reads.  Visits all rows that touch one in another engine's patch, and perhaps some more. */
+extern DcStatus dc_visit_reaching(DcEngine *engine, const DcPatch *patch, DcSiteVisitor visit, void *arg);
+
+/* False only if no row in one patch touches one in another, whatever their groups. */
+extern bool dc_patches_meet(const DcMetric *metric, const DcPatch *a, const DcPatch *b);
+
+/* Enlarges a patch to hold another. */
+extern void dc_patch_include(DcPatch *patch, const DcPatch *other);
 
 /*
  * Needs no engine.  Writes each disk's component to labels, numbered from 0 in the

@@ -70,29 +70,6 @@ $db->do('INSERT INTO fleeting SELECT i, point(i, 0) FROM generate_series(1, 1000
 my $each = value($db, "SELECT (pg_current_wal_insert_lsn() - '$start') / 10000");
 cmp_ok(abs($each / ($bytes // 1) - 1), '<', 0.2, "an unlogged row takes the manual's bytes of WAL");
 
-# A change to a foreign partition, by a transaction that has no id of its own.  The server
-# allows no such partition under an indexed view.
-
-my ($host, $port) = ($db->quote($node->host), $node->port);
-$db->do(<<~"SQL");
-	BEGIN;
-	CREATE EXTENSION postgres_fdw;
-	CREATE SERVER self FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host $host, port '$port');
-	CREATE USER MAPPING FOR CURRENT_USER SERVER self;
-	CREATE TABLE parted (LIKE sites) PARTITION BY RANGE (id);
-	SELECT dc_create_index('parted', key => 'id', x => 'x', y => 'y', radius => 'r');
-	COMMIT;
-	CREATE TABLE remote (LIKE sites);
-	CREATE FOREIGN TABLE far PARTITION OF parted DEFAULT SERVER self OPTIONS (table_name 'remote');
-	SQL
-$db->do('INSERT INTO far VALUES (1, 0, 0, 1)');
-is(
-	eval { value($db, <<~'SQL') } // $@, '1|0', 'its mark is logged under an id, which trimming can pass');
-		SELECT count(*), count(*) FILTER (WHERE xid = 0) FROM dc_log JOIN pg_trigger ON index_id = oid
-		WHERE tgrelid = 'parted'::regclass AND kind = 'c'
-		SQL
-$db->do('DROP TABLE parted; DROP EXTENSION postgres_fdw CASCADE');
-
 # A tool that reads every relation
 
 my $folder = PostgreSQL::Test::Utils::tempdir;

@@ -76,10 +76,10 @@ sub restart_server
 # Starts another server, with the diskconn of a checkout.  It lasts until its input ends.
 sub start_server
 {
-	my ($checkout) = @_;
+	my ($checkout, @settings) = @_;
 	my %server = (input => '', output => '');
 
-	$server{process} = start([ "$checkout/scripts/with-cluster", '--config', 'bench/postgresql.conf', 'sh', '-c', 'echo "$PGHOST"; cat' ],
+	$server{process} = start([ "$checkout/scripts/with-cluster", '--config', 'bench/postgresql.conf', (map { ('--set', $_) } @settings), 'sh', '-c', 'echo "$PGHOST"; cat' ],
 		\$server{input}, \$server{output});
 	$server{process}->pump until $server{output} =~ /\n/;
 	($server{host}) = $server{output} =~ /(.*)/;

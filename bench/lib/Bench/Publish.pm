@@ -27,6 +27,7 @@ my %COLUMNS = (
 	bounds => [ @COMPARISON, $TARGET ],
 	density => [ @COMPARISON, $TARGET ],
 	base => [ @COMPARISON, $TARGET ],
+	shards => [ @COMPARISON, $TARGET ],
 	plans => [ @COMPARISON, $TARGET ],
 	analyses => [ @COMPARISON, $TARGET ],
 	strategies => [ @COMPARISON, $TARGET ],

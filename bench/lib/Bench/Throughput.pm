@@ -86,18 +86,19 @@ sub update
 		beside => 'with GiST',
 		theirs => moving('gist'),
 		clients => 1,
-		target => 0.95);
+		target => 1);
 }
 
 sub mixed
 {
-	return compare(
-		what => 'Move a row, then ask, from four connections',
+	compare(
+		what => "Move a row, then ask, from $_ connections",
 		ours => moving('live') . asking('live'),
 		beside => 'with GiST, then SELECT',
 		theirs => moving('gist') . selecting('gist'),
-		clients => 4,
-		target => 0.8);
+		clients => $_,
+		target => 0.8) for 4, 16;
+	return;
 }
 
 sub load

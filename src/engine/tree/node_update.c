@@ -78,7 +78,7 @@ node_remove(DcEngine *e, Ref ref, uint32_t slot)
 }
 
 Box
-node_measure(const DcEngine *e, const Node *node)
+node_measure_own(const DcEngine *e, const Node *node)
 {
 	Box extent = empty_box();
 	double widest;
@@ -88,6 +88,14 @@ node_measure(const DcEngine *e, const Node *node)
 	else if (node->count > 0)
 		extent =
 			blocks_extent(e, node_blocks(e, node), mask_first(node->count), &widest);
+	return extent;
+}
+
+Box
+node_measure(const DcEngine *e, const Node *node)
+{
+	Box extent = node_measure_own(e, node);
+
 	for (int half = 0; half < 2; half++)
 		if (node->child[half] != 0)
 			box_include(&extent, &node_at(e, node->child[half])->extent);

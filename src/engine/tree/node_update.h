@@ -26,6 +26,9 @@ extern bool node_remove(DcEngine *e, Ref ref, uint32_t slot);
 /* What the node's extent should be, given its children's. */
 extern Box node_measure(const DcEngine *e, const Node *node);
 
+/* The same, leaving its children out. */
+extern Box node_measure_own(const DcEngine *e, const Node *node);
+
 /* The summary of all of a node's own sites. */
 extern Summary node_whole_summary(const DcEngine *e, const Node *node);
 

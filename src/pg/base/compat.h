@@ -22,6 +22,7 @@
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
 #else
+#define fs_base_relids fs_relids
 #define object_ownercheck(catalog, relid, role) pg_class_ownercheck(relid, role)
 #define object_aclcheck(catalog, function, role, mode)                                 \
 	pg_proc_aclcheck(function, role, mode)

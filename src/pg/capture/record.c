@@ -355,7 +355,9 @@ record_change(CaptureKey key, const RowChange *change)
 						   .unlogged = !RelationIsPermanent(change->relation)};
 	Journal *journal;
 
-	if (!OidIsValid(capture->source))
+	/* A shard's own index hears of the change. */
+	if (!OidIsValid(capture->source) ||
+		change->relation->rd_rel->relkind == RELKIND_FOREIGN_TABLE)
 		return;
 	journal = journal_for(&capture->stream, capture->table, capture->base);
 	if (!OidIsValid(key.trigger))

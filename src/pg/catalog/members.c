@@ -9,6 +9,7 @@
 #include "catalog/partition.h"
 #include "catalog/pg_am.h"
 #include "catalog/pg_inherits.h"
+#include "foreign/foreign.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -22,10 +23,10 @@ Member *
 make_member(Oid table, Oid relid, Oid parent_capture)
 {
 	Member *member = palloc(sizeof(Member));
+	char relkind = get_rel_relkind(relid);
 
-	*member =
-		(Member){.relid = relid,
-				 .holds_rows = get_rel_relkind(relid) != RELKIND_PARTITIONED_TABLE};
+	*member = (Member){.relid = relid, .is_shard = relkind == RELKIND_FOREIGN_TABLE};
+	member->holds_rows = relkind != RELKIND_PARTITIONED_TABLE && !member->is_shard;
 	member->capture = find_capture_trigger(relid, parent_capture, table);
 	if (member->capture != NULL && member->capture->form == CAPTURE_QUEUED)
 		member->triggers = list_make1(member->capture);
@@ -109,9 +110,18 @@ member_not_capturing(List *members)
 	return NULL;
 }
 
-/* Why a trigger would not see every change to the relation's rows, or NULL. */
+static bool
+is_of_postgres_fdw(Oid relid)
+{
+	ForeignServer *server = GetForeignServer(GetForeignTable(relid)->serverid);
+
+	return strcmp(function_symbol(GetForeignDataWrapper(server->fdwid)->fdwhandler),
+				  "postgres_fdw_handler") == 0;
+}
+
+/* Why we would not hear of every change to a member's rows, or NULL. */
 static const char *
-why_not_indexable(Relation relation)
+why_not_indexable(Relation relation, List *members)
 {
 	Oid relid = RelationGetRelid(relation);
 
@@ -124,7 +134,11 @@ why_not_indexable(Relation relation)
 		case RELKIND_MATVIEW:
 			return "is a materialized view, and refreshing one fires no triggers";
 		case RELKIND_FOREIGN_TABLE:
-			return "is a foreign table, whose rows can change without this server knowing";
+			if (relid == ((const Member *) linitial(members))->relid)
+				return "is a foreign table, whose rows can change without this server knowing";
+			return is_of_postgres_fdw(relid)
+					   ? NULL
+					   : "is a foreign partition, and not one of postgres_fdw";
 		default:
 			return "is not a table";
 	}
@@ -148,7 +162,7 @@ check_indexable(List *members)
 	{
 		const Member *member = lfirst(cell);
 		Relation relation = relation_open(member->relid, NoLock);
-		const char *reason = why_not_indexable(relation);
+		const char *reason = why_not_indexable(relation, members);
 
 		if (reason != NULL)
 			ereport(
@@ -250,7 +264,7 @@ members_can_be_asked(List *members)
 		Relation relation =
 			relation_open(((const Member *) lfirst(cell))->relid, NoLock);
 
-		usable &= why_not_indexable(relation) == NULL &&
+		usable &= why_not_indexable(relation, members) == NULL &&
 				  !RELATION_IS_OTHER_TEMP(relation) &&
 				  (RelationIsPermanent(relation) || !RecoveryInProgress());
 		relation_close(relation, NoLock);

@@ -11,7 +11,8 @@
 typedef struct Member
 {
 	Oid relid;
-	bool holds_rows;
+	bool holds_rows;     /* on this server */
+	bool is_shard;       /* a foreign table */
 	TriggerRow *capture; /* see find_capture_trigger(); NULL if it has none */
 	List *triggers;      /* all that capture for the index, that one included */
 } Member;

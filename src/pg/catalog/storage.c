@@ -190,6 +190,8 @@ take_fingerprint(const Definition *definition, Storage *storage)
 		Member *member = lfirst(cell);
 		Fingerprint leaf;
 
+		if (member->is_shard)
+			storage->shards = lappend_oid(storage->shards, member->relid);
 		if (!member->holds_rows)
 			continue;
 		leaf = print_leaf(member, NULL);

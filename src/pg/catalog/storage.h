@@ -21,6 +21,7 @@ typedef struct Storage
 {
 	List *members;   /* the table first */
 	List *leaves;    /* the OIDs of those that hold rows, ascending */
+	List *shards;    /* the OIDs of the foreign partitions, ascending */
 	List *row_types; /* see group_lock_row_types() */
 	Oid log_file;
 	uint64 fingerprint;        /* the sum of the next two */

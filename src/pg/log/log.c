@@ -26,7 +26,6 @@
 /* A gap must fit in one allocation, with room for one more entry. */
 #define MAX_GAP_BYTES (256 * 1024 * 1024)
 
-/* A transaction that has changed only foreign partitions has no id yet. */
 static LogEntry
 own_entry(void)
 {

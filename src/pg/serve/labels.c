@@ -40,6 +40,7 @@ struct Labels
 
 	Label *list; /* until it is arranged */
 	uint32 count;
+	uint64 capacity;
 	int64 min_key;
 	int64 max_key;
 
@@ -62,12 +63,15 @@ struct Labels
 #define SH_DEFINE
 #include "lib/simplehash.h"
 
-static void
-add_label(void *arg, DcKey key, DcComponent component)
+void
+labels_add(void *arg, DcKey key, DcComponent component)
 {
 	Labels *labels = arg;
 	DcComponent *last = &labels->components[labels->ncomponents];
+	MemoryContext caller = MemoryContextSwitchTo(labels->context);
 
+	if (labels->count == labels->capacity)
+		elog(ERROR, "more labels than rows");
 	if (labels->ncomponents == 0 || !key_equal(last->id, component.id, labels->kind))
 		labels->components[++labels->ncomponents] =
 			(DcComponent){key_copy(component.id, labels->kind), component.size};
@@ -80,35 +84,44 @@ add_label(void *arg, DcKey key, DcComponent component)
 		key = key_copy(key, labels->kind);
 	labels->list[labels->count++] =
 		(Label){.key = key, .component = labels->ncomponents};
+	MemoryContextSwitchTo(caller);
+}
+
+Labels *
+labels_begin(KeyKind kind, uint64 rows)
+{
+	MemoryContext context = AllocSetContextCreate(
+		CurrentMemoryContext, "diskconn labels", ALLOCSET_DEFAULT_SIZES);
+	Labels *labels = MemoryContextAlloc(context, sizeof(Labels));
+
+	*labels = (Labels){
+		.context = context,
+		.kind = kind,
+		.components = MemoryContextAllocHuge(context, (rows + 1) * sizeof(DcComponent)),
+		.list = MemoryContextAllocHuge(context, rows * sizeof(Label)),
+		.capacity = rows,
+		.min_key = PG_INT64_MAX,
+		.max_key = PG_INT64_MIN};
+	return labels;
 }
 
 Labels *
 labels_collect(DcEngine *engine, KeyKind kind)
 {
-	MemoryContext context = AllocSetContextCreate(
-		CurrentMemoryContext, "diskconn labels", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(context);
-	Labels *labels = palloc(sizeof(Labels));
 	DcStats stats;
+	Labels *labels;
 
 	engine_check(dc_get_stats(engine, &stats));
-	*labels =
-		(Labels){.context = context,
-				 .kind = kind,
-				 .components = palloc_extended((stats.rows + 1) * sizeof(DcComponent),
-											   MCXT_ALLOC_HUGE),
-				 .list = palloc_extended(stats.rows * sizeof(Label), MCXT_ALLOC_HUGE),
-				 .min_key = PG_INT64_MAX,
-				 .max_key = PG_INT64_MIN};
-	engine_check(dc_visit_labels(engine, add_label, labels));
-	MemoryContextSwitchTo(caller);
+	labels = labels_begin(kind, stats.rows);
+	engine_check(dc_visit_labels(engine, labels_add, labels));
 	return labels;
 }
 
-void
+bool
 labels_arrange(Labels *labels, MemoryContext parent)
 {
 	uint64 span = (uint64) labels->max_key - (uint64) labels->min_key;
+	bool distinct = true;
 
 	if (labels->kind == KEY_INTEGER && span / MAX_SPARSENESS < labels->count)
 		labels->dense =
@@ -124,14 +137,21 @@ labels_arrange(Labels *labels, MemoryContext parent)
 
 		CHECK_FOR_INTERRUPTS();
 		if (labels->dense != NULL)
-			labels->dense[label->key.integer - labels->min_key] = label->component;
+		{
+			uint32 *number = &labels->dense[label->key.integer - labels->min_key];
+
+			found = *number != 0;
+			*number = label->component;
+		}
 		else
 			hashed_insert(labels->hashed, label->key, &found)->component =
 				label->component;
+		distinct &= !found;
 	}
 	pfree(labels->list);
 	labels->list = NULL;
 	MemoryContextSetParent(labels->context, parent);
+	return distinct;
 }
 
 bool

@@ -15,8 +15,15 @@ typedef struct Labels Labels;
  */
 extern Labels *labels_collect(DcEngine *engine, KeyKind kind);
 
-/* Makes the labels ready to be asked, and hands them to a longer-lived context. */
-extern void labels_arrange(Labels *labels, MemoryContext parent);
+/* The same in two steps, for at most so many rows that come from elsewhere. */
+extern Labels *labels_begin(KeyKind kind, uint64 rows);
+extern void labels_add(void *labels, DcKey key, DcComponent component);
+
+/*
+ * Makes the labels ready to be asked, and hands them to a longer-lived context.  False if a
+ * key was listed twice.
+ */
+extern bool labels_arrange(Labels *labels, MemoryContext parent);
 
 /* False if no row has the key.  The component's id points into the labels. */
 extern bool labels_find(const Labels *labels, DcKey key, DcComponent *component);

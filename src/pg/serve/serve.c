@@ -419,7 +419,7 @@ serve_upkeep(TableSnapshot *snap, bool may_build)
 }
 
 static Instance *
-find_instance(TableSnapshot *snap, Subject *subject)
+find_own_instance(TableSnapshot *snap, Subject *subject)
 {
 	Instance *instance;
 
@@ -433,6 +433,26 @@ find_instance(TableSnapshot *snap, Subject *subject)
 		snap->written_at = instance->state->written_at;
 	snap->acquired = instance;
 	return instance;
+}
+
+void
+refuse_shards(const TableSnapshot *snap)
+{
+	if (snap->shards != NIL)
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("this cannot be done for table \"%s\", which has shards",
+				   NameStr(snap->indexed->name)),
+			errdetail(
+				"It needs all the rows on one server, and \"%s\" is a foreign table.",
+				get_rel_name(linitial_oid(snap->shards))));
+}
+
+static Instance *
+find_instance(TableSnapshot *snap, Subject *subject)
+{
+	refuse_shards(snap);
+	return find_own_instance(snap, subject);
 }
 
 static void
@@ -472,6 +492,17 @@ serve_engine(TableSnapshot *snap)
 	return engine_without_duplicates(find_instance(snap, NULL));
 }
 
+/* Others' moves give the engine new stamps, but the snapshot's rows stay what they were. */
+DcEngine *
+serve_own_rows(TableSnapshot *snap)
+{
+	DcEngine *engine = engine_without_duplicates(find_own_instance(snap, NULL));
+
+	if (snap->version == 0)
+		snap->version = snap->written_at;
+	return engine;
+}
+
 DcEngine *
 serve_engine_for_any_group(TableSnapshot *snap)
 {
@@ -508,6 +539,7 @@ serve_engine_without(TableSnapshot *snap, const StringInfoData *additions)
 	Instance *instance;
 	Move move;
 
+	refuse_shards(snap);
 	if (additions->len == 0)
 		return serve_engine(snap);
 	initStringInfo(&changes);
@@ -626,7 +658,7 @@ serve_rebuild(TableSnapshot *snap)
 	instance_release(shared);
 	drop_private(snap->indexed->snapshots);
 	wakeup_note_question(snap->indexed->relid);
-	return count_and_release(find_instance(snap, NULL));
+	return count_and_release(find_own_instance(snap, NULL));
 }
 
 int64

@@ -16,7 +16,13 @@
  */
 extern DcEngine *serve_engine(TableSnapshot *snap);
 
-/* The same, for a question about the rows of any group near a place. */
+/*
+ * The same, but it serves a table with shards too, as far as its rows are on this server.  It
+ * sets snap->version, which no other rows have had since the server started.
+ */
+extern DcEngine *serve_own_rows(TableSnapshot *snap);
+
+/* Like serve_engine(), for a question about the rows of any group near a place. */
 extern DcEngine *serve_engine_for_any_group(TableSnapshot *snap);
 
 /* For long work: an engine that nobody else waits for.  Also ends with serve_done(). */
@@ -28,6 +34,9 @@ extern DcEngine *serve_private_engine(TableSnapshot *snap);
  */
 extern DcEngine *serve_engine_without(TableSnapshot *snap,
 									  const StringInfoData *additions);
+
+/* Fails if the table has shards.  So do the functions that answer questions. */
+extern void refuse_shards(const TableSnapshot *snap);
 
 /* Lets go of the engine that one of those returned. */
 extern void serve_done(TableSnapshot *snap);

@@ -24,6 +24,7 @@ typedef struct IndexedTable
 
 	MemoryContext context;
 	struct Instance *shared;         /* made in that context by instance.c */
+	struct Atlas *atlas;             /* made there too, by shard/atlas.c */
 	struct SnapshotCache *snapshots; /* made by table_snapshot.c, for one transaction */
 } IndexedTable;
 

@@ -14,6 +14,7 @@
 #include "access/xact.h"
 #include "common/hashfn.h"
 #include "storage/lmgr.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
@@ -201,6 +202,7 @@ reset_snapshot(TableSnapshot *snap)
 	if (snap->position.moment.running != NULL)
 		pfree(unconstify(uint64 *, snap->position.moment.running));
 	list_free(snap->leaves);
+	list_free(snap->shards);
 	*snap = (TableSnapshot){0};
 	cache_clock++;
 }
@@ -209,7 +211,8 @@ reset_snapshot(TableSnapshot *snap)
  * With no leaves given it takes the present ones.  After an error it matches nothing.
  */
 static void
-fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)
+fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves,
+			  List *shards)
 {
 	Snapshot snapshot = GetActiveSnapshot();
 	SnapshotKey key = snapshot_key(snapshot);
@@ -225,6 +228,7 @@ fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)
 	snap->fingerprint = indexed->storage.fingerprint;
 	MemoryContextSwitchTo(TopTransactionContext);
 	snap->leaves = list_copy(leaves != NULL ? *leaves : indexed->storage.leaves);
+	snap->shards = list_copy(leaves != NULL ? shards : indexed->storage.shards);
 	MemoryContextSwitchTo(caller);
 	classify(snap, snapshot);
 
@@ -237,12 +241,42 @@ fill_snapshot(TableSnapshot *snap, IndexedTable *indexed, List *const *leaves)
 	snap->key = key;
 }
 
+static List *
+all_leaves(List *local, List *shards)
+{
+	if (shards == NIL)
+		return local;
+	local = list_concat_copy(local, shards);
+	list_sort(local, list_oid_cmp);
+	return local;
+}
+
+/* Moves the foreign ones out of a list of leaves. */
+static List *
+take_shards(List **leaves, List *present)
+{
+	List *shards = NIL;
+	ListCell *cell;
+
+	if (equal(*leaves, present))
+		return NIL;
+	foreach(cell, *leaves)
+	{
+		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_FOREIGN_TABLE)
+			continue;
+		shards = lappend_oid(shards, lfirst_oid(cell));
+		*leaves = foreach_delete_current(*leaves, cell);
+	}
+	return shards;
+}
+
 TableSnapshot *
 table_snapshot_open(IndexedTable *indexed)
 {
 	SnapshotCache *cache = get_cache(indexed);
 	Oid base = indexed->definition.base;
 	List *leaves = indexed->storage.leaves;
+	List *shards = indexed->storage.shards;
 	bool partitioned = indexed->storage.partitioned;
 	bool fixed = partitioned && statement_find_leaves(base, &leaves);
 	bool found = false;
@@ -250,19 +284,23 @@ table_snapshot_open(IndexedTable *indexed)
 	int age;
 
 	if (fixed)
-		leaves = filter_leaves(base, indexed->storage.leaves, leaves);
+	{
+		leaves =
+			filter_leaves(base, all_leaves(indexed->storage.leaves, shards), leaves);
+		shards = take_shards(&leaves, indexed->storage.leaves);
+	}
 	for (age = 0; age < CACHED_SNAPSHOTS && !found; age++)
 	{
 		snap = cache->recent[age];
 		found = table_snapshot_is_active(snap) &&
 				snap->fingerprint == indexed->storage.fingerprint &&
-				equal(snap->leaves, leaves);
+				equal(snap->leaves, leaves) && equal(snap->shards, shards);
 	}
 	memmove(&cache->recent[1], &cache->recent[0], (age - 1) * sizeof(TableSnapshot *));
 	cache->recent[0] = snap;
 	if (!found)
-		fill_snapshot(snap, indexed, fixed ? &leaves : NULL);
+		fill_snapshot(snap, indexed, fixed ? &leaves : NULL, shards);
 	if (partitioned)
-		statement_keep_leaves(base, snap->leaves);
+		statement_keep_leaves(base, all_leaves(snap->leaves, snap->shards));
 	return snap;
 }

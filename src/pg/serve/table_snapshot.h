@@ -35,6 +35,7 @@ typedef struct TableSnapshot
 	SnapshotKey key;
 	uint64 fingerprint;
 	List *leaves; /* the relations that its rows are in, ascending */
+	List *shards; /* and the foreign ones, whose rows no engine here has */
 
 	Position position;
 	Basis basis;
@@ -48,6 +49,7 @@ typedef struct TableSnapshot
 	Instance *acquired; /* between serve_engine() and serve_done() */
 	int64 effort;       /* spent on its questions so far, counted in questions */
 	Labels *labels;
+	uint64 version; /* see serve_own_rows() */
 } TableSnapshot;
 
 #define CACHED_SNAPSHOTS 4

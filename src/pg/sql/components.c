@@ -18,7 +18,7 @@ connected(FunctionCallInfo fcinfo, KeyKind overload)
 	TableSnapshot *snap = begin_question(fcinfo, overload, keys, 2);
 	bool result;
 
-	if (!serve_connected(snap, keys[0], keys[1], &result))
+	if (!ask_connected(snap, keys[0], keys[1], &result))
 		PG_RETURN_NULL();
 	PG_RETURN_BOOL(result);
 }
@@ -31,7 +31,7 @@ component(FunctionCallInfo fcinfo, KeyKind overload)
 	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
 	DcComponent result;
 
-	if (!serve_component(snap, key, &result))
+	if (!ask_component(snap, key, &result))
 		PG_RETURN_NULL();
 	return key_to_datum(result.id, key_kind(snap), overload);
 }
@@ -44,7 +44,7 @@ component_size(FunctionCallInfo fcinfo, KeyKind overload)
 	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
 	DcComponent result;
 
-	if (!serve_component(snap, key, &result))
+	if (!ask_component(snap, key, &result))
 		PG_RETURN_NULL();
 	PG_RETURN_INT64((int64) result.size);
 }
@@ -70,7 +70,7 @@ diskconn_component_count(PG_FUNCTION_ARGS)
 {
 	TableSnapshot *snap = call_site_snapshot(fcinfo, PG_GETARG_OID(0));
 
-	PG_RETURN_INT64((int64) serve_stats(snap).components);
+	PG_RETURN_INT64((int64) ask_stats(snap).components);
 }
 
 static DcStatus
@@ -79,12 +79,23 @@ gather_members(DcEngine *engine, const void *key, Results *results)
 	return dc_visit_members(engine, *(const DcKey *) key, results_add_key, results);
 }
 
+static Results
+list_members(TableSnapshot *snap, DcKey key)
+{
+	Results results = {.kind = key_kind(snap)};
+
+	if (snap->shards == NIL)
+		return results_gather(snap, gather_members, &key);
+	shards_visit_members(snap, key, results_add_key, &results);
+	return results;
+}
+
 static Datum
 members(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcKey key;
 	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
-	Results results = results_gather(snap, gather_members, &key);
+	Results results = list_members(snap, key);
 
 	return results_return(fcinfo, &results, overload);
 }
@@ -100,11 +111,14 @@ gather_components(DcEngine *engine, const void *unused, Results *results)
 static Datum
 components(FunctionCallInfo fcinfo, KeyKind overload)
 {
-	Results results = {0};
+	TableSnapshot *snap =
+		PG_ARGISNULL(0) ? NULL : open_question(fcinfo, PG_GETARG_OID(0), overload, "");
+	Results results = {.kind = snap != NULL ? key_kind(snap) : overload};
 
-	if (!PG_ARGISNULL(0))
-		results = results_gather(open_question(fcinfo, PG_GETARG_OID(0), overload, ""),
-								 gather_components, NULL);
+	if (snap != NULL && snap->shards != NIL)
+		shards_visit_components(snap, results_add, &results);
+	else if (snap != NULL)
+		results = results_gather(snap, gather_components, NULL);
 	return results_return(fcinfo, &results, overload);
 }
 KEY_OVERLOADS(components);
@@ -147,8 +161,8 @@ diskconn_connected_keys(PG_FUNCTION_ARGS)
 		open_stand_in(fcinfo, extension_objects()->connected_function, KEY_INTEGER);
 	bool result;
 
-	if (!serve_connected(snap, integer_argument(fcinfo, 1, key_kind(snap)),
-						 integer_argument(fcinfo, 2, key_kind(snap)), &result))
+	if (!ask_connected(snap, integer_argument(fcinfo, 1, key_kind(snap)),
+					   integer_argument(fcinfo, 2, key_kind(snap)), &result))
 		PG_RETURN_NULL();
 	PG_RETURN_BOOL(result);
 }
@@ -159,7 +173,7 @@ member_array(FunctionCallInfo fcinfo, KeyKind overload)
 	TableSnapshot *snap = open_stand_in(
 		fcinfo, extension_objects()->members_functions[overload], overload);
 	DcKey key = key_from_argument(PG_GETARG_DATUM(1), overload, key_kind(snap));
-	Results results = results_gather(snap, gather_members, &key);
+	Results results = list_members(snap, key);
 	ArrayBuildState *array =
 		initArrayResult(key_kind_type(overload), CurrentMemoryContext, true);
 

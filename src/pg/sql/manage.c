@@ -21,6 +21,8 @@
 #include "pg/catalog/view.h"
 #include "pg/log/trim.h"
 #include "pg/serve/serve.h"
+#include "pg/shard/ask.h"
+#include "pg/shard/pull.h"
 #include "pg/sql/units.h"
 
 /* The arguments of dc_create_index(). */
@@ -54,8 +56,11 @@ lock_members(Oid table)
 	check_indexable(members);
 	foreach(cell, members)
 	{
-		Relation relation = table_open(((Member *) lfirst(cell))->relid, NoLock);
+		const Member *member = lfirst(cell);
+		Relation relation = table_open(member->relid, NoLock);
 
+		if (member->is_shard && base_table(table) != table)
+			report_unsuitable_view(table, "is of a table with a foreign partition");
 		CheckTableNotInUse(relation, "index");
 		table_close(relation, NoLock);
 	}
@@ -115,6 +120,31 @@ skips(Oid table, LOCKMODE mode)
 	return true;
 }
 
+/* Opens a table whose points may all be on shards, once it has their SRID. */
+static IndexedTable *
+settle_shards(Oid table)
+{
+	IndexedTable *indexed = indexed_table_open(table);
+	Definition definition = indexed->definition;
+
+	if (indexed->storage.shards == NIL)
+		return indexed;
+	shards_settle_srid(&definition);
+	return indexed_table_open(table);
+}
+
+/* Asking the shards also finds out at once if one is not in order. */
+static int64
+count_with_shards(Oid table, int64 own_rows)
+{
+	IndexedTable *indexed = indexed_table_open(table);
+
+	if (indexed->storage.shards == NIL)
+		return own_rows;
+	UpdateActiveSnapshotCommandId();
+	return (int64) shards_stats(table_snapshot_open(indexed)).rows;
+}
+
 PG_FUNCTION_INFO_V1(diskconn_create_index);
 
 Datum
@@ -156,7 +186,7 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 
 	/* Like CREATE INDEX, take in every committed row, whatever the isolation level. */
 	PushActiveSnapshot(GetLatestSnapshot());
-	rows = serve_new_index(indexed_table_open(table));
+	rows = count_with_shards(table, serve_new_index(settle_shards(table)));
 	if (options.metric == NULL)
 		notice_if_degrees(indexed_table_open(table));
 	PopActiveSnapshot();
@@ -201,8 +231,9 @@ diskconn_reindex(PG_FUNCTION_ARGS)
 	triggers_repair(table);
 	srid_settle(&indexed_table_open(table)->definition);
 
-	PushActiveSnapshot(GetTransactionSnapshot());
-	rows = serve_rebuild(table_snapshot_open(indexed_table_open(table)));
+	PushCopiedSnapshot(GetTransactionSnapshot());
+	rows = count_with_shards(table,
+							 serve_rebuild(table_snapshot_open(settle_shards(table))));
 	PopActiveSnapshot();
 	PG_RETURN_INT64(rows);
 }

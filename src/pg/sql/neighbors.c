@@ -23,8 +23,12 @@ neighbors(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcKey key;
 	TableSnapshot *snap = begin_question(fcinfo, overload, &key, 1);
-	Results results = results_gather(snap, gather_neighbors, &key);
+	Results results = {.kind = key_kind(snap)};
 
+	if (snap->shards != NIL)
+		shards_visit_neighbors(snap, key, results_add_key, &results);
+	else
+		results = results_gather(snap, gather_neighbors, &key);
 	return results_return(fcinfo, &results, overload);
 }
 KEY_OVERLOADS(neighbors);
@@ -85,11 +89,13 @@ touching(FunctionCallInfo fcinfo, KeyKind overload)
 {
 	DcDisk disk;
 	TableSnapshot *snap = begin_disk_question(fcinfo, overload, &disk);
-	Results results = snap != NULL
-						  ? results_gather_from(snap, serve_engine_for_any_group(snap),
-												gather_touching, &disk)
-						  : (Results){0};
+	Results results = {.kind = snap != NULL ? key_kind(snap) : overload};
 
+	if (snap != NULL && snap->shards != NIL)
+		shards_visit_touching(snap, disk, results_add, &results);
+	else if (snap != NULL)
+		results = results_gather_from(snap, serve_engine_for_any_group(snap),
+									  gather_touching, &disk);
 	return results_return(fcinfo, &results, overload);
 }
 KEY_OVERLOADS(touching);

@@ -60,7 +60,7 @@ refuse_density(FunctionCallInfo fcinfo, const TableSnapshot *snap)
 bool
 awaits_srid(TableSnapshot *snap)
 {
-	return snap->indexed->definition.openness != SETTLED && serve_stats(snap).rows == 0;
+	return snap->indexed->definition.openness != SETTLED && ask_stats(snap).rows == 0;
 }
 
 void

@@ -11,6 +11,7 @@
 #include "pg/catalog/default_table.h"
 #include "pg/serve/call_site.h"
 #include "pg/serve/serve.h"
+#include "pg/shard/ask.h"
 
 /* Defines the C function behind each of a question's three overloads. */
 #define KEY_OVERLOAD(name, suffix, kind)                                               \
@@ -62,6 +63,27 @@ begin_question(FunctionCallInfo fcinfo, KeyKind overload, DcKey *keys, int nkeys
 		keys[i] =
 			key_from_argument(PG_GETARG_DATUM(first + i), overload, key_kind(snap));
 	return snap;
+}
+
+/* These three ask the shards of a table that has any. */
+static inline DcStats
+ask_stats(TableSnapshot *snap)
+{
+	return snap->shards != NIL ? shards_stats(snap) : serve_stats(snap);
+}
+
+static inline bool
+ask_component(TableSnapshot *snap, DcKey key, DcComponent *component)
+{
+	return snap->shards != NIL ? shards_component(snap, key, component)
+							   : serve_component(snap, key, component);
+}
+
+static inline bool
+ask_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected)
+{
+	return snap->shards != NIL ? shards_connected(snap, a, b, connected)
+							   : serve_connected(snap, a, b, connected);
 }
 
 /* Fails if the index has min_points over 1, which the function that is called cannot serve. */

@@ -12,6 +12,7 @@
 #include "pg/row/scan.h"
 #include "pg/serve/call_site.h"
 #include "pg/serve/serve.h"
+#include "pg/shard/pull.h"
 
 typedef struct AllRows
 {
@@ -65,6 +66,12 @@ diskconn_verify(PG_FUNCTION_ARGS)
 	lock_as_owner(table, AccessShareLock);
 	snap = call_site_snapshot(fcinfo, table);
 	all.definition = &snap->indexed->definition;
+	if (snap->shards != NIL)
+	{
+		if (!shards_verify(snap, &mismatch))
+			report_mismatch(all.definition, &mismatch);
+		PG_RETURN_BOOL(true);
+	}
 	scan_table(all.definition, snap->leaves, GetActiveSnapshot(), false, NULL,
 			   keep_rows, &all);
 

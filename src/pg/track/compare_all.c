@@ -13,7 +13,7 @@
 #include "pg/base/interrupts.h"
 #include "pg/serve/serve.h"
 #include "pg/track/compare.h"
-#include "pg/track/key_map.h"
+#include "pg/types/key_map.h"
 
 #define POLL_ROWS 4096
 

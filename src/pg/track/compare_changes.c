@@ -23,7 +23,7 @@
 #include "pg/row/decode.h"
 #include "pg/serve/serve.h"
 #include "pg/track/compare.h"
-#include "pg/track/key_map.h"
+#include "pg/types/key_map.h"
 
 /* A piece, or a single row. */
 typedef struct Part

@@ -24,6 +24,7 @@
 #include "pg/catalog/privilege.h"
 #include "pg/log/bookmark.h"
 #include "pg/memory/wakeup.h"
+#include "pg/serve/serve.h"
 #include "pg/track/compare.h"
 #include "pg/track/progress.h"
 #include "pg/track/step.h"
@@ -179,6 +180,7 @@ step_take(const Tracking *tracking)
 	List *events = NIL;
 	int64 count;
 
+	refuse_shards(snap);
 	step->transition = compare(step, tracking, snap);
 	bookmark_delete(tracking->trigger, &snap->position.moment);
 	if (bookmark != NULL)
@@ -224,7 +226,8 @@ step_is_due(const Tracking *tracking, IndexedTable *indexed)
 	StringInfoData changes;
 	bool backward;
 
-	return !progress_find_changes(tracking, table_snapshot_open(indexed), &changes,
+	return indexed->storage.shards != NIL ||
+		   !progress_find_changes(tracking, table_snapshot_open(indexed), &changes,
 								  &backward) ||
 		   (changes.len > 0 && !backward);
 }

@@ -10,8 +10,8 @@
 #include "miscadmin.h"
 #include "utils/hsearch.h"
 
-#include "pg/track/key_map.h"
 #include "pg/track/transition.h"
+#include "pg/types/key_map.h"
 
 Transition *
 transition_create(KeyKind kind)

@@ -47,6 +47,28 @@ group_to_datum(const GroupType *type, DcBytes group)
 	return value;
 }
 
+char *
+group_to_cstring(const GroupType *type, DcBytes group)
+{
+	Oid function;
+	bool varlena;
+
+	getTypeOutputInfo(type->type->type_id, &function, &varlena);
+	return OidOutputFunctionCall(function, group_to_datum(type, group));
+}
+
+DcGroup
+group_from_cstring(const GroupType *type, char *text)
+{
+	Oid function;
+	Oid parameter;
+	DcBytes value;
+
+	getTypeInputInfo(type->type->type_id, &function, &parameter);
+	value = group_from_datum(type, OidInputFunctionCall(function, text, parameter, -1));
+	return (DcGroup){value, group_hash(type, value)};
+}
+
 uint32
 group_hash(const GroupType *type, DcBytes group)
 {

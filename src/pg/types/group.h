@@ -22,6 +22,12 @@ extern bool group_type_lookup(Oid base_type, Oid collation, GroupType *result);
 /* The result may point into the value, or into the current memory context. */
 extern DcBytes group_from_datum(const GroupType *type, Datum value);
 
+/* A group as its type would print it, which means the same on another server. */
+extern char *group_to_cstring(const GroupType *type, DcBytes group);
+
+/* The reverse, ready for an engine. */
+extern DcGroup group_from_cstring(const GroupType *type, char *text);
+
 /* The type's own hash of a group, whose bytes are aligned to 8. */
 extern uint32 group_hash(const GroupType *type, DcBytes group);
 

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "pg/track/key_map.h"
+#include "pg/types/key_map.h"
 
 typedef struct KeyEntry
 {
