@@ -123,7 +123,7 @@ demo:
 	@scripts/install-packages build postgis
 	@$(MAKE) $(BUILD) all
 	@mkdir -p build
-	@scripts/with-cluster examples/demo/run build/demo.svg
+	@scripts/with-cluster examples/demo/run build/demo.svg build/clusters.svg
 
 demo-shards:
 	@scripts/install-packages build

@@ -59,10 +59,12 @@ ask(DcEngine *engine, const Trial *trial)
 	for (int i = 0; i < QUESTIONS; i++)
 	{
 		DcKey a = {.integer = (int64_t) ((state >> 32) * trial->count >> 32)};
-		DcKey b = {.integer = (int64_t) ((state >> 8 & UINT32_MAX) * trial->count >> 32)};
+		DcKey b = {.integer =
+					   (int64_t) ((state >> 8 & UINT32_MAX) * trial->count >> 32)};
 		bool connected = false;
 
-		require(dc_are_connected(engine, a, b, &connected) == DC_OK, "a question failed");
+		require(dc_are_connected(engine, a, b, &connected) == DC_OK,
+				"a question failed");
 		state = state * UINT64_C(6364136223846793005) + 1 + 2 * (uint64_t) connected;
 	}
 	return (now() - start) / QUESTIONS;

@@ -8,6 +8,7 @@
 #include "bench.h"
 #include "workload.h"
 
+#define SLOWEST_MOVES 1000000
 #define WIDE_DISKS 50
 #define CHAIN_CUTS 10000
 #define ARC_WARM_UP 5000
@@ -25,7 +26,7 @@ slowest_move(Trial *trial)
 	scatter(rows, count, side);
 	DcEngine *engine = build(trial, count);
 
-	for (size_t move = 0; move < count * 3 / 10; move++)
+	for (size_t move = 0; move < count * 3 / 10 && move < SLOWEST_MOVES; move++)
 	{
 		DcRow *row = &rows[(size_t) lrand48() % count];
 		DcChange changes[2] = {{*row, false}};

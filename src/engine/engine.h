@@ -421,7 +421,8 @@ extern DcStatus dc_visit_revealed(DcEngine *cover, DcEngine *clients, const DcKe
 extern DcStatus dc_visit_ground(DcEngine *engine, DcPatchVisitor visit, void *arg);
 
 /* Reads.  Visits all rows that touch one in another engine's patch, and perhaps some more. */
-extern DcStatus dc_visit_reaching(DcEngine *engine, const DcPatch *patch, DcSiteVisitor visit, void *arg);
+extern DcStatus dc_visit_reaching(DcEngine *engine, const DcPatch *patch,
+								  DcSiteVisitor visit, void *arg);
 
 /* False only if no row in one patch touches one in another, whatever their groups. */
 extern bool dc_patches_meet(const DcMetric *metric, const DcPatch *a, const DcPatch *b);

@@ -15,7 +15,8 @@ our %EXPORT_TAGS = (all => \@EXPORT_OK);
 # has them as the servers s0 to s2.
 sub start_shards
 {
-	my @servers = map { { node => start_node($_, conf => ['jit = off']) } } qw(coordinator s0 s1 s2);
+	my @servers =
+	  map { { node => start_node($_, conf => ['jit = off']) } } qw(coordinator s0 s1 s2);
 
 	$_->{db} = install($_->{node}) for @servers;
 	my $db = $servers[0]{db};
@@ -25,7 +26,9 @@ sub start_shards
 	{
 		my ($name, $host, $port) = ($node->name, $db->quote($node->host), $node->port);
 
-		$db->do("CREATE SERVER $name FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host $host, port '$port')");
+		$db->do(
+			"CREATE SERVER $name FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host $host, port '$port')"
+		);
 		$db->do("CREATE USER MAPPING FOR CURRENT_USER SERVER $name");
 	}
 	return @servers;
@@ -48,7 +51,9 @@ sub cut_table
 	{
 		my $partition = "TABLE t$n PARTITION OF t $bounds[$n]";
 
-		$db->do($shards[$n] ? "CREATE FOREIGN $partition SERVER s$n OPTIONS (table_name 't')" : "CREATE $partition");
+		$db->do($shards[$n]
+			? "CREATE FOREIGN $partition SERVER s$n OPTIONS (table_name 't')"
+			: "CREATE $partition");
 	}
 	for my $shard (@shards)
 	{

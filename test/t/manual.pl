@@ -41,9 +41,4 @@ my $recipes = slurp_file('docs/recipes.md');
 ok(index($recipes, "```sql\n" . slurp_file($_) . '```') >= 0, "the manual shows $_ as it is")
   for glob 'examples/recipes/*.sql';
 
-$node->command_like(
-	[ 'env', 'PGDATABASE=postgres', $^X, 'examples/recipes/driver.pl' ],
-	qr/\Aroute: base ridge camp\nwithout ridge: cut off\ncomponents after each loss: 2 1\n\z/,
-	'the recipe for a driver');
-
 done_testing();

@@ -15,26 +15,34 @@ my $arguments = "x => 'x', y => 'y', radius => 'r'";
 
 # One chain of 30, ten on each shard.
 my %chain = (
-	columns => 'id int, x float8, y float8, r float8', by => 'RANGE (x)', arguments => $arguments,
+	columns => 'id int, x float8, y float8, r float8',
+	by => 'RANGE (x)',
+	arguments => $arguments,
 	bounds => [ map { "FOR VALUES FROM ($_) TO ($_ + 10)" } 0, 10, 20 ],
 	rows => 'INSERT INTO t SELECT i, i, 0, 0.5 FROM generate_series(0, 29) AS i');
 is(cut_table(\@servers, %chain), 30, 'a chain crosses three shards');
-is(value($db, "SELECT dc_connected('t', 0, 29), dc_component_size('t', 15)"), '1|30', 'and is one component');
-is(value($db, "SELECT count(*) FROM t WHERE dc_connected('t', id, 5)"), 30, 'in a WHERE clause too');
+is(value($db, "SELECT dc_connected('t', 0, 29), dc_component_size('t', 15)"),
+	'1|30', 'and is one component');
+is(value($db, "SELECT count(*) FROM t WHERE dc_connected('t', id, 5)"), 30,
+	'in a WHERE clause too');
 is(value($db, "SELECT sites FROM dc_indexes"), 0, 'the coordinator indexes none of its rows');
 
 # Snapshots
 
 $db->do('BEGIN; SELECT count(*) FROM t');
 $shards[1]->do('DELETE FROM t WHERE id = 15');
-is(value($db, "SELECT count(*), dc_component_count('t') FROM t"), '30|1', "a transaction keeps postgres_fdw's snapshot");
+is(value($db, "SELECT count(*), dc_component_count('t') FROM t"),
+	'30|1', "a transaction keeps postgres_fdw's snapshot");
 $db->do('COMMIT');
 is(value($db, $count), 2, 'and the next sees the write');
 
 # A shard is killed
 
 $servers[2]{node}->stop('immediate');
-like(failure($db, $count), qr/^08\w+ ERROR:  shard "t1" on server "s1": /, 'a shard that is down is named') for 1, 2;
+like(
+	failure($db, $count),
+	qr/^08\w+ ERROR:  shard "t1" on server "s1": /,
+	'a shard that is down is named') for 1, 2;
 $servers[2]{node}->start;
 $shards[1] = $servers[2]{db} = session($servers[2]{node});
 $shards[1]->do('INSERT INTO t VALUES (15, 15, 0, 0.5)');
@@ -50,7 +58,10 @@ is(value($db, $count), 1, 'which leaves all in order');
 # A shard that does not fit
 
 $shards[2]->do("SELECT dc_unshare('t')");
-like(failure($db, $count), qr/^55000 .*"t2".* public.t is not shared.*dc_share\('public.t'\)/s, 'an unshared one');
+like(
+	failure($db, $count),
+	qr/^55000 .*"t2".* public.t is not shared.*dc_share\('public.t'\)/s,
+	'an unshared one');
 like(failure($shards[2], "SELECT dc_unshare('t')"), qr/is not shared/, 'cannot be unshared again');
 $shards[2]->do("SELECT dc_share('t'), dc_share('t'), dc_drop_index('t')");
 like(failure($db, $count), qr/"t2".* has no diskconn index/, 'one with no index');
@@ -63,10 +74,14 @@ for (
 	my ($other, $has, $wanted) = @$_;
 
 	$shards[2]->do("SELECT dc_create_index('t', key => 'id', $other)");
-	like(failure($db, $count), qr/^42P17 .*"t2".*its index has \Q$has\E.*coordinator's has \Q$wanted\E/, "one with $has");
+	like(
+		failure($db, $count),
+		qr/^42P17 .*"t2".*its index has \Q$has\E.*coordinator's has \Q$wanted\E/,
+		"one with $has");
 	$shards[2]->do("SELECT dc_drop_index('t')");
 }
-$shards[2]->do("SELECT dc_create_index('t', key => 'id', $arguments); ALTER TABLE t RENAME r TO reach");
+$shards[2]
+  ->do("SELECT dc_create_index('t', key => 'id', $arguments); ALTER TABLE t RENAME r TO reach");
 like(failure($db, $count), qr/radius "reach"/, 'one whose column was renamed');
 $db->do("ALTER FOREIGN TABLE t2 ALTER r OPTIONS (column_name 'reach')");
 is(value($db, $count), 1, 'until the foreign table says so');
@@ -80,24 +95,33 @@ is(value($db, $count), 1, 'sharing follows a rename');
 
 $shards[0]->do('INSERT INTO t VALUES (25, 3, 50, 0.5)');
 like(failure($db, $_), qr/^23505 .*"t0" and "t2" both have key 25/, "a repeated key fails $_")
-  for "SELECT dc_component('t', 25)", "SELECT max(dc_component('t', id)) FROM generate_series(0, 29) AS id",
+  for "SELECT dc_component('t', 25)",
+  "SELECT max(dc_component('t', id)) FROM generate_series(0, 29) AS id",
   "SELECT dc_verify('t')";
 $shards[0]->do('DELETE FROM t WHERE id = 25');
 
 # Roles
 
 $_->do('CREATE ROLE guest LOGIN; GRANT SELECT ON t TO guest') for $db, @shards;
-$db->do("CREATE USER MAPPING FOR guest SERVER s$_ OPTIONS (user 'guest', password_required 'false')") for 0, 1;
+$db->do(
+	"CREATE USER MAPPING FOR guest SERVER s$_ OPTIONS (user 'guest', password_required 'false')")
+  for 0, 1;
 $db->do("BEGIN; SELECT dc_component('t', id) FROM t; SET ROLE guest");
-like(failure($db, "SELECT dc_component('t', 1)"), qr/"t2".*user mapping not found/, 'a role needs its own mapping');
+like(
+	failure($db, "SELECT dc_component('t', 1)"),
+	qr/"t2".*user mapping not found/,
+	'a role needs its own mapping');
 $db->do('ROLLBACK');
-$db->do("CREATE USER MAPPING FOR guest SERVER s2 OPTIONS (user 'guest', password_required 'false')");
+$db->do(
+	"CREATE USER MAPPING FOR guest SERVER s2 OPTIONS (user 'guest', password_required 'false')");
 $db->do(<<~'SQL');
 	CREATE FUNCTION as_owner() RETURNS bigint STABLE SECURITY DEFINER LANGUAGE sql
 	AS $$ SELECT max(dc_component('t', id)) FROM generate_series(0, 29) AS id $$;
 	SET ROLE guest;
 	SQL
-like(failure($db, "SELECT as_owner(), dc_component('t', 1)"), qr/^42501 .*"t2".*permission denied/,
+like(
+	failure($db, "SELECT as_owner(), dc_component('t', 1)"),
+	qr/^42501 .*"t2".*permission denied/,
 	'what the owner has just fetched does not answer a role that a shard refuses');
 $shards[2]->do(q{GRANT SELECT ON "it's" TO guest});
 is(value($db, $count), 1, 'a grant there lets it ask');
@@ -108,22 +132,30 @@ $db->do('RESET ROLE');
 # What is refused
 
 like(failure($db, "SELECT $_"), qr/^0A000 .*has shards/, "$_ is refused")
-  for "dc_path('t', 0, 1)", "dc_critical('t')", "dc_sample('t', point(0, 0), 1)", "dc_is_core('t', 1)",
+  for "dc_path('t', 0, 1)", "dc_critical('t')", "dc_sample('t', point(0, 0), 1)",
+  "dc_is_core('t', 1)",
   "dc_simulate('t', '{1}'::bigint[])", "dc_track('t')", "dc_share('t')",
   "dc_drop_index('t'), dc_create_index('t', key => 'id', $arguments, min_points => 2)";
-like(failure($db, "CREATE VIEW v AS TABLE t; SELECT dc_create_index('v', key => 'id', $arguments)"),
-	qr/has a foreign partition|with a foreign partition/, 'so is an index on a view');
+like(
+	failure($db, "CREATE VIEW v AS TABLE t; SELECT dc_create_index('v', key => 'id', $arguments)"),
+	qr/has a foreign partition|with a foreign partition/,
+	'so is an index on a view');
 
 # Shards come and go
 
 $db->do('ALTER TABLE t DETACH PARTITION t1');
 is(value($db, $count), 2, 'a shard is detached');
 $db->do('CREATE TABLE here PARTITION OF t DEFAULT; INSERT INTO t VALUES (99, 14.5, 0, 5)');
-is(value($db, "SELECT dc_component_count('t'), dc_component_size('t', 99)"), '1|21', 'a local row bridges the gap');
+is(value($db, "SELECT dc_component_count('t'), dc_component_size('t', 99)"),
+	'1|21', 'a local row bridges the gap');
 $db->do('ALTER TABLE t DETACH PARTITION t0; ALTER TABLE t DETACH PARTITION t2');
-is(value($db, "SELECT count(*) FROM dc_path('t', 99, 99)"), 1, 'with no shards left, it is an ordinary index');
-$db->do("SELECT dc_track('t', every => NULL); ALTER TABLE t ATTACH PARTITION t2 FOR VALUES FROM (20) TO (30)");
-is(value($db, "SELECT dc_component_size('t', 99), dc_reindex('t')"), '11|11', 'a shard is attached');
+is(value($db, "SELECT count(*) FROM dc_path('t', 99, 99)"),
+	1, 'with no shards left, it is an ordinary index');
+$db->do(
+	"SELECT dc_track('t', every => NULL); ALTER TABLE t ATTACH PARTITION t2 FOR VALUES FROM (20) TO (30)"
+);
+is(value($db, "SELECT dc_component_size('t', 99), dc_reindex('t')"), '11|11',
+	'a shard is attached');
 like(failure($db, "SELECT dc_refresh('t')"), qr/^0A000/, 'which stops the tracker');
 $db->do("SELECT dc_untrack('t')");
 
@@ -133,9 +165,11 @@ for my $server (@servers[ 0, 3 ])
 {
 	my $dump = PostgreSQL::Test::Utils::tempdir . '/dump';
 
-	$server->{node}->command_ok([ qw(pg_dump --format=custom postgres --file), $dump ], 'a dump is made');
+	$server->{node}
+	  ->command_ok([ qw(pg_dump --format=custom postgres --file), $dump ], 'a dump is made');
 	$server->{db}->do('CREATE DATABASE copy');
-	$server->{node}->command_ok([ qw(pg_restore --exit-on-error --dbname=copy), $dump ], 'and restored');
+	$server->{node}
+	  ->command_ok([ qw(pg_restore --exit-on-error --dbname=copy), $dump ], 'and restored');
 }
 my $copy = session($servers[0]{node}, 'copy');
 $copy->do("ALTER SERVER s2 OPTIONS (dbname 'copy')");
@@ -145,9 +179,13 @@ is(value($copy, "SELECT dc_component_size('t', 99)"), 11, 'the copies answer tog
 
 $shards[2]->do(q{DROP TABLE "it's" CASCADE});
 $_->do('CREATE EXTENSION postgis') for $db, @shards;
-cut_table(\@servers, %chain, columns => 'id int, x float8, at geometry', arguments => "location => 'at', fixed_radius => 0.5",
+cut_table(
+	\@servers, %chain,
+	columns => 'id int, x float8, at geometry',
+	arguments => "location => 'at', fixed_radius => 0.5",
 	rows => 'INSERT INTO t SELECT i, i, ST_Point(i, 0, 32631) FROM generate_series(5, 14) AS i');
-is(value($db, "SELECT srid, dc_component_count(tbl) FROM dc_indexes"), '32631|1', 'it comes from the shards, of which one is empty');
+is(value($db, "SELECT srid, dc_component_count(tbl) FROM dc_indexes"),
+	'32631|1', 'it comes from the shards, of which one is empty');
 $shards[2]->do('INSERT INTO t VALUES (20, 20, ST_Point(20, 0, 32632))');
 like(failure($db, $count), qr/"t2".*SRID 32632.*SRID 32631/, 'and another is refused');
 

@@ -10,7 +10,8 @@ use Test::More;
 my @servers = start_shards();
 my ($db, @shards) = map { $_->{db} } @servers;
 
-$_->do("CREATE EXTENSION postgis; CREATE TYPE crew AS ENUM ('red', 'blue', 'it''s')") for $db, @shards;
+$_->do("CREATE EXTENSION postgis; CREATE TYPE crew AS ENUM ('red', 'blue', 'it''s')")
+  for $db, @shards;
 $db->do("SELECT setseed(0.5); SET datestyle = 'SQL, DMY'");
 
 # Names what is wrong.  The rows are numbered by n, in the order of their keys.
@@ -46,32 +47,62 @@ $db->do(<<~'SQL');
 	SQL
 
 my $near = 'sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y)) <= a.r + b.r';
-my @strips = ('FOR VALUES FROM (0) TO (20)', 'FOR VALUES FROM (20) TO (40)', 'FOR VALUES FROM (40) TO (50)', 'DEFAULT');
-my %plain = (key => 'integer', id => 'n', by => 'RANGE (x)', bounds => \@strips, arguments => "x => 'x', y => 'y'", touch => $near);
+my @strips = (
+	'FOR VALUES FROM (0) TO (20)',
+	'FOR VALUES FROM (20) TO (40)',
+	'FOR VALUES FROM (40) TO (50)',
+	'DEFAULT');
+my %plain = (
+	key => 'integer',
+	id => 'n',
+	by => 'RANGE (x)',
+	bounds => \@strips,
+	arguments => "x => 'x', y => 'y'",
+	touch => $near);
 my $ROWS = 600;
 my @cases = (
 	{ name => 'strips, one of them local' },
-	{ name => 'by hash', by => 'HASH (id)', bounds => [ map { "FOR VALUES WITH (MODULUS 3, REMAINDER $_)" } 0 .. 2 ] },
 	{
-		name => 'by time, with a limit on it', by => 'RANGE (day)',
-		key => 'uuid', id => "lpad(n::text, 32, '0')::uuid",
-		bounds => [ (map { "FOR VALUES FROM ('2000-01-0$_') TO ('2000-01-0@{[ $_ + 2 ]}')" } 1, 3, 5) ],
+		name => 'by hash',
+		by => 'HASH (id)',
+		bounds => [ map { "FOR VALUES WITH (MODULUS 3, REMAINDER $_)" } 0 .. 2 ] },
+	{
+		name => 'by time, with a limit on it',
+		by => 'RANGE (day)',
+		key => 'uuid',
+		id => "lpad(n::text, 32, '0')::uuid",
+		bounds =>
+		  [ (map { "FOR VALUES FROM ('2000-01-0$_') TO ('2000-01-0@{[ $_ + 2 ]}')" } 1, 3, 5) ],
 		arguments => "x => 'x', y => 'y', time_column => 'day', max_gap => '1 day'",
 		touch => "$near AND abs(a.day - b.day) <= 1" },
 	{
-		name => 'groups across strips', key => 'text', id => "'é''' || lpad(n::text, 4, '0')",
-		arguments => "x => 'x', y => 'y', group_by => 'crew'", touch => "$near AND a.crew = b.crew" },
+		name => 'groups across strips',
+		key => 'text',
+		id => "'é''' || lpad(n::text, 4, '0')",
+		arguments => "x => 'x', y => 'y', group_by => 'crew'",
+		touch => "$near AND a.crew = b.crew" },
 	{
-		name => 'by group', by => 'LIST (day)', key => 'numeric', id => 'trim_scale(n / 10.0)',
+		name => 'by group',
+		by => 'LIST (day)',
+		key => 'numeric',
+		id => 'trim_scale(n / 10.0)',
 		bounds => [ (map { "FOR VALUES IN ('2000-01-0$_')" } 1 .. 3), 'DEFAULT' ],
-		arguments => "x => 'x', y => 'y', group_by => 'day'", touch => "$near AND a.day = b.day" },
+		arguments => "x => 'x', y => 'y', group_by => 'day'",
+		touch => "$near AND a.day = b.day" },
 	{
-		name => 'on the globe, across the date line', arguments => "location => 'place'",
-		touch => 'abs(a.x - b.x) < 40 AND abs(a.y - b.y) < 40 AND ST_DWithin(a.place, b.place, a.r + b.r)' });
+		name => 'on the globe, across the date line',
+		arguments => "location => 'place'",
+		touch =>
+		  'abs(a.x - b.x) < 40 AND abs(a.y - b.y) < 40 AND ST_DWithin(a.place, b.place, a.r + b.r)'
+	});
 
-for my $case (map { { %plain, %$_ } } @cases)
+for my $case (
+	map {
+		{ %plain, %$_ }
+	} @cases)
 {
-	my $radius = 'CASE WHEN random() < 0.003 THEN 18 WHEN random() > 0.03 THEN floor(random() * 7) / 4 END';
+	my $radius =
+	  'CASE WHEN random() < 0.003 THEN 18 WHEN random() > 0.03 THEN floor(random() * 7) / 4 END';
 	my $add = sub {
 		my ($share) = @_;
 		return <<~"SQL";
@@ -83,13 +114,19 @@ for my $case (map { { %plain, %$_ } } @cases)
 	};
 	my $wrong = sub { return value($db, 'SELECT wrong(?)', $case->{touch}) };
 
-	my $rows = cut_table(\@servers, %$case, arguments => "$case->{arguments}, radius => 'r'", rows => $add->(0.8),
-		columns => "id $case->{key}, n int, x float8, y float8, r float8, day date, crew crew, place geography");
+	my $rows = cut_table(
+		\@servers, %$case,
+		arguments => "$case->{arguments}, radius => 'r'",
+		rows => $add->(0.8),
+		columns =>
+		  "id $case->{key}, n int, x float8, y float8, r float8, day date, crew crew, place geography"
+	);
 	is($rows, value($db, 'SELECT count(r) FROM t'), "$case->{name}: all rows are counted");
 	is($wrong->(), '', 'as built');
 	for my $round (1 .. 3)
 	{
-		$shards[ $round - 1 ]->do("DELETE FROM t WHERE random() < 0.1; UPDATE t SET r = $radius WHERE random() < 0.1");
+		$shards[ $round - 1 ]
+		  ->do("DELETE FROM t WHERE random() < 0.1; UPDATE t SET r = $radius WHERE random() < 0.1");
 		is($wrong->(), '', 'after a write on a shard');
 		$db->do('BEGIN; DELETE FROM t WHERE n % 17 = ' . $round . '; SAVEPOINT s; ' . $add->(0.4));
 		is($wrong->(), '', "with the transaction's own writes");

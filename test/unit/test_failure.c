@@ -116,16 +116,19 @@ explain_everything(const Life *life, TestHost *host, DcEngine *engine, DcEngine 
 		disks[i] = life->last[i].disk;
 	}
 
-	DcStatus status = allowing(DC_UNSUPPORTED, dc_visit_critical(engine, ignore_critical, NULL));
+	DcStatus status =
+		allowing(DC_UNSUPPORTED, dc_visit_critical(engine, ignore_critical, NULL));
 
 	if (status == DC_OK)
 		status = dc_visit_touching(engine, disks[0], ignore_component, NULL);
 	if (status == DC_OK)
 		status = dc_sample_touching(engine, disks[0], 0, &drawn);
 	if (status == DC_OK)
-		status = allowing(DC_NOT_FOUND, dc_visit_path(engine, keys[0], keys[0], ignore_key, NULL));
+		status = allowing(DC_NOT_FOUND,
+						  dc_visit_path(engine, keys[0], keys[0], ignore_key, NULL));
 	if (status == DC_OK)
-		status = allowing(DC_UNSUPPORTED, dc_simulate_removal(engine, keys, count / 2, steps));
+		status = allowing(DC_UNSUPPORTED,
+						  dc_simulate_removal(engine, keys, count / 2, steps));
 	if (status == DC_OK)
 		status = dc_visit_revealed(engine, other, keys, count, ignore_revealed, NULL);
 	if (status == DC_OK)
@@ -154,7 +157,8 @@ read_everything(const Life *life, TestHost *host, DcEngine *engine)
 	DcStatus status = dc_open(&host->host, dc_handle(engine), &view);
 
 	if (status == DC_OK)
-		status = allowing(DC_NOT_FOUND, dc_visit_members(view, life->last[0].key, ignore_key, NULL));
+		status = allowing(DC_NOT_FOUND,
+						  dc_visit_members(view, life->last[0].key, ignore_key, NULL));
 	if (status == DC_OK)
 		status = dc_visit_components(view, ignore_component, NULL);
 	if (status == DC_OK)
@@ -249,7 +253,8 @@ main(void)
 		{{.metric = plane, .byte_keys = true, .grouped = true}, SHAPE_WIDE_CROWD},
 		{{.metric = earth, .strategy = DC_INCREMENTAL}, SHAPE_THRESHOLD},
 		{{.metric = plane, .strategy = DC_DECREMENTAL}, SHAPE_RIMS},
-{{.metric = {.timed = true, .max_gap = 100}, .grouped = true, .min_points = 3}, SHAPE_THRESHOLD}};
+		{{.metric = {.timed = true, .max_gap = 100}, .grouped = true, .min_points = 3},
+		 SHAPE_THRESHOLD}};
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++)
 	{

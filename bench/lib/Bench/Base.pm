@@ -29,9 +29,14 @@ sub faster
 {
 	my ($what, $target, $ours, $theirs) = @_;
 
-	return figure('base', what => $what, measured => duration($ours),
-		beside => option('base') . ' ' . duration($theirs), result => $theirs / $ours,
-		unit => '× faster', at_least => [ $target // () ]);
+	return figure(
+		'base',
+		what => $what,
+		measured => duration($ours),
+		beside => option('base') . ' ' . duration($theirs),
+		result => $theirs / $ours,
+		unit => '× faster',
+		at_least => [ $target // () ]);
 }
 
 # Seconds from sending one UPDATE to having the next answer.
@@ -42,23 +47,28 @@ sub round_trip
 	my $ask = db()->prepare("SELECT dc_connected('$table->{name}', ?::bigint, 1)");
 	my $count = 10_000;
 
-	return timed(sub {
-		for (1 .. $count)
-		{
-			my $key = 1 + int rand $table->{rows};
-			$move->execute($key);
-			$ask->execute($key);
-		}
-	}) / $count;
+	return timed(
+		sub {
+			for (1 .. $count)
+			{
+				my $key = 1 + int rand $table->{rows};
+				$move->execute($key);
+				$ask->execute($key);
+			}
+		}) / $count;
 }
 
 sub in_servers
 {
 	my $base = start_server('build/base');
-	my $both = sub { my ($work) = @_; return in_turns($work, sub { on_server($base, $work) }) };
+	my $both = sub {
+		my ($work) = @_;
+		return in_turns($work, sub { on_server($base, $work) });
+	};
 	my $moves = option('rows') / 20;
 
-	on_server($base, sub { sql("CREATE EXTENSION $_") for qw(postgis diskconn); create_table('versus') });
+	on_server($base,
+		sub { sql("CREATE EXTENSION $_") for qw(postgis diskconn); create_table('versus') });
 	my $table = create_table('versus');
 	my $stepping = { %$table, moved => 'ST_Translate(at, cos(n) / 10, sin(n) / 10)' };
 
@@ -67,11 +77,14 @@ sub in_servers
 		my ($workers, $how, $target) = @$_;
 
 		sql("SET max_parallel_maintenance_workers = $workers");
-		faster("Create the index and get the first answer$how", $target, $both->(sub { build_time($table) }));
+		faster("Create the index and get the first answer$how",
+			$target, $both->(sub { build_time($table) }));
 	}
 	sql('RESET max_parallel_maintenance_workers');
-	faster('Absorb a jump, in batches of 1,000', 2, $both->(sub { move_time($table, $moves, rand) }));
-	faster('Absorb a step, in batches of 1,000', 4, $both->(sub { move_time($stepping, $moves, rand) }));
+	faster('Absorb a jump, in batches of 1,000',
+		2, $both->(sub { move_time($table, $moves, rand) }));
+	faster('Absorb a step, in batches of 1,000',
+		4, $both->(sub { move_time($stepping, $moves, rand) }));
 	faster('One UPDATE and the next answer', undef, $both->(sub { round_trip($table) }));
 	sql('DROP TABLE versus');
 	return stop_server($base);
@@ -87,14 +100,21 @@ sub basics
 
 sub in_engines
 {
-	for ([ 'a jump, in batches of 1,000', 2, jump => 1000 ], [ 'a jump, one at a time', 1.5, jump => 1 ],
-		[ 'a step, in batches of 1,000', 4, step => 1000 ], [ 'a step, one at a time', 4, step => 1 ],
+	for (
+		[ 'a jump, in batches of 1,000', 2, jump => 1000 ],
+		[ 'a jump, one at a time', 1.5, jump => 1 ],
+		[ 'a step, in batches of 1,000', 4, step => 1000 ],
+		[ 'a step, one at a time', 4, step => 1 ],
 		[ 'dc_are_connected', 3, ask => 1 ])
 	{
 		my ($what, $target, @case) = @$_;
 
-		faster("The engine alone: $what", $target,
-			in_turns(sub { basics('build/bench_basics', @case) }, sub { basics('build/base/bench_basics', @case) }));
+		faster(
+			"The engine alone: $what",
+			$target,
+			in_turns(
+				sub { basics('build/bench_basics', @case) },
+				sub { basics('build/base/bench_basics', @case) }));
 	}
 	return;
 }

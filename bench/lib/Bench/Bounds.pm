@@ -60,10 +60,18 @@ sub absorb
 sub medians
 {
 	my ($measure, @arguments) = @_;
-	my @runs = map { [ map { [ $measure->($_) ] } @arguments ] } 1 .. option('repeats');
-	my $column = sub { my ($argument, $i) = @_; return median(map { $_->[$argument][$i] } @runs); };
+	my @runs = map {
+		[ map { [ $measure->($_) ] } @arguments ]
+	} 1 .. option('repeats');
+	my $column = sub {
+		my ($argument, $i) = @_;
+		return median(map { $_->[$argument][$i] } @runs);
+	};
 
-	return map { my $argument = $_; [ map { $column->($argument, $_) } 0 .. $#{ $runs[0][0] } ] } 0 .. $#arguments;
+	return map {
+		my $argument = $_;
+		[ map { $column->($argument, $_) } 0 .. $#{ $runs[0][0] } ]
+	} 0 .. $#arguments;
 }
 
 sub scattered { my ($side) = @_; return "point(random() * $side, random() * $side)"; }
@@ -75,12 +83,19 @@ sub many_groups
 		my $side = sqrt(3 * $groups);
 		my $places = '(SELECT ' . scattered($side) . ' AS p FROM generate_series(1, 2000)) AS s';
 
-		make("SELECT i AS id, i % $groups AS g, " . scattered($side) . " AS p, 1 AS r FROM generate_series(1, 3 * $groups) i",
+		make(
+			"SELECT i AS id, i % $groups AS g, "
+			  . scattered($side)
+			  . " AS p, 1 AS r FROM generate_series(1, 3 * $groups) i",
 			", group_by => 'g', strategy => 'incremental'");
 		my $rebuild = absorb('DELETE FROM t WHERE id = 1');
 
 		sql("SELECT dc_touching('t', point(0, 0), 1)");
-		return ($rebuild, map { time_sql("SELECT count($_) FROM (SELECT $_('t', p, 1) FROM $places) AS s") / 2000 } qw(dc_touching dc_sample));
+		return (
+			$rebuild,
+			map {
+				time_sql("SELECT count($_) FROM (SELECT $_('t', p, 1) FROM $places) AS s") / 2000
+			} qw(dc_touching dc_sample));
 	};
 	my ($tenth, $quarter, $all) = medians($measure, map { int(base() / $_) } 10, 4, 1);
 
@@ -103,7 +118,8 @@ sub cities
 		};
 		my ($small, $large) = medians($measure, base() / 4, base());
 
-		ratio("Two cities about $short short of touching: a build, at 4× the rows", $large->[0], $small->[0], 5);
+		ratio("Two cities about $short short of touching: a build, at 4× the rows",
+			$large->[0], $small->[0], 5);
 	}
 	return;
 }
@@ -125,9 +141,11 @@ sub measure_network
 
 	return (
 		make(network(@network)),
-		(map { time_sql($_) } 'SELECT max(c) FROM (SELECT dc_cluster(p, r) OVER () AS c FROM t) AS s',
-		"SELECT count(*) FROM dc_critical('t')",
-		"SELECT count(*) FROM dc_simulate('t', ARRAY(SELECT id::bigint FROM t ORDER BY id))"),
+		(
+			map { time_sql($_) }
+			  'SELECT max(c) FROM (SELECT dc_cluster(p, r) OVER () AS c FROM t) AS s',
+			"SELECT count(*) FROM dc_critical('t')",
+			"SELECT count(*) FROM dc_simulate('t', ARRAY(SELECT id::bigint FROM t ORDER BY id))"),
 		value("SELECT memory_bytes / sites::float8 FROM dc_indexes WHERE tbl = 't'::regclass"),
 		absorb('UPDATE t SET p = p + point(0.1, 0) WHERE id < 0'));
 }
@@ -136,7 +154,8 @@ sub gateways
 {
 	my @operations = qw(build dc_cluster dc_critical dc_simulate);
 
-	for (pairs
+	for (
+		pairs
 		downtown => [ 0.1, 'point(495, 495) + ' . scattered(10), 450 ],
 		anywhere => [ 0.01, scattered(1000), '10 * 50 ^ random()' ],
 		'a little wider than a tile' => [ 0.01, scattered(1000), '20 + 20 * random()' ])
@@ -145,9 +164,15 @@ sub gateways
 		my ($small, $large) = medians(sub { measure_network(@_, @$network) }, base(), 4 * base());
 		my $bytes = max($small->[4], $large->[4]);
 
-		ratio("Gateways $where: $operations[$_], at 4× the rows", $large->[$_], $small->[$_], 5.5) for 0 .. $#operations;
+		ratio("Gateways $where: $operations[$_], at 4× the rows", $large->[$_], $small->[$_], 5.5)
+		  for 0 .. $#operations;
 		ratio("Gateways $where: shifting all, beside a build", $large->[5], $large->[0], 2);
-		figure('bounds', what => "Gateways $where: memory a row", measured => bytes($bytes), result => $bytes, at_most => [200]);
+		figure(
+			'bounds',
+			what => "Gateways $where: memory a row",
+			measured => bytes($bytes),
+			result => $bytes,
+			at_most => [200]);
 	}
 	return;
 }
@@ -160,7 +185,8 @@ sub oldest
 	};
 	my ($oldest, $newest) = medians($measure, 1, 1501);
 
-	return ratio('Gateways at one address: removing the oldest, beside the newest', $oldest->[0], $newest->[0], 3);
+	return ratio('Gateways at one address: removing the oldest, beside the newest',
+		$oldest->[0], $newest->[0], 3);
 }
 
 # The time for a move in the middle of a ring, and dc_cluster's for a row.
@@ -174,8 +200,10 @@ sub measure_ring
 		FROM (SELECT i, 2 * pi() * i / $count AS a, ($radius)::float8 AS r FROM generate_series(1, $count) i) s
 		UNION ALL SELECT -i, point(0.5, 0.5), 1 FROM generate_series(1, 2000) i
 		SQL
-	return (absorb('UPDATE t SET p = point(0.5 + random() * 1e-9, 0.5) WHERE id < 0') / 2000,
-		time_sql('SELECT max(c) FROM (SELECT dc_cluster(p, r) OVER () AS c FROM t) AS s') / ($count + 2000));
+	return (
+		absorb('UPDATE t SET p = point(0.5 + random() * 1e-9, 0.5) WHERE id < 0') / 2000,
+		time_sql('SELECT max(c) FROM (SELECT dc_cluster(p, r) OVER () AS c FROM t) AS s') /
+		  ($count + 2000));
 }
 
 sub rings
@@ -185,11 +213,13 @@ sub rings
 		for ([ 'unit disks', 1, 2 ], [ 'mixed radii', '1 + random()', 4 ])
 		{
 			my ($kind, $radius, $target) = @$_;
-			my ($small, $large) = medians(sub { measure_ring(@_, $spacings, $radius) }, base() / 4, 4 * base());
+			my ($small, $large) =
+			  medians(sub { measure_ring(@_, $spacings, $radius) }, base() / 4, 4 * base());
 			my $ring = "A ring of $kind, " . number($spacings) . ' spacings out of reach';
 
 			ratio("$ring: a move, at 16× the ring", $large->[0], $small->[0], $target);
-			ratio("$ring: dc_cluster, for each row", $large->[1], $small->[1], $target) if $radius eq '1';
+			ratio("$ring: dc_cluster, for each row", $large->[1], $small->[1], $target)
+			  if $radius eq '1';
 		}
 	}
 	return;
@@ -199,8 +229,15 @@ sub concentric
 {
 	for my $rows (base() / 4, base(), 4 * base())
 	{
-		ratio('Concentric rings of ' . number($rows) . ' rows: dc_simulate, beside boxes only',
-			in_turns(map { my $boxes = $_; sub { engine_time('concentric', $rows, $boxes) } } 0, 1), 1.3);
+		ratio(
+			'Concentric rings of ' . number($rows) . ' rows: dc_simulate, beside boxes only',
+			in_turns(
+				map {
+					my $boxes = $_;
+					sub { engine_time('concentric', $rows, $boxes) }
+				} 0,
+				1),
+			1.3);
 	}
 	return;
 }
@@ -210,17 +247,30 @@ sub insert_only
 	my $strategy = ", strategy => 'incremental'";
 	my $side = 2000 * sqrt(option('rows') / 1e6);
 	my $wide = sub {
-		make('SELECT i AS id, ' . scattered($side) . ' AS p, 1::float8 AS r FROM generate_series(1, ' . option('rows') . ') i', $strategy);
-		return absorb("INSERT INTO t SELECT -i, point($side / 2, $side / 2) + " . scattered(1) . ", $_[0] * $side / 2000 FROM generate_series(1, 1000) i") / 1000;
+		make(
+			'SELECT i AS id, '
+			  . scattered($side)
+			  . ' AS p, 1::float8 AS r FROM generate_series(1, '
+			  . option('rows') . ') i',
+			$strategy);
+		return absorb("INSERT INTO t SELECT -i, point($side / 2, $side / 2) + "
+			  . scattered(1)
+			  . ", $_[0] * $side / 2000 FROM generate_series(1, 1000) i") / 1000;
 	};
 	my $road = sub {
-		make('SELECT i AS id, ' . scattered(2000) . " AS p, 0::float8 AS r FROM generate_series(1, $_[0]) i "
-			  . 'UNION ALL SELECT -i, point(i, i), 0.75 FROM generate_series(1, 2000) i', $strategy);
+		make(
+			'SELECT i AS id, '
+			  . scattered(2000)
+			  . " AS p, 0::float8 AS r FROM generate_series(1, $_[0]) i "
+			  . 'UNION ALL SELECT -i, point(i, i), 0.75 FROM generate_series(1, 2000) i',
+			$strategy);
 		return median(map { time_sql("SELECT count(*) FROM dc_members('t', -1)") } 1 .. 11);
 	};
 
-	ratio('Insert-only: a disk of radius 512, beside 32', (map { $_->[0] } medians($wide, 512, 32)), 3);
-	ratio('Insert-only: dc_members of a road, at 10× the bystanders', (map { $_->[0] } medians($road, 10 * base(), base())), 2);
+	ratio('Insert-only: a disk of radius 512, beside 32',
+		(map { $_->[0] } medians($wide, 512, 32)), 3);
+	ratio('Insert-only: dc_members of a road, at 10× the bystanders',
+		(map { $_->[0] } medians($road, 10 * base(), base())), 2);
 	sql('DROP TABLE t');
 	return;
 }

@@ -20,9 +20,17 @@ sub cases
 sub costs
 {
 	my @tables = @_;
-	my @builds = in_turns(map { my $table = $_; sub { build_time($table) } } @tables);
+	my @builds = in_turns(
+		map {
+			my $table = $_;
+			sub { build_time($table) }
+		} @tables);
 	my @bytes = map { bytes_a_row($_) } @tables;
-	my @moves = in_turns(map { my $table = $_; sub { move_time($table, option('rows') / 50, rand) } } @tables);
+	my @moves = in_turns(
+		map {
+			my $table = $_;
+			sub { move_time($table, option('rows') / 50, rand) }
+		} @tables);
 
 	return map { { build => $builds[$_], move => $moves[$_], bytes => $bytes[$_] } } 0 .. $#tables;
 }
@@ -32,35 +40,49 @@ sub beside_plain
 	my ($what, $cost, $ours, $plain, @targets) = @_;
 	my ($show, $unit) = $cost eq 'bytes' ? (\&bytes, 'memory') : (\&duration, 'time');
 
-	return figure('density', what => $what, measured => $show->($ours->{$cost}),
+	return figure(
+		'density',
+		what => $what,
+		measured => $show->($ours->{$cost}),
 		beside => 'the plain index ' . $show->($plain->{$cost}),
-		result => $ours->{$cost} / $plain->{$cost}, unit => "× the $unit", at_most => \@targets);
+		result => $ours->{$cost} / $plain->{$cost},
+		unit => "× the $unit",
+		at_most => \@targets);
 }
 
 sub faster
 {
 	my ($what, $ours, $other, $theirs, @targets) = @_;
 
-	return figure('density', what => $what, measured => duration($ours),
-		beside => "$other " . duration($theirs), result => $theirs / $ours, unit => '× faster',
+	return figure(
+		'density',
+		what => $what,
+		measured => duration($ours),
+		beside => "$other " . duration($theirs),
+		result => $theirs / $ours,
+		unit => '× faster',
 		at_least => \@targets);
 }
 
 sub density
 {
-	my ($dense, $plain) = costs(create_table('dense', options => 'min_points => 5'), create_table('plain'));
+	my ($dense, $plain) =
+	  costs(create_table('dense', options => 'min_points => 5'), create_table('plain'));
 	my $clustering = sub {
 		my $query = "SELECT max(c) + 1 FROM (SELECT $_[0] OVER () AS c FROM dense) AS s";
 		my $clusters;
 		my $seconds = timed(sub { $clusters = value($query) });
 
-		die "the index disagrees with $_[0]\n" if $clusters != value("SELECT dc_component_count('dense')");
+		die "the index disagrees with $_[0]\n"
+		  if $clusters != value("SELECT dc_component_count('dense')");
 		return $seconds;
 	};
-	my ($ours, $theirs) = in_turns(sub { $clustering->('dc_cluster(at, 1, 5)') },
+	my ($ours, $theirs) = in_turns(
+		sub { $clustering->('dc_cluster(at, 1, 5)') },
 		sub { $clustering->('ST_ClusterDBSCAN(at, 2, 5)') });
 
-	faster('min_points 5: create the index and get the first answer', $dense->{build}, 'ST_ClusterDBSCAN', $theirs, 5);
+	faster('min_points 5: create the index and get the first answer',
+		$dense->{build}, 'ST_ClusterDBSCAN', $theirs, 5);
 	faster('min_points 5: dc_cluster', $ours, 'ST_ClusterDBSCAN', $theirs, 5);
 	beside_plain('min_points 5: absorb a move', move => $dense, $plain, 4);
 	beside_plain('min_points 5: memory a row', bytes => $dense, $plain, 1.6);
@@ -75,7 +97,9 @@ sub time_alone
 	{
 		my $share_near = 2 / $gaps - 1 / $gaps**2;
 		my ($timed, $plain) = costs(
-			create_table('timed', at => uniform(side(option('rows') * $share_near)),
+			create_table(
+				'timed',
+				at => uniform(side(option('rows') * $share_near)),
 				time => "timestamptz '2024-01-01' + random() * $gaps * interval '1 hour'",
 				options => "time_column => 'seen', max_gap => '1 hour'"),
 			create_table('plain'));
@@ -92,13 +116,21 @@ sub time_alone
 sub crowded
 {
 	my ($fifty, $five) = costs(
-		create_table('fifty', at => uniform(side(option('rows') / 10)), options => 'min_points => 50'),
+		create_table(
+			'fifty',
+			at => uniform(side(option('rows') / 10)),
+			options => 'min_points => 50'),
 		create_table('five', options => 'min_points => 5'));
 
 	sql('DROP TABLE fifty, five');
-	return figure('density', what => 'min_points 50 at ten times the density: absorb a move',
-		measured => duration($fifty->{move}), beside => 'min_points 5 ' . duration($five->{move}),
-		result => $fifty->{move} / $five->{move}, unit => '× the time', at_most => [10]);
+	return figure(
+		'density',
+		what => 'min_points 50 at ten times the density: absorb a move',
+		measured => duration($fifty->{move}),
+		beside => 'min_points 5 ' . duration($five->{move}),
+		result => $fifty->{move} / $five->{move},
+		unit => '× the time',
+		at_most => [10]);
 }
 
 # The last two weeks of fires, at each pass of a satellite.  Every 20th is timed the other way too.
@@ -124,7 +156,7 @@ sub window
 
 		next if ++$steps % 20;
 		sql('VACUUM ANALYZE burning');
-		$ours += $seconds;
+		$ours   += $seconds;
 		$theirs += timed(sub { $routed = value(<<~'SQL') });
 			SELECT count(DISTINCT component) + (SELECT count(*) FROM burning) - count(*)
 			FROM pgr_connectedComponents($$
@@ -136,7 +168,11 @@ sub window
 	}
 	sql('DROP TABLE burning, raw');
 	$steps = int($steps / 20);
-	return faster('Two weeks of real fires: the answer after a pass', $ours / $steps, 'self-join and pgRouting', $theirs / $steps);
+	return faster(
+		'Two weeks of real fires: the answer after a pass',
+		$ours / $steps,
+		'self-join and pgRouting',
+		$theirs / $steps);
 }
 
 1;

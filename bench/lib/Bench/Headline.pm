@@ -78,10 +78,10 @@ sub build
 	dbscan();
 	beside_dbscan(
 		'headline',
-		'Create the index and get the first answer',
+		'Index the table and get the first answer',
 		scalar in_turns(sub { build_time(disks()) }),
 		4, 10);
-	memory('as built', 200);
+	memory('as built', 64);
 	return;
 }
 
@@ -90,7 +90,7 @@ sub move
 	dbscan();
 	beside_dbscan(
 		'headline',
-		'Absorb one moved row',
+		'Update the clusters for one moved row',
 		move_time(disks(), option('rows')),
 		100_000, 700_000);
 	memory('after as many moves as rows', 200, 100);
@@ -103,7 +103,7 @@ sub slowest
 {
 	beside_dbscan(
 		'headline',
-		'The slowest single move, in the engine',
+		'The slowest of 300,000 such updates',
 		engine_time('slowest', option('rows')), 200);
 	return;
 }
@@ -115,7 +115,7 @@ sub first_answer
 	dbscan();
 	beside_dbscan(
 		'headline',
-		'Connect and get the first answer',
+		'Open a connection and get an answer',
 		median(map { timed($connect_and_ask) } 1 .. 11), 200);
 	return;
 }

@@ -79,8 +79,13 @@ sub start_server
 	my ($checkout, @settings) = @_;
 	my %server = (input => '', output => '');
 
-	$server{process} = start([ "$checkout/scripts/with-cluster", '--config', 'bench/postgresql.conf', (map { ('--set', $_) } @settings), 'sh', '-c', 'echo "$PGHOST"; cat' ],
-		\$server{input}, \$server{output});
+	$server{process} = start(
+		[
+			"$checkout/scripts/with-cluster",
+			'--config', 'bench/postgresql.conf', (map { ('--set', $_) } @settings),
+			'sh', '-c', 'echo "$PGHOST"; cat' ],
+		\$server{input},
+		\$server{output});
 	$server{process}->pump until $server{output} =~ /\n/;
 	($server{host}) = $server{output} =~ /(.*)/;
 	local $ENV{PGHOST} = $server{host};

@@ -16,26 +16,14 @@ our @EXPORT_OK = qw(publish);
 
 # The columns of each table: a heading, then the figure's field that goes under it.
 my @COMPARISON = ([ 'diskconn', 'measured' ], [ 'Beside', 'beside' ], [ 'Ratio', 'outcome' ]);
-my $TARGET = [ 'Target', 'targets' ];
 my %COLUMNS = (
-	headline => [ @COMPARISON, $TARGET ],
-	statements => [ @COMPARISON, $TARGET ],
-	upkeep => [ @COMPARISON, $TARGET ],
-	tracker => [ @COMPARISON, $TARGET ],
-	fires => \@COMPARISON,
-	views => [ @COMPARISON, $TARGET ],
-	bounds => [ @COMPARISON, $TARGET ],
-	density => [ @COMPARISON, $TARGET ],
-	base => [ @COMPARISON, $TARGET ],
-	shards => [ @COMPARISON, $TARGET ],
-	plans => [ @COMPARISON, $TARGET ],
-	analyses => [ @COMPARISON, $TARGET ],
-	strategies => [ @COMPARISON, $TARGET ],
-	towers => [ @COMPARISON, $TARGET ],
-	growth =>
-	  [ [ 'Larger', 'measured' ], [ 'Smaller', 'beside' ], [ 'Ratio', 'outcome' ], $TARGET ],
+	(
+		map { $_ => \@COMPARISON }
+		  qw(headline statements base sizes fifty upkeep tracker fires views bounds density shards plans analyses strategies towers)
+	),
+	growth => [ [ 'Larger', 'measured' ], [ 'Smaller', 'beside' ], [ 'Ratio', 'outcome' ] ],
 	workloads =>
-	  [ [ 'Build a row, move a row, memory a row', 'measured' ], [ 'Ratios', 'beside' ], $TARGET ],
+	  [ [ 'Build a row, move a row, memory a row', 'measured' ], [ 'Ratios', 'beside' ] ],
 	real => [
 		[ 'Build, move a row, memory a row', 'measured' ],
 		[ 'Self-join and pgRouting', 'beside' ],
@@ -112,14 +100,13 @@ sub publish
 	my %blocks = map { $_ => markdown($_, @{ $COLUMNS{$_} }) } grep { figures($_) } keys %COLUMNS;
 
 	rewrite('docs/performance.md', %blocks, machine => machine());
-	rewrite('README.md', headline => markdown('headline', @COMPARISON)) if figures('headline');
+	rewrite('README.md', headline => markdown('headline', @COMPARISON), machine => machine())
+	  if figures('headline');
 
-	chart('speedups',
-		map  { [ @$_{qw(what result outcome)}, $_->{at_least}[-1] ] }
+	chart('speedups', map { [ @$_{qw(what result outcome)} ] }
 		grep { $_->{at_least} } figures('headline'))
 	  if figures('headline');
-	chart('workloads',
-		map  { [ $_->{what}, @{ $_->{ratios} }, $_->{at_most}[0] ] }
+	chart('workloads', map { [ $_->{what}, @{ $_->{ratios} } ] }
 		grep { $_->{ratios} } figures('workloads'))
 	  if figures('workloads');
 	print "Rewrote the figures in README.md and docs/performance.md, and the charts.\n";

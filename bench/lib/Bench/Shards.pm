@@ -33,7 +33,8 @@ sub cut
 			SELECT dc_share('strips');
 			SQL
 		$shards->[$n]{db}->do('VACUUM ANALYZE strips');
-		sql("CREATE FOREIGN TABLE strip$n PARTITION OF strips FOR VALUES FROM ($n * $width) TO (($n + 1) * $width) "
+		sql(
+			"CREATE FOREIGN TABLE strip$n PARTITION OF strips FOR VALUES FROM ($n * $width) TO (($n + 1) * $width) "
 			  . "SERVER shard$n OPTIONS (table_name 'strips')");
 	}
 	return sql($INDEX);
@@ -71,20 +72,41 @@ sub questions
 	my $ask = "SELECT dc_connected('strips', ?::bigint, 1)";
 	my $side = side(4 * option('rows'));
 	my $move = sub {
-		$shard->{db}->do("UPDATE strips SET x = (1 + random()) * $side / 4, y = random() * $side WHERE id = ?",
+		$shard->{db}->do(
+			"UPDATE strips SET x = (1 + random()) * $side / 4, y = random() * $side WHERE id = ?",
 			undef, option('rows') + 1 + int rand option('rows'));
 	};
 	my $clusters;
-	my $pull = timed(sub { $clusters = value('SELECT max(c) + 1 FROM (SELECT dc_cluster(point(x, y), 1) OVER () AS c FROM strips) AS s') });
+	my $pull = timed(
+		sub {
+			$clusters = value(
+				'SELECT max(c) + 1 FROM (SELECT dc_cluster(point(x, y), 1) OVER () AS c FROM strips) AS s'
+			);
+		});
 
-	die "the shards disagree with dc_cluster\n" if $clusters != value("SELECT dc_component_count('strips')");
-	my ($moved, $still, $select) = in_turns(sub { mean_time($ask, 50, $move) }, sub { mean_time($ask, 500) },
+	die "the shards disagree with dc_cluster\n"
+	  if $clusters != value("SELECT dc_component_count('strips')");
+	my ($moved, $still, $select) = in_turns(
+		sub { mean_time($ask, 50, $move) },
+		sub { mean_time($ask, 500) },
 		sub { mean_time('SELECT x FROM strips WHERE id = ?', 500) });
 
-	figure('shards', what => 'A question after a move on one shard', measured => duration($moved),
-		beside => 'dc_cluster over all rows ' . duration($pull), result => $pull / $moved, unit => '× faster', at_least => [100]);
-	return figure('shards', what => 'A question with nothing changed', measured => duration($still),
-		beside => 'a SELECT by key ' . duration($select), result => $still / $select, unit => '× the time', at_most => [2]);
+	figure(
+		'shards',
+		what => 'A question after a move on one shard',
+		measured => duration($moved),
+		beside => 'dc_cluster over all rows ' . duration($pull),
+		result => $pull / $moved,
+		unit => '× faster',
+		at_least => [100]);
+	return figure(
+		'shards',
+		what => 'A question with nothing changed',
+		measured => duration($still),
+		beside => 'a SELECT by key ' . duration($select),
+		result => $still / $select,
+		unit => '× the time',
+		at_most => [2]);
 }
 
 sub shards
@@ -95,7 +117,9 @@ sub shards
 	for my $n (0 .. $#shards)
 	{
 		$shards[$n]{db}->do('CREATE EXTENSION diskconn');
-		sql("CREATE SERVER shard$n FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host '$shards[$n]{host}', fetch_size '10000')");
+		sql(
+			"CREATE SERVER shard$n FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host '$shards[$n]{host}', fetch_size '10000')"
+		);
 		sql("CREATE USER MAPPING FOR CURRENT_USER SERVER shard$n");
 	}
 	cut(\@shards, option('rows'));
@@ -104,12 +128,19 @@ sub shards
 	my @large = borders();
 
 	questions($shards[1]);
-	for ([ 'Border rows fetched', \&number, 0 ], [ "A coordinator connection's memory", \&bytes, 1 ])
+	for ([ 'Border rows fetched', \&number, 0 ],
+		[ "A coordinator connection's memory", \&bytes, 1 ])
 	{
 		my ($what, $show, $i) = @$_;
 
-		figure('shards', what => $what, measured => $show->($large[$i]), beside => 'at a quarter of the rows ' . $show->($small[$i]),
-			result => $large[$i] / $small[$i], unit => '× as much', at_most => [2.5]);
+		figure(
+			'shards',
+			what => $what,
+			measured => $show->($large[$i]),
+			beside => 'at a quarter of the rows ' . $show->($small[$i]),
+			result => $large[$i] / $small[$i],
+			unit => '× as much',
+			at_most => [2.5]);
 	}
 	sql('DROP TABLE strips; DROP EXTENSION postgres_fdw CASCADE');
 	stop_server($_) for @shards;

@@ -35,7 +35,7 @@ sub create_table
 	$table{moved} //= $table{at};
 	sql(<<~"SQL");
 		SELECT setseed(0.5);
-		CREATE TABLE $name AS
+		CREATE @{[ $table{persistence} // '' ]} TABLE $name AS
 		SELECT $table{key} AS id, $table{at} AS at, ($table{radius})::float8 AS r $group $time
 		FROM generate_series(1, $table{rows}) AS n;
 		ALTER TABLE $name ADD PRIMARY KEY (id);

@@ -70,7 +70,8 @@ proxy_prefetch(const DcEngine *e, const TouchedVertices *touched)
 	for (size_t i = 0; i < near; i++)
 		prefetch_edges(e, vertex_at(e, vertices[i]));
 	for (size_t i = 0; i < near; i++)
-		all = list_witnessed(e, touched->keys[i], vertex_at(e, vertices[i]), vertices, all);
+		all = list_witnessed(e, touched->keys[i], vertex_at(e, vertices[i]), vertices,
+							 all);
 	for (size_t i = near; i < all; i++)
 	{
 		prefetch_edges(e, vertex_at(e, vertices[i]));

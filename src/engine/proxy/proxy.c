@@ -42,7 +42,9 @@ proxy_shrink(DcEngine *e, Ref vertex, const Site *site, bool split, Departed *de
 
 	ASSERT(!proxy_is_last(e, site));
 	if (split)
-		moved = tile_split(e, vertex, blocks_touching(e, node_blocks(e, node), mask_first(node->count), site));
+		moved = tile_split(
+			e, vertex,
+			blocks_touching(e, node_blocks(e, node), mask_first(node->count), site));
 	departed->count = 1;
 	departed->tags[0] = key_tag(site->key);
 	discount(e, vertex, moved, departed);
@@ -161,6 +163,6 @@ visit_members(DcEngine *e, Place member, DcKeyVisitor visit, void *arg)
 const ComponentReader proxy_reader = {.count = count_components,
 									  .root_of = cover_main_root,
 									  .are_joined = are_joined,
-.summary_of = summary_of,
+									  .summary_of = summary_of,
 									  .visit_members = visit_members,
 									  .visit_roots = visit_roots};

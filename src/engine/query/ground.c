@@ -42,7 +42,8 @@ dc_patches_meet(const DcMetric *metric, const DcPatch *a, const DcPatch *b)
 	Geometry g;
 
 	geometry_init(&g, metric);
-	return boxes_meet(&first, &second) && periods_meet(times_near(&g, a), (Period){b->first, b->last});
+	return boxes_meet(&first, &second) &&
+		   periods_meet(times_near(&g, a), (Period){b->first, b->last});
 }
 
 void
@@ -75,7 +76,8 @@ include_own_times(const DcEngine *e, const Node *node, Period times)
 static Period
 include_times(DcEngine *e, const Node *node, Period times)
 {
-	if (times.first <= node->start && times.last >= (node->start | grid_time_mask(&e->geometry, node->level)))
+	if (times.first <= node->start &&
+		times.last >= (node->start | grid_time_mask(&e->geometry, node->level)))
 		return times;
 	times = include_own_times(e, node, times);
 	engine_poll(e, 50);
@@ -94,7 +96,8 @@ visit_patches(DcEngine *e, const Node *node, DcPatchVisitor visit, void *arg)
 	Box box = whole ? node->extent : node_measure_own(e, node);
 
 	if (e->geometry.timed)
-		times = whole ? include_times(e, node, times) : include_own_times(e, node, times);
+		times =
+			whole ? include_times(e, node, times) : include_own_times(e, node, times);
 	memcpy(patch.low, box.low, sizeof(patch.low));
 	memcpy(patch.high, box.high, sizeof(patch.high));
 	patch.first = times.first;
@@ -144,8 +147,10 @@ visit_slots(DcEngine *e, const Slots *slots, void *arg)
 	{
 		Site site = slots_site(e, slots, slot);
 
-		if (!isnan(site.at[0]) && periods_meet(reaching->times, (Period){site.time, site.time}))
-			reaching->visit(reaching->arg, key_export(e, site.key), site_disk(&e->geometry, &site),
+		if (!isnan(site.at[0]) &&
+			periods_meet(reaching->times, (Period){site.time, site.time}))
+			reaching->visit(reaching->arg, key_export(e, site.key),
+							site_disk(&e->geometry, &site),
 							describe_root(e, root_of(e, site.vertex)));
 	}
 	return false;
@@ -156,9 +161,11 @@ search(DcEngine *e, Ref ref, Reaching *reaching)
 {
 	const Node *node = ref != 0 ? node_at(e, ref) : NULL;
 
-	if (node == NULL || !boxes_meet(&node->extent, &reaching->box) || !node_is_during(e, node, reaching->times))
+	if (node == NULL || !boxes_meet(&node->extent, &reaching->box) ||
+		!node_is_during(e, node, reaching->times))
 		return;
-	subset_search(e, own_sites(node), &(DiskQuery){.met = &reaching->box}, visit_slots, reaching);
+	subset_search(e, own_sites(node), &(DiskQuery){.met = &reaching->box}, visit_slots,
+				  reaching);
 	search(e, node->child[0], reaching);
 	search(e, node->child[1], reaching);
 }
@@ -173,6 +180,8 @@ dc_visit_reaching(DcEngine *e, const DcPatch *patch, DcSiteVisitor visit, void *
 	Ref group = group_find(e, &patch->group);
 
 	if (group != 0)
-		search(e, entry_at(e, group)->tree, &(Reaching){patch_box(patch), times_near(&e->geometry, patch), visit, arg});
+		search(
+			e, entry_at(e, group)->tree,
+			&(Reaching){patch_box(patch), times_near(&e->geometry, patch), visit, arg});
 	return DC_OK;
 }

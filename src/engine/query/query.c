@@ -67,8 +67,9 @@ dc_are_connected(DcEngine *e, DcKey a, DcKey b, bool *connected)
 			return DC_NOT_FOUND;
 		vertices[i] = place_vertex(e, places[i]);
 	}
-	*connected = reader->are_joined != NULL ? reader->are_joined(e, vertices[0], vertices[1])
-		: root_of(e, vertices[0]) == root_of(e, vertices[1]);
+	*connected = reader->are_joined != NULL
+					 ? reader->are_joined(e, vertices[0], vertices[1])
+					 : root_of(e, vertices[0]) == root_of(e, vertices[1]);
 	return DC_OK;
 }
 

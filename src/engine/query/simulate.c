@@ -89,7 +89,8 @@ look_ahead(const DcEngine *e, const Replay *replay, const Place *removed)
 
 		DcGroup group = replayed_group(&node_at(e, removed[i].ref)->group);
 
-		sites[count] = (Upcoming){place_site(e, removed[i]), group_find(replay->engine, &group), true};
+		sites[count] = (Upcoming){place_site(e, removed[i]),
+								  group_find(replay->engine, &group), true};
 		sites[count].site.key = replay->next_key + (int64_t) count;
 		count++;
 	}

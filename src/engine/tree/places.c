@@ -50,7 +50,9 @@ places_of_two(const DcEngine *e, const DcKey *keys, Place *places)
 	}
 	for (int i = 0; i < 2; i++)
 		if (likely[i] != NULL)
-			prefetch_range(block_of(e, node_blocks(e, node_at(e, likely[i]->ref)), likely[i]->note), 128);
+			prefetch_range(block_of(e, node_blocks(e, node_at(e, likely[i]->ref)),
+									likely[i]->note),
+						   128);
 	for (int i = 0; i < 2; i++)
 		places[i] = place_of_key(e, keys[i]);
 }

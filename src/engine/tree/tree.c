@@ -216,7 +216,8 @@ reaches_edge(const Geometry *g, const Box *inner, const Box *outer)
 static void
 remeasure(DcEngine *e, Node *node, const Box *changed)
 {
-	for (; reaches_edge(&e->geometry, changed, &node->extent); node = node_at(e, node->parent))
+	for (; reaches_edge(&e->geometry, changed, &node->extent);
+		 node = node_at(e, node->parent))
 	{
 		node->extent = node_measure(e, node);
 		if (node->parent == 0)
@@ -262,14 +263,18 @@ tree_is_inland(const DcEngine *e, const Node *tile, const Site *site)
 	Cell cell = node_cell(tile);
 	Box box = grid_box(g, &cell);
 	Period period = period_around(g, site->time);
-	bool inland = !g->timed || (period.first >= cell.start && period.last <= (cell.start | grid_time_mask(g, cell.level)));
+	bool inland =
+		!g->timed || (period.first >= cell.start &&
+					  period.last <= (cell.start | grid_time_mask(g, cell.level)));
 
 	/* With such a margin, the widest site is of a lower level, and so in no node above. */
 	for (int axis = 0; axis < g->axes; axis++)
 	{
-		double margin = extent_margin(g, site->at[axis], site->radius) + extent_margin(g, site->at[axis], e->tree->widest);
+		double margin = extent_margin(g, site->at[axis], site->radius) +
+						extent_margin(g, site->at[axis], e->tree->widest);
 
-		inland &= site->at[axis] - margin > box.low[axis] && site->at[axis] + margin < box.high[axis];
+		inland &= site->at[axis] - margin > box.low[axis] &&
+				  site->at[axis] + margin < box.high[axis];
 	}
 	return inland;
 }

@@ -25,7 +25,8 @@ descend(const DcEngine *e, Descent *descents, size_t count)
 	Route routes[PREFETCH_NODES];
 
 	for (size_t i = 0; i < count; i++)
-		routes[i] = grid_route(&e->geometry, descents[i].at, descents[i].change->site.time);
+		routes[i] =
+			grid_route(&e->geometry, descents[i].at, descents[i].change->site.time);
 	for (bool moved = true; moved;)
 	{
 		moved = false;
@@ -56,7 +57,8 @@ begin_descent(const DcEngine *e, const Upcoming *change)
 {
 	const double *at = change->site.at;
 
-	return (Descent){change, {at[0], at[1], at[2]}, node_at(e, entry_at(e, change->group)->tree)};
+	return (Descent){
+		change, {at[0], at[1], at[2]}, node_at(e, entry_at(e, change->group)->tree)};
 }
 
 /* Adds a descent past each side of its node that a newcomer is near.  Returns the count. */
@@ -107,8 +109,9 @@ list_vertices(const DcEngine *e, const Descent *descent, TouchedVertices *touche
 	/* A removal moves the last site into the gap. */
 	if (!descent->change->comes)
 		places_prefetch(e, slot_key(e, blocks, node->count - 1));
-	for (int tries = 0;
-		 tries < 6 && touched->count < first + PREFETCH_VERTICES && mask_take(&touching, &slot); tries++)
+	for (int tries = 0; tries < 6 && touched->count < first + PREFETCH_VERTICES &&
+						mask_take(&touching, &slot);
+		 tries++)
 	{
 		Ref vertex = *slot_vertex(e, blocks, slot);
 
