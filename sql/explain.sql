@@ -113,3 +113,19 @@ SELECT dc_revealed('long', 't', ARRAY[1]);
 RESET ROLE;
 DROP OWNED BY regress_asker;
 DROP ROLE regress_asker;
+
+-- With many groups, questions about any group come to use a second copy of the disks, which
+-- has to follow changes too.
+CREATE TABLE many AS SELECT i AS id, i % 600 AS g, point(i % 45, i / 45) AS p FROM generate_series(1, 1800) AS i;
+SELECT dc_create_index('many', 'p', key => 'id', fixed_radius => 0.5, group_by => 'g');
+CREATE VIEW wrong_places AS
+SELECT count(*) FROM generate_series(0, 44) AS x, generate_series(0, 9) AS y
+WHERE ARRAY(SELECT dc_touching('many', point(x, y), 0.5) ORDER BY 1)
+	<> ARRAY(SELECT DISTINCT dc_component('many', id) FROM many WHERE p <-> point(x, y) <= 1 ORDER BY 1);
+SELECT memory_bytes AS plain_bytes FROM dc_indexes WHERE tbl = 'many'::regclass \gset
+TABLE wrong_places;
+SELECT memory_bytes > :plain_bytes FROM dc_indexes WHERE tbl = 'many'::regclass;
+UPDATE many SET p = p + point(1, 0) WHERE id % 50 = 0;
+DELETE FROM many WHERE id % 70 = 0;
+TABLE wrong_places;
+SELECT dc_verify('many');

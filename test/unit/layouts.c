@@ -195,6 +195,7 @@ layout_row(const Layout *layout, const DcMetric *metric, Dice *dice, uint32_t i,
 		disk = (DcDisk){disk.x * degrees, disk.y * degrees * squash * squash,
 						disk.radius * layout->metres, 0};
 	}
+	disk.time = metric->timed ? i : 0;
 	*group = layout->rows_per_group > 0 ? i % (n / layout->rows_per_group) : 0;
 	return (DcRow){
 		.key.integer = i, .disk = disk, .group = {{group, sizeof(*group)}, *group}};

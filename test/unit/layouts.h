@@ -27,7 +27,7 @@ extern const size_t layout_count;
 /* The layout of this name, or NULL. */
 extern const Layout *layout_named(const char *name);
 
-/* Draws row i of n afresh.  Its key is i, and its group points at *group. */
+/* Draws row i of n afresh.  Its key and any time are i, and its group points at *group. */
 extern DcRow layout_row(const Layout *layout, const DcMetric *metric, Dice *dice,
 						uint32_t i, uint32_t n, uint32_t *group);
 

@@ -54,20 +54,23 @@ limit_for(const Layout *layout, DcStrategy strategy, int operation)
 }
 
 static void
-test_layout(const Layout *layout, DcMetric metric, DcStrategy strategy)
+test_layout(const Layout *layout, DcOptions options, uint32_t operations)
 {
 	const char *const strategies[] = {"dynamic", "incremental", "decremental"};
-	DcOptions options = {.metric = metric, .strategy = strategy};
+	DcStrategy strategy = options.strategy;
 	Cost small[OP_COUNT];
 	Cost large[OP_COUNT];
 	double excess = 0;
 	double ratio = 0;
 	int worst = 0;
 
-	workload_run(layout, options, ROWS, UINT32_MAX, small);
-	workload_run(layout, options, 4 * ROWS, UINT32_MAX, large);
+	workload_run(layout, options, ROWS, operations, small);
+	workload_run(layout, options, 4 * ROWS, operations, large);
 	for (int op = 0; op < OP_COUNT; op++)
 	{
+		if ((operations >> op & 1) == 0)
+			continue;
+
 		double growth = (large[op].work + FLOOR) / (small[op].work + FLOOR);
 
 		if (growth / limit_for(layout, strategy, op) <= excess)
@@ -77,8 +80,10 @@ test_layout(const Layout *layout, DcMetric metric, DcStrategy strategy)
 		worst = op;
 	}
 	tap_ok(excess <= 1 && small[OP_BUILD].work > 0,
-		   "%s, %s on the %s: nearest its limit is %s, at %.2f", layout->name,
-		   strategies[strategy], metric.geodesic ? "globe" : "plane",
+		   "%s, %s on the %s%s, min_points %u: nearest its limit is %s, at %.2f",
+		   layout->name, strategies[strategy],
+		   options.metric.geodesic ? "globe" : "plane",
+		   options.metric.timed ? " in time" : "", options.min_points,
 		   operation_names[worst], ratio);
 }
 
@@ -92,6 +97,21 @@ test_memory(const char *name)
 		   costs[OP_BUILD].bytes);
 }
 
+/* With times, a crowd is a place that goes on reporting. */
+static void
+test_rules(const char *name)
+{
+	const uint32_t operations =
+		1U << OP_BUILD | 1U << OP_CLUSTER | 1U << OP_REBUILD | CHANGES;
+	const DcMetric timed = {.timed = true, .max_gap = 300};
+
+	test_layout(layout_named(name), (DcOptions){.metric = timed}, operations);
+	test_layout(layout_named(name), (DcOptions){.metric = plane, .min_points = 5},
+				operations);
+	test_layout(layout_named(name), (DcOptions){.metric = timed, .min_points = 50},
+				operations);
+}
+
 int
 main(void)
 {
@@ -99,11 +119,16 @@ main(void)
 	{
 		for (DcStrategy strategy = DC_DYNAMIC; strategy <= DC_DECREMENTAL; strategy++)
 		{
-			test_layout(&layouts[i], plane, strategy);
-			test_layout(&layouts[i], earth, strategy);
+			test_layout(&layouts[i], (DcOptions){.metric = plane, .strategy = strategy},
+						UINT32_MAX);
+			test_layout(&layouts[i], (DcOptions){.metric = earth, .strategy = strategy},
+						UINT32_MAX);
 		}
 		if (layouts[i].rows_per_group == 0)
 			test_memory(layouts[i].name);
 	}
+	test_rules("threshold");
+	test_rules("blob");
+	test_rules("copies");
 	return tap_done();
 }

@@ -72,15 +72,7 @@ sub in_servers
 	my $table = create_table('versus');
 	my $stepping = { %$table, moved => 'ST_Translate(at, cos(n) / 10, sin(n) / 10)' };
 
-	for ([ 2, '', 1.8 ], [ 0, ', with no parallel workers', 1 ])
-	{
-		my ($workers, $how, $target) = @$_;
-
-		sql("SET max_parallel_maintenance_workers = $workers");
-		faster("Create the index and get the first answer$how",
-			$target, $both->(sub { build_time($table) }));
-	}
-	sql('RESET max_parallel_maintenance_workers');
+	faster('Create the index and get the first answer', 1.8, $both->(sub { build_time($table) }));
 	faster('Absorb a jump, in batches of 1,000',
 		2, $both->(sub { move_time($table, $moves, rand) }));
 	faster('Absorb a step, in batches of 1,000',

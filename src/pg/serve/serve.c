@@ -6,10 +6,7 @@
  * engine, moved or rebuilt; a copy of it, moved to other partitions; a private build.
  * Nothing here affects what the answer is, only who pays for it.
  *
- * Two choices are made alike: keep paying the small cost until it has added up to the
- * large one.  A transaction copies the shared engine once its moves have cost others as
- * much as a copy.  A statement labels every row once its single questions have cost as
- * much as that.
+ * A transaction copies the shared engine once its moves have cost others as much as a copy.
  */
 #include "postgres.h"
 
@@ -27,13 +24,11 @@
 
 /* Rough exchange rates. */
 #define ROWS_COPIED_PER_CHANGE 64
-#define ROWS_LABELLED_PER_QUESTION 32
 #define QUESTIONS_PER_CHANGE 8
 #define QUESTIONS_PER_ROW_BUILT 1
 
-/* Below these, the fixed costs of copying and labelling dominate. */
+/* Below this, the fixed costs of copying dominate. */
 #define MIN_PULL 256
-#define MIN_QUESTIONS 64
 
 /* A shorter move is over before a cancel could matter. */
 #define HANDOVER_CHANGES 256
@@ -288,8 +283,7 @@ static bool
 serves_as_it_is(Instance *shared, const TableSnapshot *snap, const Move *move,
 				Subject *subject)
 {
-	if (subject == NULL || subject->nkeys == 0 || !move->backward ||
-		!holds_storage(shared, snap))
+	if (subject == NULL || !move->backward || !holds_storage(shared, snap))
 		return false;
 	return subject->spared = move_spares(shared, move, subject->keys, subject->nkeys);
 }
@@ -492,6 +486,13 @@ serve_engine(TableSnapshot *snap)
 	return engine_without_duplicates(find_instance(snap, NULL));
 }
 
+DcEngine *
+serve_engine_about(TableSnapshot *snap, const DcKey *keys, int nkeys)
+{
+	return engine_without_duplicates(
+		find_instance(snap, &(Subject){keys, nkeys, false}));
+}
+
 /* Others' moves give the engine new stamps, but the snapshot's rows stay what they were. */
 DcEngine *
 serve_own_rows(TableSnapshot *snap)
@@ -576,66 +577,6 @@ serve_stats(TableSnapshot *snap)
 	engine_check(dc_get_stats(serve_engine(snap), &stats));
 	serve_done(snap);
 	return stats;
-}
-
-/*
- * An engine for one question about some keys, or NULL if the table snapshot's labels will
- * answer it.  For a snapshot's first question, it need be right about those keys alone.
- */
-static inline DcEngine *
-engine_unless_labelled(TableSnapshot *snap, const DcKey *keys, int nkeys)
-{
-	Subject subject = {keys, snap->effort == 0 ? nkeys : 0, false};
-	DcEngine *engine;
-	Labels *labels;
-
-	if (snap->labels != NULL)
-		return NULL;
-	engine = engine_without_duplicates(find_instance(snap, &subject));
-	Assert(!subject.spared || snap->effort + 1 < MIN_QUESTIONS);
-	if (++snap->effort <
-		Max(MIN_QUESTIONS, snap->acquired->state->sites / ROWS_LABELLED_PER_QUESTION))
-		return engine;
-	labels = labels_collect(engine, snap->indexed->definition.key_kind);
-	serve_done(snap);
-	labels_arrange(labels, TopTransactionContext);
-	snap->labels = labels;
-	return NULL;
-}
-
-bool
-serve_component(TableSnapshot *snap, DcKey key, DcComponent *component)
-{
-	DcEngine *engine = engine_unless_labelled(snap, &key, 1);
-	bool found;
-
-	if (engine == NULL)
-		return labels_find(snap->labels, key, component);
-	found = engine_found(dc_find_component(engine, key, component));
-	if (found)
-		component->id = key_copy(component->id, snap->indexed->definition.key_kind);
-	serve_done(snap);
-	return found;
-}
-
-bool
-serve_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected)
-{
-	DcEngine *engine = engine_unless_labelled(snap, (DcKey[]){a, b}, 2);
-	DcComponent of_a;
-	DcComponent of_b;
-	bool found;
-
-	if (engine != NULL)
-	{
-		found = engine_found(dc_are_connected(engine, a, b, connected));
-		serve_done(snap);
-		return found;
-	}
-	found = labels_find(snap->labels, a, &of_a) && labels_find(snap->labels, b, &of_b);
-	if (found)
-		*connected = key_equal(of_a.id, of_b.id, snap->indexed->definition.key_kind);
-	return found;
 }
 
 static int64

@@ -25,6 +25,9 @@ extern DcEngine *serve_own_rows(TableSnapshot *snap);
 /* Like serve_engine(), for a question about the rows of any group near a place. */
 extern DcEngine *serve_engine_for_any_group(TableSnapshot *snap);
 
+/* Like serve_engine(), but it need only be right for a question about one or two keys. */
+extern DcEngine *serve_engine_about(TableSnapshot *snap, const DcKey *keys, int nkeys);
+
 /* For long work: an engine that nobody else waits for.  Also ends with serve_done(). */
 extern DcEngine *serve_private_engine(TableSnapshot *snap);
 
@@ -43,12 +46,6 @@ extern void serve_done(TableSnapshot *snap);
 
 /* The counts of the whole table. */
 extern DcStats serve_stats(TableSnapshot *snap);
-
-/* False if a key is not in the index.  An id lasts as long as the current call. */
-extern bool serve_component(TableSnapshot *snap, DcKey key, DcComponent *component);
-
-/* False if either key is not in the index. */
-extern bool serve_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected);
 
 /* Discards what is loaded and builds again.  Returns how many rows are indexed. */
 extern int64 serve_rebuild(TableSnapshot *snap);

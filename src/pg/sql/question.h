@@ -10,6 +10,7 @@
 
 #include "pg/catalog/default_table.h"
 #include "pg/serve/call_site.h"
+#include "pg/serve/row_question.h"
 #include "pg/serve/serve.h"
 #include "pg/shard/ask.h"
 
