@@ -36,6 +36,23 @@ is(value($db, "SELECT count(*), dc_component_count('t') FROM t"),
 $db->do('COMMIT');
 is(value($db, $count), 2, 'and the next sees the write');
 
+$shards[1]->do('INSERT INTO t VALUES (15, 15, 0, 0.5)');
+$db->do('BEGIN');
+is($db->do("DELETE FROM t WHERE dc_component_size('t', id) = 30"), 30, 'a statement does not see its own writes');
+$db->do("ROLLBACK; BEGIN; DECLARE c CURSOR FOR SELECT dc_component_count('t') FROM generate_series(1, 2)");
+is(value($db, 'FETCH c'), 1, 'a cursor asks');
+$db->do('DELETE FROM t WHERE id = 5');
+is(value($db, $count) . value($db, 'FETCH c'), '21', 'and does not see a later write');
+is(failure($db, <<~'SQL'), '', 'a function sees its TRUNCATE, though it had all the labels');
+	DO $$ BEGIN
+		PERFORM dc_component('t', id) FROM generate_series(0, 29) AS id;
+		TRUNCATE t0;
+		ASSERT dc_component('t', 1) IS NULL;
+	END $$
+	SQL
+$db->do('ROLLBACK');
+$shards[1]->do('DELETE FROM t WHERE id = 15');
+
 # A shard is killed
 
 $servers[2]{node}->stop('immediate');
@@ -91,6 +108,10 @@ like(failure($db, $count), qr/is not shared/, "one that has taken a shared table
 $db->do("ALTER FOREIGN TABLE t2 OPTIONS (SET table_name 'it''s')");
 is(value($db, $count), 1, 'sharing follows a rename');
 
+$db->do("BEGIN; SELECT dc_drop_index('t'); ALTER TABLE t ALTER r TYPE numeric(3, 1)");
+like(failure($db, "SELECT dc_create_index('t', key => 'id', $arguments)"), qr/"t0".*numeric\(3,1\)/, 'a type that would round');
+$db->do('ROLLBACK');
+
 # A key on two shards
 
 $shards[0]->do('INSERT INTO t VALUES (25, 3, 50, 0.5)');
@@ -128,6 +149,9 @@ is(value($db, $count), 1, 'a grant there lets it ask');
 $shards[0]->do('ALTER TABLE t ENABLE ROW LEVEL SECURITY');
 like(failure($db, $count), qr/"t0".*row-level security/, 'row security there does not');
 $db->do('RESET ROLE');
+
+$shards[1]->do('GRANT CREATE ON SCHEMA public TO guest; ALTER TABLE t OWNER TO guest');
+is(failure($shards[1], "SET ROLE guest; SELECT dc_share('t'); RESET ROLE"), '', 'a new owner can share the table again');
 
 # What is refused
 

@@ -17,6 +17,7 @@
 
 #include "pg/shard/atlas.h"
 #include "pg/shard/link.h"
+#include "pg/shard/pin.h"
 #include "pg/shard/reply.h"
 #include "pg/shard/terms.h"
 
@@ -72,6 +73,12 @@ atlas_open(const TableSnapshot *snap)
 	return indexed->atlas = atlas;
 }
 
+static bool
+same_rows(Heading a, Heading b)
+{
+	return a.incarnation == b.incarnation && a.version == b.version;
+}
+
 static void
 drop_merge(Atlas *atlas)
 {
@@ -84,10 +91,15 @@ atlas_ask(TableSnapshot *snap, Shard *shard, Request kind, const Message *items)
 {
 	bool local = shard->relid == snap->indexed->relid;
 	Message *request = message_create(&snap->indexed->definition);
+	CommandId *pin = pin_for(shard->relid);
 	Heading heading;
 	Message *reply;
 
-	pq_sendbyte(&request->bytes, PROTOCOL_VERSION);
+	if (!local)
+	{
+		pq_sendbyte(&request->bytes, PROTOCOL_VERSION);
+		pq_sendint32(&request->bytes, *pin);
+	}
 	put_terms(request, local ? InvalidOid : shard->relid);
 	pq_sendbyte(&request->bytes, kind);
 	if (items != NULL)
@@ -95,8 +107,8 @@ atlas_ask(TableSnapshot *snap, Shard *shard, Request kind, const Message *items)
 	reply = local ? shard_reply(snap, request) : link_exchange(shard->relid, request);
 
 	heading = get_heading(reply);
-	if (heading.incarnation != shard->heading.incarnation ||
-		heading.version != shard->heading.version)
+	*pin = heading.command;
+	if (!same_rows(heading, shard->heading))
 	{
 		drop_merge(snap->indexed->atlas);
 		shard->has_ground = false;
@@ -229,7 +241,7 @@ update_merge(TableSnapshot *snap, Atlas *atlas)
 
 		if (!shard->has_ground)
 			fetch_ground(snap, shard);
-		steady &= memcmp(&before, &shard->heading, sizeof(Heading)) == 0;
+		steady &= same_rows(before, shard->heading);
 	}
 	foreach(cell, atlas->shards)
 	{

@@ -139,6 +139,7 @@ put_heading(Message *message, Heading heading)
 	pq_sendint64(&message->bytes, heading.version);
 	pq_sendint64(&message->bytes, heading.rows);
 	pq_sendint64(&message->bytes, heading.components);
+	pq_sendint32(&message->bytes, heading.command);
 }
 
 Heading
@@ -150,5 +151,6 @@ get_heading(Message *message)
 	heading.version = pq_getmsgint64(&message->bytes);
 	heading.rows = pq_getmsgint64(&message->bytes);
 	heading.components = pq_getmsgint64(&message->bytes);
+	heading.command = pq_getmsgint(&message->bytes, sizeof(CommandId));
 	return heading;
 }

@@ -13,7 +13,7 @@
 #define PROTOCOL_VERSION 1
 
 /*
- * A request has the protocol version, the terms of terms.h, and one of these as a byte.  A
+ * A request has the protocol version, a command id (see pin.c), the terms of terms.h, and one of these as a byte.  A
  * reply starts with a Heading.  In both, a list lasts to the end.
  */
 typedef enum Request
@@ -36,6 +36,7 @@ typedef struct Heading
 	uint64 version;
 	uint64 rows;
 	uint64 components;
+	CommandId command; /* of the snapshot that answered */
 } Heading;
 
 typedef struct Message

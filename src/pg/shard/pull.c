@@ -96,6 +96,7 @@ shards_settle_srid(const Definition *definition)
 typedef struct Audit
 {
 	const Definition *definition;
+	List *leaves; /* the statement's, to which a later ATTACH adds none */
 	DcRow *rows;
 	size_t count;
 	size_t capacity;
@@ -115,11 +116,12 @@ keep_row(void *arg, const RowDecoder *decoder, TupleTableSlot *slot)
 	bool isnull;
 	DcRow row;
 
-	if (row_decode(decoder, slot, false, &row) != ROW_SITE)
+	partition = DatumGetObjectId(slot_getattr(slot, NUM_ROLES + 1, &isnull));
+	if (!list_member_oid(audit->leaves, partition) ||
+		row_decode(decoder, slot, false, &row) != ROW_SITE)
 		return true;
 	row = row_copy(audit->definition, row);
 	row_hash_group(audit->definition, &row);
-	partition = DatumGetObjectId(slot_getattr(slot, NUM_ROLES + 1, &isnull));
 	other = (Oid) (uintptr_t) key_map_find(audit->partitions, row.key);
 	if (OidIsValid(other))
 		report_shared_key(audit->definition, row.key, other, partition);
@@ -160,6 +162,7 @@ shards_verify(TableSnapshot *snap, DcMismatch *mismatch)
 	const Definition *definition = &snap->indexed->definition;
 	DcOptions options = definition_options(definition);
 	Audit audit = {.definition = definition,
+				   .leaves = list_concat_copy(snap->leaves, snap->shards),
 				   .rows = palloc(sizeof(DcRow)),
 				   .capacity = 1,
 				   .partitions = key_map_create(definition->key_kind, 64),

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "libpq/pqformat.h"
+#include "utils/snapmgr.h"
 
 #include "pg/memory/pool.h"
 #include "pg/serve/serve.h"
@@ -135,6 +136,19 @@ own_stats(TableSnapshot *snap)
 	return stats;
 }
 
+void
+shard_push_snapshot(Message *request)
+{
+	CommandId command;
+
+	if (pq_getmsgbyte(&request->bytes) != PROTOCOL_VERSION)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("its version of diskconn cannot answer the coordinator's"));
+	command = pq_getmsgint(&request->bytes, sizeof(CommandId));
+	PushCopiedSnapshot(GetActiveSnapshot());
+	GetActiveSnapshot()->curcid = Min(GetActiveSnapshot()->curcid, command);
+}
+
 Message *
 shard_reply(TableSnapshot *snap, Message *request)
 {
@@ -146,9 +160,6 @@ shard_reply(TableSnapshot *snap, Message *request)
 	Request kind;
 	List *items;
 
-	if (pq_getmsgbyte(&request->bytes) != PROTOCOL_VERSION)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("its version of diskconn cannot answer the coordinator's"));
 	check_terms(request, definition->openness != SETTLED && own_stats(snap).rows == 0);
 	kind = pq_getmsgbyte(&request->bytes);
 	items = read_items(request, kind);
@@ -158,7 +169,7 @@ shard_reply(TableSnapshot *snap, Message *request)
 	engine = serve_own_rows(snap);
 	engine_check(dc_get_stats(engine, &stats));
 	put_heading(lister.reply, (Heading){pool_incarnation(), snap->version, stats.rows,
-										stats.components});
+										stats.components, snap->key.curcid});
 	if (kind == REQUEST_GROUND)
 		engine_check(dc_visit_ground(engine, list_patch, lister.reply));
 	else if (kind == REQUEST_COMPONENTS)

@@ -8,7 +8,10 @@
 #include "pg/serve/table_snapshot.h"
 #include "pg/shard/message.h"
 
-/* Answers a request about the rows that a snapshot sees on this server. */
+/* Reads a request up to its terms, and makes active the snapshot that it asks for. */
+extern void shard_push_snapshot(Message *request);
+
+/* Answers the rest of a request, about the rows that a snapshot sees on this server. */
 extern Message *shard_reply(TableSnapshot *snap, Message *request);
 
 #endif

@@ -13,6 +13,7 @@
 #include "common/shortest_dec.h"
 #include "foreign/foreign.h"
 #include "mb/pg_wchar.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
@@ -54,15 +55,37 @@ type_name(Oid type)
 	return name;
 }
 
+/* What else would make the coordinator read or compare a value otherwise than the shard. */
+static const char *
+describe_modifiers(const Definition *definition, ColumnRole role)
+{
+	const char *words = "";
+	Oid collation;
+	int32 typmod;
+	Oid type;
+
+	get_atttypetypmodcoll(definition->table, definition->columns[role].attnum, &type,
+						  &typmod, &collation);
+	type = getBaseTypeAndTypmod(type, &typmod);
+	if (typmod >= 0 && role != ROLE_LOCATION && type != VARCHAROID)
+		words = psprintf(", as %s", format_type_with_typemod(type, typmod));
+	if (role == ROLE_GROUP && OidIsValid(collation) &&
+		!get_collation_isdeterministic(collation))
+		words =
+			psprintf("%s, with collation \"%s\"", words, get_collation_name(collation));
+	return words;
+}
+
 static char *
 describe_column(const Definition *definition, ColumnRole role, Oid partition)
 {
 	const IndexedColumn *column = &definition->columns[role];
 
 	if (definition_has(definition, role))
-		return psprintf("%s \"%s\" of type %s", role_name(role),
+		return psprintf("%s \"%s\" of type %s%s", role_name(role),
 						remote_column(partition, NameStr(column->name)),
-						type_name(column->base_type));
+						type_name(column->base_type),
+						describe_modifiers(definition, role));
 	if (role == ROLE_RADIUS)
 		return psprintf("fixed_radius %s",
 						double_to_shortest_decimal(definition->fixed_radius));
@@ -112,7 +135,10 @@ check_terms(Message *request, bool empty)
 				ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
 				errmsg("its index has %s, and the coordinator's has %s",
 					   (const char *) lfirst(cell), wanted),
-				errhint(
-					"Create both with the same arguments, on columns of the same types."));
+				strcmp(wanted, "SRID 0") == 0
+					? errhint(
+						  "If the coordinator's index was made before there were any points, call dc_reindex() on it.")
+					: errhint(
+						  "Create both with the same arguments, on columns of the same types."));
 	}
 }

@@ -18,6 +18,7 @@
 #include "miscadmin.h"
 #include "utils/guc.h"
 #include "utils/inval.h"
+#include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "pg/capture/clock.h"
@@ -56,6 +57,10 @@ on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
 		next_object_access_hook(access, catalog, object, column, arg);
 	if (access == OAT_TRUNCATE)
 		journals_at_truncate(object);
+
+	/* Or the next statement's snapshot would look no different. */
+	if (access == OAT_TRUNCATE && get_rel_relkind(object) == RELKIND_FOREIGN_TABLE)
+		(void) GetCurrentCommandId(true);
 	if ((access == OAT_POST_CREATE || access == OAT_POST_ALTER) &&
 		catalog == TriggerRelationId)
 		journals_at_alter_trigger(object);

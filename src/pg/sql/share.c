@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "catalog/dependency.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
@@ -15,6 +16,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "pg/base/compat.h"
 #include "pg/catalog/privilege.h"
@@ -44,6 +46,28 @@ run(const char *command)
 	SPI_finish();
 }
 
+/* The function may be of an earlier owner, or in a schema that the table has left. */
+static bool
+drop_shared_functions(Oid table)
+{
+	bool dropped = false;
+	ListCell *cell;
+
+	foreach(cell, find_dependents(TypeRelationId, get_rel_type_id(table),
+								  ProcedureRelationId, DEPENDENCY_NORMAL))
+	{
+		const char *name = get_func_name(lfirst_oid(cell));
+
+		if (name == NULL || strcmp(name, SHARED_FUNCTION) != 0)
+			continue;
+		performDeletion(&(ObjectAddress){ProcedureRelationId, lfirst_oid(cell), 0},
+						DROP_RESTRICT, 0);
+		CommandCounterIncrement();
+		dropped = true;
+	}
+	return dropped;
+}
+
 PG_FUNCTION_INFO_V1(diskconn_share);
 
 Datum
@@ -55,9 +79,10 @@ diskconn_share(PG_FUNCTION_ARGS)
 	PreventCommandIfReadOnly("dc_share()");
 	lock_as_owner(table, ShareUpdateExclusiveLock);
 	refuse_shards(call_site_snapshot(fcinfo, table));
+	drop_shared_functions(table);
 	function = shared_function(table);
 	run(psprintf(
-		"CREATE OR REPLACE FUNCTION %s RETURNS SETOF pg_catalog.bytea STABLE LANGUAGE sql "
+		"CREATE FUNCTION %s RETURNS SETOF pg_catalog.bytea STABLE LANGUAGE sql "
 		"BEGIN ATOMIC SELECT * FROM %s($1, $2, $3); END",
 		function,
 		quote_qualified_identifier(
@@ -72,28 +97,14 @@ diskconn_share(PG_FUNCTION_ARGS)
 
 PG_FUNCTION_INFO_V1(diskconn_unshare);
 
-/* The function may be in a schema that the table has left. */
 Datum
 diskconn_unshare(PG_FUNCTION_ARGS)
 {
 	Oid table = PG_GETARG_OID(0);
-	bool shared = false;
-	ListCell *cell;
 
 	PreventCommandIfReadOnly("dc_unshare()");
 	lock_as_owner(table, ShareUpdateExclusiveLock);
-	foreach(cell, find_dependents(TypeRelationId, get_rel_type_id(table),
-								  ProcedureRelationId, DEPENDENCY_NORMAL))
-	{
-		Oid function = lfirst_oid(cell);
-		const char *name = get_func_name(function);
-
-		if (name == NULL || strcmp(name, SHARED_FUNCTION) != 0)
-			continue;
-		run(psprintf("DROP FUNCTION %s", format_procedure_qualified(function)));
-		shared = true;
-	}
-	if (!shared && !PG_GETARG_BOOL(1))
+	if (!drop_shared_functions(table) && !PG_GETARG_BOOL(1))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("table \"%s\" is not shared", get_rel_name(table)));
 	PG_RETURN_VOID();
@@ -114,12 +125,15 @@ diskconn_shard_reply(PG_FUNCTION_ARGS)
 		get_typ_typrelid(get_fn_expr_argtype(fcinfo->flinfo, 1)) != PG_GETARG_OID(0))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
 				errmsg("%s() is not that of the table", SHARED_FUNCTION));
-	snap = call_site_snapshot(fcinfo, PG_GETARG_OID(0));
-	refuse_shards(snap);
-	request = message_create(&snap->indexed->definition);
+	request = message_create(NULL);
 	appendBinaryStringInfo(&request->bytes, VARDATA_ANY(PG_GETARG_BYTEA_PP(2)),
 						   (int) VARSIZE_ANY_EXHDR(PG_GETARG_BYTEA_PP(2)));
+	shard_push_snapshot(request);
+	snap = call_site_snapshot(fcinfo, PG_GETARG_OID(0));
+	refuse_shards(snap);
+	request->definition = &snap->indexed->definition;
 	reply = &shard_reply(snap, request)->bytes;
+	PopActiveSnapshot();
 
 	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
 	for (int done = 0; done < reply->len; done += PIECE_BYTES)
