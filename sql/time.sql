@@ -39,8 +39,10 @@ SELECT dc_drop_index('t');
 SET intervalstyle = postgres;
 :definition \g
 SELECT dc_component('t', 33), max_gap FROM dc_indexes;
+\if :tables
 ALTER TABLE t RENAME at TO seen;
 SELECT dc_component('t', 33), time_column FROM dc_indexes;
+\endif
 DROP TABLE t;
 
 -- A day is 24 hours.  From noon to noon, these days have 23 and 25, but not on a wall clock.

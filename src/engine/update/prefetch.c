@@ -128,6 +128,7 @@ prefetch_sites(const DcEngine *e, const Upcoming *sites, size_t count)
 {
 	Descent descents[PREFETCH_NODES];
 	TouchedVertices touched;
+	DcWork counts = *e->counts;
 	size_t homes = 0;
 
 	ASSERT(count <= PREFETCH_SITES);
@@ -155,4 +156,7 @@ prefetch_sites(const DcEngine *e, const Upcoming *sites, size_t count)
 			list_vertices(e, &descents[i], &touched);
 	if (strategy_of(e)->prefetch != NULL)
 		strategy_of(e)->prefetch(e, &touched);
+
+	/* Or the work would seem to jump where an engine outgrows the cache. */
+	*e->counts = counts;
 }
