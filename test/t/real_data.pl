@@ -163,7 +163,7 @@ for my $case (@dense)
 		SELECT dc_create_index('t', 'at', key => 'id', fixed_radius => $radius, min_points => $min_points);
 		SQL
 	in_small_transactions('INSERT INTO t SELECT * FROM source', 0 .. 63);
-	is(value($db, <<~"SQL"), '0|t|t|t', "$table: min_points $min_points is PostGIS's");
+	is(value($db, <<~"SQL"), '0|1|1|1', "$table: min_points $min_points is PostGIS's");
 		SELECT count(*) FILTER (WHERE core <> dc_is_core('t', id)
 				OR (theirs IS NULL) <> (ours IS NULL) OR (windowed IS NULL) <> (ours IS NULL)),
 			count(DISTINCT (theirs, ours, windowed)) FILTER (WHERE core)

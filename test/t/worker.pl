@@ -172,7 +172,7 @@ $db->do(<<~'SQL');
 	SELECT i AS id, point(random() * 1000, random() * 1000) AS p, CASE WHEN i > 0 THEN 0 ELSE 10 * 50 ^ random() END AS r
 	FROM generate_series(-1000, 50000) AS i;
 	SQL
-create_index($db, 'wide', "'p', 'r', 'id'");
+create_index($db, 'wide', "'p', 'r', 'id', min_points => 3");
 $db->do('UPDATE wide SET p = p + point(0.1, 0) WHERE id < 0');
 is(value($db, "SELECT dc_verify('wide')"), 1, 'a few changes that prove costly');
 is(status($db, 'wide', 'build_reason'), 'cheaper than catching up', 'are given up for a build');
