@@ -89,10 +89,10 @@ typedef struct DcChange
 typedef struct DcMetric
 {
 	bool geodesic;
+	bool timed;
 	double semi_major; /* the spheroid's axes in metres, if geodesic */
 	double semi_minor;
-	bool timed;      /* disks touch only if their times... */
-	int64_t max_gap; /* ...differ by no more than this, which is not negative */
+	int64_t max_gap; /* if timed, the most by which touching disks' times differ */
 } DcMetric;
 
 /*

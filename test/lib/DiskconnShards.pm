@@ -51,7 +51,8 @@ sub cut_table
 	{
 		my $partition = "TABLE t$n PARTITION OF t $bounds[$n]";
 
-		$db->do($shards[$n]
+		$db->do(
+			$shards[$n]
 			? "CREATE FOREIGN $partition SERVER s$n OPTIONS (table_name 't')"
 			: "CREATE $partition");
 	}

@@ -38,8 +38,11 @@ is(value($db, $count), 2, 'and the next sees the write');
 
 $shards[1]->do('INSERT INTO t VALUES (15, 15, 0, 0.5)');
 $db->do('BEGIN');
-is($db->do("DELETE FROM t WHERE dc_component_size('t', id) = 30"), 30, 'a statement does not see its own writes');
-$db->do("ROLLBACK; BEGIN; DECLARE c CURSOR FOR SELECT dc_component_count('t') FROM generate_series(1, 2)");
+is($db->do("DELETE FROM t WHERE dc_component_size('t', id) = 30"),
+	30, 'a statement does not see its own writes');
+$db->do(
+	"ROLLBACK; BEGIN; DECLARE c CURSOR FOR SELECT dc_component_count('t') FROM generate_series(1, 2)"
+);
 is(value($db, 'FETCH c'), 1, 'a cursor asks');
 $db->do('DELETE FROM t WHERE id = 5');
 is(value($db, $count) . value($db, 'FETCH c'), '21', 'and does not see a later write');
@@ -109,7 +112,8 @@ $db->do("ALTER FOREIGN TABLE t2 OPTIONS (SET table_name 'it''s')");
 is(value($db, $count), 1, 'sharing follows a rename');
 
 $db->do("BEGIN; SELECT dc_drop_index('t'); ALTER TABLE t ALTER r TYPE numeric(3, 1)");
-like(failure($db, "SELECT dc_create_index('t', key => 'id', $arguments)"), qr/"t0".*numeric\(3,1\)/, 'a type that would round');
+like(failure($db, "SELECT dc_create_index('t', key => 'id', $arguments)"),
+	qr/"t0".*numeric\(3,1\)/, 'a type that would round');
 $db->do('ROLLBACK');
 
 # A key on two shards
@@ -151,7 +155,8 @@ like(failure($db, $count), qr/"t0".*row-level security/, 'row security there doe
 $db->do('RESET ROLE');
 
 $shards[1]->do('GRANT CREATE ON SCHEMA public TO guest; ALTER TABLE t OWNER TO guest');
-is(failure($shards[1], "SET ROLE guest; SELECT dc_share('t'); RESET ROLE"), '', 'a new owner can share the table again');
+is(failure($shards[1], "SET ROLE guest; SELECT dc_share('t'); RESET ROLE"),
+	'', 'a new owner can share the table again');
 
 # What is refused
 

@@ -17,7 +17,7 @@ extern Labels *labels_collect(DcEngine *engine, KeyKind kind);
 
 /* The same in two steps, for at most so many rows that come from elsewhere. */
 extern Labels *labels_begin(KeyKind kind, uint64 rows);
-extern void labels_add(void *labels, DcKey key, DcComponent component);
+extern void labels_add(void *arg, DcKey key, DcComponent component);
 
 /*
  * Makes the labels ready to be asked, and hands them to a longer-lived context.  False if a

@@ -63,7 +63,7 @@ message_has_more(const Message *message)
 }
 
 /* Each of these appends to a message.  The first two can be an engine's visitors. */
-extern void put_key(void *message, DcKey key);
+extern void put_key(void *arg, DcKey key);
 extern void put_component(void *message, DcComponent component);
 extern void put_text(Message *message, const char *text);
 extern void put_disk(Message *message, DcDisk disk);
