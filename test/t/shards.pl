@@ -96,10 +96,7 @@ my @cases = (
 		  'abs(a.x - b.x) < 40 AND abs(a.y - b.y) < 40 AND ST_DWithin(a.place, b.place, a.r + b.r)'
 	});
 
-for my $case (
-	map {
-		{ %plain, %$_ }
-	} @cases)
+for my $case (map { +{ %plain, %$_ } } @cases)
 {
 	my $radius =
 	  'CASE WHEN random() < 0.003 THEN 18 WHEN random() > 0.03 THEN floor(random() * 7) / 4 END';
