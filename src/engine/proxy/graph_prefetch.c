@@ -77,12 +77,5 @@ proxy_prefetch(const DcEngine *e, const TouchedVertices *touched)
 		prefetch_edges(e, vertex_at(e, vertices[i]));
 		prefetch_range(node_at(e, vertex_at(e, vertices[i])->node), 2 * (size_t) 64);
 	}
-	for (size_t i = near; i < all; i++)
-	{
-		const Node *far = node_at(e, vertex_at(e, vertices[i])->node);
-
-		if (far->bvh == 0)
-			node_prefetch_blocks(e, far);
-	}
 	climb(e, vertices, all);
 }
