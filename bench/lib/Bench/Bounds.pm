@@ -215,7 +215,12 @@ sub rings
 			my ($kind, $radius, $target) = @$_;
 			my ($small, $large) =
 			  medians(sub { measure_ring(@_, $spacings, $radius) }, base() / 4, 4 * base());
-			my $ring = "A ring of $kind, " . number($spacings) . ' spacings out of reach';
+			my $ring =
+				"A ring of $kind, "
+			  . number($spacings)
+			  . ' spacing'
+			  . ($spacings > 1 ? 's' : '')
+			  . ' out of reach';
 
 			ratio("$ring: a move, at 16× the ring", $large->[0], $small->[0], $target);
 			ratio("$ring: dc_cluster, for each row", $large->[1], $small->[1], $target)
