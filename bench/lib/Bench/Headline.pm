@@ -103,7 +103,7 @@ sub slowest
 {
 	beside_dbscan(
 		'headline',
-		'The slowest of 300,000 such updates',
+		'The slowest update, of 300,000 moves',
 		engine_time('slowest', option('rows')), 200);
 	return;
 }
