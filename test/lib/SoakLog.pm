@@ -93,6 +93,12 @@ sub judge
 	{
 		$self->{missing_chunks}++;
 	}
+	elsif ($self->{node}->name eq 'standby'
+		&& $entry =~ / XX000 ERROR: +could not open relation with OID/)
+	{
+		# The planner opens all of a table's indexes, and replay drops a replaced one under it.
+		return;
+	}
 	elsif ($entry =~ / (\w{5}) (?:WARNING|ERROR|FATAL|PANIC): /)
 	{
 		push @{ $self->{unexpected} }, $entry

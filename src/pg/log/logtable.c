@@ -12,6 +12,7 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/table.h"
 #include "access/tableam.h"
 #include "access/xact.h"
@@ -75,7 +76,10 @@ serves_scans(Relation index)
 	return true;
 }
 
-/* REINDEX CONCURRENTLY replaces the index, but waits for our lock on the heap. */
+/*
+ * REINDEX CONCURRENTLY replaces the index.  It waits for our lock on the heap, but its replay
+ * on a standby does not, so there one that we have listed may be gone once we can lock it.
+ */
 bool
 logtable_can_scan(LogTable *log)
 {
@@ -87,8 +91,13 @@ logtable_can_scan(LogTable *log)
 	indexes = RelationGetIndexList(log->heap);
 	foreach(cell, indexes)
 	{
-		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
+		Relation index = try_relation_open(lfirst_oid(cell), AccessShareLock);
 
+		if (index == NULL)
+		{
+			list_free(indexes);
+			return logtable_can_scan(log);
+		}
 		if (serves_scans(index))
 		{
 			log->index = index;
