@@ -1,7 +1,9 @@
 -- What dc_create_index forgives, warns of and suggests.
 \i test/regress/oracle.sql
 SET client_min_messages = warning;
+SET debug_discard_caches = 0;
 CREATE EXTENSION postgis;
+RESET debug_discard_caches;
 RESET client_min_messages;
 
 -- Runs a statement, and then the one that its error's hint ends with.

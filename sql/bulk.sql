@@ -7,7 +7,9 @@ SELECT dc_component_count('t'), builds('t');
 
 -- A transaction that drags the shared engine far takes a copy instead.
 BEGIN;
+SET debug_discard_caches = 0;
 DELETE FROM t WHERE id % 10 = 5;
+RESET debug_discard_caches;
 SELECT dc_component_count('t'), dc_component('t', 29999);
 INSERT INTO t VALUES (5, '(10,0)', 1);
 SELECT dc_component_count('t'), dc_component('t', 14);
@@ -27,7 +29,9 @@ BEGIN;
 DECLARE old CURSOR FOR SELECT dc_component_count('t');
 DELETE FROM t WHERE id = 7;
 DECLARE newer CURSOR FOR SELECT dc_component_count('t');
+SET debug_discard_caches = 0;
 UPDATE t SET r = 0.5 WHERE id > 20000;
+RESET debug_discard_caches;
 SELECT dc_component_count('t'), builds('t');
 DELETE FROM t WHERE id = 100;
 SELECT dc_component_count('t');
@@ -46,7 +50,9 @@ SELECT dc_component_count('t'), dc_verify('t'), log_entries FROM dc_indexes;
 SELECT builds('t') AS builds \gset
 BEGIN;
 SAVEPOINT s;
+SET debug_discard_caches = 0;
 DELETE FROM t;
+RESET debug_discard_caches;
 ROLLBACK TO s;
 INSERT INTO t VALUES (7, '(14,0)', 1);
 SELECT dc_component_count('t');
@@ -57,7 +63,9 @@ SELECT dc_component_count('t'), builds('t') - :builds;
 BEGIN;
 INSERT INTO t VALUES (100, '(200,0)', 1);
 SAVEPOINT s;
+SET debug_discard_caches = 0;
 DELETE FROM t WHERE id > 10;
+RESET debug_discard_caches;
 SELECT dc_component_count('t');
 ROLLBACK TO s;
 SELECT dc_component_count('t');
@@ -80,6 +88,9 @@ CREATE PROCEDURE churn(transactions integer, ask_every integer) LANGUAGE plpgsql
 BEGIN
 	SET synchronous_commit = off;
 	FOR i IN 1..transactions LOOP
+		IF i > rounds(transactions) THEN
+			SET LOCAL debug_discard_caches = 0;
+		END IF;
 		UPDATE t SET p = point(p[0], i % 7 * (id / 10)), r = 1 + i / 1e6;
 		COMMIT;
 		IF i % ask_every = 0 THEN

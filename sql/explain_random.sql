@@ -2,7 +2,9 @@
 -- kind of key, metric and strategy, with and without groups.
 \i test/regress/oracle.sql
 SET client_min_messages = warning;
+SET debug_discard_caches = 0;
 CREATE EXTENSION postgis;
+RESET debug_discard_caches;
 SET jit = off;
 
 -- The components of t without some rows, by transitive closure.

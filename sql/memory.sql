@@ -56,7 +56,9 @@ CREATE TABLE tight AS SELECT i AS id, point(2 * i, 0) AS p, 1 AS r FROM generate
 SELECT dc_create_index('tight', 'p', 'r', 'id');
 SELECT set_config('diskconn.max_memory', (memory_bytes / 1000 + 20)::text, false) IS NOT NULL
 FROM dc_indexes;
+SET debug_discard_caches = 0;
 DELETE FROM tight WHERE id > 5000;
+RESET debug_discard_caches;
 SELECT dc_component_size('tight', 1);
 RESET diskconn.max_memory;
 SELECT dc_drop_index('tight'), dc_create_index('tight', 'p', 'r', 'id', strategy => 'incremental');

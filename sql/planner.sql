@@ -44,7 +44,9 @@ SELECT id::bigint, dc_connected('t', id::bigint, 1) FROM t WHERE id = 2 GROUP BY
 
 -- NULL stays NULL, the transaction's own changes count, and so does the short form.
 SELECT count(*) FROM t WHERE dc_connected('t', id, 9999) IS NULL;
+SET debug_discard_caches = 0;
 DELETE FROM t WHERE id > 1000 OR id = 10;
+RESET debug_discard_caches;
 ANALYZE t;
 SELECT dc_component_count('t');
 SET diskconn.default_table = t;

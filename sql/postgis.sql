@@ -1,7 +1,9 @@
 -- PostGIS locations, in the plane and on the globe.
 \i test/regress/oracle.sql
 CREATE SCHEMA "G I S";
+SET debug_discard_caches = 0;
 CREATE EXTENSION postgis SCHEMA "G I S";
+RESET debug_discard_caches;
 SET search_path = test, public, "G I S";
 \set planar '''ST_DWithin(a.g, b.g, a.r + b.r) AND NOT ST_IsEmpty(a.g) AND NOT ST_IsEmpty(b.g)'''
 \set globe '''ST_DWithin(a.g::geography, b.g::geography, a.r + b.r)'''

@@ -29,6 +29,9 @@ BEGIN
 	COMMIT;
 
 	FOR round IN 1..60 LOOP
+		IF round > rounds(60) THEN
+			SET debug_discard_caches = 0;
+		END IF;
 		share := (ARRAY[0.01, 0.02, 0.05, 0.3])[1 + floor(random() * 4)] / CASE changes WHEN 'imd' THEN 1 ELSE 4 END;
 		IF changes ~ 'd' THEN
 			DELETE FROM t WHERE random() < share;
@@ -61,6 +64,7 @@ BEGIN
 			COMMIT;
 		END IF;
 	END LOOP;
+	RESET debug_discard_caches;
 	RAISE NOTICE '%', (SELECT string_agg(DISTINCT event, ' ') FROM t_events WHERE event <> 'transferred');
 	INSERT INTO transfers SELECT count(*) FROM t_events WHERE event = 'transferred';
 	DROP TABLE t, t_members, t_clusters, t_events, t_tracker;

@@ -28,18 +28,26 @@ setup
 		RETURN answer;
 	END $$;
 
+	-- More changes than a transaction logs one by one.
+	CREATE PROCEDURE bulk() LANGUAGE sql SET debug_discard_caches = 0 AS $$
+		INSERT INTO t SELECT i, point(0, i), 0 FROM generate_series(1001, 11000) i;
+		DELETE FROM t WHERE id > 1000 OR id = 5;
+	$$;
+
 	-- Leaves the table as it was, and the log longer by 2000 changes a round.
 	CREATE PROCEDURE churn(rounds integer) LANGUAGE plpgsql AS $$
 	BEGIN
 		FOR round IN 1..rounds LOOP
+			SET LOCAL debug_discard_caches = 0;
 			INSERT INTO t SELECT i, point(0, i), 0 FROM generate_series(1001, 2000) i;
 			COMMIT;
+			SET LOCAL debug_discard_caches = 0;
 			DELETE FROM t WHERE id > 1000;
 			COMMIT;
 		END LOOP;
 	END $$;
 }
-teardown { DROP TABLE t; DROP FUNCTION checked; DROP PROCEDURE churn; }
+teardown { DROP TABLE t; DROP FUNCTION checked; DROP PROCEDURE bulk, churn; }
 
 session a
 step a_rc { BEGIN ISOLATION LEVEL READ COMMITTED; SELECT 1 AS snapshot; }
@@ -73,11 +81,7 @@ step b_commit { COMMIT; }
 session other
 step index { SELECT dc_create_index('t', 'p', 'r', strategy => current_setting('regress.strategy', true)); }
 step delete5 { DELETE FROM t WHERE id = 5; }
-step bulk
-{
-	INSERT INTO t SELECT i, point(0, i), 0 FROM generate_series(1001, 11000) i;
-	DELETE FROM t WHERE id > 1000 OR id = 5;
-}
+step bulk { CALL bulk(); }
 step refresh { REFRESH MATERIALIZED VIEW dc_log WITH NO DATA; }
 step churn { CALL churn(15); }
 step ask { SELECT checked(); }
