@@ -234,7 +234,7 @@ typedef void (*DcCriticalVisitor)(void *arg, DcKey key, uint64_t stranded);
 typedef void (*DcRevealedVisitor)(void *arg, size_t step, DcKey client);
 
 /* What is wrong with a disk, if anything.  An engine takes only disks with no fault. */
-extern DcDiskFault dc_disk_fault(const DcMetric *metric, DcDisk disk);
+extern DcDiskFault dc_disk_fault(const DcMetric *metric, const DcDisk *disk);
 
 /* The strategy that an engine with these options starts under. */
 extern DcStrategy dc_usable_strategy(const DcOptions *options);

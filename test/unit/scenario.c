@@ -139,7 +139,7 @@ take_steps(Scenario *scenario, uint32_t operations)
 		disk.x += unit * ((int) dice_below(dice, 5) - 2);
 		disk.y += unit * ((int) dice_below(dice, 5) - 2);
 		disk.time ^= dice_below(dice, model->options.metric.timed ? 4 : 1);
-		if (dc_disk_fault(&model->options.metric, disk) != DC_DISK_OK)
+		if (dc_disk_fault(&model->options.metric, &disk) != DC_DISK_OK)
 			continue;
 		scenario->batch[count + backward] = take(scenario, row);
 		model_add(model, row, disk, model->group[row]);

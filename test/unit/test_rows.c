@@ -95,14 +95,14 @@ test_bad_disks(void)
 {
 	DcEngine *engine = build_engine(&host, (DcOptions){.metric = plane}, NULL, 0);
 
-	tap_ok(dc_disk_fault(&plane, (DcDisk){NAN, 0, 0, 0}) == DC_DISK_BAD_X &&
-			   dc_disk_fault(&plane, (DcDisk){0, -1.1e15, 0, 0}) == DC_DISK_BAD_Y &&
-			   dc_disk_fault(&plane, (DcDisk){0, 0, -1, 0}) == DC_DISK_BAD_RADIUS &&
-			   dc_disk_fault(&plane, (DcDisk){0, 0, INFINITY, 0}) ==
-				   DC_DISK_BAD_RADIUS &&
-			   dc_disk_fault(&earth, (DcDisk){0, 90.1, 0, 0}) == DC_DISK_BAD_LATITUDE &&
-			   dc_disk_fault(&plane, (DcDisk){1e15, -1e15, 1e15, 0}) == DC_DISK_OK,
-		   "each fault is told apart");
+	tap_ok(
+		dc_disk_fault(&plane, &(DcDisk){NAN, 0, 0, 0}) == DC_DISK_BAD_X &&
+			dc_disk_fault(&plane, &(DcDisk){0, -1.1e15, 0, 0}) == DC_DISK_BAD_Y &&
+			dc_disk_fault(&plane, &(DcDisk){0, 0, -1, 0}) == DC_DISK_BAD_RADIUS &&
+			dc_disk_fault(&plane, &(DcDisk){0, 0, INFINITY, 0}) == DC_DISK_BAD_RADIUS &&
+			dc_disk_fault(&earth, &(DcDisk){0, 90.1, 0, 0}) == DC_DISK_BAD_LATITUDE &&
+			dc_disk_fault(&plane, &(DcDisk){1e15, -1e15, 1e15, 0}) == DC_DISK_OK,
+		"each fault is told apart");
 	tap_ok(dc_sample_touching(engine, (DcDisk){0, 0, -1, 0}, 0, &(DcKey){0}) ==
 			   DC_BAD_DISK,
 		   "a bad disk is refused in a question");

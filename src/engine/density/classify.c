@@ -38,7 +38,7 @@ typedef struct Classifier
 static inline Site *
 staged(const Classifier *c, Key index)
 {
-	return staging_edit(c->e, (uint32_t) index);
+	return staging_at(c->e, (uint32_t) index);
 }
 
 static bool
@@ -218,7 +218,7 @@ classify_staged(DcEngine *e, DcEngine *counter, uint32_t min_points,
 	SortItem *own = scratch_alloc(e, count * sizeof(SortItem));
 	Ref group = bare_tree_create(counter, 0);
 
-	ASSERT(e->extras);
+	ASSERT(e->dense);
 	counter->anonymous = true;
 	counter->tree_work->staging.count = 0;
 	for (size_t i = 0; i < count; i++)

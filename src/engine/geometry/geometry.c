@@ -16,18 +16,18 @@
 #define NEGLIGIBLE 0x1p-700
 
 DcDiskFault
-dc_disk_fault(const DcMetric *metric, DcDisk disk)
+dc_disk_fault(const DcMetric *metric, const DcDisk *disk)
 {
 	/* Written so that NaN fails each test. */
-	if (!(fabs(disk.x) <= DC_MAX_MAGNITUDE))
+	if (!(fabs(disk->x) <= DC_MAX_MAGNITUDE))
 		return DC_DISK_BAD_X;
-	if (!(fabs(disk.y) <= DC_MAX_MAGNITUDE))
+	if (!(fabs(disk->y) <= DC_MAX_MAGNITUDE))
 		return DC_DISK_BAD_Y;
-	if (metric->geodesic && fabs(disk.y) > 90)
+	if (metric->geodesic && fabs(disk->y) > 90)
 		return DC_DISK_BAD_LATITUDE;
-	if (!(disk.radius >= 0 && disk.radius <= DC_MAX_MAGNITUDE))
+	if (!(disk->radius >= 0 && disk->radius <= DC_MAX_MAGNITUDE))
 		return DC_DISK_BAD_RADIUS;
-	if (metric->timed && (disk.time == INT64_MIN || disk.time == INT64_MAX))
+	if (metric->timed && (disk->time == INT64_MIN || disk->time == INT64_MAX))
 		return DC_DISK_BAD_TIME;
 	return DC_DISK_OK;
 }
@@ -72,28 +72,26 @@ geometry_init(Geometry *g, const DcMetric *metric)
 	g->time_shift = bit_length(g->max_gap + 1) - 1;
 }
 
-Site
-site_from_disk(const Geometry *g, Key key, DcDisk disk)
+static inline double
+unless_negligible(double coordinate)
 {
-	Site site = {.key = key, .radius = disk.radius};
+	return fabs(coordinate) < NEGLIGIBLE ? 0 : coordinate;
+}
 
-	if (g->timed)
-		site.time = (uint64_t) disk.time ^ SIGN_BIT;
-	if (is_globe(g))
-	{
-		site.longitude = disk.x;
-		site.latitude = disk.y;
-		globe_position(g, &site);
-	}
-	else
-	{
-		site.at[0] = disk.x;
-		site.at[1] = disk.y;
-	}
+void
+site_init(const Geometry *g, Site *site, Key key, const DcDisk *disk)
+{
+	*site = (Site){.key = key,
+				   .radius = disk->radius,
+				   .at = {unless_negligible(disk->x), unless_negligible(disk->y)},
+				   .time = g->timed ? (uint64_t) disk->time ^ SIGN_BIT : ANY_TIME};
+	if (!is_globe(g))
+		return;
+	site->longitude = disk->x;
+	site->latitude = disk->y;
+	globe_position(g, site);
 	for (int axis = 0; axis < MAX_AXES; axis++)
-		if (fabs(site.at[axis]) < NEGLIGIBLE)
-			site.at[axis] = 0;
-	return site;
+		site->at[axis] = unless_negligible(site->at[axis]);
 }
 
 DcDisk

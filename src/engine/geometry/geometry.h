@@ -87,8 +87,18 @@ typedef struct Geometry
 /* Fills in the constants of a metric. */
 extern void geometry_init(Geometry *g, const DcMetric *metric);
 
-/* The site for a disk that has no fault.  It has no vertex yet. */
-extern Site site_from_disk(const Geometry *g, Key key, DcDisk disk);
+/* Makes the site for a disk that has no fault.  It has no vertex yet. */
+extern void site_init(const Geometry *g, Site *site, Key key, const DcDisk *disk);
+
+/* The same, as a value. */
+static inline Site
+site_from_disk(const Geometry *g, Key key, DcDisk disk)
+{
+	Site site;
+
+	site_init(g, &site, key, &disk);
+	return site;
+}
 
 /* A disk from which site_from_disk() would make this site again. */
 extern DcDisk site_disk(const Geometry *g, const Site *site);

@@ -20,6 +20,13 @@
 #define MAX_CHILDREN (RANKS + 1)
 #define SPILL_SIZE (MAX_CHILDREN * sizeof(Ref))
 
+/* Of a mask of levels, those that a cluster keeps. */
+static inline uint32_t
+levels_above(const Cluster *cluster, uint32_t levels)
+{
+	return levels & ~1U << cluster->level;
+}
+
 static inline void
 include(const DcEngine *e, Cluster *sum, const Cluster *child)
 {
@@ -28,7 +35,7 @@ include(const DcEngine *e, Cluster *sum, const Cluster *child)
 		sum->least = child->least;
 	sum->weight += child->weight;
 	sum->size += child->size;
-	sum->levels |= child->levels;
+	sum->levels |= levels_above(sum, child->levels);
 	if (child->height > sum->height ||
 		(child->height == sum->height && child->anchor < sum->anchor))
 	{
@@ -43,7 +50,7 @@ copy_aggregate(Cluster *to, const Cluster *from)
 	to->least = from->least;
 	to->weight = from->weight;
 	to->size = from->size;
-	to->levels = from->levels;
+	to->levels = levels_above(to, from->levels);
 	to->anchor = from->anchor;
 	to->height = from->height;
 }
@@ -224,6 +231,73 @@ refresh_to_owner(DcEngine *e, Ref ref)
 	return ref;
 }
 
+/*
+ * Brings a node up to date, given that one child's sums have changed, without reading the
+ * others.  Returns false, and does nothing, if that child may have been the source of something.
+ */
+static inline bool
+adjust(const DcEngine *e, Cluster *parent, const Cluster *before, const Cluster *after)
+{
+	int rank = bit_length(parent->size - before->size + after->size);
+
+	if (levels_above(parent, before->levels & ~after->levels) != 0 ||
+		(before->anchor == parent->anchor && after->anchor != before->anchor) ||
+		(before->least == parent->least &&
+		 (after->least != before->least || after->weight == 0)))
+		return false;
+	if (parent->bundle && (parent->count <= 1 || rank < bit_length(parent->size) ||
+						   rank <= bit_length(after->size)))
+		return false;
+	if (after->size > 0)
+		include(e, parent, after);
+	parent->size -= before->size;
+	parent->weight -= before->weight;
+	return true;
+}
+
+/*
+ * Passes a change in a child of ref up to its owner, which it returns.  *before and *after then
+ * describe the change in that.
+ */
+static Ref
+adjust_to_owner(DcEngine *e, Ref ref, Cluster *before, Cluster *after)
+{
+	for (;;)
+	{
+		Cluster *cluster = cluster_at(e, ref);
+		Cluster old = *cluster;
+
+		if (!adjust(e, cluster, before, after))
+		{
+			old = cluster->bundle ? *cluster_at(e, forest_owner(e, ref)) : old;
+			ref = refresh_to_owner(e, ref);
+			cluster = cluster_at(e, ref);
+		}
+		*before = old;
+		*after = *cluster;
+		if (!cluster->bundle)
+			return ref;
+		ref = cluster->parent;
+	}
+}
+
+static inline bool
+sums_equal(const Cluster *a, const Cluster *b)
+{
+	return a->size == b->size && a->weight == b->weight && a->least == b->least &&
+		   a->levels == b->levels && a->anchor == b->anchor;
+}
+
+/* Brings all above a cluster up to date, which still goes by these sums for it. */
+static void
+adjust_ancestors(DcEngine *e, Ref ref, Cluster before)
+{
+	Cluster after = *cluster_at(e, ref);
+
+	while (after.parent != 0 && !sums_equal(&before, &after))
+		adjust_to_owner(e, after.parent, &before, &after);
+}
+
 void
 forest_add(DcEngine *e, Ref owner, Ref root)
 {
@@ -236,11 +310,11 @@ forest_add(DcEngine *e, Ref owner, Ref root)
 void
 forest_take(DcEngine *e, Ref child)
 {
-	Ref parent = cluster_at(e, child)->parent;
+	Cluster taken = *cluster_at(e, child);
 
-	unlist(e, cluster_at(e, parent), child);
+	unlist(e, cluster_at(e, taken.parent), child);
 	cluster_at(e, child)->parent = 0;
-	refresh_to_owner(e, parent);
+	adjust_to_owner(e, taken.parent, &taken, &(Cluster){0});
 }
 
 static void
@@ -252,38 +326,41 @@ replace(DcEngine *e, Ref parent, Ref old, Ref new)
 }
 
 void
-forest_settle(DcEngine *e, Ref owner)
+forest_settle(DcEngine *e, Ref owner, Cluster before)
 {
 	Inner *inner = arena_at(e, owner);
-	Ref parent = inner->cluster.parent;
 
 	if (inner->cluster.count == 1)
 	{
+		Ref child = inner->child[0];
+
 		/* A lone bundle has the level already, and becomes the cluster. */
-		cluster_at(e, inner->child[0])->bundle = 0;
-		replace(e, parent, owner, inner->child[0]);
+		cluster_at(e, child)->bundle = 0;
+		replace(e, inner->cluster.parent, owner, child);
 		free_inner(e, owner);
+		owner = child;
 	}
-	while (parent != 0)
-		parent = cluster_at(e, refresh_to_owner(e, parent))->parent;
+	adjust_ancestors(e, owner, before);
 }
 
 Ref
 forest_add_beside(DcEngine *e, Ref sibling, Ref root, unsigned level)
 {
-	Ref parent = cluster_at(e, sibling)->parent;
+	Cluster before = *cluster_at(e, sibling);
+	Ref owner;
 
-	if (parent != 0 && cluster_at(e, parent)->level == level)
+	if (before.parent != 0 && cluster_at(e, before.parent)->level == level)
 	{
-		Ref owner = forest_owner(e, sibling);
-
+		owner = forest_owner(e, sibling);
+		before = *cluster_at(e, owner);
 		forest_add(e, owner, root);
-		return owner;
 	}
-
-	Ref owner = make_inner(e, level, (Ref[]){sibling, root}, 2);
-
-	replace(e, parent, sibling, owner);
+	else
+	{
+		owner = make_inner(e, level, (Ref[]){sibling, root}, 2);
+		replace(e, before.parent, sibling, owner);
+	}
+	adjust_ancestors(e, owner, before);
 	return owner;
 }
 
@@ -329,9 +406,10 @@ forest_set_levels(DcEngine *e, Ref vertex, uint32_t levels)
 
 		const Ref *child = cluster_children(e, cluster);
 
+		lost = levels_above(cluster, lost);
 		for (unsigned i = 0; lost != 0 && i < cluster->count; i++)
 			lost &= ~cluster_at(e, child[i])->levels;
-		gained &= ~cluster->levels;
+		gained = levels_above(cluster, gained & ~cluster->levels);
 		cluster->levels = (cluster->levels | gained) & ~lost;
 	}
 }

@@ -16,7 +16,7 @@ typedef struct Cluster
 	uint32_t weight;
 	Ref parent;
 	uint32_t size;   /* vertices */
-	uint32_t levels; /* bit i: one of them has an edge of level i */
+	uint32_t levels; /* bit i, if over its own level: one has an edge of level i */
 	Ref anchor;      /* the one of greatest height */
 	unsigned height : 12;
 	unsigned level : 5; /* zero for a vertex; a bundle has its owner's */
@@ -129,8 +129,11 @@ extern void forest_add(DcEngine *e, Ref owner, Ref root);
  */
 extern void forest_take(DcEngine *e, Ref child);
 
-/* Brings all above a cluster up to date, and frees the cluster if it has one child. */
-extern void forest_settle(DcEngine *e, Ref owner);
+/*
+ * Brings all above a cluster up to date, given a copy of it from before it changed.  Frees
+ * the cluster if it has one child.
+ */
+extern void forest_settle(DcEngine *e, Ref owner, Cluster before);
 
 /*
  * Adds a root to the cluster of this level over sibling, and returns that cluster,

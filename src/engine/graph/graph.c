@@ -70,9 +70,50 @@ graph_remove_vertex(DcEngine *e, Ref isolated)
 	e->graph->components--;
 }
 
-/* An edge enters at the lowest level that leaves all the clusters below it alone. */
-void
-graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
+/* The lowest level, above a root's own, at which the clusters over a vertex have room for it. */
+static unsigned
+level_with_room(const DcEngine *e, Ref vertex, const Cluster *root)
+{
+	unsigned level = root->level + 1U;
+
+	for (Ref ref = vertex; ref != 0; ref = forest_owner(e, ref))
+	{
+		const Cluster *cluster = cluster_at(e, ref);
+		unsigned needed = level_for_size((uint64_t) cluster->size + root->size);
+
+		if (needed > cluster->level)
+			level = higher(level, needed);
+	}
+	return level;
+}
+
+/*
+ * Unites two components, for an edge from the smaller to a vertex of the larger, and returns its
+ * level.  Were that always the top one, a split of a giant would search all the edges made since
+ * the build.
+ */
+static unsigned
+unite(DcEngine *e, Ref smaller, Ref larger, Ref vertex)
+{
+	const Cluster *a = cluster_at(e, smaller);
+	const Cluster *b = cluster_at(e, larger);
+	unsigned level = level_with_room(e, vertex, a);
+
+	e->graph->components--;
+	if (level < b->level)
+	{
+		forest_add_beside(e, forest_top_below(e, vertex, level), smaller, level);
+		return level;
+	}
+	level = higher(higher(a->level, b->level),
+				   level_for_size((uint64_t) a->size + b->size));
+	forest_join(e, smaller, larger, level);
+	return level;
+}
+
+/* Within a component, an edge enters at the lowest level that changes no cluster. */
+static unsigned
+make_way(DcEngine *e, Ref u, Ref v)
 {
 	Ref a = u;
 	Ref b = v;
@@ -88,17 +129,15 @@ graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
 		else if (second->parent != 0)
 			b = forest_owner(e, b);
 		else
-		{
-			unsigned level =
-				higher(higher(first->level, second->level),
-					   level_for_size((uint64_t) first->size + second->size));
-
-			a = b = forest_join(e, a, b, level);
-			e->graph->components--;
-		}
+			return first->size <= second->size ? unite(e, a, b, v) : unite(e, b, a, u);
 	}
-	ASSERT(cluster_at(e, a)->size <= (uint64_t) 1 << cluster_at(e, a)->level);
-	adjacency_add(e, u, v, cluster_at(e, a)->level, at_u, at_v);
+	return cluster_at(e, a)->level;
+}
+
+void
+graph_link(DcEngine *e, Ref u, Ref v, EdgeEnd at_u, EdgeEnd at_v)
+{
+	adjacency_add(e, u, v, make_way(e, u, v), at_u, at_v);
 }
 
 static void
@@ -165,13 +204,18 @@ next_edge(DcEngine *e, Side *side, unsigned level)
 	}
 }
 
-/* Runs the two searches.  Returns the side that ran out, or NULL if they met. */
+/*
+ * Runs the two searches.  Returns the side that ran out, or NULL if they met.  The smaller
+ * cluster has a head start, which mostly settles it before the larger is read at all.
+ */
 static Side *
 search(DcEngine *e, Side *sides, unsigned level)
 {
-	for (unsigned turn = 0;; turn ^= 1)
+	unsigned first = sides[1].size < sides[0].size;
+
+	for (unsigned step = 0;; step++)
 	{
-		Side *side = &sides[turn];
+		Side *side = &sides[step < FREE_STEPS ? first : step % 2];
 		Ref other = next_edge(e, side, level);
 
 		if (other == 0)
@@ -283,9 +327,10 @@ graph_cut(DcEngine *e, Ref u, const HalfEdge *edge)
 	for (;;)
 	{
 		unsigned which;
+		Cluster before = *cluster_at(e, owner);
 		Ref part = separate(e, owner, ends, &which);
 
-		forest_settle(e, owner);
+		forest_settle(e, owner, before);
 		if (part == 0)
 			return false;
 

@@ -15,6 +15,7 @@
 #include "engine/strategy/strategy.h"
 #include "engine/tree/bvh.h"
 #include "engine/tree/node_update.h"
+#include "engine/tree/sweep.h"
 #include "engine/tree/tree.h"
 
 static void
@@ -25,13 +26,15 @@ give_elements(DcEngine *e, Ref ref, void *unused)
 	(void) unused;
 	if (!node->is_tile && node->count > 0)
 		node_label(e, node, sets_create(e, node_whole_summary(e, node)));
-	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
-	{
-		Mask slots = blocks_take_component(e, node_blocks(e, node), &rest);
+	if (!node->is_tile || node->count == 0)
+		return;
 
-		blocks_label(e, node_blocks(e, node), slots,
-					 sets_create(e, node_summary(e, node, slots)));
-	}
+	Mask components[TILE_SLOTS];
+	uint32_t count = sweep_components(e, node_blocks(e, node), node->count, components);
+
+	for (uint32_t i = 0; i < count; i++)
+		blocks_label(e, node_blocks(e, node), components[i],
+					 sets_create(e, node_summary(e, node, components[i])));
 }
 
 static void

@@ -48,7 +48,7 @@ climb(const DcEngine *e, Ref *refs, size_t count)
 
 		for (size_t i = 0; i < count; i++)
 		{
-			Ref parent = cluster_at(e, refs[i])->parent;
+			Ref parent = refs[i] != 0 ? cluster_at(e, refs[i])->parent : 0;
 
 			if (parent == 0)
 				continue;
@@ -75,7 +75,10 @@ proxy_prefetch(const DcEngine *e, const TouchedVertices *touched)
 	for (size_t i = near; i < all; i++)
 	{
 		prefetch_edges(e, vertex_at(e, vertices[i]));
-		prefetch_range(node_at(e, vertex_at(e, vertices[i])->node), 2 * (size_t) 64);
+		prefetch_range(node_at(e, vertex_at(e, vertices[i])->node), 2 * CACHE_LINE);
 	}
+	for (size_t i = 0; i < near; i++)
+		if (!touched->reweighed[i])
+			vertices[i] = 0;
 	climb(e, vertices, all);
 }

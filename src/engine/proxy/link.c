@@ -12,6 +12,7 @@
 #include "engine/proxy/shade.h"
 #include "engine/tree/bvh.h"
 #include "engine/tree/clique_search.h"
+#include "engine/tree/tree.h"
 
 /* Some sites of one node, searching the tree for vertices to link to. */
 typedef struct LinkSearch
@@ -293,7 +294,8 @@ run_search(DcEngine *e, LinkSearch *search, Mask slots)
 	if (!search->node->is_tile)
 		search->start = engine_random(
 			e, search->node->count < MASK_SLOTS ? search->node->count : MASK_SLOTS);
-	visit(e, search, entry_at(e, search->node->group)->tree, slots, false);
+	visit(e, search, tree_enclosing(e, search->home, &search->extent, search->period),
+		  slots, false);
 }
 
 static void

@@ -10,6 +10,7 @@
 #include "engine/proxy/tile.h"
 
 #include "engine/tree/node_update.h"
+#include "engine/tree/sweep.h"
 
 /* A breadth-first search through one part of a vertex. */
 typedef struct Flood
@@ -44,8 +45,14 @@ tile_give_vertices(DcEngine *e, Ref ref)
 	ASSERT(node->vertices == 0);
 	if (!node->is_tile && node->count > 0)
 		node_label(e, node, vertex_create(e, ref, node_whole_summary(e, node)));
-	for (Mask rest = mask_first(node->count); node->is_tile && mask_any(rest);)
-		make_vertex(e, ref, blocks_take_component(e, node_blocks(e, node), &rest));
+	if (!node->is_tile || node->count == 0)
+		return;
+
+	Mask components[TILE_SLOTS];
+	uint32_t count = sweep_components(e, node_blocks(e, node), node->count, components);
+
+	for (uint32_t i = 0; i < count; i++)
+		make_vertex(e, ref, components[i]);
 }
 
 Ref

@@ -87,7 +87,7 @@ dc_visit_neighbors(DcEngine *e, DcKey key, DcKeyVisitor visit, void *arg)
 static Site
 query_site(DcEngine *e, DcDisk disk)
 {
-	if (dc_disk_fault(&e->shared->options.metric, disk) != DC_DISK_OK)
+	if (dc_disk_fault(&e->shared->options.metric, &disk) != DC_DISK_OK)
 		engine_fail(e, DC_BAD_DISK);
 	return site_from_disk(&e->geometry, 0, disk);
 }

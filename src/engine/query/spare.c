@@ -30,7 +30,7 @@ is_spared_by(DcEngine *e, const DcChange *change, Ref root)
 
 	if (!change->add)
 		return root_at(e, place_of_key(e, row->key)) != root;
-	if (dc_disk_fault(&e->shared->options.metric, row->disk) != DC_DISK_OK)
+	if (dc_disk_fault(&e->shared->options.metric, &row->disk) != DC_DISK_OK)
 		return false;
 
 	Site site = site_from_disk(&e->geometry, 0, row->disk);

@@ -54,7 +54,7 @@ classify_loaded(DcEngine *e, uint32_t *cores)
 					items + count, count);
 	for (uint32_t i = 0; i < count; i++)
 	{
-		const Site *site = staging_edit(e, i);
+		const Site *site = staging_at(e, i);
 
 		cores[i] = site->neighbors >= min_points ? i
 				   : site->weight > 0            ? (uint32_t) site->least

@@ -18,7 +18,6 @@
 
 #include "engine/store/radix_sort.h"
 
-#define CACHE_LINE 64
 #define MIN_CHUNK 4096
 #define MAX_CHUNK (ARENA_UNIT << ARENA_OFFSET_BITS)
 #define MAX_CHUNKS (1U << (32 - ARENA_OFFSET_BITS))

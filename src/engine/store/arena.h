@@ -7,6 +7,7 @@
 
 #include "engine/store/state.h"
 
+#define CACHE_LINE ((size_t) 64)
 #define ARENA_UNIT 16
 #define ARENA_OFFSET_BITS 16
 
@@ -24,7 +25,7 @@ arena_at(const DcEngine *e, Ref ref)
 static inline void
 prefetch_range(const void *start, size_t size)
 {
-	for (size_t offset = 0; offset < size; offset += 64)
+	for (size_t offset = 0; offset < size; offset += CACHE_LINE)
 		__builtin_prefetch((const char *) start + offset);
 
 	/* Or GCC finds that the function has no effect, and drops the calls to it. */

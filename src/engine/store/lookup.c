@@ -8,6 +8,8 @@
  */
 #include "engine/store/lookup.h"
 
+#include <string.h>
+
 #define MIN_CAPACITY 4
 
 /* In percent: the most load after resizing, and the loads that cause it. */
@@ -42,13 +44,18 @@ place(const DcEngine *e, const Shard *shard, LookupEntry entry)
 	e->counts->bounds += steps / 32;
 }
 
+static size_t
+size_for(uint64_t count)
+{
+	return count > 0 ? arena_fit((count * 100 / FRESH_LOAD + MIN_CAPACITY) *
+								 sizeof(LookupEntry))
+					 : 0;
+}
+
 static void
 resize(DcEngine *e, Shard *shard, uint64_t count)
 {
-	size_t size =
-		count > 0
-			? arena_fit((count * 100 / FRESH_LOAD + MIN_CAPACITY) * sizeof(LookupEntry))
-			: 0;
+	size_t size = size_for(count);
 	Shard old = *shard;
 
 	shard->entries = size > 0 ? arena_alloc_zero(e, size) : 0;
@@ -64,19 +71,101 @@ resize(DcEngine *e, Shard *shard, uint64_t count)
 	engine_poll(e, (int32_t) old.count);
 }
 
+/* The entries wait at the start of their shards, where writing them misses no cache. */
+void
+lookup_gather(DcEngine *e, Lookup *lookup, uint64_t word, Ref ref, uint32_t note)
+{
+	uint64_t hash = hash_word(word);
+	Shard *shard = &open_shards(e, lookup)[hash >> 56];
+
+	ASSERT(ref != 0 && note < LOOKUP_NOTES);
+	if (shard->count == shard->capacity)
+	{
+		size_t size = size_for((uint64_t) shard->count + 1);
+
+		shard->entries = arena_resize(e, shard->entries,
+									  shard->capacity * sizeof(LookupEntry), size);
+		shard->capacity = (uint32_t) (size / sizeof(LookupEntry));
+	}
+
+	LookupEntry *next = (LookupEntry *) arena_at(e, shard->entries) + shard->count++;
+
+	__builtin_prefetch(next + 2 * CACHE_LINE / sizeof(LookupEntry));
+	*next = (LookupEntry){ref, note & 0xff, hash & 0xffffff};
+	lookup->count++;
+}
+
+/* Sorts the entries by their homes, and so lays them out in one pass, with no search. */
+static void
+arrange(DcEngine *e, Shard *shard, LookupEntry *gathered, uint32_t *starts)
+{
+	LookupEntry *entries = arena_at(e, shard->entries);
+	uint32_t end = 0;
+	uint32_t left = 0;
+
+	memset(entries, 0, shard->capacity * sizeof(LookupEntry));
+	memset(starts, 0, shard->capacity * sizeof(uint32_t));
+	for (uint32_t i = 0; i < shard->count; i++)
+		starts[shard_home(shard->capacity, gathered[i].tag)]++;
+	for (uint32_t home = 0; home < shard->capacity; home++)
+	{
+		uint32_t start = end > home ? end : home;
+
+		end = start + starts[home];
+		starts[home] = start;
+	}
+	for (uint32_t i = 0; i < shard->count; i++)
+	{
+		uint32_t at = starts[shard_home(shard->capacity, gathered[i].tag)]++;
+
+		if (at < shard->capacity)
+			entries[at] = gathered[i];
+		else
+			gathered[left++] = gathered[i];
+	}
+
+	/* These go round to the start. */
+	while (left > 0)
+		place(e, shard, gathered[--left]);
+}
+
+static void
+open_gathered(DcEngine *e, Shard *shard)
+{
+	size_t size = size_for(shard->count);
+	size_t present = shard->capacity * sizeof(LookupEntry);
+	size_t used = shard->count * sizeof(LookupEntry);
+	LookupEntry *gathered =
+		scratch_alloc(e, used + (size > present ? size : present) / 2);
+
+	if (used > 0)
+		memcpy(gathered, arena_at(e, shard->entries), used);
+	if (used * 100 > present * MAX_LOAD || size < present * 3 / 4)
+	{
+		arena_free(e, shard->entries, present);
+		shard->entries = size > 0 ? arena_alloc(e, size) : 0;
+		shard->capacity = (uint32_t) (size / sizeof(LookupEntry));
+	}
+	if (shard->capacity > 0)
+		arrange(e, shard, gathered, (uint32_t *) (gathered + shard->count));
+	scratch_free(e, gathered);
+	engine_poll(e, (int32_t) shard->count);
+}
+
+void
+lookup_end_gathering(DcEngine *e, Lookup *lookup)
+{
+	for (int i = 0; i < LOOKUP_SHARDS && lookup->shards != 0; i++)
+		if (open_shards(e, lookup)[i].capacity > 0)
+			open_gathered(e, &open_shards(e, lookup)[i]);
+}
+
 void
 lookup_reserve(DcEngine *e, Lookup *lookup, uint32_t count)
 {
 	ASSERT(lookup->count == 0);
 	for (int i = 0; i < LOOKUP_SHARDS && count >= LOOKUP_SHARDS; i++)
 		resize(e, &open_shards(e, lookup)[i], count / LOOKUP_SHARDS);
-}
-
-void
-lookup_trim(DcEngine *e, Lookup *lookup)
-{
-	for (int i = 0; i < LOOKUP_SHARDS; i++)
-		resize(e, &open_shards(e, lookup)[i], open_shards(e, lookup)[i].count);
 }
 
 LookupEntry *

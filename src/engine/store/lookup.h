@@ -103,8 +103,13 @@ extern Ref lookup_iterate(const DcEngine *e, const Lookup *lookup, uint64_t *pos
 /* Makes room in an empty table for about this many entries. */
 extern void lookup_reserve(DcEngine *e, Lookup *lookup, uint32_t count);
 
-/* Shrinks a table to fit its entries. */
-extern void lookup_trim(DcEngine *e, Lookup *lookup);
+/*
+ * Like lookup_add(), but faster, for filling an empty table.  It can be used for nothing else until
+ * lookup_end_gathering(), which also gives back any room that was reserved in vain.
+ */
+extern void lookup_gather(DcEngine *e, Lookup *lookup, uint64_t word, Ref ref,
+						  uint32_t note);
+extern void lookup_end_gathering(DcEngine *e, Lookup *lookup);
 
 /* Adds an entry.  ref must not be zero, and the note must be under LOOKUP_NOTES. */
 extern void lookup_add(DcEngine *e, Lookup *lookup, uint64_t word, Ref ref,

@@ -137,7 +137,6 @@ struct DcEngine
 	bool byte_keys;
 	bool anonymous; /* no site will be looked up by its key */
 	bool dense;     /* min_points is over 1 */
-	bool extras;    /* that, or the metric is timed: blocks have more columns */
 	uint8_t time_column;
 	uint8_t density_column;
 	uint32_t block_size;

@@ -12,7 +12,7 @@
 #define HISTORY_LENGTH 8192
 
 /* How many sites are prefetched for at once, in how many nodes, and how many vertices in each. */
-#define PREFETCH_SITES 16
+#define PREFETCH_SITES 8
 #define PREFETCH_NODES (2 * PREFETCH_SITES)
 #define PREFETCH_VERTICES 2
 
@@ -22,6 +22,7 @@ typedef struct TouchedVertices
 	size_t count;
 	Ref vertices[PREFETCH_NODES * PREFETCH_VERTICES];
 	Key keys[PREFETCH_NODES * PREFETCH_VERTICES];
+	bool reweighed[PREFETCH_NODES * PREFETCH_VERTICES]; /* as its component will be */
 } TouchedVertices;
 
 /* A component is named by a root, which means nothing outside its strategy. */

@@ -1,26 +1,11 @@
 /*
  * block.c
  *	  Scans of blocks of sites, the engine's innermost loops.
- *
- * A scan compares squared distances with two bounds, one that proves a touch and one
- * that rules it out.  The few sites between them get the touch test itself, so the
- * answer does not depend on the instructions, which are chosen at run time.
  */
 #include "engine/tree/block.h"
 
 #include "engine/geometry/clearing.h"
-
-#ifdef __x86_64__
-#include <immintrin.h>
-#define HAVE_X86_VECTORS
-#endif
-
-/* One bit for each of the 64 slots of eight blocks. */
-typedef struct Verdict
-{
-	uint64_t maybe;
-	uint64_t surely;
-} Verdict;
+#include "engine/tree/lanes.h"
 
 /* One slot at a time, a second bound would save nothing. */
 static inline Verdict
@@ -50,55 +35,37 @@ judge_portably(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site 
 
 #ifdef HAVE_X86_VECTORS
 
-typedef double Lanes4 __attribute__((vector_size(32), aligned(8), may_alias));
-typedef double Lanes8 __attribute__((vector_size(64), aligned(8), may_alias));
+/* Passes over the blocks that have none of the slots. */
+__attribute__((always_inline)) static inline Verdict
+judge_blocks(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site,
+			 BlockJudge judge)
+{
+	Verdict verdict = {0, 0};
 
-/* The bounds of chord_within() and chord_beyond(), on WIDTH slots at a time. */
-#define JUDGE_IN_LANES(Lanes, WIDTH, AT_MOST, LESSER)                                  \
-	const Geometry *g = &e->geometry;                                                  \
-	Verdict verdict = {0, 0};                                                          \
-                                                                                       \
-	for (uint32_t slot = 0; slot < 64 && among >> slot != 0; slot += (WIDTH))          \
-	{                                                                                  \
-		const SiteBlock *block = block_of(e, blocks, slot);                            \
-		uint32_t lane = slot % BLOCK_SLOTS;                                            \
-		Lanes dx = *(const Lanes *) &block->column[0][lane] - site->at[0];             \
-		Lanes dy = *(const Lanes *) &block->column[1][lane] - site->at[1];             \
-		Lanes sum = *(const Lanes *) &block->radius[lane] + site->radius;              \
-		Lanes square = dx * dx + dy * dy;                                              \
-		Lanes doubt = sum * ROUNDING + g->slack;                                       \
-		Lanes outer = sum + doubt;                                                     \
-		Lanes inner = sum - doubt;                                                     \
-                                                                                       \
-		if (is_globe(g))                                                               \
-		{                                                                              \
-			Lanes dz = *(const Lanes *) &block->column[2][lane] - site->at[2];         \
-			Lanes term = LESSER(g->least_bend * sum * sum, (Lanes){0} + PI * PI / 24); \
-                                                                                       \
-			square += dz * dz;                                                         \
-			inner -= g->bend * sum * sum * sum;                                        \
-			outer -= sum * (term - 0.3 * term * term);                                 \
-		}                                                                              \
-		verdict.maybe |= (uint64_t) AT_MOST(square, outer * outer) << slot;            \
-		verdict.surely |=                                                              \
-			(uint64_t) (AT_MOST(square, inner * inner) & AT_MOST(doubt, inner))        \
-			<< slot;                                                                   \
-	}                                                                                  \
-	return verdict
+	among |= among >> 4;
+	among |= among >> 2;
+	among = (among | among >> 1) & UINT64_C(0x0101010101010101);
+	for (; among != 0; among &= among - 1)
+	{
+		uint32_t first = (uint32_t) __builtin_ctzll(among);
+		Verdict some = judge(&e->geometry, block_of(e, blocks, first), site);
 
-#define AT_MOST_4(a, b) _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ))
-#define AT_MOST_8(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ)
+		verdict.maybe |= some.maybe << first;
+		verdict.surely |= some.surely << first;
+	}
+	return verdict;
+}
 
 __attribute__((target("avx"))) static Verdict
 judge_avx(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
-	JUDGE_IN_LANES(Lanes4, 4, AT_MOST_4, _mm256_min_pd);
+	return judge_blocks(e, blocks, among, site, judge_block_avx);
 }
 
 __attribute__((target("avx512f"))) static Verdict
 judge_avx512(const DcEngine *e, SiteBlock *blocks, uint64_t among, const Site *site)
 {
-	JUDGE_IN_LANES(Lanes8, 8, AT_MOST_8, _mm512_min_pd);
+	return judge_blocks(e, blocks, among, site, judge_block_avx512);
 }
 
 #endif
@@ -281,6 +248,15 @@ blocks_meeting(const DcEngine *e, SiteBlock *blocks, Mask among, const Box *exte
 	return (Mask){words[0], words[1]};
 }
 
+static inline void
+box_widen(const Geometry *g, Box *box, int axis, double at, double radius)
+{
+	double margin = extent_margin(g, at, radius);
+
+	box->low[axis] = lesser(box->low[axis], at - margin);
+	box->high[axis] = greater(box->high[axis], at + margin);
+}
+
 Box
 blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots, double *widest)
 {
@@ -289,25 +265,17 @@ blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots, double *widest)
 	double most = 0;
 	uint32_t slot;
 
-	/* An axis at a time, so that the running bounds stay in registers. */
-	for (int axis = 0; axis < g->axes; axis++)
+	/* The axes are spelt out, so that the running bounds stay in registers. */
+	for (Mask rest = slots; mask_take(&rest, &slot);)
 	{
-		double low = INFINITY;
-		double high = -INFINITY;
+		const SiteBlock *block = block_of(e, blocks, slot);
+		uint32_t i = slot % BLOCK_SLOTS;
 
-		for (Mask rest = slots; mask_take(&rest, &slot);)
-		{
-			const SiteBlock *block = block_of(e, blocks, slot);
-			double at = block->column[axis][slot % BLOCK_SLOTS];
-			double radius = block->radius[slot % BLOCK_SLOTS];
-			double margin = extent_margin(g, at, radius);
-
-			low = lesser(low, at - margin);
-			high = greater(high, at + margin);
-			most = greater(most, radius);
-		}
-		extent.low[axis] = low;
-		extent.high[axis] = high;
+		box_widen(g, &extent, 0, block->column[0][i], block->radius[i]);
+		box_widen(g, &extent, 1, block->column[1][i], block->radius[i]);
+		if (is_globe(g))
+			box_widen(g, &extent, 2, block->column[2][i], block->radius[i]);
+		most = greater(most, block->radius[i]);
 	}
 	if (!is_globe(g) && mask_any(slots))
 		extent.low[2] = extent.high[2] = 0;
@@ -380,26 +348,6 @@ blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count, Ref verte
 		words[slot / 64] |= block_of_vertex(block_of(e, blocks, slot), vertex)
 							<< (slot % 64);
 	return mask_and((Mask){words[0], words[1]}, mask_first(count));
-}
-
-Mask
-blocks_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest)
-{
-	Mask reached = mask_of(mask_lowest(*rest));
-	Mask front = reached;
-	uint32_t slot;
-
-	*rest = mask_minus(*rest, reached);
-	while (mask_any(*rest) && mask_take(&front, &slot))
-	{
-		Site site = slot_site(e, blocks, slot);
-		Mask found = blocks_touching(e, blocks, *rest, &site);
-
-		*rest = mask_minus(*rest, found);
-		front = mask_or(front, found);
-		reached = mask_or(reached, found);
-	}
-	return reached;
 }
 
 Vectors

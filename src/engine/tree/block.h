@@ -116,14 +116,13 @@ slot_site(const DcEngine *e, SiteBlock *blocks, uint32_t slot)
 	return site;
 }
 
-/* Writes a site to a slot, its vertex included. */
+/* Writes a site to a slot, but for its vertex.  Reads only the fields that the engine uses. */
 static inline void
-slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
+slot_fill_row(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
 {
 	SiteBlock *block = block_of(e, blocks, slot);
 	uint32_t i = slot % BLOCK_SLOTS;
 
-	block->vertex[i] = site->vertex;
 	block->key[i] = site->key;
 	block->radius[i] = site->radius;
 	block->column[0][i] = site->at[0];
@@ -142,6 +141,14 @@ slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
 		block_density(e, block)->weight[i] = site->weight;
 		block_density(e, block)->neighbors[i] = site->neighbors;
 	}
+}
+
+/* Writes a site to a slot, its vertex included. */
+static inline void
+slot_fill(const DcEngine *e, SiteBlock *blocks, uint32_t slot, const Site *site)
+{
+	slot_fill_row(e, blocks, slot, site);
+	*slot_vertex(e, blocks, slot) = site->vertex;
 }
 
 /* Room for one block outside the arena. */
@@ -198,11 +205,5 @@ extern void blocks_label(const DcEngine *e, SiteBlock *blocks, Mask slots, Ref v
 /* Of the first count slots, those that belong to this vertex. */
 extern Mask blocks_of_vertex(const DcEngine *e, SiteBlock *blocks, uint32_t count,
 							 Ref vertex);
-
-/*
- * Finds the component of the lowest slot of *rest, among the sites of those slots.
- * Takes it out of *rest, and returns it.
- */
-extern Mask blocks_take_component(const DcEngine *e, SiteBlock *blocks, Mask *rest);
 
 #endif

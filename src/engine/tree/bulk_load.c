@@ -29,13 +29,18 @@ typedef struct BulkLoad
 /* One more than the level that a range's codes start from, or zero if it has none. */
 typedef int CodeLevel;
 
-/* Reads the sites of a range in order, fetching ahead. */
-static inline Site
+static inline const Site *
 read_site(const DcEngine *e, const SortItem *items, size_t i, size_t count)
 {
 	if (i + LOOKAHEAD < count)
-		__builtin_prefetch(staging_record(e, item_index(items[i + LOOKAHEAD])));
-	return staging_site(e, item_index(items[i]));
+	{
+		const char *ahead =
+			(const char *) staging_at(e, item_index(items[i + LOOKAHEAD]));
+
+		__builtin_prefetch(ahead);
+		__builtin_prefetch(ahead + staging_site_size(e) - 1);
+	}
+	return staging_at(e, item_index(items[i]));
 }
 
 /* Puts axes - 1 zeroes between each two of a value's low bits. */
@@ -86,11 +91,14 @@ make_coder(const Geometry *g, int top, int steps)
 static inline uint64_t
 find_path(const Geometry *g, const Coder *coder, const Site *site)
 {
-	uint64_t path = 0;
+	uint64_t x = grid_index(site->at[0], coder->exponent);
+	uint64_t y = grid_index(site->at[1], coder->exponent);
+	uint64_t path = !is_globe(g)
+						? spread_bits(x, 2) | spread_bits(y, 2) << 1
+						: spread_bits(x, 3) | spread_bits(y, 3) << 1 |
+							  spread_bits(grid_index(site->at[2], coder->exponent), 3)
+								  << 2;
 
-	for (int axis = 0; axis < g->axes; axis++)
-		path |= spread_bits(grid_index(site->at[axis], coder->exponent), g->axes)
-				<< axis;
 	path >>= coder->skipped;
 
 	/* Each bit of the time pushes the higher ones up. */
@@ -106,6 +114,13 @@ find_path(const Geometry *g, const Coder *coder, const Site *site)
 	return path & ((UINT64_C(1) << coder->steps) - 1);
 }
 
+static inline void
+box_take_in(Box *box, int axis, double at)
+{
+	box->low[axis] = lesser(box->low[axis], at);
+	box->high[axis] = greater(box->high[axis], at);
+}
+
 /* Codes and sorts a range, from the level of the smallest cell that can hold it all. */
 static CodeLevel
 encode(const BulkLoad *load, SortItem *items, size_t count)
@@ -118,12 +133,14 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 
 	for (size_t i = 0; i < count; i++)
 	{
-		Site site = read_site(e, items, i, count);
-		Box centre = point_box(site.at);
+		const Site *site = read_site(e, items, i, count);
+		Instant time = g->timed ? site->time : ANY_TIME;
 
-		box_include(&centres, &centre);
-		times = period_join(times, (Period){site.time, site.time});
-		widest = greater(widest, site.radius);
+		box_take_in(&centres, 0, site->at[0]);
+		box_take_in(&centres, 1, site->at[1]);
+		box_take_in(&centres, 2, is_globe(g) ? site->at[2] : 0);
+		times = period_join(times, (Period){time, time});
+		widest = greater(widest, site->radius);
 		engine_poll(e, 1);
 	}
 
@@ -136,16 +153,16 @@ encode(const BulkLoad *load, SortItem *items, size_t count)
 
 	for (size_t i = 0; i < count; i++)
 	{
-		Site site = read_site(e, items, i, count);
+		const Site *site = read_site(e, items, i, count);
 
-		if (site.radius != radius)
+		if (site->radius != radius)
 		{
-			radius = site.radius;
+			radius = site->radius;
 			depth = top - grid_site_level(g, radius);
 			depth = depth < steps ? depth : steps;
 		}
 
-		uint64_t path = find_path(g, &coder, &site) >> (steps - depth);
+		uint64_t path = find_path(g, &coder, site) >> (steps - depth);
 
 		items[i] = sort_item((uint32_t) (path << (32 - depth)) | (uint32_t) depth,
 							 item_index(items[i]));
@@ -170,11 +187,12 @@ fill(const BulkLoad *load, Ref ref, const SortItem *items, size_t count)
 	/* In stages, so that the cache misses of each overlap.  The next node's begin too. */
 	for (uint32_t slot = 0; slot < count; slot++)
 	{
-		Site site = read_site(e, items, slot, (size_t) (load->end - items));
+		const Site *site = read_site(e, items, slot, (size_t) (load->end - items));
 
-		slot_fill(e, blocks, slot, &site);
-		if (count <= TILE_SLOTS)
-			places_prefetch(e, site.key);
+		slot_fill_row(e, blocks, slot, site);
+		*slot_vertex(e, blocks, slot) = 0;
+		if (count <= TILE_SLOTS && !e->tree_work->gathering)
+			places_prefetch(e, site->key);
 	}
 	if (count > TILE_SLOTS)
 	{

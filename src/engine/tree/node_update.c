@@ -32,7 +32,8 @@ node_append(DcEngine *e, Ref ref, const Site *site)
 	node->count++;
 	slot_fill(e, node_blocks(e, node), slot, site);
 	places_add(e, site->key, (Place){ref, slot});
-	envelopes_add(e, node, site);
+	if (node->bvh != 0)
+		envelopes_add(e, node, site);
 	if (node->used > TILE_SLOTS)
 		bvh_appended(e, node);
 	return slot;

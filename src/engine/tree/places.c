@@ -13,6 +13,8 @@ place_of(const DcEngine *e, Key key)
 	if (e->byte_keys)
 		return (Place){entry_at(e, (Ref) key)->node, entry_at(e, (Ref) key)->slot};
 
+	ASSERT(!e->tree_work->gathering);
+
 	Probe probe = lookup_probe(e, &e->tree->places, (uint64_t) key);
 
 	for (const LookupEntry *entry; (entry = probe_next(&probe)) != NULL;)
@@ -30,6 +32,18 @@ place_of_key(const DcEngine *e, DcKey key)
 	Key word;
 
 	return key_find(e, key, &word) ? place_of(e, word) : (Place){0, 0};
+}
+
+Ref
+place_guess(const DcEngine *e, Key key)
+{
+	if (e->byte_keys)
+		return (Ref) key != 0 ? entry_at(e, (Ref) key)->node : 0;
+
+	Probe probe = lookup_probe(e, &e->tree->places, (uint64_t) key);
+	const LookupEntry *entry = probe_next(&probe);
+
+	return entry != NULL ? entry->ref : 0;
 }
 
 /* Fetches each link of both chains before it reads either. */
@@ -66,17 +80,18 @@ place_in_overview(const DcEngine *e, Key key)
 }
 
 void
-places_reserve(DcEngine *e, uint32_t count)
+places_begin_load(DcEngine *e, uint32_t count)
 {
+	e->tree_work->gathering = !e->byte_keys;
 	if (!e->anonymous && !e->byte_keys)
 		lookup_reserve(e, &e->tree->places, count);
 }
 
 void
-places_trim(DcEngine *e)
+places_end_load(DcEngine *e)
 {
-	if (e->tree->high_places.count > e->tree->sites / 8)
-		lookup_trim(e, &e->tree->places);
+	e->tree_work->gathering = false;
+	lookup_end_gathering(e, &e->tree->places);
 }
 
 static inline bool
@@ -111,10 +126,12 @@ places_add(DcEngine *e, Key key, Place place)
 		entry_at(e, (Ref) key)->node = place.ref;
 		entry_at(e, (Ref) key)->slot = place.slot;
 	}
-	else if (place.slot < LOOKUP_NOTES)
-		lookup_add(e, &e->tree->places, (uint64_t) key, place.ref, place.slot);
-	else
+	else if (place.slot >= LOOKUP_NOTES)
 		map_add(e, &e->tree->high_places, key, place.ref, place.slot);
+	else if (e->tree_work->gathering)
+		lookup_gather(e, &e->tree->places, (uint64_t) key, place.ref, place.slot);
+	else
+		lookup_add(e, &e->tree->places, (uint64_t) key, place.ref, place.slot);
 }
 
 void

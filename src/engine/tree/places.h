@@ -33,7 +33,10 @@ extern Place place_of(const DcEngine *e, Key key);
 /* The same for a caller's key. */
 extern Place place_of_key(const DcEngine *e, DcKey key);
 
-/* The same for two, in little more than the time of one. */
+/* The node that most likely has a key's site, or zero.  It reads no node. */
+extern Ref place_guess(const DcEngine *e, Key key);
+
+/* Where two keys' sites are, in little more than the time of one. */
 extern void places_of_two(const DcEngine *e, const DcKey *keys, Place *places);
 
 /* Where the overview has its copy of a key's site. */
@@ -49,14 +52,15 @@ places_prefetch(const DcEngine *e, Key key)
 		lookup_prefetch(e, &e->tree->places, (uint64_t) key);
 }
 
-/* Makes room for about this many sites, in an engine that has none. */
-extern void places_reserve(DcEngine *e, uint32_t count);
+/*
+ * Prepares to give places to about this many sites, in an engine that has none.  None can be looked
+ * up until places_end_load().
+ */
+extern void places_begin_load(DcEngine *e, uint32_t count);
+extern void places_end_load(DcEngine *e);
 
 /* Makes room for those of a large clique that is being filled. */
 extern void places_reserve_high(DcEngine *e, Ref ref, uint32_t count);
-
-/* Gives back the room that the sites turned out not to need. */
-extern void places_trim(DcEngine *e);
 
 /* Records the place of a key that has none, or none in the overview if the node is of that. */
 extern void places_add(DcEngine *e, Key key, Place place);

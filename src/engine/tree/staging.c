@@ -4,14 +4,20 @@
  */
 #include "engine/tree/staging.h"
 
-/* Takes many blocks at a time, so that the host can use large pages for them. */
-static void
-add_pages(DcEngine *e, Staging *staging)
+#include "engine/store/arena.h"
+
+/* Takes many pages at a time, so that the host can use large pages of its own for them. */
+void
+staging_grow(DcEngine *e)
 {
+	Staging *staging = &e->tree_work->staging;
 	size_t size = STAGING_PAGE * staging_site_size(e);
 	size_t count = staging->page_count / 2 + 1;
-	char *memory = scratch_alloc(e, count * size);
 
+	/* The last record is written whole too.  A short one should not straddle two lines. */
+	char *memory = scratch_alloc(e, count * size + sizeof(Site) + CACHE_LINE);
+
+	memory += -(uintptr_t) memory % CACHE_LINE;
 	for (size_t i = 0; i < count; i++)
 	{
 		if (staging->page_count == staging->page_capacity)
@@ -19,14 +25,4 @@ add_pages(DcEngine *e, Staging *staging)
 										  &staging->page_capacity, sizeof(char *));
 		staging->pages[staging->page_count++] = memory + i * size;
 	}
-}
-
-void
-staging_add(DcEngine *e, const Site *site)
-{
-	Staging *staging = &e->tree_work->staging;
-
-	if (staging->count == staging->page_count * STAGING_PAGE)
-		add_pages(e, staging);
-	staging_copy(e, staging_record(e, staging->count++), site);
 }

@@ -14,55 +14,58 @@
 
 #define STAGING_PAGE 1024
 
-/* The bytes of one record.  A plain site ends after its last coordinate. */
+/* The bytes of one record.  It ends after the last field that the engine uses. */
 static inline size_t
 staging_site_size(const DcEngine *e)
 {
-	if (e->extras)
-		return sizeof(Site);
+	if (e->dense)
+		return offsetof(Site, vertex);
+	if (e->geometry.timed)
+		return offsetof(Site, least);
 	return is_globe(&e->geometry) ? offsetof(Site, time) : offsetof(Site, at[2]);
 }
 
-/* The address of the record of the site that was staged index-th. */
-static inline char *
-staging_record(const DcEngine *e, uint32_t index)
+/*
+ * The site that was staged index-th.  Only the fields that the engine uses are there, and never
+ * the vertex.
+ */
+static inline Site *
+staging_at(const DcEngine *e, uint32_t index)
 {
-	return e->tree_work->staging.pages[index / STAGING_PAGE] +
-		   (index % STAGING_PAGE) * staging_site_size(e);
+	ASSERT(index < e->tree_work->staging.count);
+	return (Site *) (e->tree_work->staging.pages[index / STAGING_PAGE] +
+					 (index % STAGING_PAGE) * staging_site_size(e));
 }
 
-/* Copies a record's worth of a site.  Each size is a constant, for the compiler to inline. */
-static inline void
-staging_copy(const DcEngine *e, void *to, const void *from)
-{
-	if (e->extras)
-		memcpy(to, from, offsetof(Site, vertex));
-	else if (is_globe(&e->geometry))
-		memcpy(to, from, offsetof(Site, time));
-	else
-		memcpy(to, from, offsetof(Site, at[2]));
-}
-
-/* A copy of that site, with no vertex. */
+/* A whole copy of that site, with no vertex. */
 static inline Site
 staging_site(const DcEngine *e, uint32_t index)
 {
 	Site site = {0};
 
-	ASSERT(index < e->tree_work->staging.count);
-	staging_copy(e, &site, staging_record(e, index));
+	memcpy(&site, staging_at(e, index), staging_site_size(e));
 	return site;
 }
 
-/* That site itself, in an engine that stages whole ones. */
+/* Makes room for more sites. */
+extern void staging_grow(DcEngine *e);
+
+/* Stages one more site, which the caller must write, whole, before the next. */
 static inline Site *
-staging_edit(const DcEngine *e, uint32_t index)
+staging_extend(DcEngine *e)
 {
-	ASSERT(e->extras);
-	return (Site *) staging_record(e, index);
+	Staging *staging = &e->tree_work->staging;
+
+	if (staging->count == staging->page_count * STAGING_PAGE)
+		staging_grow(e);
+	return staging_at(e, staging->count++);
 }
 
 /* Stages a copy of a site, under the next index. */
-extern void staging_add(DcEngine *e, const Site *site);
+static inline void
+staging_add(DcEngine *e, const Site *site)
+{
+	*staging_extend(e) = *site;
+}
 
 #endif

@@ -33,12 +33,14 @@ typedef struct Staging
 	size_t page_count;
 	size_t page_capacity;
 	uint32_t count;
-	RefList groups; /* of each site, in the bulk load of a grouped engine */
+	bool out_of_order; /* in a build, some key is not above the one before */
+	RefList groups;    /* of each site, in the bulk load of a grouped engine */
 } Staging;
 
 typedef struct TreeWork
 {
 	Staging staging;
+	bool gathering; /* places, which cannot be looked up meanwhile */
 } TreeWork;
 
 #endif

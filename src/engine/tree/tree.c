@@ -257,26 +257,43 @@ tree_shift(DcEngine *e, Place place, const Site *to)
 }
 
 bool
-tree_is_inland(const DcEngine *e, const Node *tile, const Site *site)
+tree_encloses(const DcEngine *e, const Node *node, const Box *extent, Period period)
 {
 	const Geometry *g = &e->geometry;
-	Cell cell = node_cell(tile);
-	Box box = grid_box(g, &cell);
-	Period period = period_around(g, site->time);
-	bool inland =
-		!g->timed || (period.first >= cell.start &&
-					  period.last <= (cell.start | grid_time_mask(g, cell.level)));
+	int level = node->level - grid_time_steps(g, node->level);
+	bool encloses =
+		!g->timed || (period.first >= node->start &&
+					  period.last <= (node->start | grid_time_mask(g, node->level)));
 
 	/* With such a margin, the widest site is of a lower level, and so in no node above. */
 	for (int axis = 0; axis < g->axes; axis++)
 	{
-		double margin = extent_margin(g, site->at[axis], site->radius) +
-						extent_margin(g, site->at[axis], e->tree->widest);
+		double low = extent->low[axis];
+		double high = extent->high[axis];
+		double side = power_of_two(grid_exponent(g, level, axis));
 
-		inland &= site->at[axis] - margin > box.low[axis] &&
-				  site->at[axis] + margin < box.high[axis];
+		encloses &= low - extent_margin(g, low, e->tree->widest) > node->corner[axis];
+		encloses &=
+			high + extent_margin(g, high, e->tree->widest) < node->corner[axis] + side;
 	}
-	return inland;
+	return encloses;
+}
+
+bool
+tree_is_inland(const DcEngine *e, const Node *tile, const Site *site)
+{
+	Box extent = site_extent(&e->geometry, site);
+
+	return tree_encloses(e, tile, &extent, period_around(&e->geometry, site->time));
+}
+
+Ref
+tree_enclosing(const DcEngine *e, Ref ref, const Box *extent, Period period)
+{
+	while (node_at(e, ref)->parent != 0 &&
+		   !tree_encloses(e, node_at(e, ref), extent, period))
+		ref = node_at(e, ref)->parent;
+	return ref;
 }
 
 Ref

@@ -104,7 +104,7 @@ insert_site(DcEngine *e, Ref group, const Site *site)
 static void
 add_row(DcEngine *e, const DcRow *row)
 {
-	engine_admit(e, row->disk);
+	engine_admit(e, &row->disk);
 
 	Site site = site_from_disk(&e->geometry, key_intern(e, row->key), row->disk);
 	Ref group = group_intern(e, &row->group);
@@ -212,7 +212,7 @@ shift_row(DcEngine *e, const DcChange *pair)
 
 	if (group == 0 || group_find(e, &new->group) != group ||
 		!key_find(e, old->key, &key) ||
-		dc_disk_fault(&e->shared->options.metric, new->disk) != DC_DISK_OK)
+		dc_disk_fault(&e->shared->options.metric, &new->disk) != DC_DISK_OK)
 		return false;
 
 	Site from = site_from_disk(&e->geometry, key, old->disk);
@@ -226,33 +226,32 @@ shift_row(DcEngine *e, const DcChange *pair)
 typedef struct Agenda
 {
 	const DcChange *changes;
-	RefList steps; /* the first change of each */
-	RefList removals;
-	RefList additions;
+	RefList lists[MOTIONS]; /* for a step, of its first change */
 } Agenda;
 
 static void
 schedule(DcEngine *e, Agenda *agenda, uint32_t index)
 {
-	list_push(e, agenda->changes[index].add ? &agenda->additions : &agenda->removals,
+	list_push(e,
+			  &agenda->lists[agenda->changes[index].add ? MOTION_COMES : MOTION_GOES],
 			  index);
 }
 
 static size_t
-list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list,
-			  size_t first, Upcoming *sites)
+list_upcoming(const DcEngine *e, const Agenda *agenda, Motion motion, size_t first,
+			  Upcoming *sites)
 {
+	const RefList *list = &agenda->lists[motion];
 	size_t count = 0;
 
 	for (size_t i = first; i < list->count && i < first + PREFETCH_SITES; i++)
 	{
 		const DcRow *row = &agenda->changes[list->items[i]].row;
 
-		if (dc_disk_fault(&e->shared->options.metric, row->disk) != DC_DISK_OK)
+		if (dc_disk_fault(&e->shared->options.metric, &row->disk) != DC_DISK_OK)
 			continue;
-		sites[count] =
-			(Upcoming){site_from_disk(&e->geometry, 0, row->disk),
-					   group_find(e, &row->group), list != &agenda->removals};
+		sites[count] = (Upcoming){site_from_disk(&e->geometry, 0, row->disk),
+								  group_find(e, &row->group), motion};
 		key_find(e, row->key, &sites[count++].site.key);
 	}
 	return count;
@@ -260,20 +259,20 @@ list_upcoming(const DcEngine *e, const Agenda *agenda, const RefList *list,
 
 /* Prefetches for some changes of a list, if the one at this position is the first of those. */
 static void
-look_ahead(const DcEngine *e, const Agenda *agenda, const RefList *list,
-		   size_t position)
+look_ahead(const DcEngine *e, const Agenda *agenda, Motion motion, size_t position)
 {
 	Upcoming sites[PREFETCH_SITES];
-	bool together = agenda->removals.count + agenda->additions.count <= PREFETCH_SITES;
+	size_t removals = agenda->lists[MOTION_GOES].count;
+	bool together = removals + agenda->lists[MOTION_COMES].count <= PREFETCH_SITES;
 
 	if (position % PREFETCH_SITES != 0 || e->shared->arena.used <= CACHED_BYTES ||
-		(together && list == &agenda->additions && agenda->removals.count > 0))
+		(together && motion == MOTION_COMES && removals > 0))
 		return;
 
-	size_t count = list_upcoming(e, agenda, list, position, sites);
+	size_t count = list_upcoming(e, agenda, motion, position, sites);
 
-	if (together && list == &agenda->removals)
-		count += list_upcoming(e, agenda, &agenda->additions, 0, sites + count);
+	if (together && motion == MOTION_GOES)
+		count += list_upcoming(e, agenda, MOTION_COMES, 0, sites + count);
 	prefetch_sites(e, sites, count);
 }
 
@@ -281,14 +280,16 @@ static void
 change_rows(DcEngine *e, Agenda *agenda)
 {
 	const DcChange *changes = agenda->changes;
-	RefList *removals = &agenda->removals;
+	const RefList *steps = &agenda->lists[MOTION_STEPS];
+	const RefList *additions = &agenda->lists[MOTION_COMES];
+	RefList *removals = &agenda->lists[MOTION_GOES];
 	size_t postponed = 0;
 
-	for (size_t i = 0; i < agenda->steps.count; i++)
+	for (size_t i = 0; i < steps->count; i++)
 	{
-		uint32_t first = agenda->steps.items[i];
+		uint32_t first = steps->items[i];
 
-		look_ahead(e, agenda, &agenda->steps, i);
+		look_ahead(e, agenda, MOTION_STEPS, i);
 		if (!shift_row(e, &changes[first]))
 		{
 			schedule(e, agenda, first);
@@ -298,15 +299,15 @@ change_rows(DcEngine *e, Agenda *agenda)
 	}
 	for (size_t i = 0; i < removals->count; i++)
 	{
-		look_ahead(e, agenda, removals, i);
+		look_ahead(e, agenda, MOTION_GOES, i);
 		if (!remove_row(e, &changes[removals->items[i]].row))
 			removals->items[postponed++] = removals->items[i];
 		engine_poll(e, 50);
 	}
-	for (size_t i = 0; i < agenda->additions.count; i++)
+	for (size_t i = 0; i < additions->count; i++)
 	{
-		look_ahead(e, agenda, &agenda->additions, i);
-		add_row(e, &changes[agenda->additions.items[i]].row);
+		look_ahead(e, agenda, MOTION_COMES, i);
+		add_row(e, &changes[additions->items[i]].row);
 		engine_poll(e, 50);
 	}
 	while (postponed > 0)
@@ -329,14 +330,13 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 	{
 		if (i + 1 < count && strategy_of(e)->shift != NULL &&
 			is_step(e, &changes[i], &changes[i + 1]))
-			list_push(e, &agenda.steps, i++);
+			list_push(e, &agenda.lists[MOTION_STEPS], i++);
 		else
 			schedule(e, &agenda, i);
 	}
 	change_rows(e, &agenda);
-	scratch_free(e, agenda.steps.items);
-	scratch_free(e, agenda.removals.items);
-	scratch_free(e, agenda.additions.items);
+	for (int motion = 0; motion < MOTIONS; motion++)
+		scratch_free(e, agenda.lists[motion].items);
 	for (size_t i = 0; i < count && e->strategy->duplicates_by_key.count > 0; i++)
 	{
 		Key key;

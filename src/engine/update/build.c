@@ -16,42 +16,36 @@
 #include "engine/update/strategies.h"
 #include "engine/update/temporary.h"
 
+static inline Key
+staged_key(const DcEngine *e, uint32_t index)
+{
+	return staging_at(e, index)->key;
+}
+
 DcStatus
 dc_load(DcEngine *e, const DcRow *rows, size_t count)
 {
 	ENTER(e, PHASE_LOADING);
+
+	Staging *staging = &e->tree_work->staging;
+
 	e->shared->writing = true;
 	for (size_t i = 0; i < count; i++)
 	{
-		engine_admit(e, rows[i].disk);
+		engine_admit(e, &rows[i].disk);
 
-		Site site =
-			site_from_disk(&e->geometry, key_intern(e, rows[i].key), rows[i].disk);
+		Key key = key_intern(e, rows[i].key);
 		Ref group = group_intern(e, &rows[i].group);
 
-		staging_add(e, &site);
+		staging->out_of_order |=
+			staging->count > 0 && key <= staged_key(e, staging->count - 1);
+		site_init(&e->geometry, staging_extend(e), key, &rows[i].disk);
 		if (e->shared->options.grouped)
-			list_push(e, &e->tree_work->staging.groups, group);
+			list_push(e, &staging->groups, group);
 		engine_poll(e, 2);
 	}
 	e->shared->writing = false;
 	return DC_OK;
-}
-
-static inline Key
-staged_key(const DcEngine *e, uint32_t index)
-{
-	return staging_site(e, index).key;
-}
-
-/* Tables are often stored in key order, which shows the keys distinct at a glance. */
-static bool
-keys_ascend(const DcEngine *e)
-{
-	for (uint32_t i = 1; i < e->tree_work->staging.count; i++)
-		if (staged_key(e, i - 1) >= staged_key(e, i))
-			return false;
-	return true;
 }
 
 static void
@@ -102,8 +96,10 @@ make_items(DcEngine *e, SortItem *items, SortItem *buffer)
 {
 	const Staging *staging = &e->tree_work->staging;
 	Shared *shared = e->shared;
+
+	/* Tables are often stored in key order, which shows the keys distinct at a glance. */
 	bool distinct =
-		e->byte_keys ? shared->keys.count == staging->count : keys_ascend(e);
+		e->byte_keys ? shared->keys.count == staging->count : !staging->out_of_order;
 	uint8_t *repeated = distinct ? NULL : find_repeats(e, items, buffer);
 	size_t count = 0;
 
@@ -141,7 +137,7 @@ separate_fringes(DcEngine *e, SortItem *items, SortItem *buffer, size_t count)
 		classify_staged(e, counter, e->shared->options.min_points, items + first,
 						buffer, end - first);
 		for (size_t i = first; i < end; i++)
-			if (staging_site(e, item_index(items[i])).neighbors <
+			if (staging_at(e, item_index(items[i]))->neighbors <
 				e->shared->options.min_points)
 				items[i] =
 					sort_item(density_open_fringe(e, group), item_index(items[i]));
@@ -158,7 +154,7 @@ load_trees(DcEngine *e, RefList *trees)
 	SortItem *buffer = scratch_alloc(e, e->tree_work->staging.count * sizeof(SortItem));
 	size_t count = make_items(e, items, buffer);
 
-	places_reserve(e, (uint32_t) count);
+	places_begin_load(e, (uint32_t) count);
 	if (e->shared->options.grouped)
 		radix_sort(e, items, buffer, count);
 	if (e->dense)
@@ -175,7 +171,7 @@ load_trees(DcEngine *e, RefList *trees)
 		if (entry_at(e, group)->references > 0)
 			list_push(e, trees, entry_at(e, group)->tree);
 	}
-	places_trim(e);
+	places_end_load(e);
 	scratch_free(e, items);
 	scratch_free(e, buffer);
 }

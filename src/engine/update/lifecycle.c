@@ -41,7 +41,6 @@ make_local(const DcHost *host, DcHandle handle)
 	e->counts = host->work != NULL ? host->work : &e->own_counts;
 	e->byte_keys = e->shared->options.byte_keys;
 	e->dense = e->shared->options.min_points > 1;
-	e->extras = e->dense || e->geometry.timed;
 	blocks_lay_out(e);
 	return e;
 }
@@ -139,7 +138,7 @@ engine_enter_to_measure(DcEngine *e, Phase phase)
 }
 
 void
-engine_admit(DcEngine *e, DcDisk disk)
+engine_admit(DcEngine *e, const DcDisk *disk)
 {
 	Shared *shared = e->shared;
 
@@ -148,7 +147,7 @@ engine_admit(DcEngine *e, DcDisk disk)
 	if (shared->rows == MAX_ROWS)
 		engine_fail(e, DC_TOO_LARGE);
 	shared->rows++;
-	e->tree->widest = greater(e->tree->widest, disk.radius);
+	e->tree->widest = greater(e->tree->widest, disk->radius);
 }
 
 static DcStatus

@@ -33,7 +33,7 @@ extern DcStatus engine_enter_to_measure(DcEngine *e, Phase phase);
 extern void engine_release(const DcHost *host, DcHandle handle);
 
 /* Counts a new row, or fails if it cannot be held. */
-extern void engine_admit(DcEngine *e, DcDisk disk);
+extern void engine_admit(DcEngine *e, const DcDisk *disk);
 
 /*
  * The horizon for an engine's widest site.  With times, a site much wider than the grid

@@ -7,12 +7,20 @@
 
 #include "engine/strategy/strategy.h"
 
-/* A site that is about to come or to go.  One that moves a little counts as coming. */
+typedef enum Motion
+{
+	MOTION_GOES,
+	MOTION_COMES,
+	MOTION_STEPS, /* a short way */
+	MOTIONS
+} Motion;
+
+/* A site that is about to change. */
 typedef struct Upcoming
 {
-	Site site;
+	Site site; /* with the key that key_find() gives, even if it finds none */
 	Ref group; /* zero if that does not exist yet */
-	bool comes;
+	Motion motion;
 } Upcoming;
 
 /* Starts fetching what up to PREFETCH_SITES such changes will read. */

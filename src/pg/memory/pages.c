@@ -20,15 +20,14 @@
 #include <asm/mman.h>
 #endif
 
-/* Applies to the whole pages in the range. */
-pg_attribute_unused() static void advise(void *start, size_t size, int advice)
+/* Applies to the whole pages in the range.  Returns whether it was taken. */
+pg_attribute_unused() static bool advise(void *start, size_t size, int advice)
 {
 	uintptr_t page = sysconf(_SC_PAGESIZE);
 	uintptr_t first = TYPEALIGN(page, start);
 	uintptr_t end = TYPEALIGN_DOWN(page, (char *) start + size);
 
-	if (first < end)
-		(void) madvise((void *) first, end - first, advice);
+	return first >= end || madvise((void *) first, end - first, advice) == 0;
 }
 
 void
@@ -76,12 +75,28 @@ pages_unmap(void *start, size_t size)
 		(void) munmap(start, size);
 }
 
-void
+/*
+ * The kernel clears and copies each small page that is there, and merely clears the rest.  So
+ * once it has shown that it collapses at all, only the one page that it insists on is left.
+ */
+bool
 pages_collapse(void *start, size_t size)
 {
-#ifdef MADV_COLLAPSE
-	advise(start, size, MADV_COLLAPSE);
+#if defined(MADV_COLLAPSE) && defined(MADV_POPULATE_WRITE)
+	static bool works;
+
+	for (char *page = start; page < (char *) start + size; page += HUGE_PAGE)
+	{
+		bool dropped = works;
+
+		if (dropped)
+			pages_drop(page + 1, HUGE_PAGE - 1);
+		works = advise(page, HUGE_PAGE, MADV_COLLAPSE);
+		if (dropped && !works && !advise(page, HUGE_PAGE, MADV_POPULATE_WRITE))
+			return false;
+	}
 #endif
+	return true;
 }
 
 void

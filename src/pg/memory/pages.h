@@ -16,8 +16,12 @@ extern void *pages_map_aligned(void *start, size_t size);
 /* Undoes pages_map_aligned(). */
 extern void pages_unmap(void *start, size_t size);
 
-/* Turns shared memory into huge pages, for everyone who maps it aligned. */
-extern void pages_collapse(void *start, size_t size);
+/*
+ * Turns unused shared memory into huge pages, for everyone who maps it aligned.  Only the first
+ * small page of each keeps its contents.  False if the system has meanwhile given the room to
+ * others, and the memory must not be touched.
+ */
+extern bool pages_collapse(void *start, size_t size);
 
 /* Has the pages of a large block faulted in at once, or made huge if it is private. */
 extern void pages_prepare(void *start, size_t size, bool shared);

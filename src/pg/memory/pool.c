@@ -191,30 +191,6 @@ reserve_segment(BlockList *list, size_t size)
 	return true;
 }
 
-uint64
-pool_allocate(BlockList *list, size_t size)
-{
-	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
-	uint64 pointer;
-
-	size += sizeof(BlockHeader);
-	error_context_stack = &explain;
-	if (size > SMALL_BLOCK && list->bytes + size > SMALL_LIST &&
-		reserve_segment(list, size))
-		pointer = segment_allocate(list->segment, size);
-	else
-		pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
-	error_context_stack = explain.previous;
-
-	*block_at(pointer) = (BlockHeader){0, list->first, size};
-	if (list->first != 0)
-		block_at(list->first)->previous = pointer;
-	list->first = pointer;
-	list->bytes += size;
-	pg_atomic_fetch_add_u64(&anchor->bytes, (int64) size);
-	return pointer;
-}
-
 static void
 release_to_segment(BlockList *list, uint64 pointer, size_t size)
 {
@@ -225,6 +201,45 @@ release_to_segment(BlockList *list, uint64 pointer, size_t size)
 	if (list->segment != DSM_HANDLE_INVALID &&
 		segment_room(list->segment) > MIN_SEGMENT + list->bytes)
 		segment_close(list->segment);
+}
+
+/* Zero if no segment can be had. */
+static uint64
+allocate_in_segment(BlockList *list, size_t size)
+{
+	uint64 pointer;
+
+	if (!reserve_segment(list, size))
+		return 0;
+	pointer = segment_allocate(list->segment, size);
+	if (segment_prepare(pointer, size))
+		return pointer;
+	segment_close(list->segment);
+	release_to_segment(list, pointer, size);
+	return 0;
+}
+
+uint64
+pool_allocate(BlockList *list, size_t size)
+{
+	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
+	uint64 pointer = 0;
+
+	size += sizeof(BlockHeader);
+	error_context_stack = &explain;
+	if (size > SMALL_BLOCK && list->bytes + size > SMALL_LIST)
+		pointer = allocate_in_segment(list, size);
+	if (pointer == 0)
+		pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
+	error_context_stack = explain.previous;
+
+	*block_at(pointer) = (BlockHeader){0, list->first, size};
+	if (list->first != 0)
+		block_at(list->first)->previous = pointer;
+	list->first = pointer;
+	list->bytes += size;
+	pg_atomic_fetch_add_u64(&anchor->bytes, (int64) size);
+	return pointer;
 }
 
 void

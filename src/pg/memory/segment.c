@@ -177,17 +177,27 @@ segment_allocate(dsm_handle handle, size_t size)
 {
 	SegmentHeader *header = get_header(handle);
 	size_t offset = header->used;
-	/* Where the huge pages start that no earlier block has reached. */
-	size_t fresh = offset == UNIT ? 0 : TYPEALIGN(HUGE_PAGE, offset);
 
 	Assert(size <= segment_room(handle));
 	header->used += TYPEALIGN(UNIT, size);
 	header->blocks++;
-	if (pages_are_ours())
-		pages_collapse((char *) header + fresh,
-					   TYPEALIGN(HUGE_PAGE, header->used) - fresh);
-	pages_prepare((char *) header + offset, size, true);
 	return SEGMENT_POINTER | (uint64) handle << OFFSET_BITS | offset / UNIT;
+}
+
+bool
+segment_prepare(uint64 pointer, size_t size)
+{
+	size_t offset = (pointer & OFFSET_MASK) * UNIT;
+	char *start = (char *) segment_address(pointer) - offset;
+
+	/* Where the huge pages start that no earlier block has reached. */
+	size_t fresh = offset == UNIT ? 0 : TYPEALIGN(HUGE_PAGE, offset);
+
+	if (pages_are_ours() &&
+		!pages_collapse(start + fresh, TYPEALIGN(HUGE_PAGE, offset + size) - fresh))
+		return false;
+	pages_prepare(start + offset, size, true);
+	return true;
 }
 
 void *

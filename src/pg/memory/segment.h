@@ -36,6 +36,9 @@ extern void segment_close(dsm_handle handle);
 /* Cuts a block from a segment that has room for it. */
 extern uint64 segment_allocate(dsm_handle handle, size_t size);
 
+/* Readies the newest block for use.  If this fails, close the segment and release the block. */
+extern bool segment_prepare(uint64 pointer, size_t size);
+
 /* Where this backend finds a block, mapping its segment if need be. */
 extern void *segment_address(uint64 pointer);
 

@@ -70,7 +70,7 @@ complain_of_disk(const DcMetric *metric, bool xy, DcDisk disk)
 		.role = xy ? ROLE_Y : ROLE_LOCATION,
 		.hint = "Coordinates must be finite and at most 1e15 in magnitude."};
 
-	switch (dc_disk_fault(metric, disk))
+	switch (dc_disk_fault(metric, &disk))
 	{
 		case DC_DISK_BAD_X:
 			complaint.role = xy ? ROLE_X : ROLE_LOCATION;
@@ -132,7 +132,7 @@ disk_from_arguments(const Location *location, double radius, int64 time,
 
 	if (location->shape == SHAPE_OTHER)
 		complaint = complain_of_shape(location);
-	else if (dc_disk_fault(metric, disk) != DC_DISK_OK)
+	else if (dc_disk_fault(metric, &disk) != DC_DISK_OK)
 		complaint = complain_of_disk(metric, false, disk);
 	else
 		return disk;
@@ -235,8 +235,8 @@ decode_disk(const RowDecoder *decoder, TupleTableSlot *slot, Location *location,
 		disk->time = time_from_datum(value, definition->columns[ROLE_TIME].base_type);
 	else if (definition->metric.timed)
 		*complete = false;
-	return dc_disk_fault(&definition->metric, *disk) == DC_DISK_OK ? FAULT_NONE
-																   : FAULT_DISK;
+	return dc_disk_fault(&definition->metric, disk) == DC_DISK_OK ? FAULT_NONE
+																  : FAULT_DISK;
 }
 
 RowKind
@@ -351,14 +351,13 @@ inputs_look_alike(const Projection *projection, TupleTableSlot *a, TupleTableSlo
 	return true;
 }
 
-DcRow
-row_copy(const Definition *definition, DcRow row)
+void
+row_keep(const Definition *definition, DcRow *row)
 {
-	DcBytes *group = &row.group.value;
+	DcBytes *group = &row->group.value;
 
 	if (definition->key_kind != KEY_INTEGER)
-		row.key = key_copy(row.key, definition->key_kind);
+		row->key = key_copy(row->key, definition->key_kind);
 	if (group->length > 0)
 		group->data = memcpy(palloc(group->length), group->data, group->length);
-	return row;
 }

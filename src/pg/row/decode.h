@@ -47,8 +47,8 @@ extern void row_hash_group(const Definition *definition, DcRow *row);
  */
 extern uint64 row_hash(const DcRow *row, bool byte_key);
 
-/* The same row, pointing only into the current memory context. */
-extern DcRow row_copy(const Definition *definition, DcRow row);
+/* Makes a row point only into the current memory context. */
+extern void row_keep(const Definition *definition, DcRow *row);
 
 /* Finds the SRID of the row's location.  False if that is no point. */
 extern bool row_find_srid(const RowDecoder *decoder, TupleTableSlot *slot, int32 *srid);

@@ -54,20 +54,20 @@ flush(TableScan *scan)
 static inline void
 take_row(TableScan *scan, const RowDecoder *decoder, TupleTableSlot *columns)
 {
-	DcRow row;
-	bool is_site = row_decode(decoder, columns, false, &row) == ROW_SITE;
+	DcRow *row = &scan->rows[scan->count];
+	bool is_site = row_decode(decoder, columns, false, row) == ROW_SITE;
 
 	if (scan->digest != NULL)
 		*scan->digest +=
-			row_hash(is_site ? &row : NULL, scan->definition->key_kind != KEY_INTEGER);
+			row_hash(is_site ? row : NULL, scan->definition->key_kind != KEY_INTEGER);
 	if (!is_site)
 	{
 		scan->left_out++;
 		return;
 	}
-	row = row_copy(scan->definition, row);
-	row_hash_group(scan->definition, &row);
-	scan->rows[scan->count++] = row;
+	row_keep(scan->definition, row);
+	row_hash_group(scan->definition, row);
+	scan->count++;
 	scan->wanted--;
 }
 

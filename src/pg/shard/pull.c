@@ -120,7 +120,7 @@ keep_row(void *arg, const RowDecoder *decoder, TupleTableSlot *slot)
 	if (!list_member_oid(audit->leaves, partition) ||
 		row_decode(decoder, slot, false, &row) != ROW_SITE)
 		return true;
-	row = row_copy(audit->definition, row);
+	row_keep(audit->definition, &row);
 	row_hash_group(audit->definition, &row);
 	other = (Oid) (uintptr_t) key_map_find(audit->partitions, row.key);
 	if (OidIsValid(other))

@@ -33,7 +33,10 @@ keep_rows(void *arg, const DcRow *rows, size_t count)
 		all->rows = repalloc_huge(all->rows, all->capacity * sizeof(DcRow));
 	}
 	for (size_t i = 0; i < count; i++)
-		all->rows[all->count++] = row_copy(all->definition, rows[i]);
+	{
+		all->rows[all->count] = rows[i];
+		row_keep(all->definition, &all->rows[all->count++]);
+	}
 }
 
 static void
