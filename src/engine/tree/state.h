@@ -33,7 +33,8 @@ typedef struct Staging
 	size_t page_count;
 	size_t page_capacity;
 	uint32_t count;
-	bool out_of_order; /* in a build, some key is not above the one before */
+	KeyList runs;      /* in a build, the first and last key of each run that ascends */
+	bool out_of_order; /* the runs were too many to list */
 	RefList groups;    /* of each site, in the bulk load of a grouped engine */
 } Staging;
 

@@ -6,6 +6,8 @@
  * cost is near-linear however many pairs touch, since a pair of vertices stops
  * looking at its first witness.
  */
+#include <stdlib.h>
+
 #include "engine/density/classify.h"
 #include "engine/strategy/duplicates.h"
 #include "engine/tree/bulk_load.h"
@@ -16,10 +18,57 @@
 #include "engine/update/strategies.h"
 #include "engine/update/temporary.h"
 
+/* Runs of keys are listed while they are few, or this long on average. */
+#define SHORTEST_RUNS 16
+#define FEW_RUNS 1024
+
 static inline Key
 staged_key(const DcEngine *e, uint32_t index)
 {
 	return staging_at(e, index)->key;
+}
+
+/*
+ * Tables are often stored in key order, which shows the keys distinct at a glance.  A parallel
+ * scan shuffles the batches, so another batch may fill any gap between two.
+ */
+static inline void
+note_key(DcEngine *e, Key key, bool starts_batch)
+{
+	Staging *staging = &e->tree_work->staging;
+	KeyList *runs = &staging->runs;
+	Key *last = runs->count > 0 ? &runs->items[runs->count - 1] : NULL;
+
+	if (last != NULL && key > *last && (!starts_batch || key - 1 == *last))
+		*last = key;
+	else if (runs->count > staging->count / SHORTEST_RUNS + FEW_RUNS)
+		staging->out_of_order = true;
+	else
+	{
+		key_list_push(e, runs, key);
+		key_list_push(e, runs, key);
+	}
+}
+
+static int
+compare_runs(const void *a, const void *b)
+{
+	return (*(const Key *) a > *(const Key *) b) -
+		   (*(const Key *) a < *(const Key *) b);
+}
+
+static bool
+runs_are_apart(const Staging *staging)
+{
+	const KeyList *runs = &staging->runs;
+
+	if (staging->out_of_order || runs->count == 0)
+		return !staging->out_of_order;
+	qsort(runs->items, runs->count / 2, 2 * sizeof(Key), compare_runs);
+	for (size_t i = 2; i < runs->count; i += 2)
+		if (runs->items[i] <= runs->items[i - 1])
+			return false;
+	return true;
 }
 
 DcStatus
@@ -37,8 +86,8 @@ dc_load(DcEngine *e, const DcRow *rows, size_t count)
 		Key key = key_intern(e, rows[i].key);
 		Ref group = group_intern(e, &rows[i].group);
 
-		staging->out_of_order |=
-			staging->count > 0 && key <= staged_key(e, staging->count - 1);
+		if (!staging->out_of_order && !e->byte_keys)
+			note_key(e, key, i == 0);
 		site_init(&e->geometry, staging_extend(e), key, &rows[i].disk);
 		if (e->shared->options.grouped)
 			list_push(e, &staging->groups, group);
@@ -96,10 +145,8 @@ make_items(DcEngine *e, SortItem *items, SortItem *buffer)
 {
 	const Staging *staging = &e->tree_work->staging;
 	Shared *shared = e->shared;
-
-	/* Tables are often stored in key order, which shows the keys distinct at a glance. */
 	bool distinct =
-		e->byte_keys ? shared->keys.count == staging->count : !staging->out_of_order;
+		e->byte_keys ? shared->keys.count == staging->count : runs_are_apart(staging);
 	uint8_t *repeated = distinct ? NULL : find_repeats(e, items, buffer);
 	size_t count = 0;
 

@@ -51,7 +51,7 @@ serializable_note_read(const Definition *definition, List *leaves,
 	relation = table_open(definition->base, NoLock);
 	if (CheckForSerializableConflictOutNeeded(relation, snapshot) &&
 		!log_check_conflicts(filter, relation, snapshot, moment))
-		scan_table(definition, leaves, snapshot, false, NULL, ignore_rows, NULL);
+		scan_table(definition, leaves, snapshot, &(RowConsumer){.sink = ignore_rows});
 	table_close(relation, NoLock);
 }
 

@@ -42,9 +42,7 @@ pages_prepare(void *start, size_t size, bool shared)
 		return;
 	}
 #endif
-#ifdef MADV_POPULATE_WRITE
-	advise(start, size, MADV_POPULATE_WRITE);
-#endif
+	pages_fill(start, size);
 }
 
 void *
@@ -75,28 +73,32 @@ pages_unmap(void *start, size_t size)
 		(void) munmap(start, size);
 }
 
-/*
- * The kernel clears and copies each small page that is there, and merely clears the rest.  So
- * once it has shown that it collapses at all, only the one page that it insists on is left.
- */
 bool
 pages_collapse(void *start, size_t size)
 {
 #if defined(MADV_COLLAPSE) && defined(MADV_POPULATE_WRITE)
-	static bool works;
-
-	for (char *page = start; page < (char *) start + size; page += HUGE_PAGE)
-	{
-		bool dropped = works;
-
-		if (dropped)
-			pages_drop(page + 1, HUGE_PAGE - 1);
-		works = advise(page, HUGE_PAGE, MADV_COLLAPSE);
-		if (dropped && !works && !advise(page, HUGE_PAGE, MADV_POPULATE_WRITE))
-			return false;
-	}
+	return advise(start, size, MADV_COLLAPSE);
+#else
+	return false;
 #endif
-	return true;
+}
+
+/* To collapse, the kernel clears and copies each small page that is there.  It needs only one. */
+void
+pages_hollow(void *start, size_t size)
+{
+	for (size_t offset = 0; offset < size; offset += HUGE_PAGE)
+		pages_drop((char *) start + offset + 1, HUGE_PAGE - 1);
+}
+
+bool
+pages_fill(void *start, size_t size)
+{
+#ifdef MADV_POPULATE_WRITE
+	return advise(start, size, MADV_POPULATE_WRITE);
+#else
+	return false;
+#endif
 }
 
 void

@@ -16,12 +16,17 @@ extern void *pages_map_aligned(void *start, size_t size);
 /* Undoes pages_map_aligned(). */
 extern void pages_unmap(void *start, size_t size);
 
-/*
- * Turns unused shared memory into huge pages, for everyone who maps it aligned.  Only the first
- * small page of each keeps its contents.  False if the system has meanwhile given the room to
- * others, and the memory must not be touched.
- */
+/* Turns shared memory into huge pages, for everyone who maps it aligned.  False if not all. */
 extern bool pages_collapse(void *start, size_t size);
+
+/*
+ * Drops most of some unused huge pages' worth, which are then faster to collapse.  None may be
+ * touched until pages_collapse() or pages_fill() has succeeded on it.
+ */
+extern void pages_hollow(void *start, size_t size);
+
+/* Faults pages in.  False if the system cannot, or has no room for them. */
+extern bool pages_fill(void *start, size_t size);
 
 /* Has the pages of a large block faulted in at once, or made huge if it is private. */
 extern void pages_prepare(void *start, size_t size, bool shared);

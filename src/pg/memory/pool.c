@@ -198,18 +198,18 @@ release_to_segment(BlockList *list, uint64 pointer, size_t size)
 		list->segment = DSM_HANDLE_INVALID;
 
 	/* Room that was made for a much larger list. */
-	if (list->segment != DSM_HANDLE_INVALID &&
+	if (list->segment != DSM_HANDLE_INVALID && list->reservation == 0 &&
 		segment_room(list->segment) > MIN_SEGMENT + list->bytes)
 		segment_close(list->segment);
 }
 
-/* Zero if no segment can be had. */
+/* Zero if no segment with this much room can be had. */
 static uint64
-allocate_in_segment(BlockList *list, size_t size)
+allocate_in_segment(BlockList *list, size_t size, size_t room)
 {
 	uint64 pointer;
 
-	if (!reserve_segment(list, size))
+	if (!reserve_segment(list, room))
 		return 0;
 	pointer = segment_allocate(list->segment, size);
 	if (segment_prepare(pointer, size))
@@ -219,16 +219,17 @@ allocate_in_segment(BlockList *list, size_t size)
 	return 0;
 }
 
-uint64
-pool_allocate(BlockList *list, size_t size)
+/* A segment that is made for it has room for this much more. */
+static uint64
+allocate(BlockList *list, size_t size, size_t more)
 {
 	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
 	uint64 pointer = 0;
 
 	size += sizeof(BlockHeader);
 	error_context_stack = &explain;
-	if (size > SMALL_BLOCK && list->bytes + size > SMALL_LIST)
-		pointer = allocate_in_segment(list, size);
+	if (size + more > SMALL_BLOCK && list->bytes + size + more > SMALL_LIST)
+		pointer = allocate_in_segment(list, size, size + more);
 	if (pointer == 0)
 		pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
 	error_context_stack = explain.previous;
@@ -240,6 +241,26 @@ pool_allocate(BlockList *list, size_t size)
 	list->bytes += size;
 	pg_atomic_fetch_add_u64(&anchor->bytes, (int64) size);
 	return pointer;
+}
+
+uint64
+pool_allocate(BlockList *list, size_t size)
+{
+	return allocate(list, size, 0);
+}
+
+uint64
+pool_reserve(BlockList *list, size_t size)
+{
+	return list->reservation = allocate(list, 0, size);
+}
+
+void
+pool_prepare_reserved(uint64 reservation)
+{
+	find_anchor();
+	if ((reservation & SEGMENT_POINTER) != 0)
+		segment_prepare_ahead(reservation);
 }
 
 void
@@ -255,6 +276,8 @@ pool_release(BlockList *list, uint64 pointer)
 		block_at(block.previous)->next = block.next;
 	else
 		list->first = block.next;
+	if (list->reservation == pointer)
+		list->reservation = 0;
 	list->bytes -= block.size;
 	pg_atomic_fetch_sub_u64(&anchor->bytes, (int64) block.size);
 

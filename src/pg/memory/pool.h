@@ -13,6 +13,7 @@ typedef struct BlockList
 {
 	uint64 first;
 	uint64 bytes;
+	uint64 reservation; /* the block from pool_reserve(), if any */
 	dsm_handle segment; /* where its large blocks go next, if anywhere */
 } BlockList;
 
@@ -33,6 +34,12 @@ extern void pool_explain_failure(void *arg);
 
 /* Returns a nonzero name for the block, or fails with an error. */
 extern uint64 pool_allocate(BlockList *list, size_t size);
+
+/* Makes room for this many bytes to come.  It is kept until the result, an empty block, is freed. */
+extern uint64 pool_reserve(BlockList *list, size_t size);
+
+/* For another process, which needs no lock: faults in that room ahead of its use. */
+extern void pool_prepare_reserved(uint64 reservation);
 
 /* Frees one block of a list. */
 extern void pool_release(BlockList *list, uint64 pointer);

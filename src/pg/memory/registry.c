@@ -330,6 +330,13 @@ entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse)
 			errhint("Raise diskconn.max_memory."));
 }
 
+DcHandle
+entry_reserve(RegistryEntry *entry, size_t size)
+{
+	Assert(entry == entry_being_written);
+	return exceeds_cap(pool_bytes() + size) ? 0 : pool_reserve(&entry->blocks, size);
+}
+
 void
 entry_release(RegistryEntry *entry, DcHandle handle)
 {

@@ -107,6 +107,9 @@ extern void entry_empty(RegistryEntry *entry, BuildReason loss);
  */
 extern DcHandle entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse);
 
+/* pool_reserve() for the entry's engine, or zero if the cap leaves no such room. */
+extern DcHandle entry_reserve(RegistryEntry *entry, size_t size);
+
 /* Frees a block of the entry's engine. */
 extern void entry_release(RegistryEntry *entry, DcHandle handle);
 

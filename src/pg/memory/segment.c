@@ -41,6 +41,7 @@ typedef struct SegmentHeader
 	size_t used;
 	uint32 blocks; /* that are still allocated */
 	bool destroyed;
+	bool hollow;              /* see pages_hollow() */
 	pg_atomic_uint32 holders; /* of its slot: its pin, and the server's mappings */
 } SegmentHeader;
 
@@ -105,6 +106,12 @@ keep_mapped(dsm_segment *segment)
 	return mapping->header;
 }
 
+static inline dsm_handle
+handle_of(uint64 pointer)
+{
+	return (dsm_handle) (pointer >> OFFSET_BITS);
+}
+
 static SegmentHeader *
 get_header(dsm_handle handle)
 {
@@ -151,7 +158,12 @@ segment_create(size_t room)
 	pg_atomic_init_u32(&header->holders, 1);
 	dsm_pin_segment(segment);
 	pg_atomic_fetch_add_u32(&counters->slots, 1);
-	keep_mapped(segment);
+	header = keep_mapped(segment);
+
+	/* The first huge page shows whether the others can be had. */
+	header->hollow = pages_are_ours() && pages_collapse(header, HUGE_PAGE);
+	if (header->hollow)
+		pages_hollow((char *) header + HUGE_PAGE, size - HUGE_PAGE);
 	return handle;
 }
 
@@ -187,30 +199,45 @@ segment_allocate(dsm_handle handle, size_t size)
 bool
 segment_prepare(uint64 pointer, size_t size)
 {
+	SegmentHeader *header = get_header(handle_of(pointer));
 	size_t offset = (pointer & OFFSET_MASK) * UNIT;
-	char *start = (char *) segment_address(pointer) - offset;
 
-	/* Where the huge pages start that no earlier block has reached. */
-	size_t fresh = offset == UNIT ? 0 : TYPEALIGN(HUGE_PAGE, offset);
+	/* The huge pages that no earlier block has reached. */
+	char *fresh = (char *) header + TYPEALIGN(HUGE_PAGE, offset);
+	size_t length = (char *) header + TYPEALIGN(HUGE_PAGE, offset + size) - fresh;
 
-	if (pages_are_ours() &&
-		!pages_collapse(start + fresh, TYPEALIGN(HUGE_PAGE, offset + size) - fresh))
-		return false;
-	pages_prepare(start + offset, size, true);
+	if (header->hollow)
+		return pages_collapse(fresh, length) || pages_fill(fresh, length);
+	pages_prepare((char *) header + offset, size, true);
 	return true;
+}
+
+/* It holds no lock.  At worst it fills a page just as that is dropped, until the segment goes. */
+void
+segment_prepare_ahead(uint64 pointer)
+{
+	volatile SegmentHeader *header = get_header(handle_of(pointer));
+
+	for (size_t offset = HUGE_PAGE; header->hollow; offset += HUGE_PAGE)
+	{
+		offset = Max(offset, TYPEALIGN(HUGE_PAGE, header->used));
+		if (offset >= header->size)
+			break;
+		pages_collapse((char *) header + offset, HUGE_PAGE);
+		CHECK_FOR_INTERRUPTS();
+	}
 }
 
 void *
 segment_address(uint64 pointer)
 {
-	return (char *) get_header((dsm_handle) (pointer >> OFFSET_BITS)) +
-		   (pointer & OFFSET_MASK) * UNIT;
+	return (char *) get_header(handle_of(pointer)) + (pointer & OFFSET_MASK) * UNIT;
 }
 
 dsm_handle
 segment_release(uint64 pointer, size_t size)
 {
-	dsm_handle handle = (dsm_handle) (pointer >> OFFSET_BITS);
+	dsm_handle handle = handle_of(pointer);
 	SegmentHeader *header = get_header(handle);
 
 	Assert(header->blocks > 0);

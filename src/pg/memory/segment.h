@@ -39,6 +39,9 @@ extern uint64 segment_allocate(dsm_handle handle, size_t size);
 /* Readies the newest block for use.  If this fails, close the segment and release the block. */
 extern bool segment_prepare(uint64 pointer, size_t size);
 
+/* Readies the room in a block's segment, while another process cuts blocks from it. */
+extern void segment_prepare_ahead(uint64 pointer);
+
 /* Where this backend finds a block, mapping its segment if need be. */
 extern void *segment_address(uint64 pointer);
 

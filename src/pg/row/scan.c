@@ -20,97 +20,165 @@
 #include "pg/row/decode.h"
 #include "pg/row/scan.h"
 
-#define BATCH_ROWS 512
-
-typedef struct TableScan
+struct RowScan
 {
 	const Definition *definition;
+	List *leaves;
 	Snapshot snapshot;
-	bool report_progress;
-	uint64 *digest; /* of the leaf in hand, if wanted */
-	int64 wanted;   /* how many more sites */
-	RowSink sink;
-	void *arg;
-
+	List *parallel_scans;
+	bool with_digests;
+	MemoryContext context;
 	MemoryContext batch_context;
-	DcRow rows[BATCH_ROWS];
-	size_t count;
-	int64 left_out;
-	int64 blocks_done;
-} TableScan;
+
+	/* Of the leaf in hand, if tuples is not NULL. */
+	int leaf;
+	TableScanDesc tuples;
+	TupleTableSlot *slot;
+	bool slot_is_unread;
+	BlockNumber block;
+	Projector *projector;
+	RowDecoder decoder;
+
+	RowBatch batch;
+};
+
+RowScan *
+scan_begin(const Definition *definition, List *leaves, Snapshot snapshot,
+		   List *parallel_scans, bool with_digests)
+{
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "diskconn scan",
+												  ALLOCSET_DEFAULT_SIZES);
+	RowScan *scan = MemoryContextAllocZero(context, sizeof(RowScan));
+
+	Assert(IsMVCCSnapshot(snapshot));
+	scan->definition = definition;
+	scan->leaves = leaves;
+	scan->snapshot = snapshot;
+	scan->parallel_scans = parallel_scans;
+	scan->with_digests = with_digests;
+	scan->context = context;
+	scan->batch_context =
+		AllocSetContextCreate(context, "diskconn batch", ALLOCSET_DEFAULT_SIZES);
+	return scan;
+}
 
 static void
-flush(TableScan *scan)
+open_leaf(RowScan *scan)
 {
-	if (scan->count > 0)
-		scan->sink(scan->arg, scan->rows, scan->count);
-	scan->count = 0;
-	MemoryContextReset(scan->batch_context);
-	if (scan->report_progress)
-		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, scan->blocks_done);
-	poll_interrupts();
+	MemoryContext caller = MemoryContextSwitchTo(scan->context);
+	Oid relid = list_nth_oid(scan->leaves, scan->leaf);
+	Relation relation = table_open(relid, NoLock);
+
+	scan->slot = table_slot_create(relation, NULL);
+	scan->tuples = scan->parallel_scans != NIL
+					   ? table_beginscan_parallel(
+							 relation, list_nth(scan->parallel_scans, scan->leaf))
+					   : table_beginscan(relation, scan->snapshot, 0, NULL);
+	scan->block = InvalidBlockNumber;
+	row_decoder_init(&scan->decoder, scan->definition, relid);
+	if (definition_is_of_view(scan->definition))
+		scan->projector =
+			projector_create(projection_plan(scan->definition, relid, false));
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+close_leaf(RowScan *scan)
+{
+	Relation relation = scan->tuples->rs_rd;
+
+	table_endscan(scan->tuples);
+	ExecDropSingleTupleTableSlot(scan->slot);
+	table_close(relation, NoLock);
+	scan->tuples = NULL;
+	scan->leaf++;
 }
 
 static inline void
-take_row(TableScan *scan, const RowDecoder *decoder, TupleTableSlot *columns)
+take_row(RowScan *scan)
 {
-	DcRow *row = &scan->rows[scan->count];
-	bool is_site = row_decode(decoder, columns, false, row) == ROW_SITE;
+	const Definition *definition = scan->definition;
+	MemoryContext caller = MemoryContextSwitchTo(scan->batch_context);
+	TupleTableSlot *columns =
+		scan->projector != NULL ? project_row(scan->projector, scan->slot) : scan->slot;
+	RowBatch *batch = &scan->batch;
+	DcRow *row = &batch->rows[batch->count];
+	bool is_site =
+		columns != NULL && row_decode(&scan->decoder, columns, false, row) == ROW_SITE;
 
-	if (scan->digest != NULL)
-		*scan->digest +=
-			row_hash(is_site ? row : NULL, scan->definition->key_kind != KEY_INTEGER);
-	if (!is_site)
+	if (scan->with_digests && columns != NULL)
+		batch->digest +=
+			row_hash(is_site ? row : NULL, definition->key_kind != KEY_INTEGER);
+	if (is_site)
 	{
-		scan->left_out++;
-		return;
+		row_keep(definition, row);
+		row_hash_group(definition, row);
+		batch->count++;
 	}
-	row_keep(scan->definition, row);
-	row_hash_group(scan->definition, row);
-	scan->count++;
-	scan->wanted--;
+	else
+		batch->left_out += columns != NULL;
+	MemoryContextSwitchTo(caller);
 }
 
+/* It ends where others have taken the next blocks, so keys that ascend are seen to. */
 static void
-scan_relation(TableScan *scan, Oid relid, MemoryContext context)
+fill_batch(RowScan *scan)
 {
-	Relation relation = table_open(relid, NoLock);
-	TupleTableSlot *slot = table_slot_create(relation, NULL);
-	TableScanDesc tuples = table_beginscan(relation, scan->snapshot, 0, NULL);
-	BlockNumber block = InvalidBlockNumber;
-	Projector *projector = NULL;
-	RowDecoder decoder;
-	uint64 seen = 0;
-
-	Assert(IsMVCCSnapshot(scan->snapshot));
-	row_decoder_init(&decoder, scan->definition, relid);
-	if (definition_is_of_view(scan->definition))
+	for (int seen = 0; seen < BATCH_ROWS; seen++)
 	{
-		MemoryContext caller = MemoryContextSwitchTo(context);
+		BlockNumber block;
 
-		projector = projector_create(projection_plan(scan->definition, relid, false));
-		MemoryContextSwitchTo(caller);
+		if (!scan->slot_is_unread &&
+			!table_scan_getnextslot(scan->tuples, ForwardScanDirection, scan->slot))
+		{
+			close_leaf(scan);
+			return;
+		}
+		block = ItemPointerGetBlockNumber(&scan->slot->tts_tid);
+		scan->slot_is_unread =
+			seen > 0 && block - scan->block > 1 && scan->parallel_scans != NIL;
+		if (scan->slot_is_unread)
+			return;
+		scan->batch.blocks += block != scan->block;
+		scan->block = block;
+		take_row(scan);
 	}
-	while (scan->wanted > 0 &&
-		   table_scan_getnextslot(tuples, ForwardScanDirection, slot))
-	{
-		MemoryContext caller = MemoryContextSwitchTo(scan->batch_context);
-		TupleTableSlot *columns =
-			projector != NULL ? project_row(projector, slot) : slot;
+}
 
-		if (columns != NULL)
-			take_row(scan, &decoder, columns);
-		MemoryContextSwitchTo(caller);
+RowBatch *
+scan_next(RowScan *scan)
+{
+	poll_interrupts();
+	if (scan->leaf == list_length(scan->leaves))
+		return NULL;
+	if (scan->tuples == NULL)
+		open_leaf(scan);
+	MemoryContextReset(scan->batch_context);
+	memset(&scan->batch, 0, offsetof(RowBatch, rows));
+	scan->batch.leaf = scan->leaf;
+	fill_batch(scan);
+	return &scan->batch;
+}
 
-		scan->blocks_done += block != ItemPointerGetBlockNumber(&slot->tts_tid);
-		block = ItemPointerGetBlockNumber(&slot->tts_tid);
-		if (++seen % BATCH_ROWS == 0)
-			flush(scan);
-	}
-	flush(scan);
-	table_endscan(tuples);
-	ExecDropSingleTupleTableSlot(slot);
-	table_close(relation, NoLock);
+void
+scan_end(RowScan *scan)
+{
+	if (scan->tuples != NULL)
+		close_leaf(scan);
+	MemoryContextDelete(scan->context);
+}
+
+void
+consume_batch(RowConsumer *consumer, const RowBatch *batch)
+{
+	if (batch->count > 0)
+		consumer->sink(consumer->arg, batch->rows, batch->count);
+	if (consumer->digests != NULL)
+		consumer->digests[batch->leaf] += batch->digest;
+	consumer->left_out += batch->left_out;
+	consumer->blocks += batch->blocks;
+	if (consumer->report_progress)
+		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, consumer->blocks);
 }
 
 int64
@@ -129,53 +197,35 @@ count_blocks(List *leaves)
 	return blocks;
 }
 
-static void
-scan_leaves(TableScan *scan, List *leaves)
-{
-	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "diskconn scan",
-												  ALLOCSET_DEFAULT_SIZES);
-	RoleSwitch role = become_scanner(scan->definition);
-	ListCell *cell;
-
-	scan->batch_context =
-		AllocSetContextCreate(context, "diskconn batch", ALLOCSET_DEFAULT_SIZES);
-	foreach(cell, leaves)
-	{
-		scan_relation(scan, lfirst_oid(cell), context);
-		if (scan->digest != NULL)
-			scan->digest++;
-	}
-	restore_role(&role);
-	MemoryContextDelete(context);
-}
-
-int64
+void
 scan_table(const Definition *definition, List *leaves, Snapshot snapshot,
-		   bool report_progress, uint64 *digests, RowSink sink, void *arg)
+		   RowConsumer *consumer)
 {
-	TableScan scan = {.definition = definition,
-					  .snapshot = snapshot,
-					  .report_progress = report_progress,
-					  .digest = digests,
-					  .wanted = PG_INT64_MAX,
-					  .sink = sink,
-					  .arg = arg};
+	RoleSwitch role = become_scanner(definition);
+	RowScan *scan =
+		scan_begin(definition, leaves, snapshot, NIL, consumer->digests != NULL);
+	const RowBatch *batch;
 
-	if (report_progress)
-		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, count_blocks(leaves));
-	scan_leaves(&scan, leaves);
-	return scan.left_out;
+	while ((batch = scan_next(scan)) != NULL)
+		consume_batch(consumer, batch);
+	scan_end(scan);
+	restore_role(&role);
 }
 
 void
 scan_first_rows(const Definition *definition, List *leaves, int count, RowSink sink,
 				void *arg)
 {
-	TableScan scan = {.definition = definition,
-					  .snapshot = GetActiveSnapshot(),
-					  .wanted = count,
-					  .sink = sink,
-					  .arg = arg};
+	RoleSwitch role = become_scanner(definition);
+	RowScan *scan = scan_begin(definition, leaves, GetActiveSnapshot(), NIL, false);
+	RowBatch *batch;
 
-	scan_leaves(&scan, leaves);
+	while (count > 0 && (batch = scan_next(scan)) != NULL)
+	{
+		batch->count = Min(batch->count, count);
+		count -= batch->count;
+		consume_batch(&(RowConsumer){.sink = sink, .arg = arg}, batch);
+	}
+	scan_end(scan);
+	restore_role(&role);
 }

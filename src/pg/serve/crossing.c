@@ -157,10 +157,10 @@ read_arrived(const IndexedTable *indexed, const Pairing *pairing, Snapshot snaps
 	Additions additions = {crossing->changes,
 						   indexed->definition.key_kind != KEY_INTEGER};
 	uint64 *digests = palloc0(list_length(pairing->arrived) * sizeof(uint64));
-	int64 left_out = scan_table(&indexed->definition, pairing->arrived, snapshot, false,
-								digests, add_rows, &additions);
+	RowConsumer consumer = {.sink = add_rows, .arg = &additions, .digests = digests};
 
-	while (left_out-- > 0)
+	scan_table(&indexed->definition, pairing->arrived, snapshot, &consumer);
+	while (consumer.left_out-- > 0)
 		changes_add_left_out(crossing->changes, true);
 	for (int i = 0;
 		 crossing->digests != NULL && i < list_length(indexed->storage.leaves); i++)

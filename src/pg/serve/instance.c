@@ -14,10 +14,13 @@
 
 #include "pg/base/work.h"
 #include "pg/memory/pool.h"
-#include "pg/row/scan.h"
+#include "pg/serve/crew.h"
 #include "pg/serve/instance.h"
 
 #define MIN_BUFFER_BYTES 256
+
+/* What hardly any engine takes less of. */
+#define LEAST_BYTES_PER_ROW 48
 
 /* One statement's large list of changes is not kept in memory for ever. */
 #define BUFFER_SLACK 8
@@ -282,6 +285,33 @@ load_rows(void *arg, const DcRow *rows, size_t count)
 	instance->state->sites += (int64) count;
 }
 
+static void
+fill_engine(Instance *instance, List *leaves, Snapshot snapshot, uint64 *digests)
+{
+	const Host *host = &instance->host;
+	RowConsumer consumer = {.sink = load_rows,
+							.arg = instance,
+							.report_progress = host->report_progress,
+							.digests = digests};
+	DcHandle reservation = 0;
+	Crew *crew;
+
+	if (host->report_progress)
+		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, count_blocks(leaves));
+	crew = crew_scan_table(&instance->indexed->definition, leaves, snapshot, &consumer);
+	instance->state->left_out = consumer.left_out;
+	if (crew != NULL && instance_is_shared(instance))
+		reservation = entry_reserve(host->entry, (size_t) instance->state->sites *
+													 LEAST_BYTES_PER_ROW);
+	if (crew != NULL)
+		crew_prepare_memory(crew, reservation);
+	engine_check(dc_build(instance->engine));
+	if (crew != NULL)
+		crew_dismiss(crew);
+	if (reservation != 0)
+		entry_release(host->entry, reservation);
+}
+
 /* A backend has one progress report, and COPY or CLUSTER may be using it. */
 static bool
 start_progress(Oid table)
@@ -333,9 +363,7 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 	host->report_progress = start_progress(indexed->relid);
 
 	engine_check(dc_create(&host->functions, &options, &instance->engine));
-	state->left_out = scan_table(definition, leaves, snapshot, host->report_progress,
-								 digests, load_rows, instance);
-	engine_check(dc_build(instance->engine));
+	fill_engine(instance, leaves, snapshot, digests);
 
 	if (host->report_progress)
 		pgstat_progress_end_command();

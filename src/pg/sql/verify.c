@@ -75,8 +75,8 @@ diskconn_verify(PG_FUNCTION_ARGS)
 			report_mismatch(all.definition, &mismatch);
 		PG_RETURN_BOOL(true);
 	}
-	scan_table(all.definition, snap->leaves, GetActiveSnapshot(), false, NULL,
-			   keep_rows, &all);
+	scan_table(all.definition, snap->leaves, GetActiveSnapshot(),
+			   &(RowConsumer){.sink = keep_rows, .arg = &all});
 
 	engine = serve_private_engine(snap);
 	status = dc_audit(engine, all.rows, all.count, &mismatch);
