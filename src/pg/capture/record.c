@@ -47,6 +47,7 @@ typedef struct Capture
 	/* For a view. */
 	MemoryContext context;
 	const Projection *projection;
+	Projector *projector; /* if that is plain */
 	uint64 serial; /* tells it from the projections that have had its place */
 } Capture;
 
@@ -178,6 +179,8 @@ load_projection(Capture *capture)
 	caller = MemoryContextSwitchTo(capture->context);
 	capture->projection =
 		projection_plan(&capture->definition, capture->relation, true);
+	if (capture->projection != NULL && capture->projection->is_plain)
+		capture->projector = projector_create(capture->projection);
 	MemoryContextSwitchTo(caller);
 	return capture->projection != NULL;
 }
@@ -245,6 +248,8 @@ get_projector(const Capture *capture, FmgrInfo *function)
 	RunningProjection *running = function->fn_extra;
 	MemoryContext caller;
 
+	if (capture->projector != NULL)
+		return capture->projector;
 	if (running != NULL && running->serial == capture->serial)
 		return running->projector;
 	caller = MemoryContextSwitchTo(function->fn_mcxt);
@@ -276,6 +281,14 @@ record_columns(const Capture *capture, Journal *journal, const ChangeOrigin *ori
 					   &row, capture->definition.key_kind != KEY_INTEGER, add);
 }
 
+/* If the old row could fail only where the new one will too, the write is lost anyway. */
+static bool
+old_row_may_fail(const Projection *projection, const RowChange *change)
+{
+	return projection->may_fail &&
+		   (change->after == NULL || !inputs_look_alike(projection->risky_inputs, change->before, change->after));
+}
+
 /*
  * A bad value can get in while the trigger is disabled.  Removing it has to work, since
  * that is the remedy.
@@ -284,13 +297,17 @@ static void
 record_removal(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
 			   const RowChange *change)
 {
+	Projector *projector = capture->projection != NULL ? get_projector(capture, change->caller) : NULL;
 	TupleTableSlot *slot = change->before;
 
-	if (capture->projection == NULL ||
-		try_project_row(get_projector(capture, change->caller), change->before, &slot))
-		record_columns(capture, journal, origin, slot, false);
-	else
+	if (projector != NULL && !old_row_may_fail(capture->projection, change))
+		slot = project_row(projector, slot);
+	else if (projector != NULL && !try_project_row(projector, change->before, &slot))
+	{
 		journal_record_unknown(journal, origin->command);
+		return;
+	}
+	record_columns(capture, journal, origin, slot, false);
 }
 
 static bool
@@ -299,7 +316,7 @@ changes_nothing(const Capture *capture, const RowChange *change)
 	if (change->before == NULL || change->after == NULL)
 		return false;
 	if (capture->projection != NULL)
-		return inputs_look_alike(capture->projection, change->before, change->after);
+		return inputs_look_alike(capture->projection->inputs, change->before, change->after);
 	return rows_look_alike(&capture->decoder, change->before, change->after);
 }
 

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
@@ -19,6 +20,7 @@
 #include "utils/lsyscache.h"
 #include "utils/resowner.h"
 
+#include "pg/base/compat.h"
 #include "pg/catalog/projection.h"
 #include "pg/catalog/view.h"
 
@@ -76,6 +78,55 @@ plan_targets(const Definition *definition, List *columns)
 	return targets;
 }
 
+/* The filter decides whether the other expressions are evaluated at all. */
+static Bitmapset *
+find_risky_inputs(const Projection *projection)
+{
+	List *risky = list_copy(projection->filter);
+	ListCell *cell;
+
+	foreach(cell, projection->targets)
+	{
+		Expr *value = lfirst_node(TargetEntry, cell)->expr;
+
+		if (contain_leaked_vars((Node *) value))
+			risky = lappend(risky, value);
+	}
+	return expression_inputs((Node *) risky);
+}
+
+static bool
+is_more_than_plain(Oid function, void *context)
+{
+	return function >= FirstGenbkiObjectId ||
+		   object_aclcheck(ProcedureRelationId, function, ACL_ID_PUBLIC, ACL_EXECUTE) != ACLCHECK_OK;
+}
+
+/* Plain are columns, constants, and the server's own functions that anyone may call. */
+static bool
+has_more_than_plain(Node *node, void *context)
+{
+	if (node == NULL)
+		return false;
+	switch (nodeTag(node))
+	{
+		case T_List:
+		case T_Var:
+		case T_Const:
+		case T_OpExpr:
+		case T_FuncExpr:
+		case T_BoolExpr:
+		case T_NullTest:
+		case T_BooleanTest:
+		case T_CoalesceExpr:
+		case T_RelabelType:
+			return check_functions_in_node(node, is_more_than_plain, NULL) ||
+				   expression_tree_walker(node, has_more_than_plain, NULL);
+		default:
+			return true;
+	}
+}
+
 Projection *
 projection_plan(const Definition *definition, Oid relid, bool missing_ok)
 {
@@ -112,6 +163,8 @@ projection_plan(const Definition *definition, Oid relid, bool missing_ok)
 		all = (Node *) lappend((List *) all, lfirst_node(TargetEntry, cell)->expr);
 	projection->inputs = expression_inputs(all);
 	projection->may_fail = contain_leaked_vars(all);
+	projection->risky_inputs = find_risky_inputs(projection);
+	projection->is_plain = !has_more_than_plain(all, NULL);
 	return projection;
 }
 
@@ -134,7 +187,6 @@ projector_create(const Projection *projection)
 		MakeSingleTupleTableSlot(ExecTypeFromTL(targets), &TTSOpsVirtual);
 
 	projector->view = projection->view;
-	projector->may_fail = projection->may_fail;
 	projector->context = CreateStandaloneExprContext();
 	projector->filter = ExecInitQual(copyObjectImpl(projection->filter), NULL);
 	projector->targets =
@@ -176,11 +228,6 @@ try_project_row(Projector *projector, TupleTableSlot *row, TupleTableSlot **resu
 	ResourceOwner owner = CurrentResourceOwner;
 	volatile bool projected = true;
 
-	if (!projector->may_fail)
-	{
-		*result = project_row(projector, row);
-		return true;
-	}
 	BeginInternalSubTransaction(NULL);
 	PG_TRY();
 	{

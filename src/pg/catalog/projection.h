@@ -17,13 +17,14 @@ typedef struct Projection
 	List *filter;
 	Bitmapset *inputs; /* as from expression_inputs() */
 	bool may_fail;
+	Bitmapset *risky_inputs; /* rows that agree on these fail alike */
+	bool is_plain; /* its projector keeps nothing that a later statement would have to check */
 } Projection;
 
-/* A projection that is ready to run, for no longer than a statement. */
+/* A projection that is ready to run, for no longer than a statement unless it is plain. */
 typedef struct Projector
 {
 	NameData view;
-	bool may_fail;
 	ExprState *filter;
 	ProjectionInfo *targets;
 	ExprContext *context;

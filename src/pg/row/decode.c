@@ -337,9 +337,9 @@ rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a, TupleTableSlot *b)
 }
 
 bool
-inputs_look_alike(const Projection *projection, TupleTableSlot *a, TupleTableSlot *b)
+inputs_look_alike(const Bitmapset *inputs, TupleTableSlot *a, TupleTableSlot *b)
 {
-	for (int i = -1; (i = bms_prev_member(projection->inputs, i)) >= 0;)
+	for (int i = -1; (i = bms_prev_member(inputs, i)) >= 0;)
 	{
 		int attnum = i + FirstLowInvalidHeapAttributeNumber;
 

@@ -61,8 +61,8 @@ extern bool slots_agree_on(const TupleTableSlot *a, const TupleTableSlot *b,
 extern bool rows_look_alike(const RowDecoder *decoder, TupleTableSlot *a,
 							TupleTableSlot *b);
 
-/* The same for the columns from which a view computes those, and its filter. */
-extern bool inputs_look_alike(const Projection *projection, TupleTableSlot *a,
+/* The same for some of the columns from which a view computes those; see Projection. */
+extern bool inputs_look_alike(const Bitmapset *inputs, TupleTableSlot *a,
 							  TupleTableSlot *b);
 
 /*
