@@ -81,7 +81,7 @@ relink(DcEngine *e, Ref ref)
 		vertex_dissolve_all(e, node);
 		tile_give_vertices(e, ref);
 	}
-	node->dormant = proxy_node(node)->unlinked = false;
+	node->dormant = proxy_node(node)->unlinked = proxy_node(node)->spared = false;
 	shade_note_awake(e, node);
 	link_node(e, ref, LINK_ALL_LEVELS);
 }
@@ -219,7 +219,8 @@ mend_edges(DcEngine *e, Ref ref, const Departed *departed)
 			continue;
 
 		/* A new witness might not shelter anything, so the edge is looked for afresh. */
-		if (shelter_of(e, edge->other) != 0 || shelter_of(e, ref) != 0 ||
+		if (shelter_spares(e, edge->other, shelter_of(e, edge->other) != 0) ||
+			shelter_spares(e, ref, shelter_of(e, ref) != 0) ||
 			!witness_renew(e, ref, edge))
 			list_push(e, stack, edge->other);
 	}

@@ -38,6 +38,18 @@ end_at(const DcEngine *e, SiteBlock *blocks, uint32_t slot, uint32_t cursor)
 	return (EdgeEnd){key_tag(slot_key(e, blocks, slot)), cursor};
 }
 
+static inline bool
+is_spared(const DcEngine *e, Ref vertex)
+{
+	return shelter_spares(e, vertex, is_sheltered(e, vertex));
+}
+
+static inline bool
+is_spared_from(const DcEngine *e, const Site *site, const Node *node)
+{
+	return shelter_spares(e, site->vertex, is_sheltered_from(e, site, node));
+}
+
 /* Adds an edge for a site of the search and one that it touches. */
 static void
 link_sites(DcEngine *e, const LinkSearch *search, const Site *site, const Site *other,
@@ -67,7 +79,7 @@ link_to_large_clique(DcEngine *e, const LinkSearch *search, Mask active, Node *c
 	{
 		Site site = slot_site(e, search->blocks, slot);
 
-		if (is_sheltered_from(e, &site, clique))
+		if (is_spared_from(e, &site, clique))
 			continue;
 		if (site.vertex == linked || adjacency_find(e, site.vertex, v) != NULL)
 		{
@@ -100,22 +112,26 @@ link_site(DcEngine *e, const LinkSearch *search, uint32_t slot, const Node *othe
 	uint32_t start = other->is_tile ? 0 : engine_random(e, other->count);
 	Ref linked = 0;
 
-	while (mask_any(touching) && !is_sheltered_from(e, &site, other))
+	while (mask_any(touching) && !is_spared_from(e, &site, other))
 	{
 		uint32_t found = mask_next(touching, start);
 		Ref v = *slot_vertex(e, blocks, found);
 
 		touching = mask_minus(touching, mask_of(found));
-		if (v == linked || is_sheltered(e, v))
+		if (v == linked || is_spared(e, v))
 			continue;
 		if (adjacency_find(e, u, v) == NULL)
 		{
 			Site neighbor = slot_site(e, blocks, found);
 
 			if (site_covers_node(e, &neighbor, search->node) ||
-				is_sheltered_from(e, &neighbor, search->node))
+				is_spared_from(e, &neighbor, search->node))
 				continue;
 			link_sites(e, search, &site, &neighbor, 0);
+
+			/* Meeting it again would count as having been spared. */
+			if (shelter_of(e, v) != 0)
+				touching = mask_minus(touching, node_members(e, other, v));
 		}
 		linked = v;
 		if (other->vertices == 1)
@@ -141,7 +157,7 @@ link_to_node(DcEngine *e, const LinkSearch *search, Mask active, Node *other)
 		Ref u = *slot_vertex(e, search->blocks, slot);
 
 		active = mask_minus(active, mask_of(slot));
-		if (u == done || is_sheltered(e, u))
+		if (u == done || is_spared(e, u))
 			continue;
 		if (other->vertices > 1)
 			link_site(e, search, slot, other);
@@ -335,7 +351,7 @@ exposed_slots(const DcEngine *e, const Node *node)
 	Mask exposed = mask_first(node->count);
 
 	for (uint32_t slot = 0; slot < node->count && e->proxy->sheltered > 0; slot++)
-		if (is_sheltered(e, *slot_vertex(e, node_blocks(e, node), slot)))
+		if (is_spared(e, *slot_vertex(e, node_blocks(e, node), slot)))
 			exposed = mask_minus(exposed, mask_of(slot));
 	return exposed;
 }

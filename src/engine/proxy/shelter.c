@@ -59,6 +59,8 @@ shelter_end(DcEngine *e, Ref vertex)
 	if (shelter_of(e, vertex) == 0)
 		return;
 	shelter_forget(e, vertex);
+	if (!proxy_at(e, vertex_at(e, vertex)->node)->spared)
+		return;
 	proxy_at(e, vertex_at(e, vertex)->node)->unlinked = true;
 	cover_owe(e, vertex_at(e, vertex)->node);
 }

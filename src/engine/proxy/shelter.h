@@ -42,6 +42,15 @@ is_sheltered_from(const DcEngine *e, const Site *site, const Node *node)
 	}
 }
 
+/* Passes on whether a vertex's shelter lets it go without an edge, and notes it if so. */
+static inline bool
+shelter_spares(const DcEngine *e, Ref vertex, bool sheltered)
+{
+	if (sheltered)
+		proxy_at(e, vertex_at(e, vertex)->node)->spared = true;
+	return sheltered;
+}
+
 /* The times from which a site shelters a vertex.  The site must have a vertex, and be in a higher node, and cover all the sites. */
 extern unsigned shelter_given(const DcEngine *e, Ref vertex, const Site *site);
 
@@ -53,7 +62,7 @@ extern void shelter_forget(DcEngine *e, Ref vertex);
 
 /*
  * Call when a vertex gains or moves a site, or loses an edge or the far witness of one.  If it was
- * sheltered, its node looks for edges when the batch ends.
+ * sheltered, and that has spared its node anything, the node looks for edges when the batch ends.
  */
 extern void shelter_end(DcEngine *e, Ref vertex);
 

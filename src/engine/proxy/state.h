@@ -34,7 +34,9 @@ typedef struct ProxyNode
 {
 	Tally tally;
 	bool tally_is_fresh;
-	bool owed;     /* a review; see shade.c */
+	bool owed; /* a review; see shade.c */
+	bool
+		spared; /* a shelter has spared one of its vertices an edge, or the search for one */
 	bool unlinked; /* some of its sites have to look for edges at that review */
 	Ref cover;     /* the vertex that claims it, or zero */
 	uint32_t cover_witness; /* the tag of that vertex's covering site */
