@@ -41,7 +41,7 @@ DROP TABLE t;
 -- Fails unless every answer about table t is what the definition gives.  "touch" is a
 -- condition on rows a and b, and "labels" a call of dc_cluster with its window.
 CREATE FUNCTION check_density(min_points integer, touch text, labels text) RETURNS void
-STABLE LANGUAGE plpgsql SET jit = off AS $$
+STABLE LANGUAGE plpgsql SET jit = off SET debug_discard_caches = 0 AS $$
 DECLARE
 	wrong text;
 BEGIN
@@ -118,6 +118,7 @@ BEGIN
 		DELETE FROM t WHERE random() < 0.05;
 		EXECUTE format('UPDATE t SET (p, r, at, g) = (%s) WHERE random() < 0.05', fresh);
 		EXECUTE add USING 0.15;
+		PERFORM dc_component_count('t');
 		PERFORM check_density(min_points, touch, labels);
 		FETCH past INTO answer;
 		CLOSE past;
@@ -128,6 +129,7 @@ BEGIN
 		END IF;
 	END LOOP;
 	PERFORM check_density(min_points, touch, labels);
+	SET LOCAL debug_discard_caches = 0;
 	RAISE NOTICE 'several components: %, border rows: %, noise: %', dc_component_count('t') > 1,
 		EXISTS (SELECT FROM t WHERE NOT dc_is_core('t', id::text) AND dc_component('t', id::text) IS NOT NULL),
 		EXISTS (SELECT FROM t WHERE NOT dc_is_core('t', id::text) AND dc_component('t', id::text) IS NULL);

@@ -18,7 +18,8 @@ BEGIN
 	SELECT last, min(first) FROM reach GROUP BY last;
 END $$;
 
-CREATE PROCEDURE expect_same(what text, answer text, truth text) LANGUAGE plpgsql AS $$
+CREATE PROCEDURE expect_same(what text, answer text, truth text)
+LANGUAGE plpgsql SET debug_discard_caches = 0 AS $$
 DECLARE
 	differences bigint;
 	size bigint;

@@ -26,6 +26,7 @@ SET LOCAL parallel_leader_participation = off;
 SET LOCAL min_parallel_table_scan_size = 0;
 SET LOCAL enable_indexonlyscan = off;
 SET LOCAL diskconn.max_memory = '64kB';
+SET LOCAL debug_discard_caches = 0;
 SELECT max(mislabelled(id)) FROM b;
 ROLLBACK;
 SELECT count(*) FROM dc_indexes WHERE loaded;

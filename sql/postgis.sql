@@ -132,8 +132,10 @@ BEGIN
 		VALUES (0, a, 0), (1, b, least(ab.short, ba.short)), (2, b, greatest(ab.enough, ba.enough))
 	) AS disks (n, g, r);
 	PERFORM dc_create_index('t', 'g', 'r', 'id', group_by => 'i');
+	SET LOCAL debug_discard_caches = 0;
 	SELECT count(*), count(*) FILTER (WHERE ARRAY(SELECT dc_neighbors('t', 3 * i)) <> ARRAY[3 * i + 2::bigint])
 	INTO pairs, wrong FROM ends;
+	RESET debug_discard_caches;
 	DROP TABLE ends, t;
 END $$;
 SELECT srid, pairs, wrong FROM unnest(ARRAY[4326, 4267, 930100]) srid, exact_ties(srid);

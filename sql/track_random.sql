@@ -69,6 +69,8 @@ BEGIN
 	INSERT INTO transfers SELECT count(*) FROM t_events WHERE event = 'transferred';
 	DROP TABLE t, t_members, t_clusters, t_events, t_tracker;
 END $$;
+ALTER FUNCTION check_step SET debug_discard_caches = 0;
+ALTER PROCEDURE remember_step SET debug_discard_caches = 0;
 CREATE TABLE transfers (events bigint);
 
 CALL history('smallint', 'n - 30', '');

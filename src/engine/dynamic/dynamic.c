@@ -195,7 +195,8 @@ insert_site(DcEngine *e, Ref group, const Site *given)
 
 	uint32_t slot = node_append(e, ref, &site);
 
-	if (!node->dormant && !(node->is_tile && tree_is_inland(e, node, &site)))
+	if (!node->dormant &&
+		!(node->is_tile && tree_is_inland(e, node, &site, e->tree->widest)))
 		link_newcomer(e, ref, slot, LINK_ALL_LEVELS);
 	proxy_tidy(e, ref);
 }
@@ -312,8 +313,8 @@ shift_site(DcEngine *e, Place place, const Site *to)
 	if (mask_any(mask_minus(before, after)))
 		moved = proxy_split(e, site.vertex, mask_or(mask_minus(before, after), self),
 							&departed);
-	if (!mask_any(moved) && tree_is_inland(e, node, &from) &&
-		tree_is_inland(e, node, &site))
+	if (!mask_any(moved) && tree_is_inland(e, node, &from, e->tree->widest) &&
+		tree_is_inland(e, node, &site, e->tree->widest))
 		return true;
 
 	if (!mask_any(mask_and(moved, self)))

@@ -90,7 +90,7 @@ look_ahead(const DcEngine *e, const Replay *replay, const Place *removed)
 		DcGroup group = replayed_group(&node_at(e, removed[i].ref)->group);
 
 		sites[count] = (Upcoming){place_site(e, removed[i]),
-								  group_find(replay->engine, &group), true};
+								  group_find(replay->engine, &group), MOTION_COMES};
 		sites[count].site.key = replay->next_key + (int64_t) count;
 		count++;
 	}

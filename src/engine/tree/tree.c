@@ -13,6 +13,7 @@
 #include "engine/tree/tree.h"
 
 #include "engine/tree/bulk_load.h"
+#include "engine/tree/covering.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/staging.h"
 
@@ -256,44 +257,52 @@ tree_shift(DcEngine *e, Place place, const Site *to)
 	remeasure(e, node, &extent);
 }
 
-bool
-tree_encloses(const DcEngine *e, const Node *node, const Box *extent, Period period)
+/* Whether sites with this extent and near these times touch none that wide outside a node's cell. */
+static inline bool
+encloses(const DcEngine *e, const Node *node, const Box *extent, Period period,
+		 double widest)
 {
 	const Geometry *g = &e->geometry;
 	int level = node->level - grid_time_steps(g, node->level);
-	bool encloses =
+	bool inside =
 		!g->timed || (period.first >= node->start &&
 					  period.last <= (node->start | grid_time_mask(g, node->level)));
 
-	/* With such a margin, the widest site is of a lower level, and so in no node above. */
 	for (int axis = 0; axis < g->axes; axis++)
 	{
 		double low = extent->low[axis];
 		double high = extent->high[axis];
 		double side = power_of_two(grid_exponent(g, level, axis));
 
-		encloses &= low - extent_margin(g, low, e->tree->widest) > node->corner[axis];
-		encloses &=
-			high + extent_margin(g, high, e->tree->widest) < node->corner[axis] + side;
+		inside &= low - extent_margin(g, low, widest) > node->corner[axis];
+		inside &= high + extent_margin(g, high, widest) < node->corner[axis] + side;
 	}
-	return encloses;
+	return inside;
 }
 
 bool
-tree_is_inland(const DcEngine *e, const Node *tile, const Site *site)
+tree_is_inland(const DcEngine *e, const Node *node, const Site *site, double widest)
 {
 	Box extent = site_extent(&e->geometry, site);
 
-	return tree_encloses(e, tile, &extent, period_around(&e->geometry, site->time));
+	return encloses(e, node, &extent, period_around(&e->geometry, site->time), widest);
 }
 
+/* With room for the widest site on each side, that is of a lower level, and so in no node above. */
 Ref
 tree_enclosing(const DcEngine *e, Ref ref, const Box *extent, Period period)
 {
-	while (node_at(e, ref)->parent != 0 &&
-		   !tree_encloses(e, node_at(e, ref), extent, period))
-		ref = node_at(e, ref)->parent;
-	return ref;
+	double widest = e->tree->widest;
+
+	for (;;)
+	{
+		const Node *node = node_at(e, ref);
+
+		if (node->parent == 0 || (!wide_enough(&e->geometry, widest, node->level) &&
+								  encloses(e, node, extent, period, widest)))
+			return ref;
+		ref = node->parent;
+	}
 }
 
 Ref

@@ -87,16 +87,13 @@ extern Ref tree_find_thin(const DcEngine *e, Ref ref);
 extern void tree_shift(DcEngine *e, Place place, const Site *to);
 
 /*
- * True only if sites with this extent, and near these times, can touch none outside a
- * subtree.  The nodes above it then have no sites, and nothing covers them.
+ * The lowest node, from this one up, outside which sites with this extent and near these times can
+ * touch none; or else the root.  The nodes above it have no sites, and nothing covers them.
  */
-extern bool tree_encloses(const DcEngine *e, const Node *node, const Box *extent,
-						  Period period);
-
-/* The lowest node, from this one up, of which that is true; or else the root. */
 extern Ref tree_enclosing(const DcEngine *e, Ref ref, const Box *extent, Period period);
 
-/* True only if a site is too far inside its tile to touch any in another node. */
-extern bool tree_is_inland(const DcEngine *e, const Node *tile, const Site *site);
+/* True only if a site is too far inside a node's cell to touch any outside that is no wider than this. */
+extern bool tree_is_inland(const DcEngine *e, const Node *node, const Site *site,
+						   double widest);
 
 #endif

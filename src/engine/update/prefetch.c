@@ -101,6 +101,14 @@ is_scannable(const Node *node)
 	return node->count > 0 && node->bvh == 0;
 }
 
+/* Wider sites are few, and their nodes likely to be in the cache. */
+static inline bool
+is_inland(const DcEngine *e, Visit visit)
+{
+	return tree_is_inland(e, visit.node, &visit.change->site,
+						  visit.change->site.radius);
+}
+
 /* Takes each visit a step up, and lists among the tops those whose searches start there. */
 static void
 climb(const DcEngine *e, Visits *climbing, Visits *tops)
@@ -112,8 +120,7 @@ climb(const DcEngine *e, Visits *climbing, Visits *tops)
 	{
 		Visit visit = climbing->items[i];
 
-		if (visit.node->parent == 0 ||
-			tree_is_inland(e, visit.node, &visit.change->site))
+		if (visit.node->parent == 0 || is_inland(e, visit))
 			add_visit(tops, visit, visit.node);
 		else
 			add_visit(climbing, visit, fetch_node(e, visit.node->parent));
@@ -156,8 +163,8 @@ find_scanned(const DcEngine *e, const Visits *homes, Visits *scanned)
 	{
 		Visit visit = homes->items[i];
 		Motion motion = visit.change->motion;
-		bool searches = motion != MOTION_GOES && visit.node->parent != 0 &&
-						!tree_is_inland(e, visit.node, &visit.change->site);
+		bool searches =
+			motion != MOTION_GOES && visit.node->parent != 0 && !is_inland(e, visit);
 
 		visit.home = visit.node;
 		if (searches)
