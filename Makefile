@@ -96,7 +96,11 @@ $(filter-out build/test_growth,$(UNIT_PROGRAMS)): build/%: build/unit/test/unit/
 build/test_growth: $(patsubst %.c,build/bench/%.o,test/unit/test_growth.c $(TESTED_SOURCES))
 	$(CC) -o $@ $^ $(ENGINE_LIBS)
 
-build/fuzz_%: build/fuzz/test/fuzz/fuzz_%.o $(TESTED_SOURCES:%.c=build/fuzz/%.o)
+build/fuzz_engine: build/fuzz/test/fuzz/fuzz_engine.o $(TESTED_SOURCES:%.c=build/fuzz/%.o)
+	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(ENGINE_LIBS)
+
+# This one goes by counts of work, not by coverage, and would be ten times slower for the sanitizers.
+build/fuzz_cost: build/fuzz/test/fuzz/fuzz_cost.o $(TESTED_SOURCES:%.c=build/bench/%.o)
 	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(ENGINE_LIBS)
 
 # Linked with the very objects that the extension is made of.
@@ -106,7 +110,6 @@ build/bench_engine: $(patsubst %.c,build/bench/%.o,$(BENCH_SOURCES) $(WORKLOAD_S
 build/bench_basics: $(addprefix build/bench/bench/engine/,basics.o rig.o) $(ENGINE_OBJS)
 	$(CC) $(CFLAGS) -o $@ $^ $(ENGINE_LIBS)
 
-.PRECIOUS: build/fuzz/%.o
 -include $(wildcard build/*/*/*/*.d build/*/src/engine/*/*.d)
 
 unit: $(UNIT_PROGRAMS)

@@ -73,6 +73,7 @@ COMMIT;
 SELECT dc_component_count('t');
 
 -- Asking about every row, with keys that are dense and with keys that are not.
+SET debug_discard_caches = 0;
 SELECT count(DISTINCT dc_component('t', id)), sum(dc_component_size('t', id)),
 	count(*) FILTER (WHERE dc_connected('t', id, id + 1)), count(dc_component('t', id + 29990))
 FROM t;
@@ -83,6 +84,7 @@ FROM t;
 DROP TABLE t;
 
 -- The log stays bounded with no reader, who then finds that it has a hole.
+RESET debug_discard_caches;
 CALL chain('t', 50);
 CREATE PROCEDURE churn(transactions integer, ask_every integer) LANGUAGE plpgsql AS $$
 BEGIN

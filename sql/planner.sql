@@ -17,7 +17,10 @@ CREATE FUNCTION plan(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
 	plan jsonb;
 BEGIN
+	EXECUTE 'EXPLAIN ' || query;
+	SET debug_discard_caches = 0;
 	EXECUTE 'EXPLAIN (ANALYZE, FORMAT json) ' || query INTO plan;
+	RESET debug_discard_caches;
 	RETURN format('%s, %s for %s', CASE WHEN plan::text ~ 'dc_member_array' THEN 'btree' ELSE 'scan' END,
 		plan #>> '{0, Plan, Plan Rows}', (plan #>> '{0, Plan, Actual Rows}')::numeric::bigint);
 END $$;
@@ -43,8 +46,8 @@ SELECT plan($$SELECT * FROM t WHERE dc_connected('t', name, '5')$$) ~ '^scan, \d
 SELECT id::bigint, dc_connected('t', id::bigint, 1) FROM t WHERE id = 2 GROUP BY ROLLUP (id::bigint) ORDER BY 1;
 
 -- NULL stays NULL, the transaction's own changes count, and so does the short form.
-SELECT count(*) FROM t WHERE dc_connected('t', id, 9999) IS NULL;
 SET debug_discard_caches = 0;
+SELECT count(*) FROM t WHERE dc_connected('t', id, 9999) IS NULL;
 DELETE FROM t WHERE id > 1000 OR id = 10;
 RESET debug_discard_caches;
 ANALYZE t;
@@ -74,9 +77,11 @@ BEGIN
 		LIMIT dc_component_count('t')$q$;
 END $$;
 SELECT builds('t') - :before;
+SET debug_discard_caches = 0;
 SELECT count(*) FROM t WHERE dc_component('t', id) = dc_component('t', 5) AND id > dc_component(7);
 
 -- An estimate tells nothing to a role that may not ask, and no plan gets round a privilege.
+RESET debug_discard_caches;
 CREATE ROLE regress_planner;
 GRANT SELECT (id) ON t TO regress_planner;
 SET ROLE regress_planner;
@@ -86,6 +91,7 @@ RESET ROLE;
 BEGIN;
 GRANT SELECT ON t TO regress_planner;
 REVOKE ALL ON FUNCTION dc_members(regclass, bigint) FROM PUBLIC;
+GRANT SET ON PARAMETER debug_discard_caches TO regress_planner;
 SET LOCAL ROLE regress_planner;
 SELECT plan($$SELECT * FROM t WHERE dc_connected('t', id, 5)$$);
 SELECT dc_member_array('t', 5);

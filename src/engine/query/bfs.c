@@ -408,5 +408,11 @@ bfs_all(Bfs *bfs)
 {
 	bfs->count = bfs->expanded = 0;
 	refill(bfs, bfs->root);
+	if (bfs->capacity < bfs->ids)
+	{
+		scratch_free(bfs->e, bfs->queue);
+		bfs->queue = scratch_alloc(bfs->e, bfs->ids * sizeof(BfsEntry));
+		bfs->capacity = bfs->ids;
+	}
 	search_from_each(bfs, bfs->root);
 }

@@ -58,7 +58,7 @@ dc_are_connected(DcEngine *e, DcKey a, DcKey b, bool *connected)
 	Ref vertices[2];
 
 	*connected = false;
-	places_of_two(e, (DcKey[]){a, b}, places);
+	places_of_keys(e, (DcKey[]){a, b}, 2, places);
 	for (int i = 0; i < 2; i++)
 	{
 		if (places[i].ref != 0 && e->dense)

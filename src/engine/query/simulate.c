@@ -10,11 +10,14 @@
 #include "engine/update/prefetch.h"
 #include "engine/update/temporary.h"
 
+#define RUN_SLOTS 32
+#define LOOKUP_BATCH 16
+
 typedef struct Replay
 {
 	DcEngine *engine;
 	DcEngine *notes; /* holds the map */
-	Map leaving;     /* the keys that some step removes */
+	Map leaving; /* from each run of a node's slots to those that some step removes, as bits */
 	int64_t next_key;
 	uint64_t largest;
 } Replay;
@@ -33,17 +36,48 @@ replayed_row(const DcEngine *e, Replay *replay, const Site *site, const Ref *gro
 				   .group = replayed_group(group)};
 }
 
+static inline Key
+run_of(Place place)
+{
+	return (Key) ((uint64_t) place.ref << 32 | place.slot / RUN_SLOTS);
+}
+
+/* Returns false if it is leaving already. */
+static bool
+mark_leaving(Replay *replay, Place place)
+{
+	MapEntry *run = map_find(replay->notes, &replay->leaving, run_of(place));
+	uint32_t bit = 1U << place.slot % RUN_SLOTS;
+
+	if (run == NULL)
+		map_add(replay->notes, &replay->leaving, run_of(place), place.ref, bit);
+	else if ((run->slot & bit) != 0)
+		return false;
+	else
+		run->slot |= bit;
+	return true;
+}
+
 static void
-load_if_staying(DcEngine *e, const Site *site, Ref group, void *arg)
+load_staying(DcEngine *e, Ref ref, void *arg)
 {
 	Replay *replay = arg;
+	const Node *node = node_at(e, ref);
+	const MapEntry *run = NULL;
 
-	if (map_find(replay->notes, &replay->leaving, site->key) != NULL)
-		return;
+	for (Place place = {ref, 0}; place.slot < node->used; place.slot++)
+	{
+		if (place.slot % RUN_SLOTS == 0)
+			run = map_find(replay->notes, &replay->leaving, run_of(place));
+		if ((run != NULL && (run->slot >> place.slot % RUN_SLOTS & 1)) ||
+			slot_is_vacant(e, node_blocks(e, node), place.slot))
+			continue;
 
-	DcRow row = replayed_row(e, replay, site, &group);
+		Site site = place_site(e, place);
+		DcRow row = replayed_row(e, replay, &site, &node->group);
 
-	dc_load(replay->engine, &row, 1);
+		dc_load(replay->engine, &row, 1);
+	}
 }
 
 static void
@@ -109,20 +143,17 @@ simulate(DcEngine *e, const DcKey *keys, size_t count, DcStep *steps)
 
 	/* Sites that come later must not outgrow the horizon, each time at the cost of a build. */
 	replay.engine->tree->widest = e->tree->widest;
-	map_reserve(notes, &replay.leaving,
-				count < e->tree->sites ? (uint32_t) count : e->tree->sites);
 	for (size_t i = 0; i < count; i++)
 	{
-		removed[i] = place_of_key(e, keys[i]);
-		if (removed[i].ref != 0 &&
-			map_find(notes, &replay.leaving, place_site(e, removed[i]).key) != NULL)
+		if (i % LOOKUP_BATCH == 0)
+			places_of_keys(e, &keys[i],
+						   count - i < LOOKUP_BATCH ? count - i : LOOKUP_BATCH,
+						   &removed[i]);
+		if (removed[i].ref != 0 && !mark_leaving(&replay, removed[i]))
 			removed[i].ref = 0;
-		if (removed[i].ref != 0)
-			map_add(notes, &replay.leaving, place_site(e, removed[i]).key,
-					removed[i].ref, 0);
 		engine_poll(e, 10);
 	}
-	tree_visit_sites(e, load_if_staying, &replay);
+	tree_visit_all(e, load_staying, &replay);
 	dc_destroy(notes);
 	dc_build(replay.engine);
 	dc_visit_components(replay.engine, note_size, &replay);

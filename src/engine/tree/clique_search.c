@@ -3,7 +3,7 @@
  *	  Disk-union queries on a large clique, which get faster where they have been slow.
  *
  * This stands in for the paper's additively weighted nearest-neighbour structure.  A run of
- * the hierarchy in which searches have wasted a step for each site, a few readings' worth, gets a
+ * the hierarchy in which searches have wasted as much as reading its sites would cost gets a
  * clearing about the site that is asking.  A search is slow only where many sites are nearly
  * as near as the nearest, which is beside a vertex or along an edge of their Voronoi
  * diagram.  A clearing bounds both, so each run soon has the ones that its queries need.
@@ -15,8 +15,11 @@
 #include "engine/tree/bvh.h"
 #include "engine/tree/envelope.h"
 
-/* A search is charged only for what it spends over this many steps for each level. */
+/* An envelope is earned only by what searches spend over this many steps for each level. */
 #define FAIR_STEPS 4
+
+/* A step of a search costs about as much as reading this many sites in order. */
+#define SITES_PER_STEP 8
 
 typedef struct Search
 {
@@ -62,8 +65,7 @@ charge(const Search *search, uint32_t run, uint32_t steps)
 {
 	Bvh *bvh = search->bvh;
 
-	if (run >= bvh_glade_count(bvh) ||
-		steps <= FAIR_STEPS * (uint32_t) run_height(bvh, run))
+	if (run >= bvh_glade_count(bvh) || steps <= (uint32_t) run_height(bvh, run))
 		return;
 	if (bvh->glades == 0)
 		bvh->glades = arena_alloc_zero(search->e, bvh_glade_count(bvh) * sizeof(Glade));
@@ -86,7 +88,8 @@ search_run(Search *search, uint32_t run)
 	Glade *glade = bvh_glade(e, search->bvh, run);
 
 	engine_poll(e, 2);
-	if (glade != NULL && glade->wasted_steps > subset_weight(e, subset) &&
+	if (glade != NULL &&
+		glade->wasted_steps > subset_weight(e, subset) / SITES_PER_STEP &&
 		box_is_within(&search->bvh->bounds[run].extent, search->query.touched->at,
 					  search->query.touched->radius))
 		add_clearing(search, run, glade);

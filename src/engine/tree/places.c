@@ -34,40 +34,38 @@ place_of_key(const DcEngine *e, DcKey key)
 	return key_find(e, key, &word) ? place_of(e, word) : (Place){0, 0};
 }
 
-Ref
+Place
 place_guess(const DcEngine *e, Key key)
 {
 	if (e->byte_keys)
-		return (Ref) key != 0 ? entry_at(e, (Ref) key)->node : 0;
+		return (Ref) key != 0 ? place_of(e, key) : (Place){0, 0};
 
 	Probe probe = lookup_probe(e, &e->tree->places, (uint64_t) key);
 	const LookupEntry *entry = probe_next(&probe);
 
-	return entry != NULL ? entry->ref : 0;
+	return entry != NULL ? (Place){entry->ref, entry->note} : (Place){0, 0};
 }
 
-/* Fetches each link of both chains before it reads either. */
+/* Fetches each link of all the chains before it reads any. */
 void
-places_of_two(const DcEngine *e, const DcKey *keys, Place *places)
+places_of_keys(const DcEngine *e, const DcKey *keys, size_t count, Place *places)
 {
-	const LookupEntry *likely[2] = {NULL, NULL};
+	size_t chains = e->byte_keys ? 0 : count;
 
-	for (int i = 0; i < 2 && !e->byte_keys; i++)
+	for (size_t i = 0; i < chains; i++)
 		places_prefetch(e, keys[i].integer);
-	for (int i = 0; i < 2 && !e->byte_keys; i++)
+	for (size_t i = 0; i < chains; i++)
 	{
-		Probe probe = lookup_probe(e, &e->tree->places, (uint64_t) keys[i].integer);
-
-		likely[i] = probe_next(&probe);
-		if (likely[i] != NULL)
-			prefetch_range(&node_at(e, likely[i]->ref)->blocks, 1);
+		places[i] = place_guess(e, keys[i].integer);
+		if (places[i].ref != 0)
+			prefetch_range(&node_at(e, places[i].ref)->blocks, 1);
 	}
-	for (int i = 0; i < 2; i++)
-		if (likely[i] != NULL)
-			prefetch_range(block_of(e, node_blocks(e, node_at(e, likely[i]->ref)),
-									likely[i]->note),
-						   128);
-	for (int i = 0; i < 2; i++)
+	for (size_t i = 0; i < chains; i++)
+		if (places[i].ref != 0)
+			prefetch_range(
+				block_of(e, node_blocks(e, node_at(e, places[i].ref)), places[i].slot),
+				2 * CACHE_LINE);
+	for (size_t i = 0; i < count; i++)
 		places[i] = place_of_key(e, keys[i]);
 }
 

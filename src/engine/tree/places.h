@@ -33,11 +33,12 @@ extern Place place_of(const DcEngine *e, Key key);
 /* The same for a caller's key. */
 extern Place place_of_key(const DcEngine *e, DcKey key);
 
-/* The node that most likely has a key's site, or zero.  It reads no node. */
-extern Ref place_guess(const DcEngine *e, Key key);
+/* Where a key's site most likely is.  It reads no node. */
+extern Place place_guess(const DcEngine *e, Key key);
 
-/* Where two keys' sites are, in little more than the time of one. */
-extern void places_of_two(const DcEngine *e, const DcKey *keys, Place *places);
+/* Where a few keys' sites are, in little more than the time of one. */
+extern void places_of_keys(const DcEngine *e, const DcKey *keys, size_t count,
+						   Place *places);
 
 /* Where the overview has its copy of a key's site. */
 extern Place place_in_overview(const DcEngine *e, Key key);

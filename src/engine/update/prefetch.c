@@ -88,7 +88,7 @@ find_homes(const DcEngine *e, const Upcoming *sites, size_t count, Visits *homes
 	for (size_t i = 0; i < count; i++)
 	{
 		Ref ref =
-			sites[i].motion == MOTION_STEPS ? place_guess(e, sites[i].site.key) : 0;
+			sites[i].motion == MOTION_STEPS ? place_guess(e, sites[i].site.key).ref : 0;
 
 		if (ref != 0)
 			add_visit(homes, (Visit){.change = &sites[i]}, fetch_node(e, ref));
