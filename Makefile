@@ -119,6 +119,7 @@ unit: $(UNIT_PROGRAMS)
 
 FUZZER = engine
 FUZZ_SECONDS = 300
+FUZZ_OPTIONS_cost = -len_control=0 -max_len=16
 SOAK_COMPARISONS = 100000
 BUILD = --no-print-directory --silent --jobs=$(shell nproc)
 
@@ -155,7 +156,8 @@ fuzz:
 	@scripts/install-packages build test
 	@$(MAKE) $(BUILD) build/fuzz_$(FUZZER)
 	@mkdir -p build/corpus/$(FUZZER)
-	build/fuzz_$(FUZZER) -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/ build/corpus/$(FUZZER)
+	build/fuzz_$(FUZZER) -max_total_time=$(FUZZ_SECONDS) $(FUZZ_OPTIONS_$(FUZZER)) \
+		-artifact_prefix=build/ build/corpus/$(FUZZER)
 
 soak:
 	@scripts/install-packages build postgis test $(if $(VALGRIND),valgrind)

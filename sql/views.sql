@@ -209,3 +209,9 @@ SELECT ask();
 DROP OWNED BY regress_keeper, regress_asker;
 DROP FUNCTION ask;
 DROP ROLE regress_keeper, regress_asker;
+
+-- Whoever names the table is told of its view.
+CREATE TABLE under (id integer PRIMARY KEY, p point);
+CREATE VIEW above AS TABLE under;
+SELECT dc_create_index('above', 'p', fixed_radius => 1);
+SELECT dc_component_count('under');

@@ -14,19 +14,19 @@
 #define ARC_WARM_UP 5000
 #define ARC_MOVES 20000
 
-/* The slowest of many moves, each of a random disk to a random place. */
-double
-slowest_move(Trial *trial)
+/* Makes the same moves whenever it is called, and keeps the least time of each. */
+static void
+time_moves(Trial *trial, double *seconds, size_t moves)
 {
 	DcRow *rows = trial->rows;
 	size_t count = trial->count;
 	double side = side_for(count);
-	double slowest = 0;
 
+	srand48(1);
 	scatter(rows, count, side);
 	DcEngine *engine = build(trial, count);
 
-	for (size_t move = 0; move < count * 3 / 10 && move < SLOWEST_MOVES; move++)
+	for (size_t move = 0; move < moves; move++)
 	{
 		DcRow *row = &rows[(size_t) lrand48() % count];
 		DcChange changes[2] = {{*row, false}};
@@ -37,9 +37,29 @@ slowest_move(Trial *trial)
 		double start = now();
 
 		apply(engine, changes, 2);
-		slowest = fmax(slowest, now() - start);
+		seconds[move] = fmin(seconds[move], now() - start);
 	}
 	dc_destroy(engine);
+}
+
+/*
+ * The slowest of many moves, each of a random disk to a random place.  A machine can stall for
+ * milliseconds at any of them, but hardly at the same one twice.
+ */
+double
+slowest_move(Trial *trial)
+{
+	static double seconds[SLOWEST_MOVES];
+	size_t moves =
+		trial->count * 3 / 10 < SLOWEST_MOVES ? trial->count * 3 / 10 : SLOWEST_MOVES;
+	double slowest = 0;
+
+	for (size_t move = 0; move < moves; move++)
+		seconds[move] = INFINITY;
+	time_moves(trial, seconds, moves);
+	time_moves(trial, seconds, moves);
+	for (size_t move = 0; move < moves; move++)
+		slowest = fmax(slowest, seconds[move]);
 	return slowest;
 }
 

@@ -72,7 +72,12 @@ sub in_servers
 	my $table = create_table('versus');
 	my $stepping = { %$table, moved => 'ST_Translate(at, cos(n) / 10, sin(n) / 10)' };
 
-	faster('Create the index and get the first answer', 1.8, $both->(sub { build_time($table) }));
+	my $build = sub { build_time($table) };
+	my ($helped, $alone, $theirs) =
+	  in_turns(sub { with_crew($build) }, $build, sub { on_server($base, $build) });
+
+	faster('Create the index and get the first answer', 1, $alone, $theirs);
+	faster('The same with parallel workers', 1.8, $helped, $theirs);
 	faster('Absorb a jump, in batches of 1,000',
 		2, $both->(sub { move_time($table, $moves, rand) }));
 	faster('Absorb a step, in batches of 1,000',

@@ -13,7 +13,7 @@ use Time::HiRes qw(clock_gettime sleep CLOCK_MONOTONIC);
 
 our @EXPORT_OK = qw(
   configure option session db sql value timed time_sql median in_turns
-  beside_writer throughput engine_cost engine_time with_worker restart_server
+  beside_writer throughput engine_cost engine_time with_worker with_crew restart_server
   start_server on_server stop_server);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
@@ -62,6 +62,17 @@ sub with_worker
 	set_worker('on');
 	my $result = $work->();
 	set_worker('off');
+	return $result;
+}
+
+# Runs a function with the server's default number of parallel maintenance workers.
+sub with_crew
+{
+	my ($work) = @_;
+
+	sql('SET max_parallel_maintenance_workers = 2');
+	my $result = $work->();
+	sql('RESET max_parallel_maintenance_workers');
 	return $result;
 }
 

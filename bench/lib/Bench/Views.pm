@@ -12,7 +12,7 @@ use Bench::Tables  qw(:all);
 
 sub cases
 {
-	return (view => \&view, three_views => sub { with_worker(\&three_views) });
+	return (view => \&view, costly_view => \&costly_view, three_views => sub { with_worker(\&three_views) });
 }
 
 sub beside_table
@@ -55,6 +55,24 @@ sub view
 		in_turns(sub { $moves->($view) }, sub { $moves->($table) }), 1.3);
 	sql('DROP TABLE viewed CASCADE');
 	return;
+}
+
+sub costly_view
+{
+	create_table('projected', at => 'ST_Point(9 + random(), 47 + random(), 4326)', radius => 50);
+	sql('CREATE VIEW in_metres AS SELECT id, ST_Transform(at, 32632) AS at, r FROM projected');
+
+	my $build = sub { build_time({ name => 'in_metres' }) };
+	my ($helped, $alone) = in_turns(sub { with_crew($build) }, $build);
+
+	sql('DROP TABLE projected CASCADE');
+	return figure(
+		'views',
+		what => 'Build through ST_Transform, with parallel workers',
+		measured => duration($helped),
+		beside => 'with none ' . duration($alone),
+		result => $alone / $helped,
+		unit => '× faster');
 }
 
 sub three_views

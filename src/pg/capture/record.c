@@ -48,7 +48,7 @@ typedef struct Capture
 	MemoryContext context;
 	const Projection *projection;
 	Projector *projector; /* if that is plain */
-	uint64 serial; /* tells it from the projections that have had its place */
+	uint64 serial;        /* tells it from the projections that have had its place */
 } Capture;
 
 typedef struct RunningProjection
@@ -286,7 +286,8 @@ static bool
 old_row_may_fail(const Projection *projection, const RowChange *change)
 {
 	return projection->may_fail &&
-		   (change->after == NULL || !inputs_look_alike(projection->risky_inputs, change->before, change->after));
+		   (change->after == NULL || !inputs_look_alike(projection->risky_inputs,
+														change->before, change->after));
 }
 
 /*
@@ -297,7 +298,8 @@ static void
 record_removal(const Capture *capture, Journal *journal, const ChangeOrigin *origin,
 			   const RowChange *change)
 {
-	Projector *projector = capture->projection != NULL ? get_projector(capture, change->caller) : NULL;
+	Projector *projector =
+		capture->projection != NULL ? get_projector(capture, change->caller) : NULL;
 	TupleTableSlot *slot = change->before;
 
 	if (projector != NULL && !old_row_may_fail(capture->projection, change))
@@ -316,7 +318,8 @@ changes_nothing(const Capture *capture, const RowChange *change)
 	if (change->before == NULL || change->after == NULL)
 		return false;
 	if (capture->projection != NULL)
-		return inputs_look_alike(capture->projection->inputs, change->before, change->after);
+		return inputs_look_alike(capture->projection->inputs, change->before,
+								 change->after);
 	return rows_look_alike(&capture->decoder, change->before, change->after);
 }
 

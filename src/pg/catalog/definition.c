@@ -348,8 +348,13 @@ definition_load(Oid table, Definition *definition)
 void
 report_no_index(Oid table)
 {
+	Oid view = find_indexed_view(table);
+
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 			errmsg("%s \"%s\" has no diskconn index", relation_noun(table),
 				   get_rel_name(table)),
-			errhint("Create one with dc_create_index()."));
+			OidIsValid(view)
+				? errhint("Its view %s has one. Name the view in place of the table.",
+						  relation_label(view))
+				: errhint("Create one with dc_create_index()."));
 }

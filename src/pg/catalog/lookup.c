@@ -265,6 +265,21 @@ find_change_triggers(Oid relid, Oid table)
 	return found;
 }
 
+Oid
+find_indexed_view(Oid table)
+{
+	ListCell *cell;
+
+	foreach(cell, find_triggers(table, extension_objects()->capture_function))
+	{
+		const TriggerRow *row = lfirst(cell);
+
+		if (row->form == CAPTURE_INSERT && OidIsValid(row->referenced))
+			return row->target;
+	}
+	return InvalidOid;
+}
+
 List *
 find_definition_triggers(Oid relid)
 {

@@ -56,6 +56,9 @@ extern TriggerRow *find_capture_trigger(Oid relid, Oid parent, Oid table);
 /* The relation's triggers that call dc_changed() for the index of a table. */
 extern List *find_change_triggers(Oid relid, Oid table);
 
+/* Some view of the table that has an index, or InvalidOid. */
+extern Oid find_indexed_view(Oid table);
+
 /* The sum of the versions of some of a relation's triggers, as a snapshot sees them. */
 extern uint64 sum_trigger_versions(Oid relid, List *triggers, Snapshot snapshot);
 

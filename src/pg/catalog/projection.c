@@ -99,7 +99,8 @@ static bool
 is_more_than_plain(Oid function, void *context)
 {
 	return function >= FirstGenbkiObjectId ||
-		   object_aclcheck(ProcedureRelationId, function, ACL_ID_PUBLIC, ACL_EXECUTE) != ACLCHECK_OK;
+		   object_aclcheck(ProcedureRelationId, function, ACL_ID_PUBLIC, ACL_EXECUTE) !=
+			   ACLCHECK_OK;
 }
 
 /* Plain are columns, constants, and the server's own functions that anyone may call. */

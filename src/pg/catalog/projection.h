@@ -18,7 +18,8 @@ typedef struct Projection
 	Bitmapset *inputs; /* as from expression_inputs() */
 	bool may_fail;
 	Bitmapset *risky_inputs; /* rows that agree on these fail alike */
-	bool is_plain; /* its projector keeps nothing that a later statement would have to check */
+	bool
+		is_plain; /* its projector keeps nothing that a later statement would have to check */
 } Projection;
 
 /* A projection that is ready to run, for no longer than a statement unless it is plain. */

@@ -10,7 +10,7 @@
  * A long move is made in slices.  Between two of them the engine can be left at the
  * target position, carrying the inverse of what remains, so a cancel loses nothing.
  *
- * Which engine to move, and whether the log may be used, is for serve.c to say.
+ * Which engine to move, and whether the log may be used, is for shared.c and private.c to say.
  */
 #include "postgres.h"
 

@@ -58,15 +58,4 @@ extern int64 serve_rebuild(TableSnapshot *snap);
  */
 extern int64 serve_new_index(IndexedTable *indexed);
 
-typedef enum Upkeep
-{
-	UPKEEP_NOTHING,
-	UPKEEP_MOVED,
-	UPKEEP_BUILT,
-	UPKEEP_DEFERRED /* it needs a build */
-} Upkeep;
-
-/* Does to the shared engine what a question would, and never makes a private one. */
-extern Upkeep serve_upkeep(TableSnapshot *snap, bool may_build);
-
 #endif

@@ -89,4 +89,11 @@ extern bool table_snapshot_is_active(const TableSnapshot *snap);
  */
 extern void table_snapshots_at_end_of_xact(void);
 
+/* Whether an instance is sound, and of the table as the snapshot has it defined. */
+static inline bool
+instance_holds_storage(const Instance *instance, const TableSnapshot *snap)
+{
+	return instance->state->sound && instance->state->fingerprint == snap->fingerprint;
+}
+
 #endif

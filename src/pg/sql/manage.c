@@ -189,6 +189,7 @@ diskconn_create_index(PG_FUNCTION_ARGS)
 	rows = count_with_shards(table, serve_new_index(settle_shards(table)));
 	if (options.metric == NULL)
 		notice_if_degrees(indexed_table_open(table));
+	notice_if_not_metres(&indexed_table_open(table)->definition);
 	PopActiveSnapshot();
 
 	/* pg_upgrade gives triggers new OIDs, which orphans their entries. */

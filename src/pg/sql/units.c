@@ -98,6 +98,25 @@ looks_like_degrees(const Definition *definition, const Sample *sample)
 		   (sample->rows > 1 && sample->implausible > sample->rows / 2);
 }
 
+/* The radii themselves tell nothing: two metres is as likely a reach as two kilometres. */
+void
+notice_if_not_metres(const Definition *definition)
+{
+	static const char *const units[] = {"km", "kilomet", "mile", "feet"};
+
+	for (size_t i = 0; i < lengthof(units) && definition->metric.geodesic; i++)
+	{
+		if (!name_has(definition, ROLE_RADIUS, units[i]))
+			continue;
+		ereport(NOTICE,
+				errmsg("the radii in column \"%s\" do not seem to be in metres",
+					   NameStr(definition->columns[ROLE_RADIUS].name)),
+				errdetail("The index is geodesic, so it takes them to be."),
+				errhint("Index a view that converts them."));
+		return;
+	}
+}
+
 void
 notice_if_degrees(const IndexedTable *indexed)
 {

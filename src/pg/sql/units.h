@@ -10,4 +10,7 @@
 /* Gives a notice if a new index, whose metric was not chosen, seems to be in degrees. */
 extern void notice_if_degrees(const IndexedTable *indexed);
 
+/* Gives a notice if a geodesic index's radius column is named for another unit. */
+extern void notice_if_not_metres(const Definition *definition);
+
 #endif

@@ -14,7 +14,7 @@
 #include "utils/guc.h"
 #include "utils/hsearch.h"
 
-#include "pg/serve/serve.h"
+#include "pg/serve/shared.h"
 #include "pg/worker/backoff.h"
 #include "pg/worker/task.h"
 #include "pg/worker/upkeep.h"
@@ -64,7 +64,7 @@ catch_up(IndexedTable *indexed, void *arg)
 							 GUC_ACTION_SAVE, true, 0, false);
 	registry_maintain();
 	entry->upkeep =
-		serve_upkeep(table_snapshot_open(indexed), start >= entry->build_at);
+		shared_upkeep(table_snapshot_open(indexed), start >= entry->build_at);
 	if (entry->upkeep != UPKEEP_BUILT)
 		return;
 	end = GetCurrentTimestamp();
