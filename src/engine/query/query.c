@@ -61,8 +61,7 @@ dc_are_connected(DcEngine *e, DcKey a, DcKey b, bool *connected)
 	places_of_keys(e, (DcKey[]){a, b}, 2, places);
 	for (int i = 0; i < 2; i++)
 	{
-		if (places[i].ref != 0 && e->dense)
-			places[i] = density_core_of(e, places[i]);
+		places[i] = core_at(e, places[i]);
 		if (places[i].ref == 0)
 			return DC_NOT_FOUND;
 		vertices[i] = place_vertex(e, places[i]);
@@ -97,10 +96,8 @@ dc_find_core(DcEngine *e, DcKey key, DcKey *core)
 	if (status != DC_OK)
 		return status;
 
-	Place place = place_of_key(e, key);
+	Place place = core_at(e, place_of_key(e, key));
 
-	if (place.ref != 0 && e->dense)
-		place = density_core_of(e, place);
 	if (place.ref == 0)
 		return DC_NOT_FOUND;
 	*core = key_export(e, place_site(e, place).key);

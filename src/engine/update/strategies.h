@@ -42,12 +42,18 @@ root_of(const DcEngine *e, Ref vertex)
 	return strategy_of(e)->reader->root_of(e, vertex);
 }
 
+/* The place of the core that the site in a place belongs with.  None for noise, and for no place. */
+static inline Place
+core_at(const DcEngine *e, Place place)
+{
+	return place.ref != 0 && e->dense ? density_core_of(e, place) : place;
+}
+
 /* The root of the component of the site in a place.  Zero for noise, and for no place. */
 static inline Ref
 root_at(const DcEngine *e, Place place)
 {
-	if (place.ref != 0 && e->dense)
-		place = density_core_of(e, place);
+	place = core_at(e, place);
 	return place.ref != 0 ? root_of(e, place_vertex(e, place)) : 0;
 }
 
