@@ -215,3 +215,14 @@ CREATE TABLE under (id integer PRIMARY KEY, p point);
 CREATE VIEW above AS TABLE under;
 SELECT dc_create_index('above', 'p', fixed_radius => 1);
 SELECT dc_component_count('under');
+
+-- An old row that fails only in an array can be mended, whatever else the update leaves alone.
+CREATE TABLE mended (id integer PRIMARY KEY, p point, r float8, a integer[], b integer[]);
+CREATE VIEW paired AS SELECT id, p, r / 1000 AS r, ARRAY[a, b] AS g FROM mended;
+SELECT dc_create_index('paired', 'p', 'r', group_by => 'g');
+ALTER TABLE mended DISABLE TRIGGER ALL;
+INSERT INTO mended VALUES (1, '(0,0)', 1000, '{1}', '{1,2}'), (2, '(2,0)', 1000, '{1}', '{1}');
+ALTER TABLE mended ENABLE TRIGGER ALL;
+UPDATE mended SET b = '{1}' WHERE id = 1;
+SELECT dc_reindex('paired');
+SELECT dc_connected('paired', 1, 2);

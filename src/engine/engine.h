@@ -25,7 +25,7 @@
 #include <stdint.h>
 
 /* Changes whenever the shared state's layout does. */
-#define DC_LAYOUT_VERSION 3
+#define DC_LAYOUT_VERSION 4
 
 /* The largest magnitude of a coordinate or a radius. */
 #define DC_MAX_MAGNITUDE 1e15

@@ -92,6 +92,13 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		if ((WHOLE_TABLE >> op & 1) == 0 || large[op].work <= MAX_WORK ||
 			growth <= MAX_GROWTH)
 			continue;
+
+		/* A cost may also climb to a plateau, as when a table outgrows its widest disks. */
+		Cost larger[OP_COUNT];
+
+		workload_run(&layout, options, 16 * ROWS, 1U << op, larger);
+		if (larger[op].work <= MAX_GROWTH * large[op].work)
+			continue;
 		fprintf(stderr,
 				"%s at %g, and %s at %g: %.0f for each row, %.1f times as much\n",
 				blend.parts[0].name, blend.parts[0].knob, blend.parts[1].name,

@@ -108,6 +108,10 @@ $db->do("RESET test.fail; SET test.leader = 'none'; SET max_parallel_workers = 0
 is(value($db, q{SELECT dc_reindex('"integer"')}), 16800, 'with no worker to be had, the leader does all');
 $db->do('RESET max_parallel_workers');
 
+$db->do("SET dynamic_library_path = ''");
+like(same_without_workers($db, '"integer"', 'with no dynamic_library_path'), qr/^16800\|1\|/, 'the workers find the library');
+$db->do('RESET dynamic_library_path');
+
 # A key that is repeated far apart, where the batches' keys ascend.
 $db->do('INSERT INTO places VALUES (5, 0, 0, 1)');
 expect_workers($db);
@@ -133,6 +137,20 @@ $db->do(<<~"SQL");
 	SQL
 is(value($db, "SELECT dc_create_index('unsafe', $PLAIN)"), 19600, 'an unsafe function runs outside parallel mode');
 $db->do('DROP VIEW unsafe');
+
+# Nor does one inside the type of the groups.
+$db->do(<<~"SQL");
+	CREATE TYPE crew AS ENUM ('red', 'blue');
+	CREATE FUNCTION crew_hash(crew) RETURNS int IMMUTABLE LANGUAGE sql RETURN leader_only(length(\$1::text));
+	CREATE FUNCTION crew_equal(crew, crew) RETURNS boolean IMMUTABLE LANGUAGE sql RETURN \$1::text = \$2::text;
+	CREATE FUNCTION crew_order(crew, crew) RETURNS int IMMUTABLE LANGUAGE sql RETURN enum_cmp(\$1, \$2);
+	CREATE OPERATOR = (FUNCTION = crew_equal, LEFTARG = crew, RIGHTARG = crew, HASHES);
+	CREATE OPERATOR CLASS crew_ops DEFAULT FOR TYPE crew USING btree AS OPERATOR 3 =, FUNCTION 1 crew_order(crew, crew);
+	CREATE OPERATOR CLASS crew_ops DEFAULT FOR TYPE crew USING hash AS OPERATOR 1 =, FUNCTION 1 crew_hash(crew);
+	CREATE TABLE crews AS SELECT id, x, y, r, ARRAY['red'::crew] AS g FROM places;
+	SQL
+is(value($db, "SELECT dc_create_index('crews', $PLAIN, group_by => 'g')"), 19600, 'an unsafe hash function too');
+$db->do('DROP TABLE crews');
 
 # The digests of partitions, by which one that has been emptied is dropped with no build.
 $db->do(<<~"SQL");

@@ -7,6 +7,9 @@
 
 #include "nodes/pg_list.h"
 
+/* As the control file names it, so that other processes find it wherever this one did. */
+#define LIBRARY_PATH "$libdir/diskconn"
+
 typedef struct ExtensionObjects
 {
 	Oid capture_function;

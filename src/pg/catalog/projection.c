@@ -78,23 +78,6 @@ plan_targets(const Definition *definition, List *columns)
 	return targets;
 }
 
-/* The filter decides whether the other expressions are evaluated at all. */
-static Bitmapset *
-find_risky_inputs(const Projection *projection)
-{
-	List *risky = list_copy(projection->filter);
-	ListCell *cell;
-
-	foreach(cell, projection->targets)
-	{
-		Expr *value = lfirst_node(TargetEntry, cell)->expr;
-
-		if (contain_leaked_vars((Node *) value))
-			risky = lappend(risky, value);
-	}
-	return expression_inputs((Node *) risky);
-}
-
 static bool
 is_more_than_plain(Oid function, void *context)
 {
@@ -126,6 +109,30 @@ has_more_than_plain(Node *node, void *context)
 		default:
 			return true;
 	}
+}
+
+/* A leakproof function raises no error for any value. */
+static bool
+may_fail(Node *expression)
+{
+	return contain_leaked_vars(expression) || has_more_than_plain(expression, NULL);
+}
+
+/* The filter decides whether the other expressions are evaluated at all. */
+static Bitmapset *
+find_risky_inputs(const Projection *projection)
+{
+	List *risky = list_copy(projection->filter);
+	ListCell *cell;
+
+	foreach(cell, projection->targets)
+	{
+		Expr *value = lfirst_node(TargetEntry, cell)->expr;
+
+		if (may_fail((Node *) value))
+			risky = lappend(risky, value);
+	}
+	return expression_inputs((Node *) risky);
 }
 
 Projection *
@@ -163,7 +170,7 @@ projection_plan(const Definition *definition, Oid relid, bool missing_ok)
 	foreach(cell, projection->targets)
 		all = (Node *) lappend((List *) all, lfirst_node(TargetEntry, cell)->expr);
 	projection->inputs = expression_inputs(all);
-	projection->may_fail = contain_leaked_vars(all);
+	projection->may_fail = may_fail(all);
 	projection->risky_inputs = find_risky_inputs(projection);
 	projection->is_plain = !has_more_than_plain(all, NULL);
 	return projection;

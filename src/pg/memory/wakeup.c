@@ -24,6 +24,7 @@
 #include "storage/spin.h"
 #include "utils/timestamp.h"
 
+#include "pg/base/extension.h"
 #include "pg/memory/wakeup.h"
 
 #define SLOTS_NAME "diskconn worker slots 1"
@@ -149,7 +150,7 @@ launch(Oid database)
 											BGWORKER_BACKEND_DATABASE_CONNECTION,
 							   .bgw_start_time = BgWorkerStart_ConsistentState,
 							   .bgw_restart_time = BGW_NEVER_RESTART,
-							   .bgw_library_name = "diskconn",
+							   .bgw_library_name = LIBRARY_PATH,
 							   .bgw_function_name = "diskconn_worker_main",
 							   .bgw_main_arg = ObjectIdGetDatum(database)};
 

@@ -20,6 +20,9 @@
 #include "pg/row/decode.h"
 #include "pg/row/scan.h"
 
+/* Of long keys and groups, after which a batch ends early. */
+#define BATCH_BYTES ((size_t) 4 * 1024 * 1024)
+
 struct RowScan
 {
 	const Definition *definition;
@@ -124,7 +127,10 @@ take_row(RowScan *scan)
 static void
 fill_batch(RowScan *scan)
 {
-	for (int seen = 0; seen < BATCH_ROWS; seen++)
+	for (int seen = 0;
+		 seen < BATCH_ROWS &&
+		 MemoryContextMemAllocated(scan->batch_context, false) < BATCH_BYTES;
+		 seen++)
 	{
 		BlockNumber block;
 

@@ -3,7 +3,7 @@
  *	  The parallel maintenance workers that help with a build.
  *
  * They scan the table, evaluate a view, and send the rows to the leader, which scans too whenever
- * none are waiting.  So no answer depends on how many start.  The leader builds the engine alone,
+ * none are waiting.  So it does not matter how many can be had, though one that fails fails the statement.  The leader builds the engine alone,
  * and meanwhile they fault in the memory that it is about to fill.
  */
 #include "postgres.h"
@@ -13,6 +13,7 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "optimizer/clauses.h"
 #include "optimizer/paths.h"
@@ -73,16 +74,26 @@ struct Crew
 
 PGDLLEXPORT void dc_crew_main(dsm_segment *segment, shm_toc *toc);
 
+/* The functions of a user's array, row or range call those of its parts, which we do not look into. */
+static bool
+groups_are_safe(const TypeCacheEntry *type)
+{
+	if (type->type_id < FirstGenbkiObjectId)
+		return true;
+	return (type->typtype == TYPTYPE_BASE || type->typtype == TYPTYPE_ENUM) &&
+		   !type_is_array(type->type_id) &&
+		   func_parallel(type->hash_proc) == PROPARALLEL_SAFE &&
+		   func_parallel(get_opcode(type->eq_opr)) != PROPARALLEL_UNSAFE;
+}
+
 static bool
 is_safe_in_workers(const Definition *definition)
 {
 	PlannerInfo root = {.type = T_PlannerInfo, .glob = makeNode(PlannerGlobal)};
-	const TypeCacheEntry *group = definition->group_type.type;
 	const Projection *projection;
 
 	if (definition_has(definition, ROLE_GROUP) &&
-		(func_parallel(group->hash_proc) != PROPARALLEL_SAFE ||
-		 func_parallel(get_opcode(group->eq_opr)) == PROPARALLEL_UNSAFE))
+		!groups_are_safe(definition->group_type.type))
 		return false;
 	if (!definition_is_of_view(definition))
 		return true;
@@ -96,15 +107,21 @@ static int
 count_workers(const Definition *definition, List *leaves)
 {
 	RelOptInfo table = {.reloptkind = RELOPT_BASEREL, .rel_parallel_workers = -1};
-	Relation relation;
+	ListCell *cell;
 
 	if (MyBackendType != B_BACKEND || IsInParallelMode() || leaves == NIL ||
 		get_rel_persistence(definition->base) == RELPERSISTENCE_TEMP)
 		return 0;
-	relation = table_open(linitial_oid(leaves), NoLock);
-	if (list_length(leaves) == 1)
-		table.rel_parallel_workers = RelationGetParallelWorkers(relation, -1);
-	table_close(relation, NoLock);
+	foreach(cell, leaves)
+	{
+		Relation relation = table_open(lfirst_oid(cell), NoLock);
+		int wish = RelationGetParallelWorkers(relation, -1);
+
+		if (wish >= 0 &&
+			(table.rel_parallel_workers < 0 || wish < table.rel_parallel_workers))
+			table.rel_parallel_workers = wish;
+		table_close(relation, NoLock);
+	}
 	return compute_parallel_worker(&table, (double) count_blocks(leaves), -1,
 								   max_parallel_maintenance_workers);
 }
@@ -169,7 +186,7 @@ static void
 launch(Crew *crew, const Orders *orders, List *leaves, Snapshot snapshot, int workers)
 {
 	ParallelContext *context =
-		CreateParallelContext("diskconn", "dc_crew_main", workers);
+		CreateParallelContext(LIBRARY_PATH, "dc_crew_main", workers);
 	size_t scans_size = lay_out_scans(leaves, snapshot, NULL);
 	char *queues;
 

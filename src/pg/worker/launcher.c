@@ -24,6 +24,7 @@
 #include "utils/syscache.h"
 #include "utils/wait_event.h"
 
+#include "pg/base/extension.h"
 #include "pg/memory/registry.h"
 #include "pg/memory/wakeup.h"
 #include "pg/worker/launcher.h"
@@ -45,7 +46,7 @@ launcher_register(void)
 											  BGWORKER_BACKEND_DATABASE_CONNECTION,
 								 .bgw_start_time = BgWorkerStart_ConsistentState,
 								 .bgw_restart_time = 60,
-								 .bgw_library_name = "diskconn",
+								 .bgw_library_name = LIBRARY_PATH,
 								 .bgw_function_name = "diskconn_launcher_main"};
 
 	preloaded = process_shared_preload_libraries_in_progress;
