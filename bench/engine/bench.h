@@ -20,7 +20,7 @@ typedef struct Trial
 typedef double Case(Trial *trial);
 
 /* dynamic.c */
-extern Case slowest_move, wide_disk, cut_chain, build_copies, skim_arc,
+extern Case slowest_move, wide_disk, cut_chain, build_copies, skim_arc, circle_rosette,
 	concentric_rings;
 
 /* strategies.c */

@@ -13,6 +13,7 @@
 #define CHAIN_CUTS 10000
 #define ARC_WARM_UP 5000
 #define ARC_MOVES 20000
+#define ROSETTE_MOVES 200000
 
 /* Makes the same moves whenever it is called, and keeps the least time of each. */
 static void
@@ -182,4 +183,42 @@ concentric_rings(Trial *trial)
 	workload_run(layout_named("concentric"), trial->options, (uint32_t) trial->count,
 				 1U << OP_SIMULATE, costs);
 	return costs[OP_SIMULATE].seconds * (double) trial->count;
+}
+
+/* The mean time of one disk's move around a circle, just out of reach of the rest, which touch that from inside. */
+double
+circle_rosette(Trial *trial)
+{
+	DcRow *rows = trial->rows;
+
+	for (size_t i = 1; i < trial->count; i++)
+	{
+		double angle = 2 * M_PI * drand48();
+		double inset = 0.25 * drand48();
+
+		rows[i].disk = (DcDisk){0.5 + inset * cos(angle), 0.5 + inset * sin(angle),
+								1.4 - inset, 0};
+	}
+	rows[0].disk.x = 10;
+
+	DcEngine *engine = build(trial, trial->count);
+	double start = now();
+
+	for (int move = 0; move < ROSETTE_MOVES; move++)
+	{
+		DcChange changes[2] = {{rows[0], false}};
+		double angle = 2 * M_PI * drand48();
+		double radius = 1 + 0.25 * drand48();
+		double distance = 1.4 + radius + 1e-7;
+
+		rows[0].disk = (DcDisk){0.5 + distance * cos(angle),
+								0.5 + distance * sin(angle), radius, 0};
+		changes[1] = (DcChange){rows[0], true};
+		apply(engine, changes, 2);
+		require(stats_of(engine).components == 2, "the mover has touched the rosette");
+	}
+	double seconds = now() - start;
+
+	dc_destroy(engine);
+	return seconds / ROSETTE_MOVES;
 }

@@ -20,6 +20,7 @@ static const struct
 	{"chain", cut_chain},
 	{"copies", build_copies},
 	{"arc", skim_arc},
+	{"rosette", circle_rosette},
 	{"concentric", concentric_rings},
 	{"append", append},
 	{"random", delete_at_random},

@@ -14,6 +14,7 @@
 
 #include "engine/geometry/median.h"
 #include "engine/tree/places.h"
+#include "engine/tree/voronoi.h"
 
 static size_t
 bvh_size(uint32_t leaves)
@@ -84,6 +85,16 @@ bvh_refit(DcEngine *e, const Node *node, uint32_t first, uint32_t last)
 	}
 }
 
+static void
+empty_glades(DcEngine *e, const Bvh *bvh, uint32_t first, uint32_t count)
+{
+	for (uint32_t run = first; run < first + count; run++)
+	{
+		voronoi_drop(e, &bvh_glade(e, bvh, run)->voronoi);
+		*bvh_glade(e, bvh, run) = (Glade){0};
+	}
+}
+
 void
 bvh_drop_bounds(DcEngine *e, Node *node)
 {
@@ -93,7 +104,10 @@ bvh_drop_bounds(DcEngine *e, Node *node)
 	const Bvh *bvh = bvh_of(e, node);
 
 	if (bvh->glades != 0)
+	{
+		empty_glades(e, bvh, 0, bvh_glade_count(bvh));
 		arena_free(e, bvh->glades, bvh_glade_count(bvh) * sizeof(Glade));
+	}
 	arena_free(e, node->bvh, bvh_size(bvh->leaves));
 	node->bvh = 0;
 }
@@ -196,18 +210,20 @@ bvh_appended(DcEngine *e, Node *node)
 
 		for (uint32_t i = 0; i < glade->count; i++)
 			clearing_exclude(&e->geometry, &glade->clearings[i], &site);
+		voronoi_drop(e, &glade->voronoi);
+		glade->renewals = 0;
 	}
 }
 
 /* Empties the glades of the parts of an aligned run, among which sites have moved. */
 static void
-forget_glades(const DcEngine *e, const Bvh *bvh, uint32_t first, uint32_t slots)
+forget_glades(DcEngine *e, const Bvh *bvh, uint32_t first, uint32_t slots)
 {
 	uint32_t run = (bvh->leaves * LEAF_SLOTS + first) / slots;
 
 	for (uint32_t parts = 2; bvh->glades != 0 && run * parts < bvh_glade_count(bvh);
 		 parts *= 2)
-		memset(bvh_glade(e, bvh, run * parts), 0, parts * sizeof(Glade));
+		empty_glades(e, bvh, run * parts, parts);
 }
 
 uint32_t

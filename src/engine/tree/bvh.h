@@ -26,7 +26,9 @@ typedef struct Glade
 {
 	Clearing clearings[2]; /* the newer first */
 	uint32_t count;
-	uint32_t wasted_steps;
+	uint32_t wasted_steps; /* since the newer was made */
+	uint32_t renewals;     /* of the clearings, since the diagram was */
+	Ref voronoi; /* of the run's sites and perhaps of some that have left, or zero */
 } Glade;
 
 /* Only runs of this many leaves, or more, have one. */

@@ -2,24 +2,30 @@
  * clique_search.c
  *	  Disk-union queries on a large clique, which get faster where they have been slow.
  *
- * This stands in for the paper's additively weighted nearest-neighbour structure.  A run of
+ * This is the paper's additively weighted nearest-neighbour structure.  A run of
  * the hierarchy in which searches have wasted as much as reading its sites would cost gets a
  * clearing about the site that is asking.  A search is slow only where many sites are nearly
  * as near as the nearest, which is beside a vertex or along an edge of their Voronoi
  * diagram.  A clearing bounds both, so each run soon has the ones that its queries need.
  *
- * Equal disks in the plane have an envelope to fall back on, whose cost is proved.
+ * Queries from many sides can still need more than a run keeps.  In the plane, it then gets the
+ * diagram itself.  A removal leaves that true, but may send searches on to the run's halves, which
+ * earn their own.  Equal disks have an envelope too, which follows their removals at once.
  */
 #include "engine/tree/clique_search.h"
 
 #include "engine/tree/bvh.h"
 #include "engine/tree/envelope.h"
+#include "engine/tree/voronoi.h"
 
 /* An envelope is earned only by what searches spend over this many steps for each level. */
 #define FAIR_STEPS 4
 
 /* A step of a search costs about as much as reading this many sites in order. */
 #define SITES_PER_STEP 8
+
+/* A run's Voronoi diagram costs about as much as this many clearings, and the searches that earned them. */
+#define RENEWALS_PER_DIAGRAM 256
 
 typedef struct Search
 {
@@ -57,7 +63,38 @@ add_clearing(const Search *search, uint32_t run, Glade *glade)
 					   slots.mask, at));
 		engine_poll(e, 20);
 	}
-	*glade = (Glade){{clearing, glade->clearings[0]}, glade->count > 0 ? 2 : 1, 0};
+	*glade = (Glade){{clearing, glade->clearings[0]},
+					 glade->count > 0 ? 2 : 1,
+					 0,
+					 glade->renewals + 1,
+					 glade->voronoi};
+}
+
+static void
+add_voronoi(const Search *search, uint32_t run, Glade *glade)
+{
+	DcEngine *e = search->e;
+	int height = run_height(search->bvh, run);
+	Circle *circles = scratch_alloc(e, search->bvh->bounds[run].count * sizeof(Circle));
+	uint32_t count = 0;
+
+	for (uint32_t leaf = run << height; leaf < (run + 1) << height; leaf++)
+	{
+		Slots slots = leaf_slots(e, (Subset){search->clique, leaf});
+		uint32_t slot;
+
+		for (Mask rest = slots.mask; mask_take(&rest, &slot);)
+		{
+			Site site = slots_site(e, &slots, slot);
+
+			if (!slot_is_vacant(e, node_blocks(e, search->clique), slots.first + slot))
+				circles[count++] = (Circle){site.at[0], site.at[1], site.radius};
+		}
+	}
+	voronoi_drop(e, &glade->voronoi);
+	glade->voronoi = count > 0 ? voronoi_create(e, circles, count) : 0;
+	glade->renewals = 0;
+	scratch_free(e, circles);
 }
 
 static void
@@ -93,6 +130,9 @@ search_run(Search *search, uint32_t run)
 		box_is_within(&search->bvh->bounds[run].extent, search->query.touched->at,
 					  search->query.touched->radius))
 		add_clearing(search, run, glade);
+	if (glade != NULL && glade->renewals >= RENEWALS_PER_DIAGRAM &&
+		!is_globe(&e->geometry))
+		add_voronoi(search, run, glade);
 	if (!subset_may_match(e, subset, &search->query))
 		return NO_SLOT;
 

@@ -8,6 +8,7 @@
 #include "engine/tree/disk_search.h"
 
 #include "engine/tree/bvh.h"
+#include "engine/tree/voronoi.h"
 
 /* Makes up for chord_within() being monotonic only before rounding. */
 #define RADIUS_TOLERANCE 0x1p-30
@@ -109,7 +110,8 @@ is_cleared(const DcEngine *e, Subset run, const Bounds *bounds, const Site *site
 				site, bounds->narrowest))
 			return true;
 	}
-	return false;
+	return glade != NULL && glade->voronoi != 0 &&
+		   voronoi_rules_out(e, glade->voronoi, site);
 }
 
 static bool
