@@ -9,6 +9,7 @@ use Test::More;
 
 my $node = start_node(
 	'main',
+	lazy => 1,
 	init => [ allows_streaming => 'logical' ],
 	conf => [ 'autovacuum = off', 'max_standby_streaming_delay = 0' ]);
 my $db = install($node);

@@ -17,6 +17,7 @@ sub cases
 		chain => \&chain,
 		copies => \&copies,
 		arc => \&arc,
+		rosette => \&rosette,
 		sample => \&sample,
 		reveal => \&reveal,
 		nested => \&nested);
@@ -97,6 +98,16 @@ sub arc
 		'Move a disk along an arc of ' . number($many) . ', beside ' . number($few),
 		[ 'arc', $few ],
 		[ 'arc', $many ], 3);
+}
+
+sub rosette
+{
+	my ($many, $few) = (int(option('rows') / 10), int(option('rows') / 160));
+
+	return growth(
+		'Move a disk around a rosette of ' . number($many) . ', beside ' . number($few),
+		[ 'rosette', $few ],
+		[ 'rosette', $many ], 4);
 }
 
 sub sample
