@@ -113,7 +113,10 @@ BEGIN
 		time_column => CASE WHEN hours IS NOT NULL THEN 'at' END, group_by => CASE WHEN groups > 1 THEN 'g' END,
 		metric => CASE WHEN globe THEN 'geodesic' END);
 	COMMIT;
-	FOR round IN 1..rounds(12) LOOP
+	FOR round IN 1..12 LOOP
+		IF round > rounds(12) THEN
+			SET debug_discard_caches = 0;
+		END IF;
 		OPEN past FOR EXECUTE 'SELECT check_density($1, $2, $3)' USING min_points, touch, labels;
 		DELETE FROM t WHERE random() < 0.05;
 		EXECUTE format('UPDATE t SET (p, r, at, g) = (%s) WHERE random() < 0.05', fresh);
@@ -129,10 +132,11 @@ BEGIN
 		END IF;
 	END LOOP;
 	PERFORM check_density(min_points, touch, labels);
-	SET LOCAL debug_discard_caches = 0;
+	SET debug_discard_caches = 0;
 	RAISE NOTICE 'several components: %, border rows: %, noise: %', dc_component_count('t') > 1,
 		EXISTS (SELECT FROM t WHERE NOT dc_is_core('t', id::text) AND dc_component('t', id::text) IS NOT NULL),
 		EXISTS (SELECT FROM t WHERE NOT dc_is_core('t', id::text) AND dc_component('t', id::text) IS NULL);
+	RESET debug_discard_caches;
 	DROP TABLE t;
 END $$;
 

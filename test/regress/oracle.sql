@@ -77,7 +77,7 @@ END
 $$;
 \endif
 
--- How many rounds of a random test to play.
+-- How many rounds of a long test to play before it keeps its caches.
 CREATE FUNCTION rounds(wanted integer) RETURNS integer LANGUAGE sql
 RETURN CASE WHEN :'discarding' THEN least(wanted, 3) ELSE wanted END;
 

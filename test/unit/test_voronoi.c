@@ -116,7 +116,7 @@ ask_around(DcEngine *e, Dice *dice, Ref voronoi, const Site *sites, uint32_t cou
 																: 2 * dice_unit(dice) *
 																	  dice_unit(dice));
 		double x = frame.x + distance * cos(angle);
-		double y = frame.y + distance * sin(angle);
+		double y = frame.y + (query % 7 == 0 ? 0 : distance * sin(angle));
 		double gap = least_gap(sites, count, x, y);
 		double clear = CLEAR_GAP * (frame.radius + distance);
 		double radii[] = {gap - clear, gap * dice_unit(dice) - clear, gap,
@@ -231,6 +231,18 @@ visit_rosette(DcEngine *engine, Dice *dice, const DcRow *rows, double gap, int *
 	return connected == touches;
 }
 
+/* Goes on until the run that a newcomer would join has a diagram. */
+static void
+earn_diagrams(DcEngine *engine, Dice *dice, const DcRow *rows)
+{
+	const Bvh *bvh = bvh_of(engine, node_at(engine, place_of(engine, 0).ref));
+
+	for (int i = 0;
+		 bvh_glade(engine, bvh, 1) == NULL || bvh_glade(engine, bvh, 1)->voronoi == 0;
+		 i++)
+		REQUIRE(i < 200000 && visit_rosette(engine, dice, rows, 1e-4, NULL));
+}
+
 static void
 test_under_engine(Dice *dice)
 {
@@ -248,8 +260,7 @@ test_under_engine(Dice *dice)
 
 	for (int round = 0; round < 4; round++)
 	{
-		for (int i = 0; i < 50000 && count_diagrams(engine, 0) == 0; i++)
-			right &= visit_rosette(engine, dice, rows, 1e-4, NULL);
+		earn_diagrams(engine, dice, rows);
 
 		/* Newcomers that stick out go to other runs at first, and are then sorted in. */
 		for (int step = 0; step < 1000; step++)

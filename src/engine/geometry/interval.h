@@ -72,7 +72,14 @@ interval_root(Interval a)
 	return interval_rounded(sqrt(a.middle), a.error / sqrt(a.middle));
 }
 
-/* The angle of (x, y), from -pi to pi.  Nothing is known of it if it may be at both ends. */
+/* The angle of (x, y), from -pi to pi. */
+static inline Interval
+interval_exact_angle(double x, double y)
+{
+	return interval_rounded(atan2(y, x), 16 * DBL_EPSILON);
+}
+
+/* The same, of a point that is of ordinary size.  Nothing is known of it if it may be at both ends. */
 static inline Interval
 interval_angle(Interval x, Interval y)
 {
@@ -81,7 +88,7 @@ interval_angle(Interval x, Interval y)
 
 	if (!(turn < 0.25) || (x.middle < 0 && fabs(y.middle) <= y.error))
 		return (Interval){0, INFINITY};
-	return interval_rounded(atan2(y.middle, x.middle), turn + 16 * DBL_EPSILON);
+	return interval_sum(interval_exact_angle(x.middle, y.middle), (Interval){0, turn});
 }
 
 /* 1 or -1; or zero if it cannot be told. */

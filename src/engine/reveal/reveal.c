@@ -95,6 +95,7 @@ reveal_restore(DcEngine *e, Ref set, uint32_t slot, const Site *site)
 	Ref first = *list_head(e, set, slot);
 
 	ASSERT(slot_is_vacant(e, node_blocks(e, node), slot));
+	ASSERT(node->bvh == 0 || bvh_of(e, node)->glades == 0);
 	slot_fill(e, node_blocks(e, node), slot, site);
 	*list_head(e, set, slot) = first;
 	node->count++;

@@ -26,8 +26,9 @@ typedef struct Glade
 {
 	Clearing clearings[2]; /* the newer first */
 	uint32_t count;
-	uint32_t wasted_steps; /* since the newer was made */
-	uint32_t renewals;     /* of the clearings, since the diagram was */
+	uint32_t wasted_steps;  /* since the newer was made */
+	uint32_t renewals;      /* of the clearings, since the diagram was */
+	uint32_t voronoi_sites; /* how many the run had then */
 	Ref voronoi; /* of the run's sites and perhaps of some that have left, or zero */
 } Glade;
 

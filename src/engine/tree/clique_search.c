@@ -27,6 +27,9 @@
 /* A run's Voronoi diagram costs about as much as this many clearings, with those of its parts and the searches that earned them. */
 #define RENEWALS_PER_DIAGRAM 256
 
+/* Fewer sites than this are faster to scan than a diagram is to ask. */
+#define MIN_DIAGRAM_SITES 2048
+
 typedef struct Search
 {
 	DcEngine *e;
@@ -63,11 +66,14 @@ add_clearing(const Search *search, uint32_t run, Glade *glade)
 					   slots.mask, at));
 		engine_poll(e, 20);
 	}
-	*glade = (Glade){{clearing, glade->clearings[0]},
-					 glade->count > 0 ? 2 : 1,
-					 0,
-					 glade->renewals + 1,
-					 glade->voronoi};
+	glade->clearings[1] = glade->clearings[0];
+	glade->clearings[0] = clearing;
+	glade->count += glade->count < 2;
+	glade->wasted_steps = 0;
+
+	/* A diagram that is up to date would come out the same. */
+	if (glade->voronoi == 0 || glade->voronoi_sites != search->bvh->bounds[run].count)
+		glade->renewals++;
 }
 
 static void
@@ -93,6 +99,7 @@ add_voronoi(const Search *search, uint32_t run, Glade *glade)
 	}
 	voronoi_drop(e, &glade->voronoi);
 	glade->voronoi = count > 0 ? voronoi_create(e, circles, count) : 0;
+	glade->voronoi_sites = count;
 	glade->renewals = 0;
 	scratch_free(e, circles);
 }
@@ -131,7 +138,7 @@ search_run(Search *search, uint32_t run)
 					  search->query.touched->radius))
 		add_clearing(search, run, glade);
 	if (glade != NULL && glade->renewals >= RENEWALS_PER_DIAGRAM &&
-		!is_globe(&e->geometry))
+		subset_weight(e, subset) >= MIN_DIAGRAM_SITES && !is_globe(&e->geometry))
 		add_voronoi(search, run, glade);
 	if (!subset_may_match(e, subset, &search->query))
 		return NO_SLOT;

@@ -17,14 +17,14 @@
 #include "engine/tree/voronoi.h"
 #include "engine/tree/voronoi_build.h"
 
-/* The most by which each number is changed, as a share of the widest radius.  Twice that more radius makes up for it. */
+/* The most by which each number is changed, as a share of the widest radius.  Each radius grows by twice this besides, to hold the true disk. */
 #define PERTURBATION 0x1p-30
 
 /* More than the error of a coordinate, as a share of its size, once it is in the diagram's frame. */
 #define FRAME_ERROR 0x1p-50
 
 /* The common point must lie within this share of each radius from its centre. */
-#define MAX_ECCENTRICITY 0.9
+#define MAX_ECCENTRICITY 0.999
 
 /* Some growths, for which it is not known which arcs are left. */
 typedef struct Doubt
@@ -290,7 +290,6 @@ voronoi_rules_out(const DcEngine *e, Ref ref, const Site *site)
 	if (growth == INFINITY)
 		return false;
 	if (voronoi->arcs > 1)
-		arc = find_facing(e, voronoi, growth,
-						  interval_angle(interval_of(x), interval_of(y)), &doubt);
+		arc = find_facing(e, voronoi, growth, interval_exact_angle(x, y), &doubt);
 	return !doubt && circle_excludes(&circles_of(voronoi)[arc], growth, x, y);
 }

@@ -168,7 +168,7 @@ queue_pop(Queue *queue)
 	return first;
 }
 
-/* An arc between two of one circle only widens. */
+/* An arc between two of one circle never vanishes. */
 static void
 foresee(Builder *builder, Growing *arcs, uint32_t i, Queue *queue)
 {
