@@ -9,13 +9,15 @@ use Test::More;
 
 my $node = start_node(
 	'main',
-	lazy => 1,
 	init => [ allows_streaming => 'logical' ],
 	conf => [ 'autovacuum = off', 'max_standby_streaming_delay = 0' ]);
 my $db = install($node);
 my $manual = slurp_file('docs/operations.md');
 
 create_sites($db, 'sites', 1000);
+
+# Without statistics, the budget would grow as the table bloats.
+$db->do('ANALYZE ' . rows_of('sites'));
 
 sub log_bytes { return value($db, "SELECT pg_total_relation_size('dc_log')"); }
 
