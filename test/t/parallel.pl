@@ -45,7 +45,10 @@ $db->do(<<~'SQL');
 	FROM generate_series(1, 20000) AS id, setseed(0.5);
 	SQL
 
-sub expect_workers { return $_[0]->do("SELECT set_config('test.leader', pg_backend_pid()::text, false)"); }
+sub expect_workers
+{
+	return $_[0]->do("SELECT set_config('test.leader', pg_backend_pid()::text, false)");
+}
 
 # What a build without workers must give too.
 sub outcome
@@ -105,18 +108,23 @@ like(
 	"a worker's error is the statement's");
 is(value($db, 'SELECT dc_shared_memory()'), 0, 'and nothing is kept');
 $db->do("RESET test.fail; SET test.leader = 'none'; SET max_parallel_workers = 0");
-is(value($db, q{SELECT dc_reindex('"integer"')}), 16800, 'with no worker to be had, the leader does all');
+is(value($db, q{SELECT dc_reindex('"integer"')}),
+	16800, 'with no worker to be had, the leader does all');
 $db->do('RESET max_parallel_workers');
 
 $db->do("SET dynamic_library_path = ''");
-like(same_without_workers($db, '"integer"', 'with no dynamic_library_path'), qr/^16800\|1\|/, 'the workers find the library');
+like(same_without_workers($db, '"integer"', 'with no dynamic_library_path'),
+	qr/^16800\|1\|/, 'the workers find the library');
 $db->do('RESET dynamic_library_path');
 
 # A key that is repeated far apart, where the batches' keys ascend.
 $db->do('INSERT INTO places VALUES (5, 0, 0, 1)');
 expect_workers($db);
 $db->do(q{SELECT dc_reindex('"integer"')});
-like(failure($db, q{SELECT dc_component_count('"integer"')}), qr/has key 5\./, 'a duplicate is found');
+like(
+	failure($db, q{SELECT dc_component_count('"integer"')}),
+	qr/has key 5\./,
+	'a duplicate is found');
 $db->do("SET test.leader = 'none'; DELETE FROM places WHERE id = 5 AND x = 0");
 
 # A transaction's own rows, in a private engine.
@@ -135,7 +143,8 @@ $db->do(<<~"SQL");
 	END \$\$;
 	CREATE VIEW unsafe AS SELECT id, x, y, leader_only(r) AS r FROM places;
 	SQL
-is(value($db, "SELECT dc_create_index('unsafe', $PLAIN)"), 19600, 'an unsafe function runs outside parallel mode');
+is(value($db, "SELECT dc_create_index('unsafe', $PLAIN)"),
+	19600, 'an unsafe function runs outside parallel mode');
 $db->do('DROP VIEW unsafe');
 
 # Nor does one inside the type of the groups.
@@ -149,7 +158,8 @@ $db->do(<<~"SQL");
 	CREATE OPERATOR CLASS crew_ops DEFAULT FOR TYPE crew USING hash AS OPERATOR 1 =, FUNCTION 1 crew_hash(crew);
 	CREATE TABLE crews AS SELECT id, x, y, r, ARRAY['red'::crew] AS g FROM places;
 	SQL
-is(value($db, "SELECT dc_create_index('crews', $PLAIN, group_by => 'g')"), 19600, 'an unsafe hash function too');
+is(value($db, "SELECT dc_create_index('crews', $PLAIN, group_by => 'g')"),
+	19600, 'an unsafe hash function too');
 $db->do('DROP TABLE crews');
 
 # The digests of partitions, by which one that has been emptied is dropped with no build.

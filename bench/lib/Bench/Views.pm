@@ -12,7 +12,10 @@ use Bench::Tables  qw(:all);
 
 sub cases
 {
-	return (view => \&view, costly_view => \&costly_view, three_views => sub { with_worker(\&three_views) });
+	return (
+		view => \&view,
+		costly_view => \&costly_view,
+		three_views => sub { with_worker(\&three_views) });
 }
 
 sub beside_table
