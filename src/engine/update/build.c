@@ -37,10 +37,11 @@ note_key(DcEngine *e, Key key, bool starts_batch)
 {
 	Staging *staging = &e->tree_work->staging;
 	KeyList *runs = &staging->runs;
-	Key *last = runs->count > 0 ? &runs->items[runs->count - 1] : NULL;
+	size_t last = runs->count - 1;
 
-	if (last != NULL && key > *last && (!starts_batch || key - 1 == *last))
-		*last = key;
+	if (runs->count > 0 && key > runs->items[last] &&
+		(!starts_batch || key - 1 == runs->items[last]))
+		runs->items[last] = key;
 	else if (runs->count > staging->count / SHORTEST_RUNS + FEW_RUNS)
 		staging->out_of_order = true;
 	else
