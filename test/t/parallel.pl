@@ -112,10 +112,14 @@ is(value($db, q{SELECT dc_reindex('"integer"')}),
 	16800, 'with no worker to be had, the leader does all');
 $db->do('RESET max_parallel_workers');
 
-$db->do("SET dynamic_library_path = ''");
-like(same_without_workers($db, '"integer"', 'with no dynamic_library_path'),
-	qr/^16800\|1\|/, 'the workers find the library');
-$db->do('RESET dynamic_library_path');
+# From PostgreSQL 18 on, not even PL/pgSQL is found without it.
+if (value($db, 'SHOW server_version_num') < 180000)
+{
+	$db->do("SET dynamic_library_path = ''");
+	like(same_without_workers($db, '"integer"', 'with no dynamic_library_path'),
+		qr/^16800\|1\|/, 'the workers find the library');
+	$db->do('RESET dynamic_library_path');
+}
 
 # A key that is repeated far apart, where the batches' keys ascend.
 $db->do('INSERT INTO places VALUES (5, 0, 0, 1)');

@@ -45,7 +45,6 @@ typedef struct Span
 } Span;
 
 #define MIN_SPAN 1024
-#define MAX_JOINED ((uint64_t) 2 * 1024 * 1024)
 
 /* Rounds *size up to its class, and returns the class. */
 static size_t
@@ -259,16 +258,6 @@ join_free_blocks(DcEngine *e)
 	scratch_free(e, blocks);
 }
 
-/* One change waits for it all, so a large arena joins more often, unless that has done little. */
-static bool
-is_worth_joining(const Arena *arena)
-{
-	uint64_t most = MAX_JOINED + arena->listed_after_joining / 2;
-	uint64_t enough = arena->used / 32 < most ? arena->used / 32 : most;
-
-	return arena->listed > arena->listed_after_joining + enough + MIN_CHUNK;
-}
-
 /* Moves on to a span of at least this size. */
 static void
 next_span(DcEngine *e, size_t size)
@@ -299,7 +288,7 @@ next_span(DcEngine *e, size_t size)
 			push_free(e, arena->next, span.size);
 			arena->listed_after_joining += span.size;
 		}
-		if (!is_worth_joining(arena))
+		if (arena->listed <= arena->listed_after_joining + arena->used / 32 + MIN_CHUNK)
 			break;
 		join_free_blocks(e);
 	}
