@@ -185,7 +185,10 @@ concentric_rings(Trial *trial)
 	return costs[OP_SIMULATE].seconds * (double) trial->count;
 }
 
-/* The mean time of one disk's move around a circle, just out of reach of the rest, which touch that from inside. */
+/*
+ * The mean time of one disk's move around a circle, just out of reach of the rest,
+ * which touch that from inside.
+ */
 double
 circle_rosette(Trial *trial)
 {

@@ -79,7 +79,10 @@ interval_exact_angle(double x, double y)
 	return interval_rounded(atan2(y, x), 16 * DBL_EPSILON);
 }
 
-/* The same, of a point that is of ordinary size.  Nothing is known of it if it may be at both ends. */
+/*
+ * The same, of a point that is of ordinary size.  Nothing is known of it if it may be
+ * at both ends.
+ */
 static inline Interval
 interval_angle(Interval x, Interval y)
 {

@@ -61,7 +61,10 @@ grown(const Circle *circle, double growth)
 	return interval_sum(interval_of(circle->radius), interval_of(growth));
 }
 
-/* Returns what the coarse part of a number adds to its square, which is exact, and adds the rest to *fine. */
+/*
+ * Returns what the coarse part of a number adds to its square, which is exact, and adds
+ * the rest to *fine.
+ */
 static inline double
 split_square(double value, double sign, Interval *fine)
 {
@@ -139,9 +142,10 @@ circles_corner(const Circle *a, const Circle *b, double growth)
 }
 
 /*
- * Both are met at once in the direction u where u.w is height, and the arc vanishes there if both its ends
- * are closing in on that.  w.w less the square of the height is the product of the three k.  With that, R
- * can be had with no difference of large numbers.
+ * Both are met at once in the direction u where u.w is height, and the arc vanishes
+ * there if both its ends are closing in on that.  w.w less the square of the height is
+ * the product of the three k.  With that, R can be had with no difference of large
+ * numbers.
  */
 bool
 arc_vanishes(const Circle *a, const Circle *b, const Circle *c, Interval *growth,

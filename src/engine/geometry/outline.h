@@ -27,12 +27,15 @@ extern bool is_less(Interval a, Interval b, bool *doubt);
 /* Whether neither of two disks holds the other, however much both grow. */
 extern bool circles_cross(const Circle *a, const Circle *b, bool *doubt);
 
-/* The angle about the origin at which, going counterclockwise, b takes over from a, once both have grown this much. */
+/*
+ * The angle about the origin at which, going counterclockwise, b takes over from a,
+ * once both have grown this much.
+ */
 extern Interval circles_corner(const Circle *a, const Circle *b, double growth);
 
 /*
- * Finds the growth at which an arc of b vanishes between its neighbours on the outline, which lie on
- * a and c.  Returns false if it does not while those are its neighbours.
+ * Finds the growth at which an arc of b vanishes between its neighbours on the outline,
+ * which lie on a and c.  Returns false if it does not while those are its neighbours.
  */
 extern bool arc_vanishes(const Circle *a, const Circle *b, const Circle *c,
 						 Interval *growth, bool *doubt);

@@ -24,7 +24,10 @@
 /* A step of a search costs about as much as reading this many sites in order. */
 #define SITES_PER_STEP 8
 
-/* A run's Voronoi diagram costs about as much as this many clearings, with those of its parts and the searches that earned them. */
+/*
+ * A run's Voronoi diagram costs about as much as this many clearings, with those of its
+ * parts and the searches that earned them.
+ */
 #define RENEWALS_PER_DIAGRAM 256
 
 /* Fewer sites than this are faster to scan than a diagram is to ask. */

@@ -257,7 +257,10 @@ tree_shift(DcEngine *e, Place place, const Site *to)
 	remeasure(e, node, &extent);
 }
 
-/* Whether sites with this extent and near these times touch none that wide outside a node's cell. */
+/*
+ * Whether sites with this extent and near these times touch none that wide outside a
+ * node's cell.
+ */
 static inline bool
 encloses(const DcEngine *e, const Node *node, const Box *extent, Period period,
 		 double widest)

@@ -92,7 +92,10 @@ extern void tree_shift(DcEngine *e, Place place, const Site *to);
  */
 extern Ref tree_enclosing(const DcEngine *e, Ref ref, const Box *extent, Period period);
 
-/* True only if a site is too far inside a node's cell to touch any outside that is no wider than this. */
+/*
+ * True only if a site is too far inside a node's cell to touch any outside that is no
+ * wider than this.
+ */
 extern bool tree_is_inland(const DcEngine *e, const Node *node, const Site *site,
 						   double widest);
 

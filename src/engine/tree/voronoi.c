@@ -2,14 +2,16 @@
  * voronoi.c
  *	  The additively weighted Voronoi diagram of some sites of a clique, outside their union.
  *
- * A site of radius t touches a disk if its centre lies in their union, once all have grown by t.  They
- * share a point, so the outline of that is star-shaped.  As t grows its arcs only vanish, each when its
- * cell of the diagram ends.  So we keep the arcs in order, each with its t, and a query bisects those that
- * are left for the one that faces the site: O(log^2 n) time and O(n) memory, whatever the radii.
+ * A site of radius t touches a disk if its centre lies in their union, once all have
+ * grown by t.  They share a point, so the outline of that is star-shaped.  As t grows
+ * its arcs only vanish, each when its cell of the diagram ends.  So we keep the arcs in
+ * order, each with its t, and a query bisects those that are left for the one that
+ * faces the site: O(log^2 n) time and O(n) memory, whatever the radii.
  *
- * Every test is made in interval arithmetic, and one that is too close to call decides nothing.  To make
- * those rare even where all sites are on one circle, each disk is first moved and enlarged a little, at random
- * (controlled perturbation).  So a site within that much of touching is not ruled out.
+ * Every test is made in interval arithmetic, and one that is too close to call decides
+ * nothing.  To make those rare even where all sites are on one circle, each disk is
+ * first moved and enlarged a little, at random (controlled perturbation).  So a site
+ * within that much of touching is not ruled out.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -17,10 +19,16 @@
 #include "engine/tree/voronoi.h"
 #include "engine/tree/voronoi_build.h"
 
-/* The most by which each number is changed, as a share of the widest radius.  Each radius grows by twice this besides, to hold the true disk. */
+/*
+ * The most by which each number is changed, as a share of the widest radius.  Each
+ * radius grows by twice this besides, to hold the true disk.
+ */
 #define PERTURBATION 0x1p-30
 
-/* More than the error of a coordinate, as a share of its size, once it is in the diagram's frame. */
+/*
+ * More than the error of a coordinate, as a share of its size, once it is in the
+ * diagram's frame.
+ */
 #define FRAME_ERROR 0x1p-50
 
 /* The common point must lie within this share of each radius from its centre. */

@@ -17,7 +17,10 @@ extern Ref voronoi_create(DcEngine *e, Circle *circles, uint32_t count);
 /* Frees a diagram, if *ref names one, and zeroes that. */
 extern void voronoi_drop(DcEngine *e, Ref *ref);
 
-/* True only if a site touches none of the disks; and then, by measurement, nearly always, unless it nearly does. */
+/*
+ * True only if a site touches none of the disks; and then, by measurement, nearly
+ * always, unless it nearly does.
+ */
 extern bool voronoi_rules_out(const DcEngine *e, Ref ref, const Site *site);
 
 #endif

@@ -2,9 +2,9 @@
  * voronoi_build.c
  *	  Finding the cells of a Voronoi diagram; see voronoi.c.
  *
- * The outline comes from merging those of the two halves.  Two circles cross twice at most, so it has
- * fewer than twice as many arcs as there are circles.  Then the arcs are taken out in the order in which
- * they vanish.  Both take O(n log n) time.
+ * The outline comes from merging those of the two halves.  Two circles cross twice at
+ * most, so it has fewer than twice as many arcs as there are circles.  Then the arcs
+ * are taken out in the order in which they vanish.  Both take O(n log n) time.
  */
 #include "engine/tree/voronoi_build.h"
 
@@ -82,7 +82,10 @@ extend_by_outer(Builder *builder, Outline *outline, const uint32_t *pair, Interv
 	count_step(builder);
 }
 
-/* Each range of circles has twice its places in both arrays, and leaves its outline in the first. */
+/*
+ * Each range of circles has twice its places in both arrays, and leaves its outline in
+ * the first.
+ */
 static Outline
 find_outline(Builder *builder, uint32_t first, uint32_t count, Stretch *room,
 			 Stretch *spare)

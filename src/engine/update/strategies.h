@@ -42,7 +42,10 @@ root_of(const DcEngine *e, Ref vertex)
 	return strategy_of(e)->reader->root_of(e, vertex);
 }
 
-/* The place of the core that the site in a place belongs with.  None for noise, and for no place. */
+/*
+ * The place of the core that the site in a place belongs with.  None for noise, and for
+ * no place.
+ */
 static inline Place
 core_at(const DcEngine *e, Place place)
 {

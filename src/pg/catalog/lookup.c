@@ -274,7 +274,8 @@ find_indexed_view(Oid table)
 	{
 		const TriggerRow *row = lfirst(cell);
 
-		if (row->form == CAPTURE_INSERT && OidIsValid(row->referenced))
+		if (row->form == CAPTURE_INSERT && OidIsValid(row->referenced) &&
+			!OidIsValid(row->parent))
 			return row->target;
 	}
 	return InvalidOid;

@@ -35,7 +35,10 @@ extern void pool_explain_failure(void *arg);
 /* Returns a nonzero name for the block, or fails with an error. */
 extern uint64 pool_allocate(BlockList *list, size_t size);
 
-/* Makes room for this many bytes to come.  It is kept until the result, an empty block, is freed. */
+/*
+ * Makes room for this many bytes to come.  It is kept until the result, an empty block,
+ * is freed.
+ */
 extern uint64 pool_reserve(BlockList *list, size_t size);
 
 /* For another process, which needs no lock: faults in that room ahead of its use. */

@@ -41,8 +41,9 @@ typedef struct RowConsumer
 typedef struct RowScan RowScan;
 
 /*
- * Begins to read what a snapshot sees in these locked leaves; or, given a parallel scan for each, this
- * process's share of that.  The caller must have called become_scanner().
+ * Begins to read what a snapshot sees in these locked leaves; or, given a parallel scan
+ * for each, this process's share of that.  The caller must have called
+ * become_scanner().
  */
 extern RowScan *scan_begin(const Definition *definition, List *leaves,
 						   Snapshot snapshot, List *parallel_scans, bool with_digests);

@@ -2,9 +2,10 @@
  * crew.c
  *	  The parallel maintenance workers that help with a build.
  *
- * They scan the table, evaluate a view, and send the rows to the leader, which scans too whenever
- * none are waiting.  So it does not matter how many can be had, though one that fails fails the statement.  The leader builds the engine alone,
- * and meanwhile they fault in the memory that it is about to fill.
+ * They scan the table, evaluate a view, and send the rows to the leader, which scans
+ * too whenever none are waiting.  So it does not matter how many can be had, though one
+ * that fails fails the statement.  The leader builds the engine alone, and meanwhile
+ * they fault in the memory that it is about to fill.
  */
 #include "postgres.h"
 
@@ -74,7 +75,10 @@ struct Crew
 
 PGDLLEXPORT void dc_crew_main(dsm_segment *segment, shm_toc *toc);
 
-/* The functions of a user's array, row or range call those of its parts, which we do not look into. */
+/*
+ * The functions of a user's array, row or range call those of its parts, which we do
+ * not look into.
+ */
 static bool
 groups_are_safe(const TypeCacheEntry *type)
 {

@@ -16,7 +16,10 @@ typedef struct Crew Crew;
 extern Crew *crew_scan_table(const Definition *definition, List *leaves,
 							 Snapshot snapshot, RowConsumer *consumer);
 
-/* Has the workers fault in the room that pool_reserve() has made, if that is not zero, and leave. */
+/*
+ * Has the workers fault in the room that pool_reserve() has made, if that is not zero,
+ * and leave.
+ */
 extern void crew_prepare_memory(Crew *crew, uint64 reservation);
 
 /* Waits until they have left.  Must follow that. */
