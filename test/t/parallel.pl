@@ -47,7 +47,9 @@ $db->do(<<~'SQL');
 
 sub expect_workers
 {
-	return $_[0]->do("SELECT set_config('test.leader', pg_backend_pid()::text, false)");
+	my ($session) = @_;
+
+	return $session->do("SELECT set_config('test.leader', pg_backend_pid()::text, false)");
 }
 
 # What a build without workers must give too.
