@@ -69,6 +69,7 @@ any_element(const DcEngine *e, const Node *node)
 	return place_vertex(e, place_of(e, node_whole_summary(e, node).least));
 }
 
+/* A site of the clique that touches one of the active sites may well touch the next. */
 static void
 join_clique(DcEngine *e, const JoinSearch *search, Mask active, Node *node)
 {
@@ -81,25 +82,45 @@ join_clique(DcEngine *e, const JoinSearch *search, Mask active, Node *node)
 
 		if (site.vertex != 0 && sets_find(e, site.vertex) == sets_find(e, element))
 			continue;
-		if ((node->bvh != 0 ? clique_find_touching(e, node, &site, NULL)
-							: subset_find(e, own_sites(node),
-										  &(DiskQuery){.touched = &site})) != NO_SLOT)
+
+		uint32_t found = node->bvh != 0 ? clique_find_touching(e, node, &site, NULL)
+										: subset_find(e, own_sites(node),
+													  &(DiskQuery){.touched = &site});
+
+		if (found == NO_SLOT)
+			continue;
+		join(e, search, slot, element);
+		site = slot_site(e, node_blocks(e, node), found);
+
+		Mask others = blocks_touching(e, search->blocks, active, &site);
+
+		active = mask_minus(active, others);
+		while (mask_take(&others, &slot))
 			join(e, search, slot, element);
 	}
 }
 
+/* Sites with one element, as a clique's are, need not look again at what one of them has joined. */
 static void
 join_tile(DcEngine *e, const JoinSearch *search, Mask active, const Node *node)
 {
 	SiteBlock *blocks = node_blocks(e, node);
+	Mask unjoined = mask_first(node->count);
+	Ref element = 0;
 	uint32_t slot;
 	uint32_t found;
 
 	while (mask_take(&active, &slot))
 	{
 		Site site = slot_site(e, search->blocks, slot);
-		Mask touching = blocks_touching(e, blocks, mask_first(node->count), &site);
 
+		if (site.vertex == 0 || site.vertex != element)
+			unjoined = mask_first(node->count);
+		element = site.vertex;
+
+		Mask touching = blocks_touching(e, blocks, unjoined, &site);
+
+		unjoined = mask_minus(unjoined, touching);
 		for (Ref joined = 0; mask_take(&touching, &found);)
 		{
 			if (*slot_vertex(e, blocks, found) == joined)

@@ -216,27 +216,50 @@ find_parent(const Bfs *bfs, Node *crowd, const Site *site, uint32_t id)
 	return NO_ENTRY;
 }
 
+/* Reaches the sites in some slots from one, where that is allowed. */
+static void
+reach_slots(Bfs *bfs, Overlay *leaf, Mask slots, uint32_t from)
+{
+	uint32_t slot;
+
+	while (mask_take(&slots, &slot))
+		if (!is_avoided(bfs, from, leaf->first_id + slot))
+			reach_slot(bfs, leaf, slot, from);
+}
+
+/* The parent of one site may well do for the next. */
+static void
+reach_from_crowd(Bfs *bfs, Overlay *leaf, Mask slots, Node *crowd)
+{
+	uint32_t slot;
+
+	while (mask_take(&slots, &slot))
+	{
+		Site site = slots_site(bfs->e, &leaf->unreached, slot);
+		uint32_t from = find_parent(bfs, crowd, &site, leaf->first_id + slot);
+		Slots others = leaf->unreached;
+
+		if (from == NO_ENTRY)
+			continue;
+		reach_slot(bfs, leaf, slot, from);
+		site = bfs_site(bfs->e, &bfs->queue[from]);
+		others.mask = slots;
+		reach_slots(bfs, leaf,
+					slots_matching(bfs->e, &others, &(DiskQuery){.touched = &site}),
+					from);
+		slots = mask_and(slots, leaf->unreached.mask);
+	}
+}
+
 static void
 expand_leaf(Bfs *bfs, Overlay *leaf, const Expansion *expansion)
 {
 	Mask found = slots_matching(bfs->e, &leaf->unreached, &expansion->query);
-	uint32_t slot;
 
-	while (mask_take(&found, &slot))
-	{
-		uint32_t from = expansion->from;
-
-		if (expansion->crowd != NULL)
-		{
-			Site site = slots_site(bfs->e, &leaf->unreached, slot);
-
-			from = find_parent(bfs, expansion->crowd, &site, leaf->first_id + slot);
-			if (from != NO_ENTRY)
-				reach_slot(bfs, leaf, slot, from);
-		}
-		else if (!is_avoided(bfs, from, leaf->first_id + slot))
-			reach_slot(bfs, leaf, slot, from);
-	}
+	if (expansion->crowd != NULL)
+		reach_from_crowd(bfs, leaf, found, expansion->crowd);
+	else
+		reach_slots(bfs, leaf, found, expansion->from);
 	engine_poll(bfs->e, 10);
 }
 
