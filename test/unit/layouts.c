@@ -106,6 +106,21 @@ thick_ring(Dice *dice, uint32_t i, uint32_t n, double knob)
 	return on_circle(angle, 2 + chance + 10.0 / n + knob * dice_unit(dice), 1 + chance);
 }
 
+/*
+ * Disks of mixed radii that touch one circle from inside, and a few that are knob outside it.
+ * Each of those is nearly as near to all the disks on its side.
+ */
+static DcDisk
+rosette(Dice *dice, uint32_t i, uint32_t n, double knob)
+{
+	double angle = TURN * dice_unit(dice);
+	double slack = dice_unit(dice) / 4;
+
+	if (i < n / 10)
+		return on_circle(angle, 2.4 + slack + knob, 1 + slack);
+	return on_circle(angle, slack, 1.4 - slack);
+}
+
 /* Two slanting roads, knob out of each other's reach. */
 static DcDisk
 roads(Dice *dice, uint32_t i, uint32_t n, double knob)
@@ -164,6 +179,7 @@ const Layout layouts[] = {{"threshold", uniform, 4.5, 10, 0, 100},
 						  {"loose_ring", ring, 16, 50, 0, 100},
 						  {"mixed_ring", mixed_ring, 1, 50, 0, 100},
 						  {"thick_ring", thick_ring, 0.01, 50, 0, 100},
+						  {"rosette", rosette, 1e-6, 10, 0, 100},
 						  {"roads", roads, 1e-4, 10, 0, 100},
 						  {"concentric", concentric, 0.01, 10, 0, 100},
 						  {"cities", cities, 30, 10, 0, 2750},

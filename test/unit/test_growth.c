@@ -37,6 +37,9 @@ static const struct
 	/* The regions hold a site once for each path near it, and those double with the depth. */
 	{NULL, DC_DECREMENTAL, 1U << OP_BUILD | 1U << OP_REBUILD | CHANGES, 2.6},
 
+	/* The diagrams, which cost a few builds, are earned between the two sizes. */
+	{"roads", ANY_STRATEGY, 1U << OP_BUILD | 1U << OP_CLUSTER | 1U << OP_REBUILD, 2.6},
+
 	/* A search for a few members has to rule out the whole ring, once. */
 	{"thick_ring", DC_INCREMENTAL, 1U << OP_MEMBERS, 4.5}};
 
@@ -54,7 +57,7 @@ limit_for(const Layout *layout, DcStrategy strategy, int operation)
 }
 
 static void
-test_layout(const Layout *layout, DcOptions options, uint32_t operations)
+test_from(const Layout *layout, DcOptions options, uint32_t operations, uint32_t rows)
 {
 	const char *const strategies[] = {"dynamic", "incremental", "decremental"};
 	DcStrategy strategy = options.strategy;
@@ -64,8 +67,8 @@ test_layout(const Layout *layout, DcOptions options, uint32_t operations)
 	double ratio = 0;
 	int worst = 0;
 
-	workload_run(layout, options, ROWS, operations, small);
-	workload_run(layout, options, 4 * ROWS, operations, large);
+	workload_run(layout, options, rows, operations, small);
+	workload_run(layout, options, 4 * rows, operations, large);
 	for (int op = 0; op < OP_COUNT; op++)
 	{
 		if ((operations >> op & 1) == 0)
@@ -85,6 +88,24 @@ test_layout(const Layout *layout, DcOptions options, uint32_t operations)
 		   options.metric.geodesic ? "globe" : "plane",
 		   options.metric.timed ? " in time" : "", options.min_points,
 		   operation_names[worst], ratio);
+}
+
+/*
+ * In the smallest rosette, the sites that the crowd just misses are too few for a diagram, and so
+ * are those of a region.  Until then the work for each row does grow with the table.
+ */
+static void
+test_layout(const Layout *layout, DcOptions options, uint32_t operations)
+{
+	uint32_t builds = 1U << OP_BUILD | 1U << OP_REBUILD;
+	uint32_t larger = 0;
+
+	if (layout == layout_named("rosette"))
+		larger =
+			1U << OP_CHANGE_OTHERS | (options.strategy == DC_DECREMENTAL ? builds : 0);
+	test_from(layout, options, operations & ~larger, ROWS);
+	if (larger != 0)
+		test_from(layout, options, larger, 4 * ROWS);
 }
 
 static void

@@ -14,6 +14,8 @@
 #define MAX_DISKS 3000
 #define TRIALS 60
 #define QUERIES 200
+#define GLOBE_DISKS 100
+#define GLOBE_QUERIES 40
 
 /* A site that is this much short of touching must be ruled out, as a share of the sizes. */
 #define CLEAR_GAP 1e-7
@@ -142,7 +144,6 @@ static void
 test_shape(Dice *dice, const char *name, Maker shape)
 {
 	DcEngine *e = build_engine(&host, (DcOptions){.metric = plane}, NULL, 0);
-	static Circle circles[MAX_DISKS];
 	static Site sites[MAX_DISKS];
 	Score score = {0};
 
@@ -157,14 +158,12 @@ test_shape(Dice *dice, const char *name, Maker shape)
 		{
 			DcDisk disk = shape(dice);
 
-			circles[i] =
-				(Circle){frame.x + scale * disk.x, scale * disk.y, scale * disk.radius};
-			sites[i] = site_from_disk(
-				&e->geometry, i,
-				(DcDisk){circles[i].x, circles[i].y, circles[i].radius, 0});
+			sites[i] = site_from_disk(&e->geometry, i,
+									  (DcDisk){frame.x + scale * disk.x, scale * disk.y,
+											   scale * disk.radius, 0});
 		}
 
-		Ref voronoi = voronoi_create(e, circles, count);
+		Ref voronoi = voronoi_create(e, sites, count);
 
 		if (voronoi != 0)
 			ask_around(e, dice, voronoi, sites, count, frame, &score);
@@ -176,6 +175,93 @@ test_shape(Dice *dice, const char *name, Maker shape)
 	tap_ok(score.built == TRIALS && score.loose == 0,
 		   "%s: every one that is clear is (%d built, %d loose)", name, score.built,
 		   score.loose);
+	dc_destroy(e);
+}
+
+/* The site at some metres east and north of a landmark, in its tangent plane, dropped to the globe. */
+static Site
+site_near(const Geometry *g, const Site *landmark, DcDisk disk, double scale)
+{
+	double tangents[2][MAX_AXES];
+	double at[MAX_AXES];
+	double squash = g->semi_minor / g->semi_major;
+
+	site_tangents(g, landmark, tangents);
+	for (int axis = 0; axis < MAX_AXES; axis++)
+		at[axis] = landmark->at[axis] +
+				   scale * (disk.x * tangents[0][axis] + disk.y * tangents[1][axis]);
+	return site_from_disk(
+		g, 0,
+		(DcDisk){atan2(at[1], at[0]) * 360 / TURN,
+				 atan2(at[2], hypot(at[0], at[1]) * squash * squash) * 360 / TURN,
+				 scale * disk.radius, 0});
+}
+
+/* Asks about one place, with a radius that just touches, and with one that is clear. */
+static void
+ask_on_globe(DcEngine *e, Ref voronoi, const Site *sites, uint32_t count, Site site,
+			 Score *score)
+{
+	const Geometry *g = &e->geometry;
+	double gap = INFINITY;
+	double far = 0;
+	bool touches = false;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		double distance = globe_distance(g, &site, &sites[i]);
+
+		gap = fmin(gap, distance - sites[i].radius);
+		far = fmax(far, distance + sites[i].radius);
+	}
+	site.radius = fmax(gap, 0);
+	for (uint32_t i = 0; i < count; i++)
+		touches |= sites_touch(g, &site, &sites[i]);
+	score->wrong += touches && voronoi_rules_out(e, voronoi, &site);
+	score->touching += touches;
+
+	site.radius = gap - far * (CLEAR_GAP + pow(far / g->curvature, 2)) - 4 * g->slack;
+	score->loose += site.radius >= 0 && !voronoi_rules_out(e, voronoi, &site);
+}
+
+/* Anywhere, the poles included, and from metres to thousands of kilometres. */
+static void
+test_on_globe(Dice *dice, const char *name, Maker shape)
+{
+	DcEngine *e = build_engine(&host, (DcOptions){.metric = earth}, NULL, 0);
+	const Geometry *g = &e->geometry;
+	Site sites[GLOBE_DISKS];
+	Score score = {0};
+
+	for (int trial = 0; trial < TRIALS; trial++)
+	{
+		double longitude = trial % 7 == 0 ? 180 : 360 * dice_unit(dice);
+		double latitude = trial % 5 == 0 ? 90 : 180 * dice_unit(dice) - 90;
+		Site landmark = site_from_disk(g, 0, (DcDisk){longitude, latitude, 0, 0});
+		double scale = pow(3e6, dice_unit(dice));
+
+		for (uint32_t i = 0; i < GLOBE_DISKS; i++)
+			sites[i] = site_near(g, &landmark, shape(dice), scale);
+
+		Ref voronoi = voronoi_create(e, sites, GLOBE_DISKS);
+
+		for (int query = 0; query < GLOBE_QUERIES && voronoi != 0; query++)
+		{
+			double angle = TURN * dice_unit(dice);
+			double distance = pow(10, dice_unit(dice));
+			DcDisk place = {distance * cos(angle), distance * sin(angle), 0, 0};
+
+			ask_on_globe(e, voronoi, sites, GLOBE_DISKS,
+						 site_near(g, &landmark, place, scale), &score);
+		}
+		score.built += voronoi != 0;
+		voronoi_drop(e, &voronoi);
+	}
+	tap_ok(score.wrong == 0 && score.touching > TRIALS * GLOBE_QUERIES / 2,
+		   "%s, on the globe: no site that touches is ruled out", name);
+	tap_ok(score.built == TRIALS && score.loose == 0,
+		   "%s, on the globe: every one that is clear is (%d built, %d loose)", name,
+		   score.built, score.loose);
 	dc_destroy(e);
 }
 
@@ -296,6 +382,9 @@ main(void)
 	test_shape(&dice, "peeping out", peeping);
 	test_shape(&dice, "in a line", in_line);
 	test_shape(&dice, "huddled", huddled);
+	test_on_globe(&dice, "scattered", scattered);
+	test_on_globe(&dice, "a rosette", rosette);
+	test_on_globe(&dice, "a bay", bay);
 	test_under_engine(&dice);
 	tap_ok(host.blocks == 0, "nothing leaks");
 	return tap_done();

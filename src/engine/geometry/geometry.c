@@ -4,6 +4,8 @@
  */
 #include "engine/geometry/geometry.h"
 
+#include <string.h>
+
 #include "engine/base/bits.h"
 
 #define SIGN_BIT (UINT64_C(1) << 63)
@@ -125,4 +127,20 @@ site_approach(const Geometry *g, const Site *from, const Site *to, double within
 
 	return site_from_disk(
 		g, 0, (DcDisk){from->at[0] + share * dx, from->at[1] + share * dy, 0, 0});
+}
+
+/* East and north.  On the globe they are a little short, since they are rounded. */
+void
+site_tangents(const Geometry *g, const Site *site, double tangents[2][MAX_AXES])
+{
+	double length = 1 - 0x1p-46;
+	double longitude = atan2(site->at[1], site->at[0]);
+	double latitude = site->latitude * (PI / 180);
+	double plane[2][MAX_AXES] = {{1, 0, 0}, {0, 1, 0}};
+	double globe[2][MAX_AXES] = {{-length * sin(longitude), length * cos(longitude), 0},
+								 {-length * sin(latitude) * cos(longitude),
+								  -length * sin(latitude) * sin(longitude),
+								  length * cos(latitude)}};
+
+	memcpy(tangents, is_globe(g) ? globe : plane, sizeof(plane));
 }

@@ -113,6 +113,13 @@ extern bool sites_coincide(const Site *a, const Site *b);
 extern Site site_approach(const Geometry *g, const Site *from, const Site *to,
 						  double within);
 
+/*
+ * Writes two directions at right angles, along the surface at a site.  Projecting on them
+ * lengthens nothing.
+ */
+extern void site_tangents(const Geometry *g, const Site *site,
+						  double tangents[2][MAX_AXES]);
+
 /* site_approach() along a geodesic.  PROJ must be loaded. */
 extern DcDisk globe_approach(const Geometry *g, const Site *from, const Site *to,
 							 double within);

@@ -283,29 +283,52 @@ blocks_extent(const DcEngine *e, SiteBlock *blocks, Mask slots, double *widest)
 	return extent;
 }
 
+/* Lowers each lane to the gap that its slot leaves, in loops that the compiler makes vectors of. */
+static inline void
+block_lower_gaps(const Geometry *g, const SiteBlock *block, const double *at,
+				 double *least)
+{
+	double square[BLOCK_SLOTS];
+
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		square[i] = 0;
+	for (int axis = 0; axis < g->axes; axis++)
+		for (int i = 0; i < BLOCK_SLOTS; i++)
+			square[i] += (block->column[axis][i] - at[axis]) *
+						 (block->column[axis][i] - at[axis]);
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		square[i] = clearing_gap(g, square[i], block->radius[i]);
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		least[i] = lesser(square[i], least[i]);
+}
+
+/* With the gap as its first argument, lesser() passes over a vacant slot's NaN. */
 double
 blocks_least_gap(const DcEngine *e, SiteBlock *blocks, Mask slots, const double *at)
 {
 	const Geometry *g = &e->geometry;
+	uint32_t whole = mask_any(mask_minus(mask_first(mask_count(slots)), slots))
+						 ? 0
+						 : mask_count(slots) / BLOCK_SLOTS * BLOCK_SLOTS;
+	double lanes[BLOCK_SLOTS];
 	double least = INFINITY;
 	uint32_t slot;
 
 	e->counts->touch_tests += mask_count(slots);
-	while (mask_take(&slots, &slot))
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		lanes[i] = INFINITY;
+	for (slot = 0; slot < whole; slot += BLOCK_SLOTS)
+		block_lower_gaps(g, block_of(e, blocks, slot), at, lanes);
+	for (int i = 0; i < BLOCK_SLOTS; i++)
+		least = lesser(lanes[i], least);
+	for (Mask rest = mask_minus(slots, mask_first(whole)); mask_take(&rest, &slot);)
 	{
-		const SiteBlock *block = block_of(e, blocks, slot);
+		Site site = slot_site(e, blocks, slot);
 		double square = 0;
 
 		for (int axis = 0; axis < g->axes; axis++)
-		{
-			double offset = block->column[axis][slot % BLOCK_SLOTS] - at[axis];
-
-			square += offset * offset;
-		}
-
-		/* In this order, a vacant slot's NaN is passed over. */
-		least =
-			lesser(clearing_gap(g, square, block->radius[slot % BLOCK_SLOTS]), least);
+			square += (site.at[axis] - at[axis]) * (site.at[axis] - at[axis]);
+		least = lesser(clearing_gap(g, square, site.radius), least);
 	}
 	return least;
 }

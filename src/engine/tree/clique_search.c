@@ -8,9 +8,15 @@
  * as near as the nearest, which is beside a vertex or along an edge of their Voronoi
  * diagram.  A clearing bounds both, so each run soon has the ones that its queries need.
  *
- * Queries from many sides can still need more than a run keeps.  In the plane, it then gets the
- * diagram itself.  A removal leaves that true, but may send searches on to the run's halves, which
- * earn their own.  Equal disks have an envelope too, which follows their removals at once.
+ * Queries from many sides can still need more than a run keeps.  It then gets the diagram itself.
+ * A removal leaves that true, but may send searches on to the run's halves, which earn their own.
+ * Equal disks in the plane have an envelope too, which follows their removals at once.
+ *
+ * That bounds the amortized cost, but for sites too near for a diagram to rule out.  A full run takes
+ * in no more sites, and wastes O(log n) steps for each before it has its diagram; the slots are
+ * O(log n) full runs.  So among insertions an operation is polylogarithmic.  Among removals it
+ * is the square root of n times that: there are that many runs of that many sites, and a removal
+ * spoils the diagram of one.
  */
 #include "engine/tree/clique_search.h"
 
@@ -25,13 +31,13 @@
 #define SITES_PER_STEP 8
 
 /*
- * A run's Voronoi diagram costs about as much as this many clearings, with those of its
+ * A run's Voronoi diagram costs about as much as a few times this many clearings, with those of its
  * parts and the searches that earned them.
  */
-#define RENEWALS_PER_DIAGRAM 256
+#define RENEWALS_PER_DIAGRAM 32
 
 /* Fewer sites than this are faster to scan than a diagram is to ask. */
-#define MIN_DIAGRAM_SITES 2048
+#define MIN_DIAGRAM_SITES 1024
 
 typedef struct Search
 {
@@ -84,7 +90,7 @@ add_voronoi(const Search *search, uint32_t run, Glade *glade)
 {
 	DcEngine *e = search->e;
 	int height = run_height(search->bvh, run);
-	Circle *circles = scratch_alloc(e, search->bvh->bounds[run].count * sizeof(Circle));
+	Site *sites = scratch_alloc(e, search->bvh->bounds[run].count * sizeof(Site));
 	uint32_t count = 0;
 
 	for (uint32_t leaf = run << height; leaf < (run + 1) << height; leaf++)
@@ -93,18 +99,14 @@ add_voronoi(const Search *search, uint32_t run, Glade *glade)
 		uint32_t slot;
 
 		for (Mask rest = slots.mask; mask_take(&rest, &slot);)
-		{
-			Site site = slots_site(e, &slots, slot);
-
 			if (!slot_is_vacant(e, node_blocks(e, search->clique), slots.first + slot))
-				circles[count++] = (Circle){site.at[0], site.at[1], site.radius};
-		}
+				sites[count++] = slots_site(e, &slots, slot);
 	}
 	voronoi_drop(e, &glade->voronoi);
-	glade->voronoi = count > 0 ? voronoi_create(e, circles, count) : 0;
+	glade->voronoi = count > 0 ? voronoi_create(e, sites, count) : 0;
 	glade->voronoi_sites = count;
 	glade->renewals = 0;
-	scratch_free(e, circles);
+	scratch_free(e, sites);
 }
 
 static void
@@ -140,8 +142,11 @@ search_run(Search *search, uint32_t run)
 		box_is_within(&search->bvh->bounds[run].extent, search->query.touched->at,
 					  search->query.touched->radius))
 		add_clearing(search, run, glade);
-	if (glade != NULL && glade->renewals >= RENEWALS_PER_DIAGRAM &&
-		subset_weight(e, subset) >= MIN_DIAGRAM_SITES && !is_globe(&e->geometry))
+
+	/* Its parts waste as much for each site, and one diagram may do for them all. */
+	if (glade != NULL &&
+		glade->renewals >= RENEWALS_PER_DIAGRAM * (uint32_t) bit_length(run) &&
+		subset_weight(e, subset) >= MIN_DIAGRAM_SITES)
 		add_voronoi(search, run, glade);
 	if (!subset_may_match(e, subset, &search->query))
 		return NO_SLOT;

@@ -12,6 +12,9 @@
  * nothing.  To make those rare even where all sites are on one circle, each disk is
  * first moved and enlarged a little, at random (controlled perturbation).  So a site
  * within that much of touching is not ruled out.
+ *
+ * On the globe the diagram is of the sites' shadows on a tangent plane.  No distance is longer
+ * there, so what it rules out is out of reach.  It falls short by d^3 / 6 R^2 at a distance d.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -25,11 +28,8 @@
  */
 #define PERTURBATION 0x1p-30
 
-/*
- * More than the error of a coordinate, as a share of its size, once it is in the
- * diagram's frame.
- */
-#define FRAME_ERROR 0x1p-50
+/* More than the error of a point in the frame, as a share of its distance from the origin. */
+#define FRAME_ERROR 0x1p-48
 
 /* The common point must lie within this share of each radius from its centre. */
 #define MAX_ECCENTRICITY 0.999
@@ -44,8 +44,9 @@ typedef struct Doubt
 /* It is followed by three arrays: the circles, the ends and the doubts. */
 typedef struct Voronoi
 {
-	double origin[2];
-	double scale; /* from the plane to the frame; a power of two */
+	double origin[MAX_AXES];
+	double tangents[2][MAX_AXES];
+	double scale; /* from flat space to the frame; a power of two */
 	uint32_t arcs;
 	uint32_t leaves; /* a power of two, more than that */
 	uint32_t doubts;
@@ -88,35 +89,59 @@ perturb(DcEngine *e, double value)
 		   CIRCLE_STEPS;
 }
 
-/* Chooses the frame and moves the circles into it, enlarged.  Returns false if they do not suit. */
-static bool
-enter_frame(DcEngine *e, Voronoi *voronoi, Circle *circles, uint32_t count)
+/* A site in the frame.  Its radius makes up for the error of its centre. */
+static Circle
+in_frame(const Geometry *g, const Voronoi *voronoi, const Site *site)
+{
+	Circle circle = {0, 0, reach(g, site->radius) * voronoi->scale};
+
+	for (int axis = 0; axis < g->axes; axis++)
+	{
+		double offset = (site->at[axis] - voronoi->origin[axis]) * voronoi->scale;
+
+		circle.x += offset * voronoi->tangents[0][axis];
+		circle.y += offset * voronoi->tangents[1][axis];
+		circle.radius += fabs(offset) * FRAME_ERROR;
+	}
+	return circle;
+}
+
+static void
+choose_frame(const Geometry *g, Voronoi *voronoi, const Site *sites, uint32_t count)
 {
 	Box centres = empty_box();
 	double widest = 0;
-	bool central = true;
 
 	for (uint32_t i = 0; i < count; i++)
 	{
-		Box centre = point_box((double[]){circles[i].x, circles[i].y, 0});
+		Box centre = point_box(sites[i].at);
 
 		box_include(&centres, &centre);
-		widest = greater(widest, circles[i].radius);
+		widest = greater(widest, sites[i].radius);
 	}
-	for (int axis = 0; axis < 2; axis++)
+	for (int axis = 0; axis < MAX_AXES; axis++)
 		voronoi->origin[axis] = (centres.low[axis] + centres.high[axis]) / 2;
-	voronoi->scale = ldexp(1, -ilogb(reach(&e->geometry, widest)));
+	site_tangents(g, &sites[0], voronoi->tangents);
+	voronoi->scale = ldexp(1, -ilogb(reach(g, widest)));
+}
+
+/* Writes the sites' circles, perturbed and enlarged.  Returns false if they do not suit. */
+static bool
+enter_frame(DcEngine *e, const Voronoi *voronoi, const Site *sites, uint32_t count,
+			Circle *circles)
+{
 	for (uint32_t i = 0; i < count; i++)
 	{
 		Circle *circle = &circles[i];
 
-		circle->x = perturb(e, (circle->x - voronoi->origin[0]) * voronoi->scale);
-		circle->y = perturb(e, (circle->y - voronoi->origin[1]) * voronoi->scale);
-		circle->radius = perturb(
-			e, reach(&e->geometry, circle->radius) * voronoi->scale + 2 * PERTURBATION);
-		central &= hypot(circle->x, circle->y) < MAX_ECCENTRICITY * circle->radius;
+		*circle = in_frame(&e->geometry, voronoi, &sites[i]);
+		circle->x = perturb(e, circle->x);
+		circle->y = perturb(e, circle->y);
+		circle->radius = perturb(e, circle->radius + 2 * PERTURBATION);
+		if (hypot(circle->x, circle->y) >= MAX_ECCENTRICITY * circle->radius)
+			return false;
 	}
-	return central;
+	return true;
 }
 
 static int
@@ -182,21 +207,21 @@ store(DcEngine *e, Voronoi header, const VoronoiCell *cells)
 }
 
 Ref
-voronoi_create(DcEngine *e, Circle *circles, uint32_t count)
+voronoi_create(DcEngine *e, const Site *sites, uint32_t count)
 {
+	Circle *circles = scratch_alloc(e, count * sizeof(Circle));
+	VoronoiCell *cells = scratch_alloc(e, 2 * (size_t) count * sizeof(VoronoiCell));
 	Voronoi header = {0};
 
-	ASSERT(count > 0 && !is_globe(&e->geometry));
-	if (!enter_frame(e, &header, circles, count))
-		return 0;
-
-	VoronoiCell *cells = scratch_alloc(e, 2 * (size_t) count * sizeof(VoronoiCell));
-
-	header.arcs = voronoi_find_cells(e, circles, count, cells);
+	ASSERT(count > 0);
+	choose_frame(&e->geometry, &header, sites, count);
+	if (enter_frame(e, &header, sites, count, circles))
+		header.arcs = voronoi_find_cells(e, circles, count, cells);
 
 	Ref ref = header.arcs > 0 ? store(e, header, cells) : 0;
 
 	scratch_free(e, cells);
+	scratch_free(e, circles);
 	return ref;
 }
 
@@ -287,17 +312,16 @@ bool
 voronoi_rules_out(const DcEngine *e, Ref ref, const Site *site)
 {
 	const Voronoi *voronoi = arena_at(e, ref);
-	double x = (site->at[0] - voronoi->origin[0]) * voronoi->scale;
-	double y = (site->at[1] - voronoi->origin[1]) * voronoi->scale;
-	double growth =
-		beyond_doubt(voronoi, reach(&e->geometry, site->radius) * voronoi->scale +
-								  (fabs(x) + fabs(y)) * FRAME_ERROR);
+	Circle asker = in_frame(&e->geometry, voronoi, site);
+	double growth = beyond_doubt(voronoi, asker.radius);
 	bool doubt = false;
 	uint32_t arc = 0;
 
 	if (growth == INFINITY)
 		return false;
 	if (voronoi->arcs > 1)
-		arc = find_facing(e, voronoi, growth, interval_exact_angle(x, y), &doubt);
-	return !doubt && circle_excludes(&circles_of(voronoi)[arc], growth, x, y);
+		arc = find_facing(e, voronoi, growth, interval_exact_angle(asker.x, asker.y),
+						  &doubt);
+	return !doubt &&
+		   circle_excludes(&circles_of(voronoi)[arc], growth, asker.x, asker.y);
 }

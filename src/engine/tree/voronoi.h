@@ -5,14 +5,13 @@
 #ifndef DISKCONN_TREE_VORONOI_H
 #define DISKCONN_TREE_VORONOI_H
 
-#include "engine/geometry/outline.h"
 #include "engine/store/arena.h"
 
 /*
- * Makes the diagram of these disks of the plane, and changes them.  Returns zero if they have no
- * common point well inside, or by a small chance.
+ * Makes the diagram of some sites.  Returns zero if they have no common point well inside, or by a
+ * small chance.
  */
-extern Ref voronoi_create(DcEngine *e, Circle *circles, uint32_t count);
+extern Ref voronoi_create(DcEngine *e, const Site *sites, uint32_t count);
 
 /* Frees a diagram, if *ref names one, and zeroes that. */
 extern void voronoi_drop(DcEngine *e, Ref *ref);
