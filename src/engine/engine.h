@@ -25,7 +25,7 @@
 #include <stdint.h>
 
 /* Changes whenever the shared state's layout does. */
-#define DC_LAYOUT_VERSION 4
+#define DC_LAYOUT_VERSION 5
 
 /* The largest magnitude of a coordinate or a radius. */
 #define DC_MAX_MAGNITUDE 1e15
@@ -164,6 +164,12 @@ typedef struct DcHost
 
 	/* Told how many of a build's steps are done.  Optional. */
 	void (*progress)(void *arg, uint64_t done, uint64_t total);
+
+	/*
+	 * Told that most of the state is free memory.  Returns true if the host will build another
+	 * engine in good time, and false for dc_apply() to do so now.  Optional.
+	 */
+	bool (*replace_soon)(void *arg);
 
 	/* Where to add up the work.  Optional. */
 	DcWork *work;

@@ -8,7 +8,9 @@
  *
  * Freed blocks wait in a list for their size.  Tiles that all grow together would fill
  * those lists with sizes that nobody wants again, so before taking another chunk the
- * arena joins neighbouring free blocks, if enough have gathered.  Only a block so
+ * arena joins neighbouring free blocks, if enough have gathered.  So that no change waits
+ * for all of that, the blocks are first swept into a list for each chunk, a few at each
+ * allocation, and a chunk's are joined when its room is wanted.  Only a block so
  * large that it has a chunk to itself goes back to the host at once; for the rest,
  * the engine rebuilds itself when most of its memory is free.
  */
@@ -35,6 +37,8 @@ typedef struct Chunk
 {
 	DcHandle handle; /* zero if the number is free */
 	uint64_t size;   /* CACHE_LINE of it goes to alignment */
+	Ref swept;       /* a list of spans of any size, which are yet to be joined */
+	uint32_t swept_count;
 } Chunk;
 
 /* Free memory that is not of any class.  It says so at its start. */
@@ -45,6 +49,10 @@ typedef struct Span
 } Span;
 
 #define MIN_SPAN 1024
+
+/* How many free blocks an allocation sweeps, and how many it handles before it takes a chunk. */
+#define SWEEP_BLOCKS 32
+#define PATIENCE_BLOCKS 2048
 
 /* Rounds *size up to its class, and returns the class. */
 static size_t
@@ -222,30 +230,60 @@ push_span(DcEngine *e, Ref ref, size_t size)
 	e->shared->arena.spans = ref;
 }
 
-/* Sorts the free blocks by address, and makes one span of each run of them. */
-static void
-join_free_blocks(DcEngine *e)
+/* Goes on with the sweep in hand, for up to so many blocks.  Returns how many it moved. */
+static uint32_t
+sweep(DcEngine *e, uint32_t most)
 {
 	Arena *arena = &e->shared->arena;
-	size_t count = 0;
+	Chunk *chunks = directory(&e->host, arena);
+	uint32_t moved = 0;
 
-	for (size_t grade = 1; grade < ARENA_CLASSES; grade++)
-		for (Ref ref = arena->free[grade]; ref != 0; ref = *(Ref *) arena_at(e, ref))
-			count++;
+	while (arena->unswept_class > 0 && moved < most)
+	{
+		Ref ref = arena->free[arena->unswept_class];
+		Chunk *chunk = &chunks[ref >> ARENA_OFFSET_BITS];
+		uint32_t size = (uint32_t) class_size(arena->unswept_class);
 
-	SortItem *blocks = scratch_alloc(e, 2 * count * sizeof(SortItem));
+		if (ref == 0)
+		{
+			arena->unswept_class--;
+			continue;
+		}
+		arena->free[arena->unswept_class] = *(Ref *) arena_at(e, ref);
+		arena->listed -= size;
+		*(Span *) arena_at(e, ref) = (Span){chunk->swept, size};
+		chunk->swept = ref;
+		chunk->swept_count++;
+		moved++;
+	}
+	arena->unjoined_chunk = arena->chunk_count - 1;
+	arena->listed_in_vain = 0;
+	return moved;
+}
 
-	count = 0;
-	for (size_t grade = 1; grade < ARENA_CLASSES; grade++)
-		for (Ref ref = arena->free[grade]; ref != 0; ref = *(Ref *) arena_at(e, ref))
-			blocks[count++] =
-				sort_item(ref, (uint32_t) (class_size(grade) / ARENA_UNIT));
+/* Makes one span of each run of a chunk's swept blocks.  Returns how many those were. */
+static uint32_t
+join_swept(DcEngine *e, Chunk *chunk)
+{
+	Arena *arena = &e->shared->arena;
+	uint64_t listed = arena->listed;
+	uint32_t count = chunk->swept_count;
+
+	if (count == 0)
+		return 0;
+
+	SortItem *blocks = scratch_alloc(e, 2 * (size_t) count * sizeof(SortItem));
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		const Span *span = arena_at(e, chunk->swept);
+
+		blocks[i] = sort_item(chunk->swept, span->size / ARENA_UNIT);
+		chunk->swept = span->next;
+	}
+	chunk->swept_count = 0;
 	radix_sort(e, blocks, blocks + count, count);
-	memset(arena->free, 0, sizeof(arena->free));
-	arena->listed = 0;
-
-	/* A chunk never uses its last names, so no run passes into the next. */
-	for (size_t i = 0; i < count;)
+	for (uint32_t i = 0; i < count;)
 	{
 		Ref start = item_code(blocks[i]);
 		Ref end = start;
@@ -254,8 +292,55 @@ join_free_blocks(DcEngine *e)
 			end += item_index(blocks[i]);
 		push_span(e, start, (size_t) (end - start) * ARENA_UNIT);
 	}
-	arena->listed_after_joining = arena->listed;
+	arena->listed_in_vain += arena->listed - listed;
 	scratch_free(e, blocks);
+	return count;
+}
+
+/* Moves on to the first span of at least this size, and lists those before it. */
+static bool
+take_span(DcEngine *e, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+
+	while (arena->spans != 0)
+	{
+		Span span = *(Span *) arena_at(e, arena->spans);
+
+		arena->next = arena->spans;
+		arena->spans = span.next;
+		if (span.size >= size)
+		{
+			arena->room = span.size;
+			return true;
+		}
+		push_free(e, arena->next, span.size);
+		arena->listed_in_vain += span.size;
+	}
+	return false;
+}
+
+/* The same, but it joins free blocks into spans if there are none, for a while. */
+static bool
+find_span(DcEngine *e, size_t size)
+{
+	Arena *arena = &e->shared->arena;
+
+	for (uint32_t handled = 0; !take_span(e, size);)
+	{
+		if (handled >= PATIENCE_BLOCKS)
+			return false;
+		if (arena->unswept_class > 0)
+			handled += sweep(e, PATIENCE_BLOCKS);
+		else if (arena->unjoined_chunk > 0)
+			handled +=
+				join_swept(e, &directory(&e->host, arena)[arena->unjoined_chunk--]);
+		else if (arena->listed > arena->listed_in_vain + arena->used / 32 + MIN_CHUNK)
+			arena->unswept_class = ARENA_CLASSES - 1;
+		else
+			return false;
+	}
+	return true;
 }
 
 /* Moves on to a span of at least this size. */
@@ -272,26 +357,8 @@ next_span(DcEngine *e, size_t size)
 	else
 		push_span(e, arena->next, arena->room);
 	arena->room = 0;
-	for (int round = 0; round < 2 && small; round++)
-	{
-		while (arena->spans != 0)
-		{
-			Span span = *(Span *) arena_at(e, arena->spans);
-
-			arena->next = arena->spans;
-			arena->spans = span.next;
-			if (span.size >= size)
-			{
-				arena->room = span.size;
-				return;
-			}
-			push_free(e, arena->next, span.size);
-			arena->listed_after_joining += span.size;
-		}
-		if (arena->listed <= arena->listed_after_joining + arena->used / 32 + MIN_CHUNK)
-			break;
-		join_free_blocks(e);
-	}
+	if (small && find_span(e, size))
+		return;
 
 	size_t chunk = MIN_CHUNK;
 
@@ -309,6 +376,8 @@ cut_block(DcEngine *e, size_t size)
 	uint32_t alignment =
 		size % CACHE_LINE == 0 && size < MIN_SPAN ? CACHE_LINE : ARENA_UNIT;
 
+	if (arena->unswept_class > 0)
+		sweep(e, SWEEP_BLOCKS);
 	if (arena->room < size + alignment - ARENA_UNIT)
 		next_span(e, size + alignment - ARENA_UNIT);
 
@@ -341,8 +410,8 @@ arena_alloc(DcEngine *e, size_t size)
 		return cut_block(e, size);
 	*head = *(Ref *) arena_at(e, ref);
 	arena->listed -= size;
-	if (arena->listed_after_joining > arena->listed)
-		arena->listed_after_joining = arena->listed;
+	if (arena->listed_in_vain > arena->listed)
+		arena->listed_in_vain = arena->listed;
 	return ref;
 }
 
@@ -417,6 +486,8 @@ arena_copy(DcEngine *e, const DcEngine *source)
 			continue;
 		fill_chunk(e, i, chunks[i].size);
 		memcpy(e->base[i], source->base[i], chunks[i].size - CACHE_LINE);
+		directory(&e->host, arena)[i].swept = chunks[i].swept;
+		directory(&e->host, arena)[i].swept_count = chunks[i].swept_count;
 		engine_check_interrupt(e);
 	}
 

@@ -27,12 +27,15 @@ typedef struct Arena
 	DcHandle directory; /* array of chunks */
 	uint32_t chunk_count;
 	uint32_t chunk_capacity;
-	uint64_t generation; /* changes with the set of chunks */
-	uint64_t held;       /* bytes taken from the host */
-	uint64_t used;       /* bytes in live blocks */
-	uint64_t listed;     /* bytes in the lists of free blocks */
-	uint64_t listed_after_joining;
-	Ref next; /* the span that new blocks are being cut from */
+	uint64_t generation;     /* changes with the set of chunks */
+	uint64_t held;           /* bytes taken from the host */
+	uint64_t used;           /* bytes in live blocks */
+	uint64_t listed;         /* bytes in the lists of free blocks */
+	uint64_t listed_in_vain; /* those of them that joining has left there */
+	uint32_t
+		unswept_class; /* the highest that the sweep in hand has yet to do, or zero */
+	uint32_t unjoined_chunk; /* the highest that may have swept blocks */
+	Ref next;                /* the span that new blocks are being cut from */
 	uint32_t room;
 	Ref spans; /* the others */
 	Ref free[ARENA_CLASSES];
