@@ -22,9 +22,6 @@
 /* A move of more radii than this is likely to leave its tile. */
 #define STEP_RADII 8
 
-/* Less waste than this is not worth a rebuild. */
-#define TOLERATED_WASTE ((uint64_t) 64 * 1024)
-
 /* Every Ref goes stale. */
 static void
 rebuild_or_fail(DcEngine *e, DcStrategy strategy)
@@ -155,34 +152,6 @@ extend_horizon(DcEngine *e, const DcChange *changes, size_t count)
 		rebuild_or_fail(e, DC_DYNAMIC);
 	else
 		e->tree->horizon = next_horizon(e);
-}
-
-/* A rebuild ends a one-way strategy's history, so those put it off for longer. */
-static bool
-is_wasteful(const DcEngine *e)
-{
-	const Shared *shared = e->shared;
-
-	if (strategy_of(e)->one_way)
-		return e->strategy->departures > 3 * shared->rows + HISTORY_LENGTH;
-	return shared->arena.held > 2 * shared->arena.used + TOLERATED_WASTE;
-}
-
-/* Rebuilds once most of the memory is waste.  Without room for that, it waits. */
-static void
-compact(DcEngine *e)
-{
-	Shared *shared = e->shared;
-
-	if (!is_wasteful(e) || (engine_state(e)->compact_below != 0 &&
-							shared->arena.used >= engine_state(e)->compact_below))
-		return;
-	if (engine_rebuild(e, shared->options.strategy, 0) == DC_INTERRUPTED)
-		engine_fail(e, DC_INTERRUPTED);
-
-	/* A build can leave waste of its own, which another would not remove. */
-	if (is_wasteful(e))
-		engine_state(e)->compact_below = shared->arena.used / 2 + 1;
 }
 
 /* Whether two changes take one row a short way, and leave it otherwise as it was. */
@@ -350,7 +319,7 @@ apply(DcEngine *e, const DcChange *changes, size_t count)
 	strategy_settle(e);
 	dictionary_release_retired(e);
 	ASSERT(e->work.stack.count == 0);
-	compact(e);
+	engine_compact(e);
 }
 
 DcStatus

@@ -15,6 +15,7 @@
 #include "engine/tree/staging.h"
 #include "engine/update/lifecycle.h"
 #include "engine/update/overview.h"
+#include "engine/update/rebuild.h"
 #include "engine/update/strategies.h"
 #include "engine/update/temporary.h"
 
@@ -238,6 +239,7 @@ build(DcEngine *e)
 	strategy_settle(e);
 	if (e->shared->options.overview)
 		overview_build(e);
+	engine_accept_waste(e);
 	scratch_free_all(e);
 }
 

@@ -10,6 +10,13 @@
 #include "engine/strategy/duplicates.h"
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/strategies.h"
+
+/* Less waste than this is not worth a rebuild. */
+#define TOLERATED_WASTE ((uint64_t) 64 * 1024)
+
+/* An engine that holds this many times what it uses waits for its host no longer. */
+#define OVERDUE 8
 
 typedef struct Rebuild
 {
@@ -99,6 +106,43 @@ engine_rebuild(DcEngine *e, DcStrategy strategy, double widest)
 	}
 	dc_destroy(fresh);
 	return status;
+}
+
+/* A rebuild ends a one-way strategy's history, so those put it off for longer. */
+static bool
+is_wasteful(const DcEngine *e)
+{
+	const Shared *shared = e->shared;
+
+	if (strategy_of(e)->one_way)
+		return e->strategy->departures > 3 * shared->rows + HISTORY_LENGTH;
+	return shared->arena.held > 2 * shared->arena.used + TOLERATED_WASTE;
+}
+
+void
+engine_accept_waste(DcEngine *e)
+{
+	if (is_wasteful(e))
+		engine_state(e)->compact_below = e->shared->arena.used / 2 + 1;
+}
+
+void
+engine_compact(DcEngine *e)
+{
+	const Arena *arena = &e->shared->arena;
+	uint64_t *below = &engine_state(e)->compact_below;
+
+	/* The waste that was accepted is little beside what the engine has grown to. */
+	if (arena->used > 4 * *below)
+		*below = 0;
+	if (!is_wasteful(e) || (*below != 0 && arena->used >= *below))
+		return;
+	if (e->host.replace_soon != NULL && arena->held < OVERDUE * arena->used &&
+		e->host.replace_soon(e->host.arg))
+		return;
+	if (engine_rebuild(e, e->shared->options.strategy, 0) == DC_INTERRUPTED)
+		engine_fail(e, DC_INTERRUPTED);
+	engine_accept_waste(e);
 }
 
 DcStatus

@@ -13,4 +13,10 @@
  */
 extern DcStatus engine_rebuild(DcEngine *e, DcStrategy strategy, double widest);
 
+/* Rebuilds once most of the memory is waste, unless the host will.  Without room for that, it waits. */
+extern void engine_compact(DcEngine *e);
+
+/* Notes that another build would not remove the waste that there is now. */
+extern void engine_accept_waste(DcEngine *e);
+
 #endif

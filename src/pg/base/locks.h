@@ -12,9 +12,10 @@
 
 typedef enum LockPurpose
 {
-	LOCK_ENGINE = 1, /* of a table's shared engine */
-	LOCK_TRIM = 2,   /* of deleting an index's log entries */
-	LOCK_SRID = 3    /* of settling a table's SRID */
+	LOCK_ENGINE = 1,   /* of a table's shared engine */
+	LOCK_TRIM = 2,     /* of deleting an index's log entries */
+	LOCK_SRID = 3,     /* of settling a table's SRID */
+	LOCK_SUCCESSOR = 4 /* of the engine that is being built to replace the shared one */
 } LockPurpose;
 
 #define LOCK_MAGIC 0x6469736B /* "disk" */

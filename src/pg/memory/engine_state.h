@@ -61,6 +61,7 @@ typedef struct EngineState
 
 	StrategyState strategy;
 	OverviewState overview;
+	bool wasteful; /* the worker is to replace it; see compaction.c */
 } EngineState;
 
 #endif

@@ -16,6 +16,7 @@
 #include "pg/memory/host.h"
 #include "pg/memory/pages.h"
 #include "pg/memory/pool.h"
+#include "pg/memory/wakeup.h"
 #include "pg/types/group.h"
 
 /* How long a cancelled catch-up may go on, to spare everyone a rebuild. */
@@ -120,6 +121,19 @@ progress(void *arg, uint64_t done, uint64_t total)
 		pgstat_progress_update_multi_param(lengthof(values), parameters, values);
 }
 
+/* A build from the table would forget how an engine stands to a one-way strategy. */
+static bool
+replace_soon(void *arg)
+{
+	const Host *host = arg;
+
+	if (definition_options(host->definition).strategy != DC_DYNAMIC ||
+		wakeup_worker_pid() == 0 || !entry_suits_successor(host->entry))
+		return false;
+	entry_state(host->entry)->wasteful = true;
+	return true;
+}
+
 void
 host_init(Host *host, const Definition *definition, MemoryContext scratch,
 		  MemoryContext home)
@@ -135,5 +149,6 @@ host_init(Host *host, const Definition *definition, MemoryContext scratch,
 							   .scratch_release = local_release,
 							   .interrupted = interrupted,
 							   .same_group = same_group,
-							   .progress = progress};
+							   .progress = progress,
+							   .replace_soon = shared ? replace_soon : NULL};
 }

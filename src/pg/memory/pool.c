@@ -27,7 +27,7 @@
 #include "pg/memory/segment.h"
 
 /* Covers every struct that src/pg keeps in shared memory. */
-#define POOL_VERSION 3
+#define POOL_VERSION 4
 
 #define ANCHOR_NAME                                                                    \
 	"diskconn " CppAsString2(POOL_VERSION) "." CppAsString2(DC_LAYOUT_VERSION)

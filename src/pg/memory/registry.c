@@ -7,6 +7,9 @@
  * is held for one call only, and a backend that holds one never waits for another.  The
  * entry stays at its address while the lock is held in any mode.
  *
+ * A table can have a second entry, in which the worker builds a successor to the engine. Nobody
+ * else waits for that one's lock, so the worker may hold it while it waits for the first.
+ *
  * An engine is only a cache, so emptying an entry is always safe.
  */
 #include "postgres.h"
@@ -41,10 +44,14 @@
 #define POLLING_TRIES 40
 #define POLLING_PAUSE_US 20L
 
+/* A smaller engine rebuilds itself in a few milliseconds. */
+#define MIN_SUCCEEDED_BYTES (2 * 1024 * 1024)
+
 typedef struct RegistryKey
 {
 	Oid database;
 	Oid table;
+	LockPurpose purpose;
 } RegistryKey;
 
 struct RegistryEntry
@@ -71,7 +78,14 @@ bool registry_in_background;
 
 static RegistryEntry *entry_being_written;
 static SubTransactionId writing_subxact;
+static RegistryEntry *successor;
 static TimestampTz last_sweep;
+
+static inline RegistryKey
+engine_key(Oid database, Oid table)
+{
+	return (RegistryKey){database, table, LOCK_ENGINE};
+}
 
 static dshash_table *
 directory(void)
@@ -83,7 +97,7 @@ directory(void)
 static bool
 holds(RegistryKey key, LOCKMODE mode)
 {
-	LOCKTAG tag = lock_tag(LOCK_ENGINE, key.database, key.table);
+	LOCKTAG tag = lock_tag(key.purpose, key.database, key.table);
 
 	return LockHeldByMe(&tag, mode, false);
 }
@@ -95,7 +109,7 @@ static RegistryKey last_locked;
 static bool
 acquire(RegistryKey key, LOCKMODE mode, bool wait)
 {
-	LOCKTAG tag = lock_tag(LOCK_ENGINE, key.database, key.table);
+	LOCKTAG tag = lock_tag(key.purpose, key.database, key.table);
 
 	return LockAcquire(&tag, mode, false, !wait) != LOCKACQUIRE_NOT_AVAIL;
 }
@@ -114,7 +128,7 @@ acquire_soon(RegistryKey key, LOCKMODE mode)
 static void
 release(RegistryKey key, LOCKMODE mode)
 {
-	LOCKTAG tag = lock_tag(LOCK_ENGINE, key.database, key.table);
+	LOCKTAG tag = lock_tag(key.purpose, key.database, key.table);
 
 	LockRelease(&tag, mode, false);
 }
@@ -143,7 +157,7 @@ find_or_create(RegistryKey key, Oid trigger)
 RegistryEntry *
 entry_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
 {
-	RegistryKey key = {MyDatabaseId, table};
+	RegistryKey key = engine_key(MyDatabaseId, table);
 	RegistryEntry *entry = NULL;
 
 	/* Whoever waits for an engine holds none, so these waits cannot form a cycle. */
@@ -168,14 +182,49 @@ entry_lock(Oid table, Oid definition_trigger, LOCKMODE mode)
 void
 entry_unlock(Oid table, LOCKMODE mode)
 {
-	release((RegistryKey){MyDatabaseId, table}, mode);
+	release(engine_key(MyDatabaseId, table), mode);
 }
 
 void
 entry_downgrade(Oid table)
 {
-	acquire((RegistryKey){MyDatabaseId, table}, ShareLock, true);
+	acquire(engine_key(MyDatabaseId, table), ShareLock, true);
 	entry_unlock(table, ExclusiveLock);
+}
+
+RegistryEntry *
+successor_begin(Oid table, Oid definition_trigger)
+{
+	RegistryKey key = {MyDatabaseId, table, LOCK_SUCCESSOR};
+
+	Assert(successor == NULL && !IsSubTransaction());
+	acquire(key, ExclusiveLock, true);
+	successor = find_or_create(key, definition_trigger);
+	dshash_release_lock(directory(), successor);
+	return successor;
+}
+
+void
+successor_take_over(RegistryEntry *entry)
+{
+	BlockList blocks = entry->blocks;
+
+	Assert(holds(entry->key, ExclusiveLock) && entry->loaded && successor->loaded);
+	entry->blocks = successor->blocks;
+	entry->state = successor->state;
+	entry->position = successor->position;
+	successor->blocks = blocks;
+	successor->state = (EngineState){0};
+}
+
+void
+successor_end(void)
+{
+	RegistryEntry *entry = successor;
+
+	successor = NULL;
+	entry_empty(entry, BUILD_UNFINISHED);
+	release(entry->key, ExclusiveLock);
 }
 
 EngineState *
@@ -200,7 +249,7 @@ void
 entry_begin_write(RegistryEntry *entry)
 {
 	Assert(holds(entry->key, ExclusiveLock) && entry_being_written == NULL);
-	entry->wanted = true;
+	entry->wanted = entry != successor;
 	entry_being_written = entry;
 	writing_subxact = GetCurrentSubTransactionId();
 }
@@ -223,10 +272,16 @@ registry_at_abort(SubTransactionId subxact)
 {
 	RegistryEntry *entry = entry_being_written;
 
-	if (entry == NULL || subxact > writing_subxact)
-		return;
-	entry_being_written = NULL;
-	entry_empty(entry, BUILD_UNFINISHED);
+	if (entry != NULL && subxact <= writing_subxact)
+	{
+		entry_being_written = NULL;
+		entry_empty(entry, BUILD_UNFINISHED);
+	}
+	if (successor != NULL && subxact == TopSubTransactionId)
+	{
+		entry_empty(successor, BUILD_UNFINISHED);
+		successor = NULL;
+	}
 }
 
 /* Copies of all entries, which may be out of date as soon as they are made. */
@@ -299,7 +354,8 @@ make_room(size_t size, const RegistryEntry *keep)
 		const RegistryEntry *copy = lfirst(cell);
 
 		if (copy->blocks.bytes > 0 && exceeds_cap(pool_bytes() + size) &&
-			(keep == NULL || memcmp(&copy->key, &keep->key, sizeof(RegistryKey)) != 0))
+			(keep == NULL || copy->key.database != keep->key.database ||
+			 copy->key.table != keep->key.table))
 			try_evict(copy, false);
 	}
 	list_free_deep(entries);
@@ -337,6 +393,13 @@ entry_reserve(RegistryEntry *entry, size_t size)
 	return exceeds_cap(pool_bytes() + size) ? 0 : pool_reserve(&entry->blocks, size);
 }
 
+bool
+entry_suits_successor(const RegistryEntry *entry)
+{
+	return entry->blocks.bytes >= MIN_SUCCEEDED_BYTES &&
+		   !exceeds_cap(pool_bytes() + entry->blocks.bytes / 2);
+}
+
 void
 entry_release(RegistryEntry *entry, DcHandle handle)
 {
@@ -364,7 +427,7 @@ registry_note_build(Oid table, Oid definition_trigger, BuildReason reason)
 {
 	TimestampTz now = GetCurrentTimestamp();
 	RegistryEntry *entry =
-		find_or_create((RegistryKey){MyDatabaseId, table}, definition_trigger);
+		find_or_create(engine_key(MyDatabaseId, table), definition_trigger);
 
 	entry->history.builds++;
 	entry->history.reason = reason;
@@ -376,7 +439,7 @@ void
 registry_note_copy(Oid table, Oid definition_trigger)
 {
 	RegistryEntry *entry =
-		find_or_create((RegistryKey){MyDatabaseId, table}, definition_trigger);
+		find_or_create(engine_key(MyDatabaseId, table), definition_trigger);
 
 	entry->history.copies++;
 	dshash_release_lock(directory(), entry);
@@ -385,7 +448,7 @@ registry_note_copy(Oid table, Oid definition_trigger)
 void
 registry_note_error(Oid table, Oid definition_trigger, const char *message)
 {
-	RegistryKey key = {MyDatabaseId, table};
+	RegistryKey key = engine_key(MyDatabaseId, table);
 	int length = pg_mbcliplen(message, (int) strlen(message),
 							  sizeof(((EngineHistory *) NULL)->error) - 1);
 	RegistryEntry *entry = find_or_create(key, definition_trigger);
@@ -429,7 +492,7 @@ void
 registry_want(Oid database, const WantedEntry *wanted)
 {
 	RegistryEntry *entry =
-		find_or_create((RegistryKey){database, wanted->table}, wanted->trigger);
+		find_or_create(engine_key(database, wanted->table), wanted->trigger);
 
 	entry->wanted = true;
 	dshash_release_lock(directory(), entry);
@@ -438,7 +501,7 @@ registry_want(Oid database, const WantedEntry *wanted)
 EngineStatus
 registry_status(Oid table)
 {
-	RegistryKey key = {MyDatabaseId, table};
+	RegistryKey key = engine_key(MyDatabaseId, table);
 	RegistryEntry *entry = pool_exists() ? dshash_find(directory(), &key, false) : NULL;
 	EngineStatus status = {0};
 

@@ -27,6 +27,7 @@ typedef enum BuildReason
 	BUILD_TRIMMED,
 	BUILD_CHEAPER,
 	BUILD_CORRUPT,
+	BUILD_COMPACTION,
 	BUILD_OWN_CHANGES, /* these two are for one transaction alone */
 	BUILD_OLD_SNAPSHOT
 } BuildReason;
@@ -86,6 +87,15 @@ extern void entry_unlock(Oid table, LOCKMODE mode);
 /* Turns the exclusive lock into a share lock, letting no writer in between. */
 extern void entry_downgrade(Oid table);
 
+/* Locks an empty entry, for the worker to build a table's next engine in.  An abort ends it. */
+extern RegistryEntry *successor_begin(Oid table, Oid definition_trigger);
+
+/* Gives its sound engine to the table's entry, which is locked exclusively, and takes the old one. */
+extern void successor_take_over(RegistryEntry *entry);
+
+/* Frees whichever engine the successor's entry has, and unlocks it. */
+extern void successor_end(void);
+
 /* The entry's engine and position, valid while it is locked. */
 extern EngineState *entry_state(RegistryEntry *entry);
 
@@ -109,6 +119,9 @@ extern DcHandle entry_allocate(RegistryEntry *entry, size_t size, bool may_refus
 
 /* pool_reserve() for the entry's engine, or zero if the cap leaves no such room. */
 extern DcHandle entry_reserve(RegistryEntry *entry, size_t size);
+
+/* Whether the entry's engine is worth a successor of half its size, and the cap leaves room for one. */
+extern bool entry_suits_successor(const RegistryEntry *entry);
 
 /* Frees a block of the entry's engine. */
 extern void entry_release(RegistryEntry *entry, DcHandle handle);

@@ -118,6 +118,17 @@ instance_downgrade(Instance *instance)
 }
 
 Instance *
+instance_begin_successor(IndexedTable *indexed)
+{
+	Instance *instance = create_instance(indexed, CurTransactionContext, true);
+
+	instance->host.entry = successor_begin(indexed->relid, indexed->definition.trigger);
+	instance->state = entry_state(instance->host.entry);
+	instance->lock = ExclusiveLock;
+	return instance;
+}
+
+Instance *
 instance_create_private(IndexedTable *indexed)
 {
 	return create_instance(indexed,

@@ -41,6 +41,9 @@ extern Instance *instance_lock_shared(IndexedTable *indexed, LOCKMODE mode);
 /* Lets other readers in, if the instance is locked exclusively. */
 extern void instance_downgrade(Instance *instance);
 
+/* An empty shared instance that nobody else uses, until successor_end(). */
+extern Instance *instance_begin_successor(IndexedTable *indexed);
+
 /* An instance with no engine yet, which lasts no longer than the transaction. */
 extern Instance *instance_create_private(IndexedTable *indexed);
 

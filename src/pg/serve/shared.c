@@ -9,6 +9,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/memory/wakeup.h"
+#include "pg/serve/compaction.h"
 #include "pg/serve/effort.h"
 #include "pg/serve/overview.h"
 #include "pg/serve/private.h"
@@ -197,6 +198,8 @@ shared_upkeep(TableSnapshot *snap, bool may_build)
 	Upkeep upkeep = UPKEEP_NOTHING;
 	Instance *shared;
 	Move move = {0};
+	bool wasteful;
+	bool overview;
 	Need need;
 
 	if (!snap->may_build)
@@ -225,6 +228,13 @@ shared_upkeep(TableSnapshot *snap, bool may_build)
 		overview_add(instance_lock_shared(snap->indexed, ExclusiveLock),
 					 OVERVIEW_CANCELLED);
 	}
+	wasteful = shared->state->wasteful;
+	overview = shared->state->overview == OVERVIEW_TRIED;
 	instance_release(shared);
-	return upkeep;
+	if (!wasteful)
+		return upkeep;
+	if (!may_build)
+		return UPKEEP_DEFERRED;
+	compact_shared(snap, overview);
+	return UPKEEP_BUILT;
 }

@@ -26,7 +26,7 @@ typedef enum Upkeep
 	UPKEEP_DEFERRED /* it needs a build */
 } Upkeep;
 
-/* Does to the shared engine what a question would, and never makes a private one. */
+/* Does to the shared engine what a question would, and compacts it.  Never makes a private one. */
 extern Upkeep shared_upkeep(TableSnapshot *snap, bool may_build);
 
 #endif

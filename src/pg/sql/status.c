@@ -155,6 +155,7 @@ describe_reason(BuildReason reason)
 										[BUILD_TRIMMED] = "log trimmed",
 										[BUILD_CHEAPER] = "cheaper than catching up",
 										[BUILD_CORRUPT] = "corrupt",
+										[BUILD_COMPACTION] = "compaction",
 										[BUILD_OWN_CHANGES] = "own changes",
 										[BUILD_OLD_SNAPSHOT] = "old snapshot"};
 
