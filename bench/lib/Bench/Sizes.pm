@@ -9,8 +9,12 @@ use utf8;
 use Bench::Figures qw(:all);
 use Bench::Measure qw(:all);
 use Bench::Tables  qw(:all);
+use List::Util     qw(max);
 
-sub cases { return (sizes => \&sizes, fifty => \&fifty); }
+sub cases
+{
+	return (sizes => \&sizes, compaction => sub { with_worker(\&compaction) }, fifty => \&fifty);
+}
 
 sub sizes
 {
@@ -38,6 +42,60 @@ sub sizes
 		measured => bytes($bytes),
 		result => $bytes,
 		at_most => [100]);
+}
+
+# Deletes the highest keys, and asks, until the worker has begun to build.  Returns how many are left.
+sub shrink_until_compacting
+{
+	my ($rows) = @_;
+	my $begun = <<~'SQL';
+		SELECT build_reason = 'compaction' OR EXISTS (TABLE pg_stat_progress_create_index)
+		FROM dc_indexes WHERE tbl = 'shrinking'::regclass
+		SQL
+
+	until (value($begun))
+	{
+		$rows -= 500;
+		return 0 if $rows <= 0;
+		sql("DELETE FROM shrinking WHERE id > $rows AND id <= $rows + 500");
+		sql("SELECT dc_connected('shrinking', 1, 2)");
+	}
+	return $rows;
+}
+
+# The slowest question after a single move, from a compaction's start until well after its end.
+sub compaction
+{
+	for my $rows (option('rows'), 10 * option('rows'))
+	{
+		my $table = create_table('shrinking', rows => $rows, persistence => 'UNLOGGED');
+		my $bytes = "SELECT memory_bytes FROM dc_indexes WHERE tbl = 'shrinking'::regclass";
+		my ($question, $select, $after) = (0, 0, 0);
+
+		sql('ALTER TABLE shrinking SET (autovacuum_enabled = off)');
+		create_index($table);
+		my $full = value($bytes);
+		my $remaining = shrink_until_compacting($rows);
+
+		while ($remaining > 0 && $after < 5000)
+		{
+			my $key = 1 + int rand $remaining;
+
+			sql("UPDATE shrinking SET at = $table->{moved} WHERE id = $key");
+			$question = max($question, time_sql("SELECT dc_connected('shrinking', $key, 1)"));
+			$select = max($select, time_sql("SELECT r FROM shrinking WHERE id = $key"));
+			$after++ if $after > 0 || value($bytes) < 0.75 * $full;
+		}
+		figure(
+			'sizes',
+			what => 'The slowest question after a move, while ' . number($rows) . ' rows compact',
+			measured => duration($question),
+			beside => 'a SELECT by key ' . duration($select),
+			result => $question,
+			at_most => [0.005]) if $remaining > 0;
+		sql('DROP TABLE shrinking');
+	}
+	return;
 }
 
 sub costs

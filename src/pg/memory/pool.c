@@ -40,6 +40,9 @@
 #define MIN_SEGMENT (2 * 1024 * 1024)
 #define SEGMENT_GROWTH 3
 
+/* The server fills a segment as it makes it, which for this much takes a few milliseconds. */
+#define HURRIED_SEGMENT (8 * 1024 * 1024)
+
 typedef struct Anchor
 {
 	LWLock lock; /* held to create the area or attach to it */
@@ -176,15 +179,18 @@ pool_address(uint64 pointer)
 
 /* Makes room in a segment of the list's own, unless there are too many. */
 static bool
-reserve_segment(BlockList *list, size_t size)
+reserve_segment(BlockList *list, size_t size, bool hurried)
 {
+	size_t more = Max(MIN_SEGMENT, list->bytes / SEGMENT_GROWTH);
 	dsm_handle segment;
 
 	if (list->segment != DSM_HANDLE_INVALID && segment_room(list->segment) >= size)
 		return true;
 	if (list->segment != DSM_HANDLE_INVALID)
 		segment_close(list->segment);
-	segment = segment_create(size + Max(MIN_SEGMENT, list->bytes / SEGMENT_GROWTH));
+	if (hurried && segments_are_plentiful())
+		more = Min(more, HURRIED_SEGMENT);
+	segment = segment_create(size + more);
 	if (segment == DSM_HANDLE_INVALID)
 		return false;
 	list->segment = segment;
@@ -205,11 +211,11 @@ release_to_segment(BlockList *list, uint64 pointer, size_t size)
 
 /* Zero if no segment with this much room can be had. */
 static uint64
-allocate_in_segment(BlockList *list, size_t size, size_t room)
+allocate_in_segment(BlockList *list, size_t size, size_t room, bool hurried)
 {
 	uint64 pointer;
 
-	if (!reserve_segment(list, room))
+	if (!reserve_segment(list, room, hurried))
 		return 0;
 	pointer = segment_allocate(list->segment, size);
 	if (segment_prepare(pointer, size))
@@ -221,7 +227,7 @@ allocate_in_segment(BlockList *list, size_t size, size_t room)
 
 /* A segment that is made for it has room for this much more. */
 static uint64
-allocate(BlockList *list, size_t size, size_t more)
+allocate(BlockList *list, size_t size, size_t more, bool hurried)
 {
 	ErrorContextCallback explain = {error_context_stack, pool_explain_failure, NULL};
 	uint64 pointer = 0;
@@ -229,7 +235,7 @@ allocate(BlockList *list, size_t size, size_t more)
 	size += sizeof(BlockHeader);
 	error_context_stack = &explain;
 	if (size + more > SMALL_BLOCK && list->bytes + size + more > SMALL_LIST)
-		pointer = allocate_in_segment(list, size, size + more);
+		pointer = allocate_in_segment(list, size, size + more, hurried);
 	if (pointer == 0)
 		pointer = dsa_allocate_extended(area, size, DSA_ALLOC_HUGE);
 	error_context_stack = explain.previous;
@@ -244,15 +250,15 @@ allocate(BlockList *list, size_t size, size_t more)
 }
 
 uint64
-pool_allocate(BlockList *list, size_t size)
+pool_allocate(BlockList *list, size_t size, bool hurried)
 {
-	return allocate(list, size, 0);
+	return allocate(list, size, 0, hurried);
 }
 
 uint64
 pool_reserve(BlockList *list, size_t size)
 {
-	return list->reservation = allocate(list, 0, size);
+	return list->reservation = allocate(list, 0, size, false);
 }
 
 void

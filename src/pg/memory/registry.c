@@ -363,7 +363,7 @@ make_room(size_t size, const RegistryEntry *keep)
 }
 
 DcHandle
-entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse)
+entry_allocate(RegistryEntry *entry, size_t size, bool catching_up)
 {
 	bool hopeless = exceeds_cap(entry->blocks.bytes + size);
 
@@ -371,11 +371,11 @@ entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse)
 	for (int tries = 0; !hopeless && tries < EVICTION_TRIES; tries++)
 	{
 		if (make_room(size, entry))
-			return pool_allocate(&entry->blocks, size);
+			return pool_allocate(&entry->blocks, size, catching_up);
 		CHECK_FOR_INTERRUPTS();
 		pg_usleep(EVICTION_PAUSE_US);
 	}
-	if (may_refuse)
+	if (catching_up)
 		return 0;
 	ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
 			errmsg("diskconn index on table \"%s\" does not fit in diskconn.max_memory",

@@ -113,9 +113,9 @@ extern void entry_empty(RegistryEntry *entry, BuildReason loss);
 
 /*
  * A block for the entry's engine, for which others may be evicted.  Past the cap it
- * returns zero if it may refuse, and otherwise fails.
+ * returns zero if the engine is catching up, and otherwise fails.
  */
-extern DcHandle entry_allocate(RegistryEntry *entry, size_t size, bool may_refuse);
+extern DcHandle entry_allocate(RegistryEntry *entry, size_t size, bool catching_up);
 
 /* pool_reserve() for the entry's engine, or zero if the cap leaves no such room. */
 extern DcHandle entry_reserve(RegistryEntry *entry, size_t size);

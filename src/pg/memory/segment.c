@@ -139,6 +139,13 @@ drop_pages(char *start, size_t size)
 		pages_drop(start, size);
 }
 
+bool
+segments_are_plentiful(void)
+{
+	return pg_atomic_read_u32(&counters->slots) <
+		   (uint32) MaxBackends * SLOTS_PER_BACKEND / 4;
+}
+
 dsm_handle
 segment_create(size_t room)
 {

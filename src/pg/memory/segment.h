@@ -54,4 +54,7 @@ extern dsm_handle segment_release(uint64 pointer, size_t size);
 /* Unmaps the segments that anyone has destroyed since the last call. */
 extern void segments_unmap_destroyed(void);
 
+/* Whether most of the segments that we may make are still to be had. */
+extern bool segments_are_plentiful(void);
+
 #endif
