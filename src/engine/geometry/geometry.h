@@ -265,15 +265,20 @@ point_box(const double *at)
 	return (Box){{at[0], at[1], at[2]}, {at[0], at[1], at[2]}};
 }
 
+/* Enlarges a box to hold a range of one axis. */
+static inline void
+box_include_range(Box *box, int axis, double low, double high)
+{
+	box->low[axis] = lesser(box->low[axis], low);
+	box->high[axis] = greater(box->high[axis], high);
+}
+
 /* Enlarges a box to hold another. */
 static inline void
 box_include(Box *box, const Box *other)
 {
 	for (int axis = 0; axis < MAX_AXES; axis++)
-	{
-		box->low[axis] = lesser(box->low[axis], other->low[axis]);
-		box->high[axis] = greater(box->high[axis], other->high[axis]);
-	}
+		box_include_range(box, axis, other->low[axis], other->high[axis]);
 }
 
 /* Whether a box holds all of another.  None holds a NaN. */

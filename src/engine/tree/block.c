@@ -253,8 +253,7 @@ box_widen(const Geometry *g, Box *box, int axis, double at, double radius)
 {
 	double margin = extent_margin(g, at, radius);
 
-	box->low[axis] = lesser(box->low[axis], at - margin);
-	box->high[axis] = greater(box->high[axis], at + margin);
+	box_include_range(box, axis, at - margin, at + margin);
 }
 
 Box

@@ -117,8 +117,7 @@ find_path(const Geometry *g, const Coder *coder, const Site *site)
 static inline void
 box_take_in(Box *box, int axis, double at)
 {
-	box->low[axis] = lesser(box->low[axis], at);
-	box->high[axis] = greater(box->high[axis], at);
+	box_include_range(box, axis, at, at);
 }
 
 /* Codes and sorts a range, from the level of the smallest cell that can hold it all. */

@@ -366,6 +366,13 @@ relation_label(Oid relid)
 	return DatumGetCString(DirectFunctionCall1(regclassout, ObjectIdGetDatum(relid)));
 }
 
+char *
+qualified_name(Oid relid)
+{
+	return quote_qualified_identifier(
+		get_namespace_name_or_temp(get_rel_namespace(relid)), get_rel_name(relid));
+}
+
 void
 lock_existing_table(Oid table, LOCKMODE mode)
 {

@@ -80,6 +80,9 @@ extern List *indexed_tables(void);
 /* The relation's name as a hint's SQL must spell it: quoted, qualified if need be. */
 extern char *relation_label(Oid relid);
 
+/* The same for a statement of ours, and so always qualified. */
+extern char *qualified_name(Oid relid);
+
 /* Locks a table, and fails unless it then exists: a regclass can hold any number. */
 extern void lock_existing_table(Oid table, LOCKMODE mode);
 

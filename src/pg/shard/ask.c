@@ -254,11 +254,7 @@ shards_connected(TableSnapshot *snap, DcKey a, DcKey b, bool *connected)
 static void
 note_returned(const Call *call, KeyMap *returned, DcKey key, Oid shard)
 {
-	Oid other = (Oid) (uintptr_t) key_map_find(returned, key);
-
-	if (OidIsValid(other))
-		report_shared_key(&call->snap->indexed->definition, key, other, shard);
-	key_map_set(returned, key, (void *) (uintptr_t) shard);
+	claim_key(&call->snap->indexed->definition, returned, key, shard);
 	CHECK_FOR_INTERRUPTS();
 }
 

@@ -11,7 +11,6 @@
 
 #include "pg/memory/host.h"
 #include "pg/shard/merge.h"
-#include "pg/types/key_map.h"
 
 typedef struct Element
 {
@@ -42,6 +41,16 @@ report_shared_key(const Definition *definition, DcKey key, Oid first, Oid second
 			get_rel_name(definition->table), get_rel_name(first), get_rel_name(second),
 			key_to_cstring(key, definition->key_kind)),
 		errhint("Delete one of the rows, or change its key."));
+}
+
+void
+claim_key(const Definition *definition, KeyMap *claimed, DcKey key, Oid shard)
+{
+	Oid other = (Oid) (uintptr_t) key_map_find(claimed, key);
+
+	if (OidIsValid(other))
+		report_shared_key(definition, key, other, shard);
+	key_map_set(claimed, key, (void *) (uintptr_t) shard);
 }
 
 static Element *

@@ -6,6 +6,7 @@
 #define DISKCONN_PG_MERGE_H
 
 #include "pg/catalog/definition.h"
+#include "pg/types/key_map.h"
 
 /* A shard is a foreign partition, or the table itself for the partitions on this server. */
 
@@ -45,5 +46,9 @@ extern List *merge_neighbors(Merge *merge, Oid shard, DcKey key);
 /* Raises the error for a key that two shards have. */
 extern _Noreturn void report_shared_key(const Definition *definition, DcKey key,
 										Oid first, Oid second);
+
+/* Maps a key to its shard, and raises that error if it has one already. */
+extern void claim_key(const Definition *definition, KeyMap *claimed, DcKey key,
+					  Oid shard);
 
 #endif

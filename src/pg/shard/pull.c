@@ -6,8 +6,8 @@
 
 #include "executor/spi.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
 
+#include "pg/catalog/lookup.h"
 #include "pg/catalog/srid.h"
 #include "pg/memory/host.h"
 #include "pg/row/decode.h"
@@ -36,10 +36,7 @@ open_rows(const Definition *definition, RowDecoder *decoder)
 			used ? quote_identifier(NameStr(definition->columns[role].name)) : "NULL");
 		decoder->offsets[role] = used ? (int) role : -1;
 	}
-	appendStringInfo(&query, "tableoid FROM %s",
-					 quote_qualified_identifier(
-						 get_namespace_name(get_rel_namespace(definition->table)),
-						 get_rel_name(definition->table)));
+	appendStringInfo(&query, "tableoid FROM %s", qualified_name(definition->table));
 	SPI_connect();
 	return SPI_cursor_open_with_args(NULL, query.data, 0, NULL, NULL, NULL, true, 0);
 }
@@ -112,7 +109,6 @@ keep_row(void *arg, const RowDecoder *decoder, TupleTableSlot *slot)
 {
 	Audit *audit = arg;
 	Oid partition;
-	Oid other;
 	bool isnull;
 	DcRow row;
 
@@ -122,10 +118,7 @@ keep_row(void *arg, const RowDecoder *decoder, TupleTableSlot *slot)
 		return true;
 	row_keep(audit->definition, &row);
 	row_hash_group(audit->definition, &row);
-	other = (Oid) (uintptr_t) key_map_find(audit->partitions, row.key);
-	if (OidIsValid(other))
-		report_shared_key(audit->definition, row.key, other, partition);
-	key_map_set(audit->partitions, row.key, (void *) (uintptr_t) partition);
+	claim_key(audit->definition, audit->partitions, row.key, partition);
 	if (audit->count == audit->capacity)
 	{
 		audit->capacity *= 2;

@@ -68,13 +68,6 @@ static const Shape shapes[NUM_TRACKER_ROLES] = {
 					   NULL,
 					   "internal; keep it with the members, clusters and events"}};
 
-char *
-qualified_name(Oid relid)
-{
-	return quote_qualified_identifier(
-		get_namespace_name_or_temp(get_rel_namespace(relid)), get_rel_name(relid));
-}
-
 /* The prefix of the first table that still has the name that it was given. */
 static const char *
 find_prefix(const Tracking *tracking)

@@ -20,9 +20,6 @@ extern void tracker_tables_prepare(Tracking *tracking, const Definition *definit
  */
 extern void tracker_tables_open(const Tracking *tracking, const Definition *definition);
 
-/* A relation's name for a statement: quoted, and qualified. */
-extern char *qualified_name(Oid relid);
-
 /* The hint for a tracker that cannot go on as it is.  For use inside ereport(). */
 extern int errhint_track_again(const Tracking *tracking);
 
