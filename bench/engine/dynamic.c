@@ -9,15 +9,28 @@
 #include "workload.h"
 
 #define SLOWEST_MOVES 1000000
+
+/* In percent of the rows.  It takes every table past its next growth. */
+#define SLOWEST_GROWTH 15
+
 #define WIDE_DISKS 50
 #define CHAIN_CUTS 10000
 #define ARC_WARM_UP 5000
 #define ARC_MOVES 20000
 #define ROSETTE_MOVES 200000
 
-/* Makes the same moves whenever it is called, and keeps the least time of each. */
 static void
-time_moves(Trial *trial, double *seconds, size_t moves)
+time_change(DcEngine *engine, const DcChange *changes, size_t count, double *least)
+{
+	double start = now();
+
+	apply(engine, changes, count);
+	*least = fmin(*least, now() - start);
+}
+
+/* Makes the same additions and moves whenever it is called, and keeps the least time of each. */
+static void
+time_changes(Trial *trial, double *seconds, size_t additions, size_t moves)
 {
 	DcRow *rows = trial->rows;
 	size_t count = trial->count;
@@ -25,8 +38,10 @@ time_moves(Trial *trial, double *seconds, size_t moves)
 
 	srand48(1);
 	scatter(rows, count, side);
-	DcEngine *engine = build(trial, count);
+	DcEngine *engine = build(trial, count - additions);
 
+	for (size_t i = count - additions; i < count; i++)
+		time_change(engine, &(DcChange){rows[i], true}, 1, seconds++);
 	for (size_t move = 0; move < moves; move++)
 	{
 		DcRow *row = &rows[(size_t) lrand48() % count];
@@ -34,33 +49,33 @@ time_moves(Trial *trial, double *seconds, size_t moves)
 
 		scatter(row, 1, side);
 		changes[1] = (DcChange){*row, true};
-
-		double start = now();
-
-		apply(engine, changes, 2);
-		seconds[move] = fmin(seconds[move], now() - start);
+		time_change(engine, changes, 2, seconds++);
 	}
 	dc_destroy(engine);
 }
 
 /*
- * The slowest of many moves, each of a random disk to a random place.  A machine can stall for
- * milliseconds at any of them, but hardly at the same one twice.
+ * The slowest of many additions, and then of moves of a random disk to a random place.  The
+ * parameter is the number of passes: a machine can stall for milliseconds at any change, but hardly
+ * at the same one twice.
  */
 double
 slowest_move(Trial *trial)
 {
-	static double seconds[SLOWEST_MOVES];
+	size_t additions = trial->count * SLOWEST_GROWTH / 100;
 	size_t moves =
 		trial->count * 3 / 10 < SLOWEST_MOVES ? trial->count * 3 / 10 : SLOWEST_MOVES;
+	double *seconds = malloc((additions + moves + 1) * sizeof(double));
 	double slowest = 0;
 
-	for (size_t move = 0; move < moves; move++)
-		seconds[move] = INFINITY;
-	time_moves(trial, seconds, moves);
-	time_moves(trial, seconds, moves);
-	for (size_t move = 0; move < moves; move++)
-		slowest = fmax(slowest, seconds[move]);
+	require(seconds != NULL, "out of memory");
+	for (size_t i = 0; i < additions + moves; i++)
+		seconds[i] = INFINITY;
+	for (int pass = 0; pass < trial->parameter; pass++)
+		time_changes(trial, seconds, additions, moves);
+	for (size_t i = 0; i < additions + moves; i++)
+		slowest = fmax(slowest, seconds[i]);
+	free(seconds);
 	return slowest;
 }
 
@@ -185,9 +200,28 @@ concentric_rings(Trial *trial)
 	return costs[OP_SIMULATE].seconds * (double) trial->count;
 }
 
+static DcDisk
+in_rosette(void)
+{
+	double angle = 2 * M_PI * drand48();
+	double inset = 0.25 * drand48();
+
+	return (DcDisk){0.5 + inset * cos(angle), 0.5 + inset * sin(angle), 1.4 - inset, 0};
+}
+
+static void
+replace(DcEngine *engine, DcRow *row, DcDisk disk)
+{
+	DcChange changes[2] = {{*row, false}};
+
+	row->disk = disk;
+	changes[1] = (DcChange){*row, true};
+	apply(engine, changes, 2);
+}
+
 /*
  * The mean time of one disk's move around a circle, just out of reach of the rest,
- * which touch that from inside.
+ * which touch that from inside.  With a parameter of 2, one of those moves each time too.
  */
 double
 circle_rosette(Trial *trial)
@@ -195,13 +229,7 @@ circle_rosette(Trial *trial)
 	DcRow *rows = trial->rows;
 
 	for (size_t i = 1; i < trial->count; i++)
-	{
-		double angle = 2 * M_PI * drand48();
-		double inset = 0.25 * drand48();
-
-		rows[i].disk = (DcDisk){0.5 + inset * cos(angle), 0.5 + inset * sin(angle),
-								1.4 - inset, 0};
-	}
+		rows[i].disk = in_rosette();
 	rows[0].disk.x = 10;
 
 	DcEngine *engine = build(trial, trial->count);
@@ -209,15 +237,16 @@ circle_rosette(Trial *trial)
 
 	for (int move = 0; move < ROSETTE_MOVES; move++)
 	{
-		DcChange changes[2] = {{rows[0], false}};
 		double angle = 2 * M_PI * drand48();
 		double radius = 1 + 0.25 * drand48();
 		double distance = 1.4 + radius + 1e-7;
 
-		rows[0].disk = (DcDisk){0.5 + distance * cos(angle),
-								0.5 + distance * sin(angle), radius, 0};
-		changes[1] = (DcChange){rows[0], true};
-		apply(engine, changes, 2);
+		replace(engine, &rows[0],
+				(DcDisk){0.5 + distance * cos(angle), 0.5 + distance * sin(angle),
+						 radius, 0});
+		if (trial->parameter == 2)
+			replace(engine, &rows[1 + (size_t) lrand48() % (trial->count - 1)],
+					in_rosette());
 		require(stats_of(engine).components == 2, "the mover has touched the rosette");
 	}
 	double seconds = now() - start;

@@ -104,10 +104,16 @@ sub rosette
 {
 	my ($many, $few) = (int(option('rows') / 10), int(option('rows') / 160));
 
-	return growth(
-		'Move a disk around a rosette of ' . number($many) . ', beside ' . number($few),
-		[ 'rosette', $few ],
-		[ 'rosette', $many ], 4);
+	for ([ 1, '' ], [ 2, ', and one of those too' ])
+	{
+		my ($movers, $also) = @$_;
+
+		growth(
+			'Move a disk around a rosette of ' . number($many) . ', beside ' . number($few) . $also,
+			[ 'rosette', $few, $movers ],
+			[ 'rosette', $many, $movers ], 4);
+	}
+	return;
 }
 
 sub sample

@@ -103,7 +103,7 @@ sub slowest
 {
 	beside_dbscan(
 		'headline',
-		'The slowest update, of 300,000 moves',
+		'The slowest of 150,000 additions and 300,000 moves',
 		engine_time('slowest', option('rows')), 200);
 	return;
 }

@@ -24,8 +24,9 @@ sub sizes
 
 		figure(
 			'sizes',
-			what => 'The slowest move in the engine, among ' . number($rows) . ' rows',
+			what => 'The slowest change in the engine, among ' . number($rows) . ' rows',
 			measured => duration($seconds),
+			beside => 'without stalls ' . duration(engine_time('slowest', $rows, 2)),
 			result => $seconds,
 			at_most => [0.005]);
 	}
