@@ -151,5 +151,7 @@ main(void)
 	test_rules("threshold");
 	test_rules("blob");
 	test_rules("copies");
+	test_layout(layout_named("rosette"), (DcOptions){.metric = plane, .min_points = 5},
+				1U << OP_BUILD | 1U << OP_CLUSTER | CHANGES);
 	return tap_done();
 }

@@ -9,6 +9,7 @@
 
 #include "engine/proxy/proxy.h"
 #include "engine/tree/tree.h"
+#include "engine/tree/clique_search.h"
 
 /* Writes a site's least key and weight, with the bounds over it. */
 static void
@@ -58,8 +59,7 @@ search_fringe(DcEngine *e, Ref group, const Site *site, SlotsVisitor visit, void
 	Ref fringe = tree_fringe(e, group);
 
 	if (fringe != 0)
-		subset_search(e, subtree(node_at(e, fringe)), &(DiskQuery){.touched = site},
-					  visit, arg);
+		writer_visit_touching(e, subtree(node_at(e, fringe)), site, visit, arg);
 }
 
 static bool
@@ -177,8 +177,8 @@ border_hang(DcEngine *e, Place place)
 	Summary cores = {0, 0};
 
 	if (tree != 0 && site.neighbors > 1)
-		subset_search(e, subtree(node_at(e, tree)), &(DiskQuery){.touched = &site},
-					  include_keys, &cores);
+		writer_visit_touching(e, subtree(node_at(e, tree)), &site, include_keys,
+							  &cores);
 	if (cores.weight == 0 || (site.weight > 0 && site.least == cores.least))
 		return;
 	border_unhang(e, &site);

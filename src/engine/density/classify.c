@@ -14,6 +14,7 @@
 #include "engine/tree/node_update.h"
 #include "engine/tree/staging.h"
 #include "engine/tree/tree.h"
+#include "engine/tree/clique_search.h"
 
 typedef struct Classifier
 {
@@ -90,8 +91,7 @@ ask_node(Classifier *c, const Node *node, Mask asking)
 		Site site = slot_site(counter, c->blocks, c->slot);
 
 		if (node->bvh != 0)
-			subset_search(counter, own_sites(node), &(DiskQuery){.touched = &site},
-						  visit, c);
+			writer_visit_touching(counter, own_sites(node), &site, visit, c);
 		else
 			visit(counter,
 				  &(Slots){node, 0,

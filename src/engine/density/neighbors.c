@@ -7,6 +7,7 @@
  */
 #include "engine/density/neighbors.h"
 
+#include "engine/tree/clique_search.h"
 #include "engine/tree/tree.h"
 
 typedef struct Meeting
@@ -62,9 +63,11 @@ meet(DcEngine *e, Ref ref, Meeting *meeting)
 	if (!subset_may_match(e, (Subset){node, 0}, &meeting->query))
 		return;
 	if (meeting->change != 0 && !(node->vertices > 0 && is_crowded(e, node)))
-		subset_search(e, own_sites(node), &meeting->query, change_slots, meeting);
+		writer_visit_touching(e, own_sites(node), meeting->query.touched, change_slots,
+							  meeting);
 	else if (meeting->change >= 0 && meeting->count < meeting->enough)
-		subset_search(e, own_sites(node), &meeting->query, count_slots, meeting);
+		writer_visit_touching(e, own_sites(node), meeting->query.touched, count_slots,
+							  meeting);
 	engine_poll(e, 2);
 	meet(e, node->child[0], meeting);
 	meet(e, node->child[1], meeting);

@@ -12,7 +12,7 @@
  * A removal leaves that true, but may send searches on to the run's halves, which earn their own.
  * Equal disks in the plane have an envelope too, which follows their removals at once.
  *
- * That bounds the amortized cost, but for sites too near for a diagram to rule out.  A full run takes
+ * That bounds the amortized cost, but for sites that only their time keeps away, or that are too near for a diagram to rule out.  A full run takes
  * in no more sites, and wastes O(log n) steps for each before it has its diagram; the slots are
  * O(log n) full runs.  So among insertions an operation is polylogarithmic.  Among removals it
  * is the square root of n times that: there are that many runs of that many sites, and a removal
@@ -42,10 +42,15 @@
 typedef struct Search
 {
 	DcEngine *e;
-	Node *clique;
+	const Node *clique;
 	Bvh *bvh;
 	DiskQuery query;
 	uint32_t steps;
+
+	/* If set, the search goes on past the first site, until this returns true. */
+	SlotsVisitor visit;
+	void *arg;
+	bool done;
 } Search;
 
 static inline int
@@ -122,6 +127,26 @@ charge(const Search *search, uint32_t run, uint32_t steps)
 }
 
 static uint32_t
+search_leaf(Search *search, Subset leaf)
+{
+	DcEngine *e = search->e;
+
+	search->steps += 2;
+	engine_poll(e, 2);
+	if (!subset_may_match(e, leaf, &search->query))
+		return NO_SLOT;
+
+	Slots slots = leaf_slots(e, leaf);
+
+	slots.mask = slots_matching(e, &slots, &search->query);
+	engine_poll(e, 10);
+	search->done = mask_any(slots.mask) &&
+				   (search->visit == NULL || search->visit(e, &slots, search->arg));
+	return slots_pick(e, &slots);
+}
+
+/* Returns the slot of one of the sites that it has found, or NO_SLOT. */
+static uint32_t
 search_run(Search *search, uint32_t run)
 {
 	DcEngine *e = search->e;
@@ -129,10 +154,7 @@ search_run(Search *search, uint32_t run)
 	uint32_t before = search->steps++;
 
 	if (run >= search->bvh->leaves)
-	{
-		search->steps += 2;
-		return subset_find(e, subset, &search->query);
-	}
+		return search_leaf(search, subset);
 
 	Glade *glade = bvh_glade(e, search->bvh, run);
 
@@ -153,9 +175,10 @@ search_run(Search *search, uint32_t run)
 
 	uint32_t half = run_pick_half(e, subset);
 	uint32_t found = search_run(search, half);
+	uint32_t other = search->done ? NO_SLOT : search_run(search, half ^ 1);
 
 	if (found == NO_SLOT)
-		found = search_run(search, half ^ 1);
+		found = other;
 	if (found == NO_SLOT)
 		charge(search, run, search->steps - before);
 	return found;
@@ -165,11 +188,10 @@ uint32_t
 clique_find_touching(DcEngine *e, Node *clique, const Site *site,
 					 const CoverTarget *ignore_covering)
 {
-	Search search = {e,
-					 clique,
-					 bvh_of(e, clique),
-					 {.touched = site, .ignore_covering = ignore_covering},
-					 0};
+	Search search = {.e = e,
+					 .clique = clique,
+					 .bvh = bvh_of(e, clique),
+					 .query = {.touched = site, .ignore_covering = ignore_covering}};
 	uint32_t fair = FAIR_STEPS * (uint32_t) bit_length(search.bvh->leaves);
 	uint32_t found;
 
@@ -187,6 +209,34 @@ clique_find_touching(DcEngine *e, Node *clique, const Site *site,
 	if (search.steps > 2 * fair)
 		envelope_note_slow_search(e, clique, site, search.steps - fair);
 	return found;
+}
+
+bool
+writer_visit_touching(DcEngine *e, Subset subset, const Site *site, SlotsVisitor visit,
+					  void *arg)
+{
+	Search search = {.e = e,
+					 .clique = subset.node,
+					 .query.touched = site,
+					 .visit = visit,
+					 .arg = arg};
+	Subset parts[MAX_PARTS];
+
+	ASSERT(subset.run <= 1 && (e->shared->writing || e->owner != NULL));
+	if (subset_is_leaf(e, subset) || e->shared->options.boxes_only)
+		return subset_search(e, subset, &search.query, visit, arg);
+	if (subset.run == 1)
+	{
+		search.bvh = bvh_of(e, subset.node);
+		search_run(&search, 1);
+		return search.done;
+	}
+	if (!subset_may_match(e, subset, &search.query))
+		return false;
+	for (int i = 0, count = subset_split(e, subset, parts); i < count; i++)
+		if (writer_visit_touching(e, parts[i], site, visit, arg))
+			return true;
+	return false;
 }
 
 bool

@@ -15,6 +15,10 @@
 extern uint32_t clique_find_touching(DcEngine *e, Node *clique, const Site *site,
 									 const CoverTarget *ignore_covering);
 
+/* subset_search() for the sites of a node or a subtree that touch one, as only a writer may make it. */
+extern bool writer_visit_touching(DcEngine *e, Subset subset, const Site *site,
+								  SlotsVisitor visit, void *arg);
+
 /* A site of each of two large cliques, in order, that touch.  False if no pair does. */
 extern bool cliques_find_touching(DcEngine *e, Node *a, Node *b, uint32_t *slots);
 
