@@ -189,6 +189,7 @@ typedef struct DcStats
 	uint64_t memory_bytes;
 	uint64_t trees;      /* that a question about any group has to search */
 	DcStrategy strategy; /* the one in force */
+	bool wasteful;       /* a build would give back most of its memory */
 } DcStats;
 
 typedef enum DcDiskFault

@@ -59,12 +59,16 @@ sub shrink
 	return;
 }
 
+sub at_gate
+{
+	return value($db, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
+}
+
 sub shrink_to_gate
 {
 	$db->do('SELECT pg_advisory_lock(1)');
 	shrink();
-	wait_until('the worker is at the gate',
-		sub { value($db, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'") });
+	wait_until('the worker is at the gate', \&at_gate);
 	return;
 }
 
@@ -122,6 +126,21 @@ $db->do('DELETE FROM links WHERE id = 500');
 $db->do('SELECT pg_advisory_unlock(1)');
 compacts_ok($db, $full, 'a successor that comes too late is freed');
 is(components($db), $KEPT + 1, 'and the answers stay right');
+
+$full = create_gated();
+shrink_to_gate();
+$db->do("SELECT pg_terminate_backend(worker_pid, 60000) FROM dc_indexes");
+wait_until('another comes to the gate', sub { components($db) && at_gate() });
+$db->do("SELECT pg_terminate_backend(worker_pid, 60000) FROM dc_indexes");
+wait_until(
+	'the engine is smaller',
+	sub {
+		return 0 unless components($db) && status($db, 'gated', 'worker_pid');
+		$db->do('UPDATE links SET r = 2.1 - r WHERE id = 2');
+		components($db) && status($db, 'gated', 'memory_bytes') < 0.6 * $full;
+	});
+is(status($db, 'gated', 'builds'), 1, 'after two attempts, the engine compacts itself');
+$db->do('SELECT pg_advisory_unlock(1)');
 
 $full = create_gated();
 $node->backup('backup');

@@ -7,6 +7,7 @@
  */
 #include "engine/tree/tree.h"
 #include "engine/update/lifecycle.h"
+#include "engine/update/rebuild.h"
 #include "engine/update/strategies.h"
 
 #define SIZE_SAMPLES 64
@@ -26,7 +27,8 @@ dc_get_stats(DcEngine *e, DcStats *stats)
 					   .components = strategy_of(e)->reader->count(e),
 					   .memory_bytes = sizeof(EngineState) + shared->arena.held,
 					   .trees = shared->options.overview ? 1 : shared->groups.count,
-					   .strategy = shared->options.strategy};
+					   .strategy = shared->options.strategy,
+					   .wasteful = engine_is_due_for_compaction(e)};
 	return shared->writing ? DC_BROKEN : DC_OK;
 }
 

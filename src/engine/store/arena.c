@@ -273,16 +273,19 @@ join_swept(DcEngine *e, Chunk *chunk)
 		return 0;
 
 	SortItem *blocks = scratch_alloc(e, 2 * (size_t) count * sizeof(SortItem));
+	Ref ref = chunk->swept;
 
 	for (uint32_t i = 0; i < count; i++)
 	{
-		const Span *span = arena_at(e, chunk->swept);
+		const Span *span = arena_at(e, ref);
 
-		blocks[i] = sort_item(chunk->swept, span->size / ARENA_UNIT);
-		chunk->swept = span->next;
+		blocks[i] = sort_item(ref, span->size / ARENA_UNIT);
+		ref = span->next;
 	}
-	chunk->swept_count = 0;
+
+	/* Some callers outlive an interrupt, so until here nothing has changed. */
 	radix_sort(e, blocks, blocks + count, count);
+	chunk->swept = chunk->swept_count = 0;
 	for (uint32_t i = 0; i < count;)
 	{
 		Ref start = item_code(blocks[i]);

@@ -126,16 +126,23 @@ engine_accept_waste(DcEngine *e)
 		engine_state(e)->compact_below = e->shared->arena.used / 2 + 1;
 }
 
+bool
+engine_is_due_for_compaction(const DcEngine *e)
+{
+	uint64_t below = engine_state(e)->compact_below;
+
+	return is_wasteful(e) && (below == 0 || e->shared->arena.used < below);
+}
+
 void
 engine_compact(DcEngine *e)
 {
 	const Arena *arena = &e->shared->arena;
-	uint64_t *below = &engine_state(e)->compact_below;
 
 	/* The waste that was accepted is little beside what the engine has grown to. */
-	if (arena->used > 4 * *below)
-		*below = 0;
-	if (!is_wasteful(e) || (*below != 0 && arena->used >= *below))
+	if (arena->used > 4 * engine_state(e)->compact_below)
+		engine_state(e)->compact_below = 0;
+	if (!engine_is_due_for_compaction(e))
 		return;
 	if (e->host.replace_soon != NULL && arena->held < OVERDUE * arena->used &&
 		e->host.replace_soon(e->host.arg))

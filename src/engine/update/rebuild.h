@@ -13,7 +13,10 @@
  */
 extern DcStatus engine_rebuild(DcEngine *e, DcStrategy strategy, double widest);
 
-/* Rebuilds once most of the memory is waste, unless the host will.  Without room for that, it waits. */
+/* Whether most of the memory is waste, which a build would give back. */
+extern bool engine_is_due_for_compaction(const DcEngine *e);
+
+/* Rebuilds if so, unless the host will.  Without room for that, it waits. */
 extern void engine_compact(DcEngine *e);
 
 /* Notes that another build would not remove the waste that there is now. */

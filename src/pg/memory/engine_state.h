@@ -24,6 +24,9 @@ typedef enum OverviewState
 	OVERVIEW_TRIED
 } OverviewState;
 
+/* After this many in vain, an engine compacts itself. */
+#define MAX_SUCCESSORS 2
+
 /* Bytes kept in the same memory as an engine. */
 typedef struct StateBuffer
 {
@@ -61,7 +64,10 @@ typedef struct EngineState
 
 	StrategyState strategy;
 	OverviewState overview;
-	bool wasteful; /* the worker is to replace it; see compaction.c */
+
+	/* Whether the worker is to replace it, and how often that has set out to; see compaction.c. */
+	bool wasteful;
+	int successors;
 } EngineState;
 
 #endif

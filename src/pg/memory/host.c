@@ -121,17 +121,29 @@ progress(void *arg, uint64_t done, uint64_t total)
 		pgstat_progress_update_multi_param(lengthof(values), parameters, values);
 }
 
+/* A private engine's memory goes back with its transaction. */
+static bool
+private_replace_soon(void *arg)
+{
+	return true;
+}
+
 /* A build from the table would forget how an engine stands to a one-way strategy. */
 static bool
-replace_soon(void *arg)
+shared_replace_soon(void *arg)
 {
 	const Host *host = arg;
+	EngineState *state = entry_state(host->entry);
 
-	if (definition_options(host->definition).strategy != DC_DYNAMIC ||
-		wakeup_worker_pid() == 0 || !entry_suits_successor(host->entry))
-		return false;
-	entry_state(host->entry)->wasteful = true;
-	return true;
+	/* The room that a successor needs may be what it has taken. */
+	if (state->wasteful && wakeup_worker_pid() != 0)
+		return true;
+	state->wasteful = definition_options(host->definition).strategy == DC_DYNAMIC &&
+					  state->successors < MAX_SUCCESSORS && wakeup_worker_pid() != 0 &&
+					  entry_suits_successor(host->entry);
+	if (!state->wasteful)
+		state->successors = 0;
+	return state->wasteful;
 }
 
 void
@@ -141,14 +153,15 @@ host_init(Host *host, const Definition *definition, MemoryContext scratch,
 	bool shared = home == NULL;
 
 	*host = (Host){.definition = definition, .scratch = scratch, .home = home};
-	host->functions = (DcHost){.arg = host,
-							   .allocate = shared ? shared_allocate : private_allocate,
-							   .release = shared ? shared_release : private_release,
-							   .address = shared ? shared_address : private_address,
-							   .scratch_allocate = local_allocate,
-							   .scratch_release = local_release,
-							   .interrupted = interrupted,
-							   .same_group = same_group,
-							   .progress = progress,
-							   .replace_soon = shared ? replace_soon : NULL};
+	host->functions =
+		(DcHost){.arg = host,
+				 .allocate = shared ? shared_allocate : private_allocate,
+				 .release = shared ? shared_release : private_release,
+				 .address = shared ? shared_address : private_address,
+				 .scratch_allocate = local_allocate,
+				 .scratch_release = local_release,
+				 .interrupted = interrupted,
+				 .same_group = same_group,
+				 .progress = progress,
+				 .replace_soon = shared ? shared_replace_soon : private_replace_soon};
 }

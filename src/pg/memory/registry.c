@@ -365,7 +365,9 @@ make_room(size_t size, const RegistryEntry *keep)
 DcHandle
 entry_allocate(RegistryEntry *entry, size_t size, bool catching_up)
 {
-	bool hopeless = exceeds_cap(entry->blocks.bytes + size);
+	/* To save memory is no reason to unload another index. */
+	bool hopeless =
+		exceeds_cap((entry == successor ? pool_bytes() : entry->blocks.bytes) + size);
 
 	Assert(entry == entry_being_written);
 	for (int tries = 0; !hopeless && tries < EVICTION_TRIES; tries++)

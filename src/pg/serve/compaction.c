@@ -6,6 +6,9 @@
  * it would make one in the middle of a move.  Here the worker builds a successor from the table, under
  * another lock, and has it catch up.  Questions wait only while the two change places.
  *
+ * Writers can outrun a successor, and others can want its room or its locks.  So after a few attempts
+ * the engine is left to compact itself after all.
+ *
  * The successor is an engine with a position like any other, so no answer depends on how far it has come.
  */
 #include "postgres.h"
@@ -19,6 +22,25 @@
 /* It catches up until a move is this short, since the next question has to make one like it. */
 #define SHORT_MOVE 16
 #define MAX_MOVES 8
+
+/* Counts an attempt, unless the engine no longer calls for one.  It may have grown again. */
+static bool
+begin_attempt(IndexedTable *indexed, bool *has_overview)
+{
+	Instance *shared = instance_lock_shared(indexed, ExclusiveLock);
+	EngineState *state = shared->state;
+	DcStats stats = {0};
+	bool wanted;
+
+	if (state->sound && state->wasteful)
+		engine_check(dc_get_stats(instance_engine(shared), &stats));
+	wanted = state->wasteful = stats.wasteful && state->successors < MAX_SUCCESSORS &&
+							   entry_suits_successor(shared->host.entry);
+	state->successors = stats.wasteful ? state->successors + wanted : 0;
+	*has_overview = state->overview == OVERVIEW_TRIED;
+	instance_release(shared);
+	return wanted;
+}
 
 /* Returns how many changes that took, or -1 if it could not. */
 static int64
@@ -59,20 +81,25 @@ take_over(const Instance *successor)
 	instance_release(shared);
 }
 
-void
-compact_shared(TableSnapshot *snap, bool with_overview)
+bool
+compact_shared(TableSnapshot *snap)
 {
-	Instance *successor = instance_begin_successor(snap->indexed);
 	Position position = {.moment = snap->position.moment};
+	Instance *successor;
+	bool has_overview;
 
 	Assert(snap->may_build);
+	if (!begin_attempt(snap->indexed, &has_overview))
+		return false;
+	successor = instance_begin_successor(snap->indexed);
 	instance_build(successor, snap->leaves,
 				   push_committed_snapshot(GetActiveSnapshot()), &position,
 				   BUILD_COMPACTION);
 	PopActiveSnapshot();
-	if (with_overview)
+	if (has_overview)
 		overview_add(successor, OVERVIEW_UNTRIED);
 	if (catch_up(successor))
 		take_over(successor);
 	successor_end();
+	return true;
 }

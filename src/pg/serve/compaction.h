@@ -9,8 +9,8 @@
 
 /*
  * For the worker, which holds no engine's lock.  The table snapshot must be active and may build; it is
- * of no use afterwards.
+ * of no use afterwards.  Returns whether a successor was built.
  */
-extern void compact_shared(TableSnapshot *snap, bool with_overview);
+extern bool compact_shared(TableSnapshot *snap);
 
 #endif

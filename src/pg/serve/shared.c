@@ -199,7 +199,6 @@ shared_upkeep(TableSnapshot *snap, bool may_build)
 	Instance *shared;
 	Move move = {0};
 	bool wasteful;
-	bool overview;
 	Need need;
 
 	if (!snap->may_build)
@@ -229,12 +228,10 @@ shared_upkeep(TableSnapshot *snap, bool may_build)
 					 OVERVIEW_CANCELLED);
 	}
 	wasteful = shared->state->wasteful;
-	overview = shared->state->overview == OVERVIEW_TRIED;
 	instance_release(shared);
 	if (!wasteful)
 		return upkeep;
 	if (!may_build)
 		return UPKEEP_DEFERRED;
-	compact_shared(snap, overview);
-	return UPKEEP_BUILT;
+	return compact_shared(snap) ? UPKEEP_BUILT : upkeep;
 }
