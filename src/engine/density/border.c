@@ -59,7 +59,8 @@ search_fringe(DcEngine *e, Ref group, const Site *site, SlotsVisitor visit, void
 	Ref fringe = tree_fringe(e, group);
 
 	if (fringe != 0)
-		writer_visit_touching(e, subtree(node_at(e, fringe)), site, visit, arg);
+		subset_search(e, subtree(node_at(e, fringe)), &(DiskQuery){.touched = site},
+					  visit, arg);
 }
 
 static bool
