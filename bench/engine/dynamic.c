@@ -65,7 +65,7 @@ slowest_move(Trial *trial)
 	size_t additions = trial->count * SLOWEST_GROWTH / 100;
 	size_t moves =
 		trial->count * 3 / 10 < SLOWEST_MOVES ? trial->count * 3 / 10 : SLOWEST_MOVES;
-	double *seconds = malloc((additions + moves + 1) * sizeof(double));
+	double *seconds = calloc(additions + moves + 1, sizeof(double));
 	double slowest = 0;
 
 	require(seconds != NULL, "out of memory");

@@ -148,7 +148,8 @@ my $standby = PostgreSQL::Test::Cluster->new('standby');
 $standby->init_from_backup($node, 'backup', has_streaming => 1);
 $standby->start;
 my $reader = session($standby);
-wait_until('its worker starts', sub { components($reader) && status($reader, 'gated', 'worker_pid') });
+wait_until('its worker starts',
+	sub { components($reader) && status($reader, 'gated', 'worker_pid') });
 shrink($reader);
 compacts_ok($reader, $full, 'a standby compacts');
 is(components($reader), $KEPT, 'to the right answers');

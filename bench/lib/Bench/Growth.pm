@@ -111,7 +111,8 @@ sub rosette
 		growth(
 			'Move a disk around a rosette of ' . number($many) . ', beside ' . number($few) . $also,
 			[ 'rosette', $few, $movers ],
-			[ 'rosette', $many, $movers ], 4);
+			[ 'rosette', $many, $movers ],
+			4);
 	}
 	return;
 }
