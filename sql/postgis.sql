@@ -121,6 +121,7 @@ END $$;
 CREATE FUNCTION exact_ties(srid integer, OUT pairs bigint, OUT wrong bigint) LANGUAGE plpgsql AS $$
 BEGIN
 	PERFORM setseed(0.5);
+	SET LOCAL debug_discard_caches = 0;
 	CREATE TABLE ends AS
 	SELECT i, ST_Point(x, y, srid)::geography AS a,
 		ST_Point(x + random() * spread, least(90, y + random() * spread), srid)::geography AS b
@@ -131,6 +132,7 @@ BEGIN
 	FROM ends, threshold(a, b) ab, threshold(b, a) ba, LATERAL (
 		VALUES (0, a, 0), (1, b, least(ab.short, ba.short)), (2, b, greatest(ab.enough, ba.enough))
 	) AS disks (n, g, r);
+	RESET debug_discard_caches;
 	PERFORM dc_create_index('t', 'g', 'r', 'id', group_by => 'i');
 	SET LOCAL debug_discard_caches = 0;
 	SELECT count(*), count(*) FILTER (WHERE ARRAY(SELECT dc_neighbors('t', 3 * i)) <> ARRAY[3 * i + 2::bigint])

@@ -20,18 +20,19 @@ DECLARE
 	share float8;
 	written bigint;
 BEGIN
+	-- Where caches are discarded, that is for the index, the tracker and its first steps.
+	SET debug_discard_caches = 0;
 	EXECUTE format('CREATE TABLE t (id %s PRIMARY KEY, p point, r float8, g boolean, t date)', key_type);
 	EXECUTE add USING CASE changes WHEN 'i' THEN 0.05 WHEN 'd' THEN 1 ELSE 0.5 END;
+	RESET debug_discard_caches;
 	EXECUTE format('SELECT dc_create_index(''t'', ''p'', ''r'' %s)', options);
 	ASSERT dc_track('t', every => NULL) = dc_component_count('t');
+	SET debug_discard_caches = 0;
 	DELETE FROM seen_ids;
 	CALL remember_step('t', 't', disk);
 	COMMIT;
 
 	FOR round IN 1..60 LOOP
-		IF round > rounds(60) THEN
-			SET debug_discard_caches = 0;
-		END IF;
 		share := (ARRAY[0.01, 0.02, 0.05, 0.3])[1 + floor(random() * 4)] / CASE changes WHEN 'imd' THEN 1 ELSE 4 END;
 		IF changes ~ 'd' THEN
 			DELETE FROM t WHERE random() < share;
@@ -56,7 +57,11 @@ BEGIN
 		IF random() < 0.5 THEN
 			COMMIT;
 		END IF;
+		IF round <= rounds(60) THEN
+			RESET debug_discard_caches;
+		END IF;
 		written := dc_refresh('t');
+		SET debug_discard_caches = 0;
 		ASSERT written = check_step('t', 't', disk);
 		IF random() < 0.15 THEN
 			ROLLBACK;
@@ -64,13 +69,11 @@ BEGIN
 			COMMIT;
 		END IF;
 	END LOOP;
-	RESET debug_discard_caches;
 	RAISE NOTICE '%', (SELECT string_agg(DISTINCT event, ' ') FROM t_events WHERE event <> 'transferred');
 	INSERT INTO transfers SELECT count(*) FROM t_events WHERE event = 'transferred';
+	RESET debug_discard_caches;
 	DROP TABLE t, t_members, t_clusters, t_events, t_tracker;
 END $$;
-ALTER FUNCTION check_step SET debug_discard_caches = 0;
-ALTER PROCEDURE remember_step SET debug_discard_caches = 0;
 CREATE TABLE transfers (events bigint);
 
 CALL history('smallint', 'n - 30', '');
