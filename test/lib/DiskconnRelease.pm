@@ -1,12 +1,14 @@
 # Servers that run the real diskconn 0.1.0, and the ways from there to this checkout's
 # library.  scripts/run-tap installs the release for the tests that use this module.
+#
+# The release's server has no assertions, so only its successor can discard its caches.
 
 package DiskconnRelease;
 
 use strict;
 use warnings FATAL => 'all';
 
-use DiskconnTest   qw(value);
+use DiskconnTest   qw(discard_settings value);
 use Exporter       qw(import);
 use File::Basename qw(basename dirname);
 use File::Copy     qw(copy);
@@ -140,6 +142,7 @@ sub pg_upgrade
 		copy($_, $PostgreSQL::Test::Utils::log_path) for @logs;
 		die "pg_upgrade failed\n";
 	}
+	$new->append_conf('postgresql.conf', $_) for discard_settings();
 	$new->start;
 	return $new;
 }
@@ -164,6 +167,7 @@ sub restart_upgraded
 		$old->backup_fs_cold('stopped');
 		$node = PostgreSQL::Test::Cluster->new('upgraded');
 		$node->init_from_backup($old, 'stopped');
+		$node->append_conf('postgresql.conf', $_) for discard_settings();
 	}
 	$node->start;
 	return $node;

@@ -21,7 +21,7 @@ sub start_shards
 	$_->{db} = install($_->{node}) for @servers;
 	my $db = $servers[0]{db};
 
-	$db->do('CREATE EXTENSION postgres_fdw');
+	$db->do(cached('CREATE EXTENSION postgres_fdw'));
 	for my $node (map { $_->{node} } @servers[ 1 .. 3 ])
 	{
 		my ($name, $host, $port) = ($node->name, $db->quote($node->host), $node->port);
@@ -61,7 +61,7 @@ sub cut_table
 		$shard->do("CREATE TABLE t ($table{columns}); CREATE INDEX ON t (id)");
 		$shard->do("$index; SELECT dc_share('t')");
 	}
-	$db->do($table{rows}) if $table{rows};
+	with_caches([ map { $_->{node} } @$servers ], sub { $db->do($table{rows}) }) if $table{rows};
 	return value($db, $index);
 }
 

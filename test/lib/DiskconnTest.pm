@@ -8,6 +8,7 @@ use warnings FATAL => 'all';
 use DBI;
 use Exporter       qw(import);
 use File::Basename qw(dirname);
+use List::Util     qw(min);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -15,7 +16,9 @@ use Time::HiRes qw(sleep time);
 
 our @EXPORT_OK = qw(
   start_node install session value failure wait_until
-  rows_of create_index drop_table create_sites move_sites create_chains status answers_ok);
+  discarding discard_settings cached cached_value cache_in with_caches catch_up repeat
+  rows_of create_index drop_table create_sites move_sites create_chains status cached_status
+  answers_ok);
 our %EXPORT_TAGS = (all => \@EXPORT_OK);
 
 # A running server.  "init" holds arguments of Cluster::init, "conf" holds settings.
@@ -27,10 +30,12 @@ sub start_node
 
 	$node->init(@{ $options{init} // [] });
 	$node->append_conf(
-		'postgresql.conf', join "\n",
+		'postgresql.conf',
+		join "\n",
 		'log_statement = none',
 		'shared_buffers = 64MB',
 		'max_connections = 30',
+		discard_settings(),
 		$options{lazy} ? 'diskconn.worker = off' : (),
 		@{ $options{conf} // [] });
 	$node->start;
@@ -52,8 +57,8 @@ sub install
 	my ($node, $database) = @_;
 	my $db = session($node, $database);
 
-	$db->do('CREATE EXTENSION diskconn');
-	$db->do(slurp_file(dirname(__FILE__) . '/oracle.sql'));
+	$db->do(cached('CREATE EXTENSION diskconn'));
+	$db->do(cached(slurp_file(dirname(__FILE__) . '/oracle.sql')));
 	return $db;
 }
 
@@ -82,8 +87,92 @@ sub wait_until
 	until ($condition->())
 	{
 		die "timed out waiting until $what\n" if time > $deadline;
-		sleep 0.002;
+		sleep(discarding() ? 0.02 : 0.002);
 	}
+	return;
+}
+
+# Whether the servers drop their caches at every chance.  A statement then takes a good part
+# of a second, and so do ten rows that it writes.  The subroutines below let oracles, set-up
+# and bulk work keep their caches.  On other servers they add nothing to what they are given.
+sub discarding
+{
+	return $ENV{DISCARD_CACHES} ? 1 : 0;
+}
+
+# For postgresql.conf.  Autovacuum would take minutes over the catalogs of a new database.
+sub discard_settings
+{
+	return discarding() ? ('debug_discard_caches = 1', 'autovacuum = off') : ();
+}
+
+# These statements, made to keep their caches.  Their commit does not.
+sub cached
+{
+	my ($sql) = @_;
+
+	return discarding() ? "SET debug_discard_caches = 0; $sql; RESET debug_discard_caches" : $sql;
+}
+
+# Like value(), for a query that keeps its caches.
+sub cached_value
+{
+	my ($db, @query) = @_;
+
+	$db->do('SET debug_discard_caches = 0') if discarding();
+	my $value = value($db, @query);
+	$db->do('RESET debug_discard_caches') if discarding();
+	return $value;
+}
+
+# Has some SQL functions keep their caches, whoever calls them.
+sub cache_in
+{
+	my ($db, @functions) = @_;
+
+	return unless discarding();
+	$db->do(cached('GRANT SET ON PARAMETER debug_discard_caches TO PUBLIC'));
+	$db->do(cached("ALTER ROUTINE $_ SET debug_discard_caches = 0")) for @functions;
+	return;
+}
+
+sub keep_caches
+{
+	my ($node, $keep) = @_;
+
+	$node->{has_caches} = $keep;
+	$node->append_conf('postgresql.conf', 'debug_discard_caches = ' . ($keep ? 0 : 1));
+	$node->reload;
+	return;
+}
+
+# Runs a subroutine while all processes of a server, or of an array of them, keep their caches.
+sub with_caches
+{
+	my ($nodes, $work) = @_;
+	my @nodes = grep { discarding() && !$_->{has_caches} } ref $nodes eq 'ARRAY' ? @$nodes : $nodes;
+
+	keep_caches($_, 1) for @nodes;
+	my $result = $work->();
+	keep_caches($_, 0) for @nodes;
+	return $result;
+}
+
+# Waits for a standby or a subscription.  Only the sender keeps its caches.
+sub catch_up
+{
+	my ($sender, @arguments) = @_;
+
+	return with_caches($sender, sub { $sender->wait_for_catchup(@arguments) });
+}
+
+# Calls a subroutine with each of 1 to $rounds, and after the third with_caches().
+sub repeat
+{
+	my ($nodes, $rounds, $round) = @_;
+
+	$round->($_) for 1 .. min(3, $rounds);
+	with_caches($nodes, sub { $round->($_) for 4 .. $rounds });
 	return;
 }
 
@@ -133,7 +222,7 @@ sub create_sites
 {
 	my ($db, $table, $rows, $strategy) = @_;
 
-	$db->do(<<~"SQL");
+	$db->do(cached(<<~"SQL"));
 		SELECT setseed(0.5);
 		CREATE TABLE $table (id int PRIMARY KEY, x float8, y float8, r float8);
 		INSERT INTO $table
@@ -149,8 +238,12 @@ sub create_sites
 sub move_sites
 {
 	my ($db, $table, $from, $to) = @_;
+	my $move = "UPDATE $table SET x = y, y = x, r = 0.5 + random() WHERE id BETWEEN";
 
-	$db->do("UPDATE $table SET x = y, y = x, r = 0.5 + random() WHERE id BETWEEN $from AND $to");
+	# Two rows without caches are as good as all.
+	my $split = "$move $from AND $from + 1; " . cached("$move $from + 2 AND $to");
+
+	$db->do(discarding() && $to > $from + 1 ? $split : "$move $from AND $to");
 	return;
 }
 
@@ -160,7 +253,7 @@ sub create_chains
 {
 	my ($db, $table, $chains) = @_;
 
-	$db->do(<<~"SQL");
+	$db->do(cached(<<~"SQL"));
 		CREATE TABLE $table (id int PRIMARY KEY, x float8, y float8, r float8);
 		INSERT INTO $table
 		SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
@@ -177,13 +270,27 @@ sub status
 	return value($db, "SELECT $column FROM dc_indexes WHERE tbl = '$table'::regclass");
 }
 
-# Checks every row's answers against the oracle.
+# The same, for polling.
+sub cached_status
+{
+	my ($db, $table, $column) = @_;
+
+	return cached_value($db, "SELECT $column FROM dc_indexes WHERE tbl = '$table'::regclass");
+}
+
+# Checks every row's answers against the oracle.  That keeps its caches, so where they are
+# discarded another question first brings the index up to date.
 sub answers_ok
 {
 	my ($db, $table, $name) = @_;
+	my $count = "dc_component_count('$table')";
+	my $wrong = eval {
+		my $also = discarding() ? "+ ($count <> " . value($db, "SELECT $count") . ')::int' : '';
+		cached_value($db, "SELECT wrong_answers('$table') $also");
+	};
 
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
-	return is(eval { value($db, "SELECT wrong_answers('$table')") } // $@, 0, $name);
+	return is($wrong // $@, 0, $name);
 }
 
 1;

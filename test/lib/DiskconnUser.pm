@@ -46,6 +46,10 @@ sub create_user_objects
 	return;
 }
 
+# The comparisons keep their caches.  Where those are discarded, a test first starts each
+# question once without.
+my %started;
+
 # The questions whose answers differ from the oracle's, or have nothing to be compared with.
 sub wrong_questions
 {
@@ -53,7 +57,8 @@ sub wrong_questions
 
 	$db->do("SET diskconn.default_table = '$schema.t'");
 	return map { "$schema.ask_$_" } grep {
-		value($db, <<~"SQL")
+		value($db, "TABLE $schema.ask_$_ LIMIT 2") if discarding() && !$started{$_}++;
+		cached_value($db, <<~"SQL")
 			WITH asked AS MATERIALIZED (TABLE $schema.ask_$_),
 				truth AS MATERIALIZED (TABLE $schema.true_$_)
 			SELECT EXISTS (TABLE asked EXCEPT ALL TABLE truth)
@@ -110,7 +115,7 @@ sub user_objects_ok
 	management_ok($db, $name);
 	is(
 		value($db, q{SELECT summary('by_uuid.t')}),
-		value($db, 'TABLE by_uuid.true_count') . ' k planar t',
+		cached_value($db, 'TABLE by_uuid.true_count') . ' k planar t',
 		"$name: a function with a parsed body");
 	return;
 }

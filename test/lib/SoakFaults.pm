@@ -16,7 +16,7 @@ sub victim
 {
 	my ($db) = @_;
 
-	return value($db, <<~'SQL');
+	return cached_value($db, <<~'SQL');
 		SELECT pid FROM pg_stat_activity WHERE application_name = 'soak'
 		ORDER BY pid IN (SELECT pid FROM pg_locks WHERE locktype = 'userlock' AND granted) DESC,
 			state = 'active' DESC, random()
@@ -42,7 +42,7 @@ sub worker
 {
 	my ($node) = @_;
 
-	return value(session($node),
+	return cached_value(session($node),
 		"SELECT pid FROM pg_stat_activity WHERE backend_type = 'diskconn worker'");
 }
 

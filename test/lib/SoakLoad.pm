@@ -14,8 +14,9 @@ sub new
 {
 	my ($class, $node, %options) = @_;
 	my @command = (
-		'pgbench', '--no-vacuum', '--time=86400', "--client=$options{clients}",
-		'--define=standby=' . ($options{standby} // 0));
+		'pgbench', '--no-vacuum',
+		'--time=86400', "--client=$options{clients}",
+		'--define=standby=' . ($options{standby} // 0), '--define=discarding=' . discarding());
 
 	for my $name (sort keys %{ $options{weights} })
 	{
@@ -36,8 +37,10 @@ sub start
 	$self->{pgbench} = IPC::Run::start($self->{command}, '>>', $output, '2>&1');
 	wait_until(
 		'pgbench connects',
-		sub { value($db, "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'soak'") }
-	);
+		sub {
+			cached_value($db,
+				"SELECT count(*) FROM pg_stat_activity WHERE application_name = 'soak'");
+		});
 	return;
 }
 
@@ -63,6 +66,8 @@ sub stop
 	my ($self) = @_;
 	my $pgbench = $self->{pgbench};
 	my $db = session($self->{node});
+
+	$db->do('SET debug_discard_caches = 0') if discarding();
 
 	# This is how pgbench hears that its time is up.
 	$pgbench->signal('ALRM');

@@ -21,6 +21,9 @@ my $replace =
 my $catalogs =
   'pg_rewrite, pg_class, pg_attribute, pg_type, pg_index, pg_inherits, pg_trigger, pg_database';
 
+# These go through so many relations that they have to keep their caches.
+my $wholesale = qr/^REINDEX (?:SCHEMA|SYSTEM|DATABASE)|\Q$catalogs/;
+
 # In order, and ending as they began.  "rebuilds" marks those that may rebuild the
 # witness's index.  "stall" holds one up half way with an old transaction while the clients
 # write, and then lets it "finish" or has it "cancelled".
@@ -92,7 +95,7 @@ sub stalled_failure
 	$old->do(
 		'BEGIN ISOLATION LEVEL REPEATABLE READ; LOCK ONLY sites_40 IN ACCESS SHARE MODE; SELECT 1');
 	$db->do($step->{sql}, { pg_async => PG_ASYNC });
-	wait_until("$step->{sql} stalls", sub { $db->pg_ready || value($observer, $blocked) });
+	wait_until("$step->{sql} stalls", sub { $db->pg_ready || cached_value($observer, $blocked) });
 	$meanwhile->();
 
 	my $cancel = $step->{stall} eq 'cancelled';
@@ -129,6 +132,7 @@ sub perform
 	my $error;
 
 	$db->do("SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s'");
+	$db->do('SET debug_discard_caches = ' . ($step->{sql} =~ $wholesale ? 0 : 1)) if discarding();
 	for (1 .. $ATTEMPTS)
 	{
 		$error =

@@ -28,9 +28,10 @@ sub await_rows
 {
 	my ($self) = @_;
 	my $db = $self->{sessions}{primary};
-	my $rows = value($db, 'SELECT count(*) FROM witness');
+	my $rows = cached_value($db, 'SELECT count(*) FROM witness');
 
-	wait_until('the witness grows', sub { value($db, 'SELECT count(*) FROM witness') > $rows + 2 });
+	wait_until('the witness grows',
+		sub { cached_value($db, 'SELECT count(*) FROM witness') > $rows + 2 });
 	return;
 }
 
@@ -42,7 +43,7 @@ sub await_open_transactions
 	my $open =
 	  "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'soak' AND xact_start < ?";
 
-	wait_until('the open transactions end', sub { !value($db, $open, $now) });
+	wait_until('the open transactions end', sub { !cached_value($db, $open, $now) });
 	return;
 }
 
@@ -52,7 +53,7 @@ sub await_replay
 	my $lsn = value($db, 'SELECT pg_current_wal_lsn()');
 
 	wait_until('the standby catches up',
-		sub { value($db, 'SELECT replay_lsn >= ? FROM pg_stat_replication', $lsn) });
+		sub { cached_value($db, 'SELECT replay_lsn >= ? FROM pg_stat_replication', $lsn) });
 	return;
 }
 
@@ -71,7 +72,7 @@ sub check
 		await_open_transactions($db);
 
 		my $lost = value($db, 'SELECT lost_rows()');
-		my $builds = status($db, 'witness', 'builds');
+		my $builds = cached_status($db, 'witness', 'builds');
 
 		push @{ $self->{problems} }, "$when, the $server has lost $lost rows" if $lost;
 		push @{ $self->{problems} }, "$when, the $server has built again"

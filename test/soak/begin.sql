@@ -9,6 +9,13 @@
 \set c random(:b + 1, :n)
 \set luck random(1, 100)
 \set level random(1, CASE WHEN :standby THEN 3 ELSE 4 END)
+-- Where the server discards its caches, only the first client does, and the others leave it time.
+\if :discarding
+\sleep 300 ms
+\if :client_id > 0
+SET debug_discard_caches = 0;
+\endif
+\endif
 \if :level <= 2
 BEGIN ISOLATION LEVEL READ COMMITTED;
 \elif :level = 3

@@ -61,6 +61,11 @@ BEGIN
 	IF n = 40 THEN
 		tbl := (ARRAY[tbl, 'view_40', 'dense_40'])[1 + floor(random() * 3)];
 	END IF;
+
+	-- The oracles keep their caches, so they must not be the ones to bring the index up to date.
+	IF current_setting('debug_discard_caches') <> '0' THEN
+		PERFORM dc_component_count(tbl::regclass);
+	END IF;
 	IF tbl = 'dense_40' THEN
 		wrong := wrong_answers_at_once(tbl, '0', 'id % 3', 3);
 	ELSIF n = 45 THEN

@@ -15,6 +15,7 @@ my $db = install($node, 'original');
 my $odd = '"Odd ""schema"""."two words"';
 
 create_sites($db, 'sites', 600);
+$db->do(cached('CREATE EXTENSION postgis'));
 $db->do(<<~"SQL");
 	CREATE SCHEMA "Odd ""schema""";
 	CREATE TABLE $odd (gone int, id int PRIMARY KEY, east float8, y float8, r float8);
@@ -35,7 +36,6 @@ $db->do(<<~"SQL");
 	SELECT dc_create_index('ports', 'at', fixed_radius => 120.5, metric => 'geodesic',
 		group_by => 'fleet');
 
-	CREATE EXTENSION postgis;
 	CREATE TABLE grid AS SELECT id, ST_Point(id, 0, 32631) AS at FROM unnest('{1,2,4}'::int[]) id;
 	SELECT dc_create_index('grid', 'at', key => 'id', fixed_radius => 0.5, strategy => 'decremental');
 
@@ -92,32 +92,46 @@ sub run
 	return;
 }
 
+# For a program that reads all the catalogs, or installs PostGIS.
+sub run_cached
+{
+	my @command = @_;
+
+	return with_caches($node, sub { run(@command) });
+}
+
 my $folder = PostgreSQL::Test::Utils::tempdir;
 $admin->do("CREATE DATABASE $_") for qw(plain parallel atomic one_table data_only);
 
-run('pg_dump', 'original', "--file=$folder/plain.sql");
+run_cached('pg_dump', 'original', "--file=$folder/plain.sql");
+session($node, 'plain')->do(cached('CREATE EXTENSION diskconn; CREATE EXTENSION postgis'))
+  if discarding();
 run('psql', 'plain', '-X', '--set=ON_ERROR_STOP=1', "--file=$folder/plain.sql");
 database_ok(session($node, 'plain'), 'plain dump');
 
-run('pg_dump', 'original', '--format=directory', '--jobs=2', "--file=$folder/all");
-run('pg_restore', 'parallel', '--jobs=3', '--exit-on-error', "$folder/all");
-database_ok(session($node, 'parallel'), 'parallel restore');
+run_cached('pg_dump', 'original', '--format=directory', '--jobs=2', "--file=$folder/all");
+with_caches(
+	$node,
+	sub {
+		run('pg_restore', 'parallel', '--jobs=3', '--exit-on-error', "$folder/all");
+		database_ok(session($node, 'parallel'), 'parallel restore');
 
-run('pg_restore', 'parallel', '--clean', '--exit-on-error', "$folder/all");
-database_ok(session($node, 'parallel'), 'restore with --clean');
+		run('pg_restore', 'parallel', '--clean', '--exit-on-error', "$folder/all");
+		database_ok(session($node, 'parallel'), 'restore with --clean');
 
-run('pg_restore', 'atomic', '--single-transaction', "$folder/all");
-database_ok(session($node, 'atomic'), 'restore in one transaction');
+		run('pg_restore', 'atomic', '--single-transaction', "$folder/all");
+		database_ok(session($node, 'atomic'), 'restore in one transaction');
+	});
 
 $db = install($node, 'one_table');
-run(
+run_cached(
 	'pg_dump', 'original',
 	'--table=sites', '--table=' . rows_of('sites'),
 	'--format=custom', "--file=$folder/one");
 run('pg_restore', 'one_table', '--exit-on-error', "$folder/one");
 table_ok($db, 'sites', 'one table');
 
-run('pg_restore', 'data_only', '--schema-only', '--exit-on-error', "$folder/all");
+run_cached('pg_restore', 'data_only', '--schema-only', '--exit-on-error', "$folder/all");
 $db = session($node, 'data_only');
 answers_ok($db, $_, "schema only: $_ is empty") for @tables;
 run(
@@ -137,6 +151,7 @@ answers_ok(session($node, 'original'), 'sites', "the template is deaf to its cop
 $db->disconnect;
 $admin->do("DROP DATABASE $_ (FORCE)")
   for qw(plain parallel atomic one_table data_only by_wal_log by_file_copy);
+$node->append_conf('postgresql.conf', 'debug_discard_caches = 0');
 $node->stop;
 
 my $new = PostgreSQL::Test::Cluster->new('new');
@@ -155,6 +170,7 @@ command_ok(
 		'--socketdir' => $new->host ],
 	'pg_upgrade');
 chdir '/';
+$new->append_conf('postgresql.conf', $_) for discard_settings();
 $new->start;
 database_ok(session($new, 'original'), 'pg_upgrade');
 

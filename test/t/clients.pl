@@ -13,6 +13,13 @@ my $folder = 'examples/clients';
 my $python = '/usr/bin/python3';    # the one that Debian's packages are for
 my $databases = 0;
 
+# Each program would take minutes to install these.
+if (discarding())
+{
+	$node->safe_psql('template1', cached('CREATE EXTENSION postgis; CREATE EXTENSION diskconn'));
+	$node->safe_psql('postgres', 'ALTER ROLE ALL SET client_min_messages = warning');
+}
+
 for (
 	[ $python, 'with_psycopg.py', "route: [1, 2, 3]\nwithout 2: False\n" ],
 	[ $python, 'with_asyncpg.py', "size: 3\nsplit 1 2\n" ],

@@ -21,7 +21,8 @@ my $db = install($node);
 create_chains($db, 'chains', $CHAINS);
 
 # Lifting every tenth row out of line makes it a component, and cuts its chain.
-my $toggle = 'UPDATE chains SET y = (y::int + 5) % 10 + (id - 1) / 1000 * 10 WHERE id % 10 = 5';
+my $toggle =
+  cached('UPDATE chains SET y = (y::int + 5) % 10 + (id - 1) / 1000 * 10 WHERE id % 10 = 5');
 my $question = "SELECT dc_component_count('chains')";
 my $lifted = 0;
 
@@ -45,8 +46,8 @@ sub chains_ok
 }
 
 my %fault = (
-	cancel => sub { $db->do("SELECT pg_cancel_backend($_[0])") },
-	terminate => sub { $db->do("SELECT pg_terminate_backend($_[0])") },
+	cancel => sub { $db->do(cached("SELECT pg_cancel_backend($_[0])")) },
+	terminate => sub { $db->do(cached("SELECT pg_terminate_backend($_[0])")) },
 	'kill -9' => sub {
 		my $offset = -s $node->logfile;
 		kill 'KILL', $_[0];
@@ -72,7 +73,7 @@ sub strike
 	wait_until(
 		'the victim is at the step',
 		sub {
-			($seen = value($db, "SELECT count(*) FROM $at_step AND pid = $pid"))
+			($seen = cached_value($db, "SELECT count(*) FROM $at_step AND pid = $pid"))
 			  || $victim->pg_ready;
 		});
 	$fault{$fault}->($pid) if $seen;
@@ -134,8 +135,10 @@ for my $fault (sort keys %fault)
 	# Waiting for a standby that never comes, the commit is durable but not yet visible.
 	strike_waiting($fault, "SET LOCAL synchronous_commit = on; $toggle", 'SyncRep');
 	$lifted ^= 1;
-	wait_until('the victim has gone',
-		sub { !value($db, 'SELECT count(*) FROM pg_locks WHERE transactionid IS NOT NULL') });
+	wait_until(
+		'the victim has gone',
+		sub { !cached_value($db, 'SELECT count(*) FROM pg_locks WHERE transactionid IS NOT NULL') }
+	);
 	chains_ok("$fault just after the commit record");
 }
 

@@ -24,6 +24,7 @@ for my $page ('README.md', glob 'docs/*.md')
 		push @shown, $printed{$2} // $2;
 	}
 	$script =~ s/$answered/\\echo <answer>\n$1\n\\echo <\/answer>/g;
+	$script =~ s/^(CREATE EXTENSION [^;]*)/cached($1)/gem;
 	$node->safe_psql('postgres', "CREATE DATABASE $database");
 
 	my ($status, $output, $errors) = $node->psql($database, $script);

@@ -94,7 +94,7 @@ sub write_much
 	}
 	return value($db, "SELECT pg_total_relation_size('dc_log')");
 }
-my @sizes = map { write_much() } 1 .. 3;
+my @sizes = map { with_caches($node, \&write_much) } 1 .. 3;
 cmp_ok($sizes[2], '<', 1.75 * $sizes[0], 'the log stops growing with no reader');
 cmp_ok(status($db, 'sites', 'log_entries'), '<', 800, 'and holds few of 2400 commits');
 answers_ok($db, 'sites', 'a reader that the log has left behind is right');
@@ -105,16 +105,20 @@ sub slide
 {
 	my ($from, $to) = @_;
 
-	for my $step ($from .. $to)
-	{
-		$db->do(<<~"SQL");
-			DELETE FROM sliding WHERE id <= $step * 1000;
-			INSERT INTO sliding
-			SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
-			FROM generate_series(($step + 29) * 1000, ($step + 30) * 1000 - 1) AS i;
-			SQL
-		count('sliding');
-	}
+	repeat(
+		$node,
+		$to - $from + 1,
+		sub {
+			my $step = $from + $_[0] - 1;
+
+			$db->do(cached(<<~"SQL"));
+				DELETE FROM sliding WHERE id <= $step * 1000;
+				INSERT INTO sliding
+				SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
+				FROM generate_series(($step + 29) * 1000, ($step + 30) * 1000 - 1) AS i;
+				SQL
+			count('sliding');
+		});
 	return status($db, 'sliding', 'memory_bytes');
 }
 create_chains($db, 'sliding', 30);
@@ -127,7 +131,7 @@ cmp_ok($churned, '<=', 1.25 * $warm, 'memory stays flat under churn');
 
 for my $step (241 .. 269)
 {
-	$db->do("DELETE FROM sliding WHERE id <= $step * 1000");
+	$db->do(cached("DELETE FROM sliding WHERE id <= $step * 1000"));
 	count('sliding');
 }
 is(count('sliding'), 1, 'one chain is left');
@@ -157,7 +161,9 @@ for my $call (sort keys %long)
 	my $before = backend_memory();
 	for (1 .. 10)
 	{
-		$db->do('SAVEPOINT asking; SET LOCAL statement_timeout = 10');
+		my $timeout = discarding() ? 100 * $_ : 10;
+
+		$db->do("SAVEPOINT asking; SET LOCAL statement_timeout = $timeout");
 		my $error = failure($db, "SELECT pg_sleep(600) FROM ($question) AS s");
 		die "not cancelled: $error\n" if $error !~ /^57014/;
 		$db->do('ROLLBACK TO asking');

@@ -17,7 +17,7 @@ my $node = start_node(
 my $db = install($node);
 
 # The leader dawdles until a worker has had a row, so the workers cannot come too late.
-$db->do(<<~'SQL');
+$db->do(cached(<<~'SQL'));
 	CREATE FUNCTION workers_at_it() RETURNS boolean PARALLEL SAFE LANGUAGE sql
 	RETURN EXISTS (SELECT FROM pg_locks WHERE locktype = 'advisory' AND objid = 77 AND pid <> pg_backend_pid());
 	CREATE FUNCTION is_building() RETURNS boolean PARALLEL SAFE LANGUAGE sql
@@ -44,6 +44,7 @@ $db->do(<<~'SQL');
 		repeat('g', id % 3) AS g, date '2000-01-01' + id % 4 AS day
 	FROM generate_series(1, 20000) AS id, setseed(0.5);
 	SQL
+cache_in($db, 'await_workers');
 
 sub expect_workers
 {
@@ -134,7 +135,9 @@ like(
 $db->do("SET test.leader = 'none'; DELETE FROM places WHERE id = 5 AND x = 0");
 
 # A transaction's own rows, in a private engine.
-$db->do('BEGIN; UPDATE places SET x = y, y = x WHERE id > 1; DELETE FROM places WHERE id > 14000');
+$db->do(
+	cached(
+		'BEGIN; UPDATE places SET x = y, y = x WHERE id > 1; DELETE FROM places WHERE id > 14000'));
 like(same_without_workers($db, '"integer"', 'after changes that are not committed'),
 	qr/^11760\|1\|/, 'the workers see them');
 $db->do('ROLLBACK; DROP VIEW "integer"');
@@ -149,12 +152,13 @@ $db->do(<<~"SQL");
 	END \$\$;
 	CREATE VIEW unsafe AS SELECT id, x, y, leader_only(r) AS r FROM places;
 	SQL
+cache_in($db, 'leader_only');
 is(value($db, "SELECT dc_create_index('unsafe', $PLAIN)"),
 	19600, 'an unsafe function runs outside parallel mode');
 $db->do('DROP VIEW unsafe');
 
 # Nor does one inside the type of the groups.
-$db->do(<<~"SQL");
+$db->do(cached(<<~"SQL"));
 	CREATE TYPE crew AS ENUM ('red', 'blue');
 	CREATE FUNCTION crew_hash(crew) RETURNS int IMMUTABLE LANGUAGE sql RETURN leader_only(length(\$1::text));
 	CREATE FUNCTION crew_equal(crew, crew) RETURNS boolean IMMUTABLE LANGUAGE sql RETURN \$1::text = \$2::text;
@@ -164,12 +168,13 @@ $db->do(<<~"SQL");
 	CREATE OPERATOR CLASS crew_ops DEFAULT FOR TYPE crew USING hash AS OPERATOR 1 =, FUNCTION 1 crew_hash(crew);
 	CREATE TABLE crews AS SELECT id, x, y, r, ARRAY['red'::crew] AS g FROM places;
 	SQL
+cache_in($db, qw(crew_hash crew_equal));
 is(value($db, "SELECT dc_create_index('crews', $PLAIN, group_by => 'g')"),
 	19600, 'an unsafe hash function too');
 $db->do('DROP TABLE crews');
 
 # The digests of partitions, by which one that has been emptied is dropped with no build.
-$db->do(<<~"SQL");
+$db->do(cached(<<~"SQL"));
 	CREATE TABLE parts (LIKE places) PARTITION BY RANGE (id);
 	CREATE TABLE low PARTITION OF parts FOR VALUES FROM (1) TO (3001);
 	CREATE TABLE high PARTITION OF parts DEFAULT;
@@ -178,7 +183,7 @@ $db->do(<<~"SQL");
 	SQL
 expect_workers($db);
 $db->do("SELECT dc_create_index('parted', $PLAIN)");
-$db->do($_) for "SET test.leader = 'none'", 'DELETE FROM low', 'DROP TABLE low';
+$db->do($_) for "SET test.leader = 'none'", cached('DELETE FROM low'), 'DROP TABLE low';
 is(value($db, "SELECT dc_verify('parted')") . ' ' . status($db, 'parted', 'builds, sites'),
 	'1 1|16660', "the workers' digests add up");
 

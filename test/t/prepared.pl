@@ -11,7 +11,7 @@ my $node = start_node('main', conf => ['plan_cache_mode = force_generic_plan']);
 my $db = install($node);
 
 create_chains($db, 'chains', 3);
-$db->do(<<~'SQL');
+$db->do(cached(<<~'SQL'));
 	CREATE TABLE parted (LIKE chains) PARTITION BY RANGE (id);
 	CREATE TABLE low PARTITION OF parted FOR VALUES FROM (1) TO (1001);
 	CREATE TABLE high PARTITION OF parted DEFAULT;
@@ -43,7 +43,7 @@ sub answers
 	$db->do("BEGIN; $change");
 	$statement->execute(700);
 	wait_until('the question waits',
-		sub { value($db, 'SELECT count(*) FROM pg_locks WHERE NOT granted') });
+		sub { cached_value($db, 'SELECT count(*) FROM pg_locks WHERE NOT granted') });
 	$db->do('COMMIT');
 	return "$before, then " . $answer->();
 }
@@ -52,9 +52,9 @@ sub answers
 sub reload
 {
 	my ($table, $first) = @_;
+	my $rows = "SELECT id, id * 1.5, 0, 1 FROM generate_series($first, 1000) AS id";
 
-	return "TRUNCATE $table; INSERT INTO $table "
-	  . "SELECT id, id * 1.5, 0, 1 FROM generate_series($first, 1000) AS id";
+	return "TRUNCATE $table; " . cached("INSERT INTO $table $rows");
 }
 
 is(

@@ -29,12 +29,13 @@ for my $setting ('min_dynamic_shared_memory = 0', 'min_dynamic_shared_memory = 1
 	$node->append_conf('postgresql.conf', $setting);
 	$node->restart;
 	$db = session($node);
-	for (1 .. 16)
-	{
-		push @idle, session($node);
-		push @answers, eval { value($idle[-1], $question) } // $@;
-		push @answers, grep { length } map { failure($db, "SELECT dc_reindex('$_')") } @tables;
-	}
+	repeat(
+		$node, 16,
+		sub {
+			push @idle, session($node);
+			push @answers, eval { value($idle[-1], $question) } // $@;
+			push @answers, grep { length } map { failure($db, "SELECT dc_reindex('$_')") } @tables;
+		});
 	is_deeply(\@answers, [ ('550|550|550') x 16 ], "$setting: every newcomer is answered");
 	is(value($idle[0], $question), '550|550|550', 'and so is the one that has slept longest');
 }

@@ -69,7 +69,7 @@ $shards[1]->do('INSERT INTO t VALUES (15, 15, 0, 0.5)');
 is(value($db, $count), 1, 'and is followed once it is back');
 
 $shards[0]->do('BEGIN; LOCK t');
-$db->do("SET statement_timeout = '50ms'");
+$db->do('SET statement_timeout = ' . (discarding() ? 20_000 : 50));
 like(failure($db, $count), qr/^57014 .*waiting for shard "t0"/s, 'waiting can be cancelled');
 $db->do('RESET statement_timeout');
 $shards[0]->do('COMMIT');
@@ -194,11 +194,15 @@ for my $server (@servers[ 0, 3 ])
 {
 	my $dump = PostgreSQL::Test::Utils::tempdir . '/dump';
 
-	$server->{node}
-	  ->command_ok([ qw(pg_dump --format=custom postgres --file), $dump ], 'a dump is made');
-	$server->{db}->do('CREATE DATABASE copy');
-	$server->{node}
-	  ->command_ok([ qw(pg_restore --exit-on-error --dbname=copy), $dump ], 'and restored');
+	with_caches(
+		$server->{node},
+		sub {
+			$server->{node}->command_ok([ qw(pg_dump --format=custom postgres --file), $dump ],
+				'a dump is made');
+			$server->{db}->do('CREATE DATABASE copy');
+			$server->{node}
+			  ->command_ok([ qw(pg_restore --exit-on-error --dbname=copy), $dump ], 'and restored');
+		});
 }
 my $copy = session($servers[0]{node}, 'copy');
 $copy->do("ALTER SERVER s2 OPTIONS (dbname 'copy')");
@@ -207,7 +211,7 @@ is(value($copy, "SELECT dc_component_size('t', 99)"), 11, 'the copies answer tog
 # The coordinator's column need not name the SRID
 
 $shards[2]->do(q{DROP TABLE "it's" CASCADE});
-$_->do('CREATE EXTENSION postgis') for $db, @shards;
+$_->do(cached('CREATE EXTENSION postgis')) for $db, @shards;
 cut_table(
 	\@servers, %chain,
 	columns => 'id int, x float8, at geometry',

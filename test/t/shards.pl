@@ -9,8 +9,9 @@ use Test::More;
 
 my @servers = start_shards();
 my ($db, @shards) = map { $_->{db} } @servers;
+my @nodes = map { $_->{node} } @servers;
 
-$_->do("CREATE EXTENSION postgis; CREATE TYPE crew AS ENUM ('red', 'blue', 'it''s')")
+$_->do(cached("CREATE EXTENSION postgis; CREATE TYPE crew AS ENUM ('red', 'blue', 'it''s')"))
   for $db, @shards;
 $db->do("SELECT setseed(0.5); SET datestyle = 'SQL, DMY'");
 
@@ -46,6 +47,36 @@ $db->do(<<~'SQL');
 	END $$;
 	SQL
 
+my $each_question = <<~'SQL';
+	SELECT dc_component('t', key), dc_component_size('t', key), dc_connected('t', key, key),
+		ARRAY(SELECT dc_members('t', key) ORDER BY 1)::text,
+		ARRAY(SELECT dc_neighbors('t', key) ORDER BY 1)::text,
+		ARRAY(SELECT c FROM dc_components('t', NULL::text) AS c ORDER BY 1)::text
+	FROM (SELECT min(id::text) AS key FROM t WHERE r > 0) AS one
+	SQL
+
+my $touching = <<~'SQL';
+	SELECT ARRAY(SELECT dc_touching('t', point(30, 15), 14, NULL::text) ORDER BY 1)::text
+	SQL
+my $touched = <<~'SQL';
+	SELECT ARRAY(SELECT DISTINCT dc_component('t', id::text) FROM t WHERE sqrt((x - 30) ^ 2 + (y - 15) ^ 2) <= r + 14 ORDER BY 1)::text
+	SQL
+
+# The oracle keeps its caches.  Where they are discarded, a query may come before it, and
+# must have the same answer as with them.
+sub wrong
+{
+	my ($touch, $query) = @_;
+	my $answer = discarding() && $query && value($db, $query);
+
+	return with_caches(
+		\@nodes,
+		sub {
+			return 'without caches' if $answer && $answer ne value($db, $query);
+			return value($db, 'SELECT wrong(?)', $touch);
+		});
+}
+
 my $near = 'sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y)) <= a.r + b.r';
 my @strips = (
 	'FOR VALUES FROM (0) TO (20)',
@@ -59,7 +90,7 @@ my %plain = (
 	bounds => \@strips,
 	arguments => "x => 'x', y => 'y'",
 	touch => $near);
-my $ROWS = 600;
+my $ROWS = discarding() ? 80 : 600;
 my @cases = (
 	{ name => 'strips, one of them local' },
 	{
@@ -109,7 +140,6 @@ for my $case (map { +{ %plain, %$_ } } @cases)
 				WHERE random() < $share AND n NOT IN (SELECT n FROM t)) AS fresh
 			SQL
 	};
-	my $wrong = sub { return value($db, 'SELECT wrong(?)', $case->{touch}) };
 
 	my $rows = cut_table(
 		\@servers, %$case,
@@ -119,24 +149,29 @@ for my $case (map { +{ %plain, %$_ } } @cases)
 		  "id $case->{key}, n int, x float8, y float8, r float8, day date, crew crew, place geography"
 	);
 	is($rows, value($db, 'SELECT count(r) FROM t'), "$case->{name}: all rows are counted");
-	is($wrong->(), '', 'as built');
+	is(wrong($case->{touch}, $each_question), '', 'as built');
 	for my $round (1 .. 3)
 	{
-		$shards[ $round - 1 ]
-		  ->do("DELETE FROM t WHERE random() < 0.1; UPDATE t SET r = $radius WHERE random() < 0.1");
-		is($wrong->(), '', 'after a write on a shard');
-		$db->do('BEGIN; DELETE FROM t WHERE n % 17 = ' . $round . '; SAVEPOINT s; ' . $add->(0.4));
-		is($wrong->(), '', "with the transaction's own writes");
+		my $query =
+		  $round == 1 && $case->{name} eq $cases[0]{name} && "SELECT dc_component_count('t')";
+		my $on_shard =
+		  "DELETE FROM t WHERE random() < 0.1; UPDATE t SET r = $radius WHERE random() < 0.1";
+		my $own = "BEGIN; DELETE FROM t WHERE n % 17 = $round; SAVEPOINT s; " . $add->(0.4);
+
+		$shards[ $round - 1 ]->do(cached($on_shard));
+		is(wrong($case->{touch}, $query), '', 'after a write on a shard');
+		with_caches(\@nodes, sub { $db->do($own) });
+		is(wrong($case->{touch}, $query), '', "with the transaction's own writes");
 		$db->do('ROLLBACK TO s');
-		is($wrong->(), '', 'with some of them undone');
+		is(wrong($case->{touch}, $query), '', 'with some of them undone');
 		$db->do($round == 2 ? 'ROLLBACK' : 'COMMIT');
 	}
 	is(value($db, "SELECT dc_verify('t')"), 1, 'dc_verify agrees');
 	next if $case->{arguments} =~ /place/;
-	is(value($db, <<~'SQL'), 1, 'dc_touching finds the components of all shards');
-		SELECT ARRAY(SELECT dc_touching('t', point(30, 15), 14, NULL::text) ORDER BY 1)
-			= ARRAY(SELECT DISTINCT dc_component('t', id::text) FROM t WHERE sqrt((x - 30) ^ 2 + (y - 15) ^ 2) <= r + 14 ORDER BY 1)
-		SQL
+	is(
+		value($db, $touching),
+		with_caches(\@nodes, sub { value($db, $touched) }),
+		'dc_touching finds the components of all shards');
 }
 
 done_testing();

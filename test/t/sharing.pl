@@ -54,13 +54,16 @@ $bulk->do('BEGIN');
 move_sites($bulk, 'sites', 2001, 5000);
 
 my %digests;
-for my $round (1 .. 40)
-{
-	move_sites($short, 'sites', $round * 40, $round * 40 + 39);
-	move_sites($bulk, 'sites', 2000 + $round, 2000 + $round);
-	$digests{ value($report, $digest) } = 1;
-	value($_, "SELECT dc_connected('sites', 1, 2)") for $short, $bulk, $short;
-}
+repeat(
+	$node, 40,
+	sub {
+		my ($round) = @_;
+
+		move_sites($short, 'sites', $round * 40, $round * 40 + 39);
+		move_sites($bulk, 'sites', 2000 + $round, 2000 + $round);
+		$digests{ value($report, $digest) } = 1;
+		value($_, "SELECT dc_connected('sites', 1, 2)") for $short, $bulk, $short;
+	});
 is_deeply([ keys %digests ], [$first_digest], "a long report's answers stand still");
 answers_ok($report, 'sites', 'and are right for its snapshot');
 answers_ok($bulk, 'sites', 'a large open transaction sees its own changes');

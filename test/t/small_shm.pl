@@ -33,7 +33,7 @@ sub grow
 {
 	my ($from, $to) = @_;
 
-	return failure($db, <<~"SQL");
+	return failure($db, cached(<<~"SQL"));
 		INSERT INTO chains
 		SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1
 		FROM generate_series($from * 1000, $to * 1000 - 1) AS i
@@ -59,7 +59,7 @@ like(ask('chains'), $names_the_fix, 'a build that does not fit gets the same err
 answers_ok($db, 'sites', 'a smaller index still answers');
 answers_ok(session($node), 'sites', 'also to a new connection');
 
-$db->do('DELETE FROM chains WHERE id > 10000');
+$db->do(cached('DELETE FROM chains WHERE id > 10000'));
 is(value($db, "SELECT dc_component_count('chains')"), 10, 'with fewer rows it fits again');
 
 # Bytes that /dev/shm has handed out, which a file with holes does not show in its size.

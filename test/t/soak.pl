@@ -17,7 +17,7 @@ use SoakWitness;
 use Test::More;
 
 my $wanted = $ENV{SOAK_COMPARISONS} // 2000;
-my $slowness = $ENV{UNDER_VALGRIND} ? 10 : 1;
+my $slowness = $ENV{UNDER_VALGRIND} ? 10 : discarding() ? 5 : 1;
 my $deadline = time + $slowness * (600 + $wanted / 30);
 my $long = $wanted > 10_000;
 my $calm_seconds = $slowness * ($long ? 15 : 0.2);
@@ -41,9 +41,11 @@ my $primary = start_node(
 		'wal_retrieve_retry_interval = 100ms' ]);
 my $db = install($primary);
 
-$db->do(slurp_file("test/soak/$_.sql")) for qw(setup compare witness);
+$db->do(cached(slurp_file("test/soak/$_.sql"))) for qw(setup compare witness);
 create_sites($db, "sites_$_", $_, value($db, "SELECT strategy_of($_)")) for @plain_sizes;
-$db->do(slurp_file("test/$_/tracker.sql")) for qw(lib soak);
+$db->do(cached(slurp_file("test/$_/tracker.sql"))) for qw(lib soak);
+cache_in($db, 'wrong_answers(regclass)',
+	qw(wrong_answers_at_once check_step compare_replay change_all));
 $db->do("SELECT pg_create_physical_replication_slot('standby', true)");
 
 $primary->backup('base');
@@ -135,7 +137,7 @@ sub is_complete
 	  && !map { never_compared($_) } @logs;
 }
 
-while (!in_trouble() && !is_complete() && time < $deadline)
+sub play_round
 {
 	$db = session($primary);
 	$witness->start_over;
@@ -152,9 +154,15 @@ while (!in_trouble() && !is_complete() && time < $deadline)
 	$_->stop for @loads;
 	$_->read_on for @logs;
 	note "round $rounds: ", comparisons(@logs), ' comparisons';
+	return;
 }
 
-$primary->wait_for_catchup($standby, 'replay', $primary->lsn('flush'));
+# Where caches are discarded, after the first round only the maintenance goes without.
+play_round();
+with_caches([ $primary, $standby ],
+	sub { play_round() while !in_trouble() && !is_complete() && time < $deadline });
+
+catch_up($primary, $standby, 'replay', $primary->lsn('flush'));
 for my $node ($standby, $primary)
 {
 	$db = session($node);

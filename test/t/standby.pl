@@ -27,7 +27,7 @@ my $replica = session($standby);
 sub replay
 {
 	$db->do("SELECT pg_logical_emit_message(true, 'flush', '')");
-	$primary->wait_for_catchup($standby);
+	catch_up($primary, $standby);
 	return;
 }
 
@@ -50,11 +50,12 @@ $older->disconnect;
 # count of those past 64.
 my $open = session($primary);
 $open->do('BEGIN');
-for my $id (1000 .. 1100)
-{
-	$open->do('SAVEPOINT s');
-	move_sites($open, 'sites', $id, $id);
-}
+repeat(
+	$primary, 101,
+	sub {
+		$open->do('SAVEPOINT s');
+		move_sites($open, 'sites', 999 + $_[0], 999 + $_[0]);
+	});
 my $prepared = session($primary);
 $prepared->do('BEGIN');
 move_sites($prepared, 'sites', 1200, 1300);
@@ -91,7 +92,7 @@ for my $function (sort keys %explanations)
 
 	is(
 		value($replica, $digest) || 'no rows',
-		value($db, $digest),
+		cached_value($db, $digest),
 		"$function answers as on the primary");
 }
 
@@ -101,8 +102,8 @@ answers_ok($replica, 'sites', 'right after the primary has trimmed the log');
 
 my $rows = rows_of('sites');
 my %ddl = (
-	'TRUNCATE' =>
-	  "CREATE TEMP TABLE t AS SELECT * FROM sites WHERE id <= 1500; TRUNCATE $rows; INSERT INTO sites TABLE t",
+	'TRUNCATE' => "CREATE TEMP TABLE t AS SELECT * FROM sites WHERE id <= 1500; TRUNCATE $rows; "
+	  . cached('INSERT INTO sites TABLE t'),
 	'VACUUM FULL' => "VACUUM FULL $rows",
 	'changes made with the triggers off' =>
 	  "ALTER TABLE $rows DISABLE TRIGGER ALL; DELETE FROM sites WHERE id % 7 = 0; ALTER TABLE $rows ENABLE TRIGGER ALL",

@@ -20,7 +20,7 @@ my $SITES = "'sites', 'sites', 'x, y, r'";
 
 sub workers
 {
-	return value($db,
+	return cached_value($db,
 		"SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'diskconn worker'");
 }
 
@@ -28,7 +28,7 @@ sub last_step
 {
 	my ($session) = @_;
 
-	return value($session // $db, 'SELECT last_step FROM sites_tracker WHERE cluster = 0');
+	return cached_value($session // $db, 'SELECT last_step FROM sites_tracker WHERE cluster = 0');
 }
 
 # The tables are exactly one step on from the last call's, and that step had events.
@@ -37,7 +37,7 @@ sub stepped_ok
 	my ($name, $session) = @_;
 
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
-	return like(eval { value($session // $db, "SELECT check_step($SITES)") } // $@,
+	return like(eval { cached_value($session // $db, "SELECT check_step($SITES)") } // $@,
 		qr/^[1-9]\d*$/, $name);
 }
 
@@ -48,7 +48,7 @@ sub steps_by_itself_ok
 
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
 	eval {
-		wait_until($name, sub { last_step() > value($db, 'TABLE seen_step') });
+		wait_until($name, sub { last_step() > cached_value($db, 'TABLE seen_step') });
 		1;
 	} or note $@;
 	return stepped_ok($name);
@@ -67,7 +67,8 @@ sub restart
 	return;
 }
 
-$db->do(slurp_file('test/lib/tracker.sql'));
+$db->do(cached(slurp_file('test/lib/tracker.sql')));
+cache_in($db, 'remember_step');
 create_sites($db, 'sites', 200);
 $db->do("SELECT dc_track('sites', every => '10 ms')");
 $db->do("CALL remember_step($SITES)");
@@ -115,7 +116,7 @@ wait_until('the worker leaves', sub { !workers() });
 # Under a view, only a connection that has used diskconn starts a worker by TRUNCATE.
 ($ENV{THROUGH_VIEWS} ? $db : session($node))->do('TRUNCATE ' . rows_of('sites'));
 steps_by_itself_ok('TRUNCATE');
-$db->do('INSERT INTO sites TABLE saved');
+$db->do(cached('INSERT INTO sites TABLE saved'));
 steps_by_itself_ok('and the rows come back');
 
 $db->do('ALTER TABLE sites_events ADD CONSTRAINT never CHECK (false) NOT VALID');
@@ -151,7 +152,8 @@ sub half_a_step
 	change();
 	$db->do('BEGIN; LOCK sites_events IN SHARE MODE');
 	$stepper->do("SELECT dc_refresh('sites')", { pg_async => PG_ASYNC });
-	wait_until('it waits', sub { value($db, 'SELECT count(*) FROM pg_locks WHERE NOT granted') });
+	wait_until('it waits',
+		sub { cached_value($db, 'SELECT count(*) FROM pg_locks WHERE NOT granted') });
 	return $stepper;
 }
 
@@ -169,7 +171,7 @@ $db->do("SELECT dc_refresh('sites')");
 stepped_ok('the server crashes half way through one');
 
 change();
-$db->do('UPDATE sites SET x = x + 0.001 * random()') for 1 .. 150;
+repeat($node, 150, sub { $db->do(cached('UPDATE sites SET x = x + 0.001 * random()')) });
 change();
 cmp_ok(status($db, 'sites', 'log_entries'), '<', 150, 'the log is trimmed');
 $db->do("SELECT dc_refresh('sites')");
@@ -194,7 +196,11 @@ my $other = start_node('other');
 my $dump = $node->basedir . '/dump';
 my $history = 'SELECT md5(array_agg(e ORDER BY e)::text) FROM sites_events AS e';
 change();
-$node->command_ok([ 'pg_dump', '--format=custom', "--file=$dump", 'postgres' ], 'pg_dump');
+with_caches(
+	$node,
+	sub {
+		$node->command_ok([ 'pg_dump', '--format=custom', "--file=$dump", 'postgres' ], 'pg_dump');
+	});
 $other->command_ok([ 'pg_restore', '--exit-on-error', '--jobs=2', '--dbname=postgres', $dump ],
 	'pg_restore');
 my $restored = session($other);
@@ -216,11 +222,12 @@ $subscriber->do(<<~'SQL');
 $subscriber->do('CREATE SUBSCRIPTION clusters CONNECTION '
 	  . $db->quote($node->connstr('postgres'))
 	  . ' PUBLICATION clusters');
-$other->wait_for_subscription_sync($node, 'clusters', 'subscriber');
+with_caches([ $node, $other ],
+	sub { $other->wait_for_subscription_sync($node, 'clusters', 'subscriber') });
 $db->do("SELECT dc_refresh('sites')");
 stepped_ok('a step writes published tables');
 is(failure($db, 'DELETE FROM sites_events WHERE step = 1'), '', 'whose events can be pruned');
-$node->wait_for_catchup('clusters');
+catch_up($node, 'clusters');
 is(value($subscriber, $_), value($db, $_), 'a subscriber without diskconn follows')
   for $members, $history;
 $subscriber->do('DROP SUBSCRIPTION clusters');
@@ -235,7 +242,7 @@ steps_by_itself_ok('a primary steps');
 $db->do('SET diskconn.worker = off');
 wait_until('the worker leaves', sub { !workers() });
 change();
-$node->wait_for_catchup($standby);
+catch_up($node, $standby);
 $node->stop('immediate');
 
 $db = session($standby);

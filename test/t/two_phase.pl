@@ -56,11 +56,12 @@ for my $stop ('', 'fast', 'immediate')
 }
 
 prepare('slow', 700, 740);
-for (1 .. 60)
-{
-	move_sites($db, 'sites', 1, 600);
-	value($db, "SELECT dc_component_count('sites')");
-}
+repeat(
+	$node, 60,
+	sub {
+		move_sites($db, 'sites', 1, 600);
+		value($db, "SELECT dc_component_count('sites')");
+	});
 $db->do("COMMIT PREPARED 'slow'");
 answers_ok($db, 'sites', 'a prepared transaction outlasts many logs of changes');
 

@@ -41,9 +41,10 @@ sub updated_from
 	my $database = 'from' . ++$databases;
 
 	$node->safe_psql('postgres', "CREATE DATABASE $database");
+	my $create = cached("CREATE EXTENSION diskconn VERSION '$version'");
 	my $answers = $node->safe_psql(
 		$database, qq{
-		CREATE EXTENSION diskconn VERSION '$version';
+		$create;
 		CREATE TABLE t AS SELECT i AS id, point(2 * i, 0) AS p FROM generate_series(1, 9) i;
 		SELECT dc_create_index('t', 'p', key => 'id', fixed_radius => 1);
 		DELETE FROM t WHERE id = 3;
@@ -53,7 +54,7 @@ sub updated_from
 		SELECT dc_component_count('t'), dc_verify('t');});
 
 	is($answers, "9\n3|t", "a chain indexed under $version falls in three");
-	return $node->safe_psql($database, $objects);
+	return $node->safe_psql($database, cached($objects));
 }
 
 my $fresh = updated_from($current);

@@ -61,7 +61,8 @@ sub table_ok
 	my ($copy, $table, $name) = @_;
 
 	return answers_ok($copy, $table, $name) unless $touch{$table};
-	return is(value($copy, <<~"SQL"), 0, $name);
+	value($copy, "SELECT dc_component_count('$table')") if discarding();
+	return is(cached_value($copy, <<~"SQL"), 0, $name);
 		SELECT wrong_answers('$table', array_agg(DISTINCT a.id), array_agg(a.id), array_agg(b.id))
 		FROM $table a JOIN $table b ON $touch{$table}
 		SQL
@@ -124,14 +125,18 @@ is(value($db, $definitions), $settled, 'and keeps the definitions');
 database_ok($db, 'open2', 'after the update');
 
 $db->do("CREATE DATABASE $_ TEMPLATE template0") for qw(plain parallel);
-run($new, 'psql', 'plain', '-X', '--set=ON_ERROR_STOP=1', "--file=$folder/plain.sql");
-run($new, 'pg_restore', 'parallel', '--jobs=3', '--exit-on-error', "$folder/all");
+with_caches(
+	$new,
+	sub {
+		run($new, 'psql', 'plain', '-X', '--set=ON_ERROR_STOP=1', "--file=$folder/plain.sql");
+		run($new, 'pg_restore', 'parallel', '--jobs=3', '--exit-on-error', "$folder/all");
+	});
 for my $kind (qw(plain parallel))
 {
 	$db = session($new, $kind);
 	is(catalog_version($db), current_version(), "a $kind restore installs the current version");
 	is(value($db, $definitions), $original, "a $kind restore keeps the definitions");
-	database_ok($db, 'open1', "$kind restore");
+	with_caches($new, sub { database_ok($db, 'open1', "$kind restore") });
 }
 
 done_testing();

@@ -62,7 +62,7 @@ SKIP:
 	{
 		my $answers = "SELECT k, dc_component('by_$type.t', k) FROM by_$type.t";
 		my $truth = "SELECT k, component FROM by_$type.truth";
-		is(value($db, "$answers EXCEPT $truth"), '', "with $type keys");
+		is(cached_value($db, "$answers EXCEPT $truth"), '', "with $type keys");
 	}
 	is(value($db, $builds), $before, 'and no index is rebuilt for them');
 }
@@ -75,8 +75,10 @@ if ($keeps_prepared)
 {
 	wait_until(
 		'the update waits or ends',
-		sub { $updater->pg_ready || value($db, 'SELECT count(*) FROM pg_locks WHERE NOT granted') }
-	);
+		sub {
+			$updater->pg_ready
+			  || cached_value($db, 'SELECT count(*) FROM pg_locks WHERE NOT granted');
+		});
 	$db->do("COMMIT PREPARED 'late'");
 }
 $updater->pg_result;

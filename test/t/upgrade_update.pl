@@ -54,6 +54,7 @@ my %job = (
 	reporter =>
 	  [ 'serializable', q{ASSERT wrong_answers('moving') + wrong_answers('growing') = 0} ],
 	watcher => [ 'read committed', 'PERFORM sum(log_entries) FROM monitor' ]);
+my $pause = discarding() ? 0.3 : 0.005;
 my %worker;
 
 for my $name (sort keys %job)
@@ -62,13 +63,14 @@ for my $name (sort keys %job)
 
 	$db->do("CREATE SEQUENCE $name");
 	$worker{$name} = session($node);
+	$worker{$name}->do('SET debug_discard_caches = 0') if discarding();
 	$worker{$name}->do("SET default_transaction_isolation = '$isolation'");
 	$worker{$name}->do(<<~"SQL", { pg_async => PG_ASYNC });
 		DO \$\$ BEGIN
 			WHILE NOT EXISTS (TABLE stop) LOOP
 				PERFORM nextval('$name');
 				$statement;
-				PERFORM pg_sleep(0.005);
+				PERFORM pg_sleep($pause);
 				COMMIT;
 			END LOOP;
 		END \$\$
@@ -80,11 +82,12 @@ sub let_workers_run
 {
 	for my $name (sort keys %worker)
 	{
-		my $goal = value($db, "SELECT last_value + 3 FROM $name");
+		my $goal = cached_value($db, "SELECT last_value + 3 FROM $name");
 		my $query = "SELECT last_value >= $goal OR pg_backend_pid() = "
 		  . "ANY (pg_blocking_pids($worker{$name}{pg_pid})) FROM $name";
 
-		wait_until("the $name gets on", sub { $worker{$name}->pg_ready || value($db, $query) });
+		wait_until("the $name gets on",
+			sub { $worker{$name}->pg_ready || cached_value($db, $query) });
 	}
 	return;
 }
@@ -132,7 +135,7 @@ answers_ok($db, 'quiet', 'an index follows changes after the update');
 is(status($db, 'quiet', 'builds'), $builds, 'without another build');
 
 user_objects_ok($db, 'after the update');
-is(value($db, q{SELECT string_agg(b::text, E'\n') FROM broken_calls b}),
+is(cached_value($db, q{SELECT string_agg(b::text, E'\n') FROM broken_calls b}),
 	'', 'every call of 0.1.0 keeps its result and its grants');
 
 $db->do('SET ROLE analyst');

@@ -8,17 +8,21 @@ use PostgreSQL::Test::Utils;
 use DiskconnTest qw(:all);
 use Test::More;
 
+# The worker must outlast the pause between two statements: one that is starting does not show.
+my $idle_time = discarding() ? 15 : 1;
 my $node = start_node(
 	'main',
 	init => [ allows_streaming => 1 ],
-	conf => [ 'diskconn.worker_idle_time = 1', 'max_prepared_transactions = 2', 'autovacuum = off' ]
-);
+	conf => [
+		"diskconn.worker_idle_time = $idle_time",
+		'max_prepared_transactions = 2',
+		'autovacuum = off' ]);
 my $db = install($node);
 my $noun = $ENV{THROUGH_VIEWS} ? 'view' : 'table';
 
 sub workers
 {
-	return value($db,
+	return cached_value($db,
 		"SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'diskconn worker'");
 }
 
@@ -29,7 +33,7 @@ sub comes_to_ok
 
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
 	eval {
-		wait_until($name, sub { status($session, $table, $columns) eq $wanted });
+		wait_until($name, sub { cached_status($session, $table, $columns) eq $wanted });
 		1;
 	} or note $@;
 	return is(status($session, $table, $columns), $wanted, $name);
@@ -75,13 +79,13 @@ $open->do('ROLLBACK');
 # Rebuilding
 
 create_chains($db, 'chains', 300);
-$db->do('UPDATE chains SET r = 0.5 WHERE id % 1000 <> 1');
+$db->do(cached('UPDATE chains SET r = 0.5 WHERE id % 1000 <> 1'));
 comes_to_ok($db, 'chains', 'builds, build_reason', '2|bulk change',
 	'it builds after a bulk change');
 is(value($db, "SELECT dc_component_count('chains')"), 299_700, 'and the question is answered');
 is(status($db, 'chains', 'builds'), 2, 'with no build of its own');
 
-$db->do(<<~'SQL');
+$db->do(cached(<<~'SQL'));
 	CREATE TABLE parted (LIKE sites) PARTITION BY RANGE (id);
 	CREATE TABLE low PARTITION OF parted FOR VALUES FROM (1) TO (1001);
 	CREATE TABLE high PARTITION OF parted DEFAULT;
@@ -114,7 +118,7 @@ sub cancelled_question
 
 		$asker->do($_) for @settings;
 		$asker->do("SELECT dc_component_count('chains')", { pg_async => PG_ASYNC });
-		wait_until('the question works', sub { value($db, $cancel) || $asker->pg_ready });
+		wait_until('the question works', sub { cached_value($db, $cancel) || $asker->pg_ready });
 		return $@ unless eval { $asker->pg_result; 1 };
 	}
 	die "could not cancel a question in time\n";
@@ -127,7 +131,7 @@ like(
 comes_to_ok($db, 'chains', 'loaded, build_reason', '1|interrupted', 'and the worker makes it');
 
 restart('diskconn.worker = off');
-my $lift = 'UPDATE chains SET y = y + 1 WHERE id % 20 = 0';
+my $lift = cached('UPDATE chains SET y = y + 1 WHERE id % 20 = 0');
 my $builds;
 like(
 	cancelled_question(
@@ -158,7 +162,7 @@ is(value($db, "SELECT dc_verify('chains')"), 1, 'and the next question is answer
 
 # Choosing by the work
 
-$db->do('UPDATE chains SET y = y + 1 WHERE id % 40 = ' . $_) for 1 .. 8;
+$db->do(cached('UPDATE chains SET y = y + 1 WHERE id % 40 = ' . $_)) for 1 .. 8;
 is(status($db, 'chains', 'pending_changes'), 120_000, 'with no worker, changes wait');
 is(value($db, "SELECT dc_verify('chains')"), 1, 'for the next question');
 is(
@@ -166,14 +170,14 @@ is(
 	'cheaper than catching up',
 	'which builds, as that is less');
 
-$db->do(<<~'SQL');
+$db->do(cached(<<~'SQL'));
 	SELECT setseed(0.5);
 	CREATE TABLE wide AS
 	SELECT i AS id, point(random() * 1000, random() * 1000) AS p, CASE WHEN i > 0 THEN 0 ELSE 10 * 50 ^ random() END AS r
 	FROM generate_series(-1000, 50000) AS i;
 	SQL
 create_index($db, 'wide', "'p', 'r', 'id', min_points => 3");
-$db->do('UPDATE wide SET p = p + point(0.1, 0) WHERE id < 0');
+$db->do(cached('UPDATE wide SET p = p + point(0.1, 0) WHERE id < 0'));
 is(value($db, "SELECT dc_verify('wide')"), 1, 'a few changes that prove costly');
 is(status($db, 'wide', 'build_reason'), 'cheaper than catching up', 'are given up for a build');
 is(workers(), 0, 'and all that with the worker switched off');
@@ -205,7 +209,7 @@ comes_to_ok(
 	$db, 'sites', 'last_error',
 	qq{invalid value in column "r" of $noun "sites"},
 	'its error shows');
-$db->do("DELETE FROM sites WHERE id = $_") for 1000 .. 1199;
+repeat($node, 200, sub { $db->do("DELETE FROM sites WHERE id = 999 + $_[0]") });
 my $failures = () = slurp_file($node->logfile, $offset) =~ /diskconn worker failed/g;
 cmp_ok($failures, '<=', 8, 'it backs off from an index that keeps failing');
 $db->do('DELETE FROM sites WHERE id = 500');

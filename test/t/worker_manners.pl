@@ -12,7 +12,7 @@ my $admin = session($node);
 # A group type whose hash function is slow, and checks who runs it, when the worker does.
 $admin->do($_) for 'CREATE ROLE owner', 'CREATE DATABASE busy';
 my $db = install($node, 'busy');
-$db->do(<<~'SQL');
+$db->do(cached(<<~'SQL'));
 	CREATE TYPE tag AS ENUM ('a');
 	CREATE FUNCTION tag_equal(tag, tag) RETURNS boolean LANGUAGE internal IMMUTABLE STRICT AS 'enum_eq';
 	CREATE OPERATOR === (FUNCTION = tag_equal, LEFTARG = tag, RIGHTARG = tag);
@@ -31,6 +31,7 @@ $db->do(<<~'SQL');
 	CREATE TABLE slow AS SELECT i AS id, point(3 * i, 0) AS p, 'a'::tag AS g FROM generate_series(1, 100000) i;
 	ALTER TABLE slow OWNER TO owner;
 	SQL
+cache_in($db, 'tag_hash');
 create_index($db, 'slow', "'p', key => 'id', fixed_radius => 1, group_by => 'g'");
 my $slow = rows_of('slow');
 
@@ -43,7 +44,7 @@ sub start_slow_build
 	$db->do("VACUUM FULL $slow");
 	$db->do("ALTER TABLE $slow SET (fillfactor = 100)");
 	wait_until('the worker builds',
-		sub { value($admin, "SELECT count(*) FROM $worker AND wait_event = 'PgSleep'") });
+		sub { cached_value($admin, "SELECT count(*) FROM $worker AND wait_event = 'PgSleep'") });
 	return;
 }
 
@@ -68,7 +69,7 @@ is(status($db, 'slow', 'last_error'), '', 'and giving way is no error');
 
 $db->do("BEGIN; LOCK $slow");
 wait_until('the worker rests',
-	sub { value($admin, "SELECT state = 'idle' AND backend_xmin IS NULL FROM $worker") });
+	sub { cached_value($admin, "SELECT state = 'idle' AND backend_xmin IS NULL FROM $worker") });
 is(value($admin, 'SELECT count(*) FROM pg_locks WHERE NOT granted'),
 	0, 'it waits for no table, and holds no snapshot');
 $db->do('COMMIT');
