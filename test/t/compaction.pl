@@ -23,13 +23,14 @@ $db->do(<<~'SQL');
 		RETURN true;
 	END $$;
 	SQL
+cache_in($db, 'gate');
 
 # Chains of a thousand rows, each a group, in two partitions.
 sub create_gated
 {
 	my $rows = 1000 * $CHAINS;
 
-	$db->do(<<~"SQL");
+	$db->do(cached(<<~"SQL"));
 		DROP TABLE IF EXISTS links CASCADE;
 		CREATE TABLE links (id int PRIMARY KEY, x float8, y float8, r float8, g int) PARTITION BY HASH (id);
 		CREATE TABLE even PARTITION OF links FOR VALUES WITH (MODULUS 2, REMAINDER 0);
@@ -37,9 +38,11 @@ sub create_gated
 		INSERT INTO links SELECT i + 1, i % 1000 * 1.5, i / 1000 * 10, 1, i / 1000
 		FROM generate_series(0, $rows - 1) AS i;
 		CREATE VIEW gated AS SELECT * FROM links WHERE gate(id);
-		SELECT dc_create_index('gated', x => 'x', y => 'y', radius => 'r', key => 'id', group_by => 'g');
 		SQL
-	wait_until('a worker starts', sub { status($db, 'gated', 'worker_pid') });
+	$db->do(<<~'SQL');
+		SELECT dc_create_index('gated', x => 'x', y => 'y', radius => 'r', key => 'id', group_by => 'g')
+		SQL
+	wait_until('a worker starts', sub { cached_status($db, 'gated', 'worker_pid') });
 	return status($db, 'gated', 'memory_bytes');
 }
 
@@ -52,8 +55,8 @@ sub shrink
 
 	for (my $chains = $CHAINS - 5; $chains >= $KEPT; $chains -= 5)
 	{
-		$db->do("DELETE FROM links WHERE id > 1000 * $chains");
-		$node->wait_for_catchup('standby') if @askers;
+		$db->do(cached("DELETE FROM links WHERE id > 1000 * $chains"));
+		catch_up($node, 'standby') if @askers;
 		components($_) == $chains or die "wrong count at $chains chains\n" for $db, @askers;
 	}
 	return;
@@ -61,7 +64,7 @@ sub shrink
 
 sub at_gate
 {
-	return value($db, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
+	return cached_value($db, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
 }
 
 sub shrink_to_gate
