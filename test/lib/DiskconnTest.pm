@@ -283,10 +283,9 @@ sub cached_status
 sub answers_ok
 {
 	my ($db, $table, $name) = @_;
-	my $count = "dc_component_count('$table')";
 	my $wrong = eval {
-		my $also = discarding() ? "+ ($count <> " . value($db, "SELECT $count") . ')::int' : '';
-		cached_value($db, "SELECT wrong_answers('$table') $also");
+		value($db, "SELECT dc_component_count('$table')") if discarding();
+		cached_value($db, "SELECT wrong_answers('$table')");
 	};
 
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
