@@ -12,7 +12,7 @@
  * for all of that, the blocks are first swept into a list for each chunk, a few at each
  * allocation, and a chunk's are joined when its room is wanted.  Only a block so
  * large that it has a chunk to itself goes back to the host at once; for the rest,
- * the engine rebuilds itself when most of its memory is free.
+ * the engine is built again when most of its memory is free.
  */
 #include "engine/store/arena.h"
 

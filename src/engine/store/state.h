@@ -32,10 +32,12 @@ typedef struct Arena
 	uint64_t used;           /* bytes in live blocks */
 	uint64_t listed;         /* bytes in the lists of free blocks */
 	uint64_t listed_in_vain; /* those of them that joining has left there */
-	uint32_t
-		unswept_class; /* the highest that the sweep in hand has yet to do, or zero */
-	uint32_t unjoined_chunk; /* the highest that may have swept blocks */
-	Ref next;                /* the span that new blocks are being cut from */
+
+	/* The highest that is yet to be swept, and to be joined; or zero. */
+	uint32_t unswept_class;
+	uint32_t unjoined_chunk;
+
+	Ref next; /* the span that new blocks are being cut from */
 	uint32_t room;
 	Ref spans; /* the others */
 	Ref free[ARENA_CLASSES];

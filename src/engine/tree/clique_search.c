@@ -12,11 +12,11 @@
  * A removal leaves that true, but may send searches on to the run's halves, which earn their own.
  * Equal disks in the plane have an envelope too, which follows their removals at once.
  *
- * That bounds the amortized cost, but for sites that only their time keeps away, or that are too near for a diagram to rule out.  A full run takes
- * in no more sites, and wastes O(log n) steps for each before it has its diagram; the slots are
- * O(log n) full runs.  So among insertions an operation is polylogarithmic.  Among removals it
- * is the square root of n times that: there are that many runs of that many sites, and a removal
- * spoils the diagram of one.
+ * That bounds the amortized cost, but for sites that only their time keeps away, or that are too
+ * near for a diagram to rule out.  A full run takes in no more sites, and wastes O(log n) steps for
+ * each before it has its diagram; the slots are O(log n) full runs.  So among insertions an
+ * operation is polylogarithmic.  Among removals it is the square root of n times that: there are
+ * that many runs of that many sites, and a removal spoils the diagram of one.
  */
 #include "engine/tree/clique_search.h"
 

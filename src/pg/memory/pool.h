@@ -32,7 +32,10 @@ extern dshash_table *pool_directory(size_t key_size, size_t entry_size);
  */
 extern void pool_explain_failure(void *arg);
 
-/* Returns a nonzero name for the block, or fails with an error.  If hurried, it makes less room ahead. */
+/*
+ * Returns a nonzero name for the block, or fails with an error.  If hurried, it makes less
+ * room ahead.
+ */
 extern uint64 pool_allocate(BlockList *list, size_t size, bool hurried);
 
 /*

@@ -7,7 +7,7 @@
  * is held for one call only, and a backend that holds one never waits for another.  The
  * entry stays at its address while the lock is held in any mode.
  *
- * A table can have a second entry, in which the worker builds a successor to the engine. Nobody
+ * A table can have a second entry, in which the worker builds a successor to the engine.  Nobody
  * else waits for that one's lock, so the worker may hold it while it waits for the first.
  *
  * An engine is only a cache, so emptying an entry is always safe.
