@@ -8,7 +8,8 @@ use Test::More;
 
 plan skip_all => 'DISKCONN_DATA is not set' unless $ENV{DISKCONN_DATA};
 
-my $node = start_node('main', conf => ['jit = off']);
+# The worker would compact a shrinking index by a build from the table, which hides lost changes.
+my $node = start_node('main', lazy => 1, conf => ['jit = off']);
 my $db = install($node);
 
 $db->do(<<~'SQL');
