@@ -84,7 +84,6 @@ take_over(const Instance *successor)
 bool
 compact_shared(TableSnapshot *snap)
 {
-	Position position = {.moment = snap->position.moment};
 	Instance *successor;
 	bool has_overview;
 
@@ -92,10 +91,8 @@ compact_shared(TableSnapshot *snap)
 	if (!begin_attempt(snap->indexed, &has_overview))
 		return false;
 	successor = instance_begin_successor(snap->indexed);
-	instance_build(successor, snap->leaves,
-				   push_committed_snapshot(GetActiveSnapshot()), &position,
-				   BUILD_COMPACTION);
-	PopActiveSnapshot();
+	instance_build_committed(successor, snap->leaves, &snap->position.moment,
+							 BUILD_COMPACTION);
 	if (has_overview)
 		overview_add(successor, OVERVIEW_UNTRIED);
 	if (catch_up(successor))

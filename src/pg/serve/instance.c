@@ -11,6 +11,7 @@
 #include "commands/progress.h"
 #include "utils/backend_status.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "pg/base/work.h"
 #include "pg/memory/pool.h"
@@ -390,4 +391,13 @@ instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 	instance_end_write(instance, position, 0);
 	error_context_stack = context.previous;
 	registry_note_build(indexed->relid, definition->trigger, reason);
+}
+
+void
+instance_build_committed(Instance *instance, List *leaves, const Moment *moment,
+						 BuildReason reason)
+{
+	instance_build(instance, leaves, push_committed_snapshot(GetActiveSnapshot()),
+				   &(Position){.moment = *moment}, reason);
+	PopActiveSnapshot();
 }

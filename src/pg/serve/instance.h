@@ -70,6 +70,10 @@ extern Moment instance_moment(Instance *instance);
 extern void instance_build(Instance *instance, List *leaves, Snapshot snapshot,
 						   const Position *position, BuildReason reason);
 
+/* The same, from the committed rows of the active snapshot, whose moment this is. */
+extern void instance_build_committed(Instance *instance, List *leaves,
+									 const Moment *moment, BuildReason reason);
+
 /* Between this and one of the next two, the instance is unsound. */
 extern void instance_begin_write(Instance *instance);
 

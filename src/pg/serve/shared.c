@@ -6,8 +6,6 @@
  */
 #include "postgres.h"
 
-#include "utils/snapmgr.h"
-
 #include "pg/memory/wakeup.h"
 #include "pg/serve/compaction.h"
 #include "pg/serve/effort.h"
@@ -27,12 +25,8 @@
 static void
 build_shared(Instance *shared, TableSnapshot *snap, BuildReason reason)
 {
-	Position position = {.moment = snap->position.moment};
-
 	Assert(snap->may_build);
-	instance_build(shared, snap->leaves, push_committed_snapshot(GetActiveSnapshot()),
-				   &position, reason);
-	PopActiveSnapshot();
+	instance_build_committed(shared, snap->leaves, &snap->position.moment, reason);
 	effort_note_build(snap, shared);
 }
 
