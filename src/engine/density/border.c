@@ -8,8 +8,8 @@
 #include "engine/density/border.h"
 
 #include "engine/proxy/proxy.h"
-#include "engine/tree/tree.h"
 #include "engine/tree/clique_search.h"
+#include "engine/tree/tree.h"
 
 /* Writes a site's least key and weight, with the bounds over it. */
 static void

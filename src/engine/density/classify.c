@@ -11,10 +11,10 @@
 #include "engine/density/neighbors.h"
 #include "engine/tree/bare_tree.h"
 #include "engine/tree/bulk_load.h"
+#include "engine/tree/clique_search.h"
 #include "engine/tree/node_update.h"
 #include "engine/tree/staging.h"
 #include "engine/tree/tree.h"
-#include "engine/tree/clique_search.h"
 
 typedef struct Classifier
 {

@@ -90,6 +90,8 @@ join_clique(DcEngine *e, const JoinSearch *search, Mask active, Node *node)
 		if (found == NO_SLOT)
 			continue;
 		join(e, search, slot, element);
+		if (!mask_any(active))
+			return;
 		site = slot_site(e, node_blocks(e, node), found);
 
 		Mask others = blocks_touching(e, search->blocks, active, &site);

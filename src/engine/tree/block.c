@@ -306,14 +306,14 @@ double
 blocks_least_gap(const DcEngine *e, SiteBlock *blocks, Mask slots, const double *at)
 {
 	const Geometry *g = &e->geometry;
-	uint32_t whole = mask_any(mask_minus(mask_first(mask_count(slots)), slots))
-						 ? 0
-						 : mask_count(slots) / BLOCK_SLOTS * BLOCK_SLOTS;
+	uint32_t count = mask_count(slots);
+	bool has_holes = mask_any(mask_minus(mask_first(count), slots));
+	uint32_t whole = has_holes ? 0 : count / BLOCK_SLOTS * BLOCK_SLOTS;
 	double lanes[BLOCK_SLOTS];
 	double least = INFINITY;
 	uint32_t slot;
 
-	e->counts->touch_tests += mask_count(slots);
+	e->counts->touch_tests += count;
 	for (int i = 0; i < BLOCK_SLOTS; i++)
 		lanes[i] = INFINITY;
 	for (slot = 0; slot < whole; slot += BLOCK_SLOTS)
